@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.20)
+project(taktline LANGUAGES CXX)
+
+option(TAKTLINE_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+set(PYBIND11_FINDPYTHON ON)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+find_package(Threads REQUIRED)
+
+include_directories(cpp)
+# Fused multiply-adds would make a seed's result depend on the processor.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wno-psabi)
+if(TAKTLINE_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "_kernel\\.cpp$")
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+list(REMOVE_ITEM sources ${kernels} ${bindings})
+
+add_library(engines STATIC ${sources})
+target_link_libraries(engines PUBLIC Eigen3::Eigen Threads::Threads)
+
+# Each *_kernel.cpp is compiled once per instruction set; cpp/runtime/isa.h picks one at run time.
+function(add_kernels isa)
+  add_library(kernels_${isa} OBJECT ${kernels})
+  target_compile_definitions(kernels_${isa} PRIVATE TAKTLINE_ISA=${isa})
+  target_compile_options(kernels_${isa} PRIVATE ${ARGN})
+  target_sources(engines PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
+endfunction()
+
+add_kernels(baseline)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" TAKTLINE_X86)
+if(TAKTLINE_X86)
+  add_kernels(avx2 -mavx2)
+  add_kernels(avx512 -mavx512f -mavx512dq)
+endif()
+
+pybind11_add_module(_core NO_EXTRAS ${bindings})
+target_link_libraries(_core PRIVATE engines)
+install(TARGETS _core DESTINATION taktline)

@@ -1,0 +1,65 @@
+#include "bindings/bindings.h"
+#include "runtime/isa.h"
+#include "simulation/event_engine.h"
+#include "simulation/lane_engine.h"
+
+namespace taktline {
+namespace {
+
+Array<double> advance(Replications& run, const Array<std::uint64_t>& parts, int threads,
+                      const py::object& poll) {
+  const std::size_t segments = parts.size() / run.engines();
+  Array<double> totals({segments, run.count(), run.columns()});
+  double* out = totals.mutable_data();
+  std::fill_n(out, totals.size(), 0.0);
+  without_gil(poll, [&](Interrupt& interrupt) {
+    run.advance(parts.data(), segments, out, threads, interrupt);
+  });
+  return totals;
+}
+
+py::tuple lead_time_histograms(const Replications& run) {
+  Array<double> edges(Histogram::kBins + 1);
+  for (std::int64_t bin = 0; bin <= Histogram::kBins; ++bin) {
+    edges.mutable_data()[bin] = Histogram::edge(bin);
+  }
+  Array<double> counts({run.count(), std::size_t{Histogram::kBins}});
+  for (std::size_t r = 0; r < run.count(); ++r) {
+    std::ranges::copy(run.histogram(r).counts(), counts.mutable_data(r));
+  }
+  return py::make_tuple(edges, counts);
+}
+
+Replications simulate_line(const LineSpec& line, bool lanes, std::uint64_t replications,
+                           std::uint64_t seed, const std::string& isa, const py::object& poll) {
+  return without_gil(poll, [&](Interrupt& interrupt) {
+    const auto shared = std::make_shared<const LineSpec>(line);
+    std::vector<std::unique_ptr<Engine>> engines;
+    for (std::uint64_t first = 0; first < replications; first += lanes ? kLanes : 1) {
+      const Source source{seed, first, isa_named(isa), &interrupt};
+      engines.push_back((lanes ? make_lane_engine : make_event_engine)(shared, source));
+    }
+    return Replications(std::move(engines), columns_of(line));
+  });
+}
+
+}  // namespace
+
+void register_simulation(py::module_& module) {
+  py::class_<Replications>(module, "Replications")
+      .def_property_readonly("engines", &Replications::engines)
+      .def("advance", &advance)
+      .def("record_lead_times", &Replications::record_lead_times)
+      .def("lead_time_histograms", &lead_time_histograms);
+
+  py::class_<LineSpec::Failure>(module, "SimulatedFailure").def(py::init<Law, Law, bool>());
+  py::class_<LineSpec::Station>(module, "SimulatedStation")
+      .def(py::init<Law, std::uint32_t, std::vector<LineSpec::Failure>, double, double,
+                    std::uint64_t>());
+  py::class_<LineSpec>(module, "SimulatedLine")
+      .def(py::init<std::vector<LineSpec::Station>, std::optional<Law>>());
+  module.attr("UNLIMITED") = LineSpec::kUnlimited;
+  module.def("simulate_line", &simulate_line);
+}
+
+}  // namespace taktline

@@ -1,0 +1,44 @@
+#include "chains/line_chain.h"
+
+namespace taktline {
+
+LineChain::LineChain(const std::vector<PhaseStation>& stations, Interrupt& interrupt)
+    : rules_(stations, interrupt), chain_(assemble(rules_, interrupt)) {}
+
+SteadyState LineChain::solve(const SolverOptions& options, Interrupt& interrupt) const {
+  return solve_steady_state(chain_.generator, rules_.geometry(chain_.states), options, interrupt);
+}
+
+Eigen::MatrixXd LineChain::station_table(std::size_t station) const {
+  const StationStates& states = rules_.stages().at(station).states;
+  Eigen::MatrixXd table(states.size(), 7);
+  for (StationStates::Id id = 0; id < states.size(); ++id) {
+    const auto& s = states[id];
+    table.row(id) << s.working, s.blocked, s.starved, s.down, s.in_process + s.finished,
+        s.finish_rate, s.scrap_rate;
+  }
+  return table;
+}
+
+std::pair<Vector, Vector> LineChain::marginals(
+    std::size_t station, const Eigen::Ref<const Vector>& probabilities) const {
+  const LineRules::Stage& stage = rules_.stages().at(station);
+  Vector levels = Vector::Zero(stage.places + 1), states = Vector::Zero(stage.states.size());
+  for (std::size_t i = 0; i < chain_.states.size(); ++i) {
+    levels[stage.level.get(chain_.states[i])] += probabilities[i];
+    states[stage.state.get(chain_.states[i])] += probabilities[i];
+  }
+  return {levels, states};
+}
+
+LineChain::Coordinates LineChain::coordinates(std::size_t station) const {
+  const LineRules::Stage& stage = rules_.stages().at(station);
+  Coordinates result(chain_.states.size(), 2);
+  for (std::size_t i = 0; i < chain_.states.size(); ++i) {
+    result(i, 0) = static_cast<std::int32_t>(stage.level.get(chain_.states[i]));
+    result(i, 1) = static_cast<std::int32_t>(stage.state.get(chain_.states[i]));
+  }
+  return result;
+}
+
+}  // namespace taktline

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "random/sample_kernel.h"
+
+namespace taktline {
+
+class Interrupt;
+enum class Isa;
+
+// What all the streams of one replication have in common.
+struct Source {
+  std::uint64_t seed;
+  std::uint64_t replication;
+  Isa isa;
+  Interrupt* interrupt;  // of the call in progress
+};
+
+// Samples of one law from one stream, made in blocks. Singles may come before rows only in eights.
+//
+// Every unbounded loop of a simulation consumes samples, so this is where it can be interrupted.
+class Draws {
+ public:
+  // The law's parameters and `source` must outlive the object.
+  Draws(const LawView& law, const Source& source, std::uint64_t station, std::uint64_t purpose);
+
+  TAKTLINE_INLINE double next() {
+    if (used_ == kRows * kLanes) refill();
+    const unsigned at = used_++;
+    return block_[at / kLanes].lane[at % kLanes];
+  }
+
+  TAKTLINE_INLINE const Row& next_row() {
+    if (used_ == kRows * kLanes) refill();
+    used_ += kLanes;
+    return block_[used_ / kLanes - 1];
+  }
+
+  // Samples straight into `out`, past the block.
+  void fill(Row* out, int rows);
+
+ private:
+  static constexpr unsigned kRows = 16;
+
+  void refill();
+
+  unsigned used_ = kRows * kLanes;
+  unsigned fills_ = 0;
+  LawView law_;
+  const Source* source_;
+  Stream stream_;
+  Row block_[kRows];
+};
+
+// The uniform law on (0, 1).
+LawView unit_interval();
+
+}  // namespace taktline

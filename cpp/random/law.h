@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "random/sample_kernel.h"
+
+namespace taktline {
+
+// The distribution of a time, ready for sampling.
+struct Law {
+  Family family;
+  std::vector<double> parameters;
+
+  LawView view() const { return {family, parameters.data(), static_cast<int>(parameters.size())}; }
+};
+
+}  // namespace taktline

@@ -1,0 +1,182 @@
+#include "random/sample_kernel.h"
+
+#include "random/vector_math.h"
+
+namespace taktline::TAKTLINE_ISA {
+namespace {
+
+// A Stream held in registers while a block is sampled.
+class Generator {
+ public:
+  TAKTLINE_INLINE explicit Generator(const Stream& stream)
+      : a_(Bits::load(stream.word[0])),
+        b_(Bits::load(stream.word[1])),
+        c_(Bits::load(stream.word[2])),
+        d_(Bits::load(stream.word[3])) {}
+
+  TAKTLINE_INLINE void save(Stream& stream) const {
+    a_.store(stream.word[0]);
+    b_.store(stream.word[1]);
+    c_.store(stream.word[2]);
+    d_.store(stream.word[3]);
+  }
+
+  // Strictly between 0 and 1.
+  TAKTLINE_INLINE Real uniform() { return real_from((next() >> 12) | kOneBits) - (1 - 0x1p-53); }
+
+  // Box and Muller's method; half a circle gives the sine the same law as a whole one.
+  TAKTLINE_INLINE Real normal() {
+    const Real radius = sqrt(-2.0 * log(uniform()));
+    return radius * sin((uniform() - 0.5) * 3.141592653589793);
+  }
+
+  // Marsaglia and Tsang (2000), for shapes of 1 or more and scale 1.
+  TAKTLINE_INLINE Real gamma(const Real& shape) {
+    const Real d = shape - 1.0 / 3;
+    const Real c = 1.0 / sqrt(9.0 * d);
+    Real result = 0.0;
+    Mask open = ~Mask(0);
+    do {
+      const Real z = normal();
+      const Real root = 1.0 + c * z;
+      const Real v = max(root * root * root, 1e-300);
+      const Mask accepted = log(uniform()) < 0.5 * z * z + d * (1.0 - v + log(v));
+      result = select(open, d * v, result);
+      open = open & ~accepted;
+    } while (any(open));
+    return result;
+  }
+
+ private:
+  TAKTLINE_INLINE static Bits rotate(const Bits& x, int n) { return (x << n) | (x >> (64 - n)); }
+
+  TAKTLINE_INLINE Bits next() {
+    const Bits result = rotate(a_ + d_, 23) + a_;
+    const Bits shifted = b_ << 17;
+    c_ = c_ ^ a_;
+    d_ = d_ ^ b_;
+    b_ = b_ ^ c_;
+    a_ = a_ ^ d_;
+    c_ = c_ ^ shifted;
+    d_ = rotate(d_, 45);
+    return result;
+  }
+
+  Bits a_, b_, c_, d_;
+};
+
+template <class Draw>
+[[gnu::flatten, gnu::noinline]] void fill(Stream& stream, Row* out, int rows, Draw draw) {
+  Generator generator(stream);
+  for (int k = 0; k < rows; ++k) store(out[k], draw(generator));
+  generator.save(stream);
+}
+
+// The logarithms run in a loop of their own, where no register is taken by the generator.
+void take_logs(Row* out, int rows, double factor) {
+  for (int k = 0; k < rows; ++k) store(out[k], factor * log(load(out[k])));
+}
+
+void sample_erlang_mixture(const double* p, Stream& stream, Row* out, int rows) {
+  const double phases = p[0], shorter = p[1], phase_mean = p[2];
+  if (phases > 12) {
+    return fill(stream, out, rows, [=](Generator& g) {
+      return phase_mean * g.gamma(phases - where(g.uniform() < shorter, 1.0));
+    });
+  }
+  const double stretch = 1 / (1 - shorter);
+  fill(stream, out, rows, [=](Generator& g) {
+    // One uniform decides on the last phase and, stretched to (0, 1) again, also times it.
+    const Real first = g.uniform() * stretch;
+    Real product = select(first < 1.0, first, 1.0);
+    for (int phase = 1; phase < phases; ++phase) product = product * g.uniform();
+    return product;
+  });
+  take_logs(out, rows, -phase_mean);
+}
+
+void sample_phase_type(const LawView& law, Stream& stream, Row* out, int rows) {
+  int n = 1;
+  while (n * (n + 2) < law.size) ++n;
+  const double* mean = law.parameter;
+  const double* cumulative = law.parameter + n;
+  fill(stream, out, rows, [=](Generator& g) {
+    int phase[kLanes];
+    for (int& current : phase) current = n;
+    Row total{}, choice, stay;
+    for (int running = kLanes; running > 0;) {
+      store(choice, g.uniform());
+      store(stay, log(g.uniform()));
+      for (int lane = 0; lane < kLanes; ++lane) {
+        if (phase[lane] < 0) continue;
+        const double* row = cumulative + phase[lane] * n;
+        int next = 0;
+        while (next < n && row[next] < choice.lane[lane]) ++next;
+        if (next < n) {
+          total.lane[lane] -= mean[next] * stay.lane[lane];
+          phase[lane] = next;
+        } else {
+          phase[lane] = -1;
+          --running;
+        }
+      }
+    }
+    return load(total);
+  });
+}
+
+void sample_gamma(double shape, double scale, Stream& stream, Row* out, int rows) {
+  if (shape >= 1) {
+    return fill(stream, out, rows, [=](Generator& g) { return scale * g.gamma(shape); });
+  }
+  fill(stream, out, rows, [=](Generator& g) {
+    const Real boosted = g.gamma(shape + 1);
+    return scale * boosted * exp(log(g.uniform()) * (1 / shape));
+  });
+}
+
+}  // namespace
+
+void sample(const LawView& law, Stream& stream, Row* out, int rows) {
+  const double* p = law.parameter;
+  const auto uniform = [](Generator& g) { return g.uniform(); };
+  switch (law.family) {
+    case Family::constant:
+      for (int k = 0; k < rows; ++k) store(out[k], p[0]);
+      return;
+    case Family::exponential:
+      fill(stream, out, rows, uniform);
+      return take_logs(out, rows, -p[0]);
+    case Family::erlang_mixture:
+      return sample_erlang_mixture(p, stream, out, rows);
+    case Family::coxian2:
+      return fill(stream, out, rows, [first = p[0], stretch = 1 / p[1], second = p[2]](auto& g) {
+        const Real u = g.uniform() * stretch;
+        return -first * log(g.uniform()) - where(u < 1.0, second * log(u));
+      });
+    case Family::phase_type:
+      return sample_phase_type(law, stream, out, rows);
+    case Family::gamma:
+      return sample_gamma(p[0], p[1], stream, out, rows);
+    case Family::weibull:
+      fill(stream, out, rows, uniform);
+      take_logs(out, rows, -1);
+      take_logs(out, rows, p[0]);
+      for (int k = 0; k < rows; ++k) store(out[k], exp(load(out[k]) + p[1]));
+      return;
+    case Family::lognormal:
+      return fill(stream, out, rows,
+                  [mu = p[0], sigma = p[1]](Generator& g) { return exp(mu + sigma * g.normal()); });
+    case Family::uniform:
+      return fill(stream, out, rows,
+                  [low = p[0], width = p[1]](Generator& g) { return low + width * g.uniform(); });
+    case Family::empirical:
+      fill(stream, out, rows, uniform);
+      for (int k = 0; k < rows; ++k) {
+        for (double& u : out[k].lane) u = p[static_cast<int>(u * law.size) % law.size];
+      }
+      return;
+  }
+}
+
+}  // namespace taktline::TAKTLINE_ISA

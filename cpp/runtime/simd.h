@@ -1,0 +1,107 @@
+#pragma once
+
+// Eight lanes of doubles or 64-bit words, in as many registers as the instruction set needs.
+// For *_kernel.cpp only.
+
+#include <cstdint>
+
+#include "runtime/row.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+namespace taktline::TAKTLINE_ISA {
+
+#if defined(__AVX512F__)
+constexpr int kWidth = 8;
+#elif defined(__AVX2__)
+constexpr int kWidth = 4;
+#else
+constexpr int kWidth = 2;
+#endif
+constexpr int kRegisters = kLanes / kWidth;
+
+#define TAKTLINE_EACH_REGISTER _Pragma("GCC unroll 4") for (int i = 0; i < kRegisters; ++i)
+
+template <class Scalar>
+struct Lanes {
+  typedef Scalar Register __attribute__((vector_size(8 * kWidth)));
+  Register part[kRegisters];
+
+  Lanes() = default;
+  TAKTLINE_INLINE Lanes(Scalar value) { TAKTLINE_EACH_REGISTER part[i] = value - Register{}; }
+
+  TAKTLINE_INLINE static Lanes load(const Scalar* from) {
+    Lanes result;
+    TAKTLINE_EACH_REGISTER result.part[i] = reinterpret_cast<const Register*>(from)[i];
+    return result;
+  }
+  TAKTLINE_INLINE void store(Scalar* to) const {
+    TAKTLINE_EACH_REGISTER reinterpret_cast<Register*>(to)[i] = part[i];
+  }
+};
+
+using Real = Lanes<double>;
+using Bits = Lanes<std::uint64_t>;
+using Mask = Bits;  // each lane all ones or all zeros
+
+#define TAKTLINE_LANEWISE(Result, signature, expression)                    \
+  TAKTLINE_INLINE Result signature {                                        \
+    Result result;                                                          \
+    TAKTLINE_EACH_REGISTER result.part[i] = (Result::Register)(expression); \
+    return result;                                                          \
+  }
+#define TAKTLINE_OPERATOR(Result, Operand, op) \
+  TAKTLINE_LANEWISE(Result, operator op(const Operand& a, const Operand& b), a.part[i] op b.part[i])
+
+TAKTLINE_OPERATOR(Real, Real, +)
+TAKTLINE_OPERATOR(Real, Real, -)
+TAKTLINE_OPERATOR(Real, Real, *)
+TAKTLINE_OPERATOR(Real, Real, /)
+TAKTLINE_OPERATOR(Mask, Real, <)
+TAKTLINE_OPERATOR(Bits, Bits, +)
+TAKTLINE_OPERATOR(Bits, Bits, &)
+TAKTLINE_OPERATOR(Bits, Bits, |)
+TAKTLINE_OPERATOR(Bits, Bits, ^)
+TAKTLINE_LANEWISE(Bits, operator~(const Bits& a), ~a.part[i])
+TAKTLINE_LANEWISE(Bits, operator<<(const Bits& a, int n), a.part[i] << n)
+TAKTLINE_LANEWISE(Bits, operator>>(const Bits& a, int n), a.part[i] >> n)
+TAKTLINE_LANEWISE(Bits, bits_of(const Real& a), a.part[i])
+TAKTLINE_LANEWISE(Real, real_from(const Bits& a), a.part[i])
+TAKTLINE_LANEWISE(Real, max(const Real& a, const Real& b),
+                  b.part[i] < a.part[i] ? a.part[i] : b.part[i])
+
+// `value` in the lanes of `mask`, zero in the others.
+TAKTLINE_INLINE Real where(const Mask& mask, const Real& value) {
+  return real_from(mask & bits_of(value));
+}
+
+TAKTLINE_INLINE Real select(const Mask& mask, const Real& yes, const Real& no) {
+  return real_from((mask & bits_of(yes)) | (~mask & bits_of(no)));
+}
+
+TAKTLINE_INLINE bool any(const Mask& mask) {
+  Mask::Register merged{};
+  TAKTLINE_EACH_REGISTER merged |= mask.part[i];
+#if defined(__AVX512F__)
+  return _mm512_movepi64_mask((__m512i)merged) != 0;
+#elif defined(__AVX2__)
+  return _mm256_movemask_pd((__m256d)merged) != 0;
+#else
+  return (merged[0] | merged[1]) != 0;
+#endif
+}
+
+TAKTLINE_INLINE Real sqrt(Real a) {
+  TAKTLINE_EACH_REGISTER {
+    for (int k = 0; k < kWidth; ++k) a.part[i][k] = __builtin_sqrt(a.part[i][k]);
+  }
+  return a;
+}
+
+TAKTLINE_INLINE Real load(const Row& row) { return Real::load(row.lane); }
+TAKTLINE_INLINE void store(Row& row, const Real& value) { value.store(row.lane); }
+TAKTLINE_INLINE void add(Row& row, const Real& value) { store(row, load(row) + value); }
+
+}  // namespace taktline::TAKTLINE_ISA

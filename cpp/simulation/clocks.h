@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace taktline {
+
+// A fixed set of clocks in a tournament tree, which tells the one that rings first.
+//
+// A node holds the bits of a time with the clock's number in the lowest few, so that a match is one
+// integer comparison and needs no branch. Times that differ only in those bits count as a tie, and
+// the lower number wins it.
+class Clocks {
+ public:
+  static constexpr double kNever = std::numeric_limits<double>::infinity();
+
+  explicit Clocks(std::size_t count)
+      : leaves_(std::bit_ceil(count)), time_(leaves_, kNever), tree_(2 * leaves_) {
+    shift(0);
+  }
+
+  std::size_t first() const { return tree_[1] & (leaves_ - 1); }
+  double time(std::size_t clock) const { return time_[clock]; }
+
+  // Times must not be negative.
+  void set(std::size_t clock, double time) {
+    time_[clock] = time;
+    std::uint64_t* tree = tree_.data();
+    std::uint64_t winner = key(clock, time);
+    for (std::size_t node = leaves_ + clock; node > 1; node /= 2) {
+      tree[node] = winner;
+      winner = std::min(winner, tree[node ^ 1]);
+    }
+    tree[1] = winner;
+  }
+
+  // Moves the origin of time forward to `origin`.
+  void shift(double origin) {
+    for (std::size_t clock = 0; clock < leaves_; ++clock) {
+      time_[clock] = std::max(0.0, time_[clock] - origin);
+      tree_[leaves_ + clock] = key(clock, time_[clock]);
+    }
+    for (std::size_t node = leaves_ - 1; node > 0; --node) {
+      tree_[node] = std::min(tree_[2 * node], tree_[2 * node + 1]);
+    }
+  }
+
+ private:
+  std::uint64_t key(std::size_t clock, double time) const {
+    return (std::bit_cast<std::uint64_t>(time) & ~(leaves_ - 1)) | clock;
+  }
+
+  std::size_t leaves_;
+  std::vector<double> time_;
+  std::vector<std::uint64_t> tree_;
+};
+
+}  // namespace taktline

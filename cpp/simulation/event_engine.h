@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "simulation/line_spec.h"
+#include "simulation/replications.h"
+
+namespace taktline {
+
+// One replication of any line, event by event, from an empty start.
+//
+// Of simultaneous events, those of later stations come first and an arrival from the supply last.
+// On one server, the end of an operation comes before a failure.
+std::unique_ptr<Engine> make_event_engine(std::shared_ptr<const LineSpec> line,
+                                          const Source& source);
+
+}  // namespace taktline

@@ -1,0 +1,131 @@
+#include "simulation/lane_engine.h"
+
+#include <deque>
+#include <utility>
+
+#include "runtime/isa.h"
+#include "simulation/lane_kernel.h"
+#include "simulation/station_draws.h"
+
+namespace taktline {
+namespace {
+
+// Owns the memory that the kernel works on, and turns its sums into rows of totals.
+class LaneEngine final : public Engine {
+ public:
+  LaneEngine(std::shared_ptr<const LineSpec> spec, const Source& source)
+      : Engine(source, kLanes), spec_(std::move(spec)), supply_(supply_draws(*spec_, source_)) {
+    for (const auto& station : spec_->stations) line_.scraps |= station.scrap > 0;
+    for (std::size_t j = 0; j < spec_->stations.size(); ++j) stations_.push_back(make_station(j));
+    line_.stations = stations_.data();
+    line_.station_count = static_cast<int>(stations_.size());
+    line_.supply = supply_ ? &*supply_ : nullptr;
+  }
+
+  void advance(std::uint64_t parts, double* totals) override {
+    const auto run = TAKTLINE_DISPATCH(source_.isa, run_block);
+    while (parts > 0) {
+      const std::uint64_t batch = std::min(parts, batch_);
+      for (std::uint64_t done = 0; done < batch; done += kBlock) {
+        const int block = static_cast<int>(std::min<std::uint64_t>(kBlock, batch - done));
+        run(line_, block);
+        if (histograms_[0].started()) count_lead_times(block);
+      }
+      for (int lane = 0; lane < kLanes; ++lane) {
+        collect(lane, static_cast<double>(batch), totals + lane * columns_of(*spec_));
+      }
+      rebase();
+      parts -= batch;
+    }
+  }
+
+ private:
+  Row* allocate(std::size_t rows) { return rows_.emplace_back(rows, Row{}).data(); }
+
+  LaneStation make_station(std::size_t index) {
+    const LineSpec::Station& spec = spec_->stations[index];
+    StationDraws& draws = draws_.emplace_back(*spec_, index, source_);
+    auto& failures = failures_.emplace_back(spec.failures.size());
+    for (std::size_t mode = 0; mode < failures.size(); ++mode) {
+      for (double& left : failures[mode].uptime_left.lane) left = draws.first_uptime(mode);
+      failures[mode].uptime = &draws.failures[mode].uptime;
+      failures[mode].repair = &draws.failures[mode].repair;
+    }
+
+    LaneStation station{};
+    if (spec.places != LineSpec::kUnlimited) {
+      station.ring_size = static_cast<std::uint32_t>(spec.places + 1);
+      station.ring = allocate(station.ring_size);
+      batch_ = std::max<std::uint64_t>(batch_, 4 * spec.places / kBlock * kBlock);
+    }
+    station.time = allocate(kBlock);
+    station.passes = line_.scraps ? allocate(kBlock) : nullptr;
+    station.work = &draws.time;
+    station.chance = &draws.chance;
+    station.failures = failures.data();
+    station.failure_count = static_cast<int>(failures.size());
+    station.scrap = spec.scrap;
+    station.rework = spec.rework;
+    return station;
+  }
+
+  void count_lead_times(int parts) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      for (int k = 0; k < parts; ++k) histograms_[lane].add(line_.lead_time[k].lane[lane]);
+    }
+  }
+
+  // A station's totals cover the time in which it handled these parts, so each has its own span.
+  // The line's span is that of the last station.
+  void collect(int lane, double parts, double* totals) {
+    const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
+    double* row = totals + kLineColumns;
+    double span = 0;
+    for (LaneStation& station : stations_) {
+      span = station.occupied.lane[lane] + station.blocked.lane[lane] + station.starved.lane[lane];
+      row[kWorking] += take(station.occupied) - station.down.lane[lane];
+      row[kBlocked] += take(station.blocked);
+      row[kStarved] += take(station.starved);
+      row[kDown] += take(station.down);
+      row[kWaiting] += take(station.waiting);
+      row += kStationColumns;
+    }
+    totals[kSpan] += span;
+    totals[kScrapped] += parts - line_.good.lane[lane];
+    totals[kGood] += take(line_.good);
+    totals[kPartTime] += take(line_.part_time);
+    totals[kAccepted] += parts;
+    totals[kLost] += take(line_.lost);
+  }
+
+  // Restarts time at the first station's latest departure, to keep its precision.
+  void rebase() {
+    const Row origin = stations_[0].departed;
+    const auto shift = [&origin](Row& row) {
+      for (int lane = 0; lane < kLanes; ++lane) row.lane[lane] -= origin.lane[lane];
+    };
+    shift(line_.arrived);
+    for (LaneStation& station : stations_) {
+      shift(station.departed);
+      for (std::uint32_t k = 0; k < station.ring_size; ++k) shift(station.ring[k]);
+    }
+  }
+
+  std::shared_ptr<const LineSpec> spec_;
+  std::optional<Draws> supply_;
+  std::deque<StationDraws> draws_;
+  std::deque<std::vector<Row>> rows_;
+  std::deque<std::vector<LaneFailure>> failures_;
+  std::vector<LaneStation> stations_;
+  LaneLine line_{};
+  std::uint64_t batch_ = 4096;  // parts between two rebasings, which touch every ring
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_lane_engine(std::shared_ptr<const LineSpec> line,
+                                         const Source& source) {
+  return std::make_unique<LaneEngine>(std::move(line), source);
+}
+
+}  // namespace taktline

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+
+#include "random/draws.h"
+
+namespace taktline {
+
+// Parts are sampled, and then sent down the line, in blocks of this many.
+constexpr int kBlock = 32;
+
+struct LaneFailure {
+  Row uptime_left;
+  Draws* uptime;
+  Draws* repair;
+};
+
+// A single-server station and the buffer before it, in eight replications.
+struct LaneStation {
+  Row departed;                                 // when the latest part left it
+  Row occupied, down, starved, blocked, waiting;  // totals; occupied is working or down
+  // When the last `places + 1` parts left it. The next part finds room once the oldest of them has.
+  // An unlimited buffer has no ring.
+  Row* ring;
+  std::uint32_t ring_size;
+  std::uint32_t oldest[kLanes];  // without scrap the lanes move in step, and the first serves all
+  Row* time;                     // for each part of the block: its work and the repairs during it
+  Row* passes;                   // with scrap: a mask of the lanes where the part goes on from here
+  Draws* work;
+  Draws* chance;
+  LaneFailure* failures;
+  int failure_count;
+  double scrap, rework;
+};
+
+struct LaneLine {
+  Row arrived;                // when the latest part came from a random supply
+  Row good, part_time, lost;  // totals
+  Row lead_time[kBlock];      // of the latest block
+  LaneStation* stations;
+  int station_count;
+  bool scraps;
+  Draws* supply;  // null if the first station never starves
+};
+
+// Sends up to kBlock more parts down the line in every lane.
+TAKTLINE_KERNEL(void run_block(LaneLine& line, int parts))
+
+}  // namespace taktline

@@ -1,0 +1,34 @@
+#include "simulation/replications.h"
+
+#include "runtime/parallel.h"
+
+namespace taktline {
+
+Replications::Replications(std::vector<std::unique_ptr<Engine>> engines, std::size_t columns)
+    : engines_(std::move(engines)), columns_(columns) {}
+
+void Replications::advance(const std::uint64_t* parts, std::size_t segments, double* totals,
+                           int threads, Interrupt& interrupt) {
+  const std::size_t n = engines();
+  const std::size_t per_engine = count() / n * columns_;
+  parallel_for(n, threads, interrupt, [&](std::size_t index) {
+    Engine& engine = *engines_[index];
+    engine.source_.interrupt = &interrupt;
+    for (std::size_t at = index; at < segments * n; at += n) {
+      engine.advance(parts[at], totals + at * per_engine);
+    }
+  });
+}
+
+void Replications::record_lead_times(double scale) {
+  for (auto& engine : engines_) {
+    for (Histogram& histogram : engine->histograms_) histogram.start(scale);
+  }
+}
+
+const Histogram& Replications::histogram(std::size_t replication) const {
+  const std::size_t per_engine = count() / engines();
+  return engines_[replication / per_engine]->histograms_[replication % per_engine];
+}
+
+}  // namespace taktline

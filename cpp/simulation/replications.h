@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "random/draws.h"
+#include "simulation/histogram.h"
+
+namespace taktline {
+
+// One or more replications of a system that advance together on one thread.
+class Engine {
+ public:
+  Engine(const Source& source, int replications) : source_(source), histograms_(replications) {}
+  Engine(const Engine&) = delete;
+  virtual ~Engine() = default;
+
+  // Runs each replication for `parts` more parts and adds their totals to its row of `totals`.
+  virtual void advance(std::uint64_t parts, double* totals) = 0;
+
+ protected:
+  friend class Replications;
+
+  Source source_;
+  std::vector<Histogram> histograms_;  // of lead times, one a replication
+};
+
+// Independent replications of one system. The result does not depend on the number of threads.
+class Replications {
+ public:
+  // `columns` is the length of a replication's row of totals.
+  Replications(std::vector<std::unique_ptr<Engine>> engines, std::size_t columns);
+  Replications(const Replications&) = delete;
+  Replications(Replications&&) = default;
+
+  std::size_t engines() const { return engines_.size(); }
+  std::size_t count() const { return engines_.size() * engines_[0]->histograms_.size(); }
+  std::size_t columns() const { return columns_; }
+
+  // Runs consecutive segments, of parts[segment][engine] parts a replication, and adds to
+  // totals[segment][replication][column].
+  void advance(const std::uint64_t* parts, std::size_t segments, double* totals, int threads,
+               Interrupt& interrupt);
+
+  // From now on, counts lead times in bins around `scale`.
+  void record_lead_times(double scale);
+  const Histogram& histogram(std::size_t replication) const;
+
+ private:
+  std::vector<std::unique_ptr<Engine>> engines_;
+  std::size_t columns_;
+};
+
+}  // namespace taktline

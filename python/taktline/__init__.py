@@ -1,0 +1,73 @@
+"""Throughput, WIP and lead time of production systems, each number with its error."""
+
+from ._distributions import (
+    Constant,
+    Coxian,
+    Distribution,
+    Empirical,
+    Erlang,
+    Exponential,
+    Gamma,
+    Hyperexponential,
+    LogNormal,
+    PhaseType,
+    Uniform,
+    Weibull,
+    fit,
+)
+from ._errors import (
+    ComputationError,
+    InputError,
+    MethodError,
+    TaktlineError,
+    TaktlineWarning,
+    UnstableError,
+)
+from ._results._estimate import Estimate
+from ._results._line import LineResult
+from ._results._result import Result
+from .files._models import load, save
+from .methods._evaluate import evaluate
+from .methods._progress import Progress
+from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._line import Line, Supply
+from .models._model import Model
+from .models._station import Failure, Station
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ComputationError",
+    "Constant",
+    "Coxian",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Estimate",
+    "Exponential",
+    "Failure",
+    "Gamma",
+    "Hyperexponential",
+    "InputError",
+    "Line",
+    "LineResult",
+    "LogNormal",
+    "MarkovChain",
+    "MethodError",
+    "Model",
+    "PhaseType",
+    "Progress",
+    "Result",
+    "Station",
+    "Supply",
+    "TaktlineError",
+    "TaktlineWarning",
+    "Uniform",
+    "UnstableError",
+    "Weibull",
+    "evaluate",
+    "fit",
+    "load",
+    "markov_chain",
+    "save",
+]

@@ -1,0 +1,54 @@
+"""What every distribution can do."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator
+
+from .. import _core
+from .._machine import instruction_set, require_memory
+from .._record import Record
+from .._values import between, whole
+from ._phases import Phases
+
+LEAST_SCV, MOST_SCV = 1e-12, 1e6
+
+Scv = Annotated[float, BeforeValidator(between(LEAST_SCV, MOST_SCV))]
+Seed = Annotated[int, BeforeValidator(whole(0, 2**64 - 1))]
+
+
+class _Sampling(Record):
+    count: Annotated[int, BeforeValidator(whole(0, 10**12))]
+    seed: Seed
+
+
+class Distribution(Record):
+    """The distribution of a time. Each has a `mean` and an `scv`, the variance over mean²."""
+
+    # Some distributions hold these as fields and others derive them.
+    if TYPE_CHECKING:
+
+        @property
+        def mean(self) -> float: ...
+        @property
+        def scv(self) -> float: ...
+
+    def sample(self, count: int, *, seed: int = 0) -> NDArray[np.float64]:
+        """Independent samples, made as the simulators make them."""
+        asked = _Sampling(count=count, seed=seed)
+        require_memory(8 * asked.count, f"{asked.count:,} samples")
+        return self._law().sample(asked.count, asked.seed, instruction_set(), lambda: None)
+
+    @abstractmethod
+    def _law(self) -> _core.Law:
+        """The form that the simulators take."""
+
+    def _phase_count(self) -> int | None:
+        """None if it is not phase-type. Cheap even where there are millions of phases."""
+        return None
+
+    def _phases(self) -> Phases:
+        """Only where `_phase_count` is not None."""
+        raise NotImplementedError

@@ -1,0 +1,62 @@
+"""Times as fields of a model: a distribution, a bare number, or a table from a file."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator
+
+from .._errors import InputError
+from .._values import broken, is_number, positive
+from .._wording import shown, suggestion
+from ._base import Distribution
+from ._general import Constant, Empirical, Gamma, LogNormal, Uniform, Weibull
+from ._phase_type import Coxian, Erlang, Exponential, Fit, Hyperexponential, PhaseType, fit
+
+FAMILIES: dict[str, type[Distribution]] = {
+    family._noun: family
+    for family in (
+        *(Constant, Exponential, Erlang, Coxian, Hyperexponential, PhaseType),
+        *(Gamma, Weibull, LogNormal, Uniform, Empirical, Fit),
+    )
+}
+
+
+def _read(bare: type[Constant | Exponential], value: Any) -> Distribution:
+    if isinstance(value, Distribution):
+        return value
+    if is_number(value):
+        return bare(**dict.fromkeys(bare.model_fields, positive(value)))
+    if not isinstance(value, Mapping):
+        raise broken("a number or a distribution", value)
+    fields = {str(key): item for key, item in value.items()}
+    name = fields.pop("dist", Fit._noun)
+    if not isinstance(name, str) or name not in FAMILIES:
+        raise InputError(f"unknown dist {shown(name)}; {suggestion(name, FAMILIES)}")
+    if name == Fit._noun and fields.keys() == {"mean", "scv"}:
+        return fit(**fields)
+    return FAMILIES[name](**fields)
+
+
+def _write(bare: type[Constant | Exponential], time: Distribution) -> Any:
+    if type(time) is bare:
+        return time.mean
+    fields = time.model_dump(mode="json")
+    return fields if isinstance(time, Fit) else {"dist": time._noun, **fields}
+
+
+TimeLike = Distribution | float
+
+# A bare number is a constant.
+Time = Annotated[
+    Distribution,
+    PlainValidator(partial(_read, Constant)),
+    PlainSerializer(partial(_write, Constant)),
+]
+
+# A bare number is the mean of an exponential time.
+RandomTime = Annotated[
+    Distribution,
+    PlainValidator(partial(_read, Exponential)),
+    PlainSerializer(partial(_write, Exponential)),
+]

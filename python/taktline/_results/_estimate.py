@@ -1,0 +1,49 @@
+"""A number with its error."""
+
+import math
+from dataclasses import dataclass
+
+_MOST_DIGITS = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A value and how far off it may be.
+
+    From a simulation, `error` is the half-width of a 95% confidence interval. From an exact chain
+    it estimates the numerical error, and from an approximation the error of the model. It is None
+    where that is not known.
+    """
+
+    value: float
+    error: float | None
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else str(self)
+
+    def __str__(self) -> str:
+        """The value to the second digit of its error, and to six digits at most."""
+        value, error = self.value, self.error
+        if error is None:
+            return f"{value:.4g}"
+        size = max(abs(value), error)
+        if error < size * 10**-_MOST_DIGITS or value == 0 or not 1e-6 <= size < 1e9:
+            return f"{value:.{_MOST_DIGITS}g} ± {error:.1g}"
+        decimals = max(0, 1 - math.floor(math.log10(error)))
+        return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    error = None if estimate.error is None else estimate.error * factor
+    return Estimate(estimate.value * factor, error)
+
+
+def quotient(top: Estimate, bottom: Estimate) -> Estimate:
+    """With the error that results when both errors push the same way."""
+    value = top.value / bottom.value
+    if top.error is None or bottom.error is None:
+        return Estimate(value, None)
+    return Estimate(value, (top.error + value * bottom.error) / bottom.value)

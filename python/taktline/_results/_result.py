@@ -1,0 +1,81 @@
+"""What the results of all kinds of model share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+from .._tables import Table, as_html, as_text
+from ._estimate import Estimate, scaled
+
+FORMAT = 1
+
+_UNITS_IN_AN_HOUR = {
+    unit: count
+    for count, units in {
+        3600: "s sec secs second seconds",
+        60: "min mins minute minutes",
+        1 / 24: "d day days",
+    }.items()
+    for unit in units.split()
+}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {item.name: _plain(getattr(value, item.name)) for item in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(ABC):
+    """The answer of `evaluate`.
+
+    `method` is the one that ran, `warnings` holds every doubt about the answer, and `details` says
+    how it was computed. Details, which include the time taken, do not count when results are
+    compared.
+    """
+
+    method: str
+    kind: str = ""
+    name: str | None = None
+    time_unit: str | None = None
+    warnings: tuple[str, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data for JSON."""
+        return {"format": FORMAT, **_plain(self)}
+
+    def __str__(self) -> str:
+        return as_text(self._title(), self._tables(), self._notes())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._title(), self._tables(), self._notes())
+
+    @abstractmethod
+    def _tables(self) -> list[Table]: ...
+
+    def _title(self) -> str:
+        return self.name or self.kind.capitalize()
+
+    def _notes(self) -> list[str]:
+        how = self.details.get("summary", "")
+        return [
+            f"Method: {self.method}. {how}".rstrip(),
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+
+    def _rate(self, rate: Estimate) -> str:
+        if self.time_unit is None:
+            return str(rate)
+        factor = _UNITS_IN_AN_HOUR.get(self.time_unit.lower())
+        hourly = f"  ({scaled(rate, factor)} per hour)" if factor else ""
+        return f"{rate} per {self.time_unit}{hourly}"
+
+    def _time(self, time: Estimate) -> str:
+        return f"{time} {self.time_unit or ''}".rstrip()

@@ -1,0 +1,53 @@
+"""Bytes from and to the disk, with errors in plain words and no half-written file."""
+
+import os
+import secrets
+import shutil
+import stat
+from contextlib import suppress
+from pathlib import Path
+
+from .._errors import InputError
+from .._wording import shown
+
+MOST_BYTES = 32 * 2**20
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"path must be the name of a file, got {shown(path)}")
+    return Path(path)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError("cannot be read: it is not an ordinary file")
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if len(content) > MOST_BYTES:
+        raise InputError(f"must have at most {MOST_BYTES:,} bytes, got {path.stat().st_size:,}")
+    return content
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A file that is there stays as it is until the new one is complete."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".taktline-{secrets.token_hex(8)}.tmp"
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", (str(path),)) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,119 @@
+"""The one way in to every method."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from .._errors import ComputationError, InputError, MethodError, TaktlineWarning
+from .._results._result import Result
+from .._wording import listed, shown, suggestion
+from ..models._model import Model
+from ._job import Engine, Job, Options
+from ._kinds import KINDS, kind_of
+from ._method import Kind, Method
+from ._progress import Listener, listening
+
+ResultT = TypeVar("ResultT", bound=Result)
+
+
+def evaluate(
+    model: Model[ResultT],
+    *,
+    method: str = "auto",
+    precision: float | None = None,
+    parts: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Listener | bool | None = None,
+    quantiles: Iterable[float] = (),
+    engine: Engine | None = None,
+) -> ResultT:
+    """The long-run performance of a model, each number with its error.
+
+    Args:
+        method: "exact", "simulation", or "auto": the exact chain where that takes about a second,
+            and otherwise a simulation.
+        precision: A simulation runs until the 95% half-width of the throughput is this share of
+            its value. The default is 0.001.
+        parts: In place of `precision`, the parts to simulate after the warm-up, summed over the
+            replications.
+        seed: Of the random numbers; 0 by default. One model, seed and set of options give the same
+            result on any number of threads and any instruction set, unless `time_limit` ends the
+            run. Another version of taktline may give another.
+        threads: The most to use; by default one for each core.
+        time_limit: In seconds. A simulation then returns what it has, with a warning.
+        progress: A function to call with a `Progress` now and then; what it raises stops the work.
+            True shows a bar on standard error. By default there is one if that is a terminal.
+        quantiles: Probabilities, such as 0.95, whose lead times are wanted. They need a simulation.
+        engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
+
+    Raises:
+        InputError: An option is wrong, the system has no steady state (UnstableError), or the
+            method cannot take this model (MethodError).
+        ComputationError: Time or memory ran out.
+    """
+    options = Options(
+        precision=precision,
+        parts=parts,
+        seed=0 if seed is None else seed,
+        threads=threads,
+        time_limit=time_limit,
+        progress=progress,
+        quantiles=quantiles,
+        engine=engine,
+    )
+    with listening(options.progress) as listener:
+        result: ResultT = run(model, method, Job(options, listener))
+    for doubt in result.warnings:
+        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
+    return result
+
+
+def run(model: Model[Any], method: str, job: Job) -> Any:
+    kind = kind_of(model)
+    if not isinstance(method, str) or method not in kind.methods:
+        raise InputError(
+            f"a {kind.name} has no method {shown(method)}; {suggestion(method, kind.methods)}"
+        )
+    try:
+        kind.require_steady_state(model, job)
+        try:
+            _admit(kind.methods[method], model, job.options)
+            result = kind.methods[method].run(model, job)
+        except MethodError as error:
+            advice = _alternatives(kind, model, job.options, method)
+            raise MethodError(error.problem + advice, error.place) from None
+    except MemoryError:
+        raise ComputationError(f"memory ran out while {job.progress.task.lower()}") from None
+    return replace(
+        result,
+        kind=kind.name,
+        name=model.name,
+        time_unit=model.time_unit,
+        warnings=tuple(job.warnings),
+        details={**result.details, "seconds": job.seconds},
+    )
+
+
+def _admit(method: Method[Any], model: Model[Any], options: Options) -> None:
+    particular = {
+        option for kind in KINDS.values() for m in kind.methods.values() for option in m.options
+    }
+    for option in sorted(particular - set(method.options)):
+        if getattr(options, option):
+            raise MethodError(f"this method does not take the option {option}")
+    method.admit(model)
+
+
+def _alternatives(kind: Kind[Any], model: Model[Any], options: Options, refused: str) -> str:
+    able = []
+    for name, method in kind.methods.items():
+        if name not in ("auto", refused) and refused != "auto":
+            try:
+                _admit(method, model, options)
+            except MethodError:
+                continue
+            able.append(shown(name))
+    return f"; use method {listed(able)}" if able else ""

@@ -1,0 +1,95 @@
+"""One call of `evaluate`: its options, its clock and its doubts."""
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, PlainValidator, model_validator
+
+from .._distributions._base import Seed
+from .._errors import ComputationError
+from .._machine import cores
+from .._record import Record
+from .._values import Many, Positive, between, broken, one_of, whole
+from ._progress import Listener, Progress
+
+REPLICATIONS = 32
+DEFAULT_PRECISION = 0.001
+# Work that keeps an eye on the time limit itself gets this long to stop in good order.
+_GRACE_SECONDS = 0.25
+
+Engine = Literal["lanes", "events"]
+Fraction = Annotated[float, BeforeValidator(between(0, 1, ends=False))]
+
+
+def _listener(value: Any) -> Any:
+    if not (value is None or isinstance(value, bool) or callable(value)):
+        raise broken("True, False or a function", value)
+    return value
+
+
+class Options(Record):
+    """The keywords of `evaluate`."""
+
+    precision: Fraction | None = None
+    parts: Annotated[int, BeforeValidator(whole(REPLICATIONS, 10**15))] | None = None
+    seed: Seed = 0
+    threads: Annotated[int, BeforeValidator(whole(1, 4096))] | None = None
+    time_limit: Positive | None = None
+    progress: Annotated[Listener | bool | None, PlainValidator(_listener)] = None
+    quantiles: Many[Fraction] = ()
+    engine: Annotated[Engine, BeforeValidator(one_of("lanes", "events"))] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.precision is not None and self.parts is not None:
+            raise ValueError(
+                f"give precision or parts, not both, got {self.precision:g} and {self.parts:,}"
+            )
+        return self
+
+
+class OutOfTime(ComputationError):
+    """The time limit has passed."""
+
+
+@dataclass
+class Job:
+    options: Options
+    listener: Listener
+    began: float = field(default_factory=time.monotonic)
+    warnings: list[str] = field(default_factory=list)
+    progress: Progress = field(default=Progress("Starting"))
+
+    @property
+    def threads(self) -> int:
+        return self.options.threads or cores()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    def has_used(self, share: float) -> bool:
+        """Whether this share of the time limit is gone."""
+        limit = self.options.time_limit
+        return limit is not None and self.seconds > share * limit
+
+    def aside(self, **options: Any) -> Self:
+        """A job for an auxiliary computation, on the same clock and with doubts of its own."""
+        shared = self.options
+        kept = Options(threads=shared.threads, time_limit=shared.time_limit, **options)
+        return replace(self, options=kept, warnings=[])
+
+    def report(self, task: str, done: float | None = None) -> None:
+        self.progress = Progress(task, done)
+        self.listener(self.progress)
+
+    def poll(self) -> None:
+        """The compiled engines call this twenty times a second."""
+        self.listener(self.progress)
+        limit = self.options.time_limit
+        if limit is not None and self.seconds > limit + _GRACE_SECONDS:
+            raise OutOfTime(
+                f"no answer within the time limit of {limit:g} s; "
+                f"it ran out while {self.progress.task.lower()}"
+            )

@@ -1,0 +1,18 @@
+"""The register of the kinds of model. Evaluation, files and the command line all read it."""
+
+from typing import Any
+
+from .._errors import InputError
+from .._wording import listed, shown
+from ._method import Kind
+from .line._kind import LINE
+
+KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in (LINE,)}
+
+
+def kind_of(model: object) -> Kind[Any]:
+    for kind in KINDS.values():
+        if isinstance(model, kind.model):
+            return kind
+    classes = listed(kind.model.__name__ for kind in KINDS.values())
+    raise InputError(f"model must be a {classes}, built or read with load(), got {shown(model)}")

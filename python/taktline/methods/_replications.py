@@ -1,0 +1,189 @@
+"""The driver of every simulation: it warms the replications up, then runs them long enough.
+
+All lengths are counted in parts and in work, never in seconds, so that a seed fixes the result.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._errors import InputError
+from .._results._estimate import Estimate
+from .._wording import roughly
+from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime
+from ._statistics import Array, quantile
+from ._warm_up import SEGMENTS, settled
+
+# Work is counted in operations of the lane kernel, a few hundred million of which take a second.
+_CHUNK_WORK = 3e7
+_MOST_WARM_UP_WORK = 1e10
+_MOST_WORK = 1e13
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """Replications of a system, and how to read the rows of totals that they fill."""
+
+    replications: _core.Replications
+    work: float  # for one part
+    # Parts for each replication, before which rare events cannot have had their say.
+    least_warm_up: float
+    least_run: float
+    throughput: Callable[[Array], Estimate]
+    lead_time: Callable[[Array], Estimate]
+    # From totals[segment, replication, column], the two arguments of `settled`.
+    signals: Callable[[Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    totals: Array  # [replication, column], without the warm-up
+    parts: int  # of all the replications together
+    quantiles: dict[float, Estimate]
+    details: dict[str, Any]
+
+
+def simulate(experiment: Experiment, job: Job) -> Outcome:
+    return _Driver(experiment, job).run()
+
+
+class _Driver:
+    def __init__(self, experiment: Experiment, job: Job) -> None:
+        self.experiment = experiment
+        self.job = job
+        self.engines = experiment.replications.engines
+        self.work = experiment.work * REPLICATIONS  # for one part in each replication
+        self.chunk = max(1, int(_CHUNK_WORK / self.work))
+        self.precision = job.options.precision or DEFAULT_PRECISION
+        self.totals: Array = np.zeros(())
+        self.parts = 0  # in `totals`
+
+    def run(self) -> Outcome:
+        options = self.job.options
+        if options.parts:
+            self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
+        warm_up, is_settled, latest = self._warm_up()
+        scale = self.experiment.lead_time(latest).value or 1.0
+        if options.quantiles:
+            self.experiment.replications.record_lead_times(scale)
+
+        try:
+            if options.parts:
+                self._run_for(options.parts)
+            else:
+                self._run_to_precision(warm_up if is_settled else warm_up // 8)
+        except OutOfTime:
+            if not self.parts:
+                raise
+            self.job.warnings.append(
+                f"the time limit of {options.time_limit:g} s ended the simulation after "
+                f"{self.parts:,} parts, at a precision of {self._reached():.2g}"
+            )
+        if not is_settled:
+            self.job.warnings.append(
+                f"the system had not settled after a warm-up of {warm_up:,} parts in each "
+                "replication, so the results may be off by more than their errors; large buffers, "
+                "long lines and rare failures settle slowly"
+            )
+
+        quantiles = {}
+        if options.quantiles:
+            edges, counts = self.experiment.replications.lead_time_histograms()
+            quantiles = {p: quantile(edges * scale, counts, p) for p in sorted(options.quantiles)}
+        details = {
+            "summary": f"{self.parts:,} parts in {REPLICATIONS} replications, "
+            f"seed {options.seed}. Errors are 95% half-widths.",
+            "seed": options.seed,
+            "replications": REPLICATIONS,
+            "parts": self.parts,
+            "warm_up_parts": warm_up * REPLICATIONS,
+        }
+        return Outcome(self.totals, self.parts, quantiles, details)
+
+    def _advance(self, parts: Any) -> Array:
+        """`parts` is [segment, engine] or broadcasts to it."""
+        table = np.asarray(parts, dtype=np.uint64) + np.zeros((1, self.engines), dtype=np.uint64)
+        return self.experiment.replications.advance(table, self.job.threads, self.job.poll)
+
+    def _segments(self, count: int, length: int, done: list[Array]) -> None:
+        """Appends the totals of each segment, and stops once half the time limit is gone."""
+        together = max(1, self.chunk // length)
+        for first in range(0, count, together):
+            self.job.report("Warming up")
+            done.extend(self._advance([[length]] * min(together, count - first)))
+            if self.job.has_used(0.5):
+                return
+
+    def _warm_up(self) -> tuple[int, bool, Array]:
+        """Doubles the run until it has settled. Gives its length, and its latest totals."""
+        budget = _MOST_WARM_UP_WORK / self.work
+        least = self.experiment.least_warm_up
+        length = max(1, min(math.ceil(least / SEGMENTS), 64, int(budget / SEGMENTS)))
+        segments: list[Array] = []
+        while True:
+            self._segments(SEGMENTS - len(segments), length, segments)
+            parts, history = len(segments) * length, np.array(segments)
+            if len(segments) < SEGMENTS:
+                return parts, False, history[-1]
+            is_settled = parts >= least and settled(*self.experiment.signals(history))
+            if is_settled or 2 * parts > budget or self.job.has_used(0.5):
+                break
+            segments = list(history[0::2] + history[1::2])
+            length *= 2
+
+        # Replications of a periodic system would all stop at one point of its cycle, and agree on
+        # a wrong rate. So each goes on for a different while.
+        spread = np.arange(self.engines) * (math.sqrt(5) - 1) / 2 % 1
+        self._advance(spread * min(parts / 4, self.chunk))
+        return parts, is_settled, history[-1]
+
+    def _extend(self, length: int) -> None:
+        """Runs each replication on to `length` measured parts."""
+        while (done := self.parts // REPLICATIONS) < length:
+            if self.parts and self.job.has_used(1):
+                raise OutOfTime
+            self.job.report("Simulating", done / length)
+            step = min(self.chunk, length - done)
+            self.totals = self.totals + self._advance(step)[0]
+            self.parts += step * REPLICATIONS
+
+    def _run_for(self, parts: int) -> None:
+        self._extend(parts // REPLICATIONS)
+        together = REPLICATIONS // self.engines
+        if longer := math.ceil((parts - self.parts) / together):
+            with suppress(OutOfTime):
+                self.totals = self.totals + self._advance(np.arange(self.engines) < longer)[0]
+                self.parts += longer * together
+        if parts < (least := REPLICATIONS * self.experiment.least_run):
+            self.job.warnings.append(
+                f"{parts:,} parts are too few to see the rarest events often enough, so the errors "
+                f"may be too small; simulate at least {roughly(least)}"
+            )
+
+    def _run_to_precision(self, warm_up: int) -> None:
+        length = math.ceil(max(warm_up, self.experiment.least_run, 1))
+        self._require_affordable(length, "seeing the rarest events often enough")
+        self._extend(length)
+        while (shortfall := self._reached() / self.precision) > 1:
+            # A margin makes it rare to stop just because the spread happens to look small. A long
+            # way is gone in two steps, since a short run foretells it poorly.
+            needed = 1.2 * shortfall**2 * length
+            self._require_affordable(needed, f"precision={self.precision:g}")
+            length = math.ceil(needed / 4 if needed > 16 * length else needed)
+            self._extend(length)
+
+    def _reached(self) -> float:
+        throughput = self.experiment.throughput(self.totals)
+        return (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
+
+    def _require_affordable(self, length: float, cause: str) -> None:
+        if length * self.work > _MOST_WORK and self.job.options.time_limit is None:
+            raise InputError(
+                f"{cause} takes about {roughly(length * REPLICATIONS)} parts, which is many hours "
+                "of simulation or more; ask for less, or set a time_limit"
+            )

@@ -1,0 +1,19 @@
+"""Which station holds a line back."""
+
+from collections.abc import Sequence
+
+from ..._results._line import StationResult
+from ...models._line import Line
+from ._capacity import start_limits
+
+
+def bottleneck(line: Line, stations: Sequence[StationResult]) -> str:
+    """The station with the least capacity for the flow that it must carry.
+
+    Among equals it is the one that is blocked about as much as it is starved: those before the
+    worst congestion are mostly blocked, and those after it mostly starved.
+    """
+    limits = start_limits(line)
+    least = min(limits) * (1 + 1e-9)
+    slowest = [station for station, limit in zip(stations, limits, strict=True) if limit <= least]
+    return min(slowest, key=lambda s: round(abs(s.blocked.value - s.starved.value), 6)).name

@@ -1,0 +1,77 @@
+"""The size of a line's Markov chain, counted without building it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..._distributions import Distribution
+from ...models._station import Station
+from .._steady_state import bytes_needed
+from ._stages import Stage
+
+_BYTES_A_STATION_STATE = 600
+
+
+@dataclass(frozen=True)
+class ChainSize:
+    """The states are counted exactly or a little too high, the transitions roughly."""
+
+    states: float
+    transitions: float
+    station_states: float
+
+    @property
+    def bytes(self) -> float:
+        tables = _BYTES_A_STATION_STATE * self.station_states
+        return bytes_needed(self.states, self.transitions) + tables
+
+
+def _phases(time: Distribution) -> float:
+    return float(time._phase_count() or math.inf)
+
+
+def _station_states(station: Station) -> tuple[float, float, float, float]:
+    """How many have no server starved or blocked, some starved, some blocked, and some of each.
+
+    Starved servers form a queue and so do blocked ones; the others are only counted by their state.
+    """
+    wear = math.prod(_phases(failure.mttf) for failure in station.failures)
+    down = {"operation": 0.0, "time": 0.0}
+    for failure in station.failures:
+        down[failure.clock] += _phases(failure.mttr) * wear / _phases(failure.mttf)
+    as_blocked = wear + down["time"]
+    as_other = _phases(station.time) * (wear + sum(down.values())) + down["time"]
+
+    plain, starved, blocked, both = 1.0, 0.0, 0.0, 0.0
+    for servers in range(1, station.servers + 1):
+        both = as_blocked * (starved + both)
+        starved = wear * (plain + starved)
+        blocked = as_blocked * (plain + blocked)
+        plain *= (as_other + servers - 1) / servers
+    return plain, starved, blocked, both
+
+
+def _moves(station: Station) -> float:
+    """Out of a typical state."""
+    phases = _phases(station.time)
+    return min(station.servers, (phases + 1) / 2) * (
+        1 + (phases > 1) / phases + len(station.failures) + bool(station.scrap)
+    )
+
+
+def chain_size(stages: Sequence[Stage]) -> ChainSize:
+    # The states of the line so far, by whether its last station holds a blocked part.
+    free, holding, tables = 1.0, 0.0, 0.0
+    for index, stage in enumerate(stages):
+        plain, starved, blocked, both = _station_states(stage.station)
+        if stage.loses or index == len(stages) - 1:
+            blocked = both = 0.0
+        if index == 0:
+            starved = both = 0.0
+        tables += plain + starved + blocked + both
+        # A starved server means an empty buffer, and a blocked one upstream a full buffer.
+        occupied = free * (stage.places + 1) + holding
+        free, holding = occupied * plain + free * starved, occupied * blocked + free * both
+        if not free < 1e300:
+            return ChainSize(math.inf, math.inf, math.inf)
+    return ChainSize(free, free * sum(_moves(stage.station) for stage in stages), tables)

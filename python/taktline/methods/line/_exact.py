@@ -1,0 +1,93 @@
+"""A line's exact Markov chain."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ... import _core
+from ..._errors import MethodError
+from ..._machine import require_memory
+from ..._results._line import LineResult
+from ..._wording import roughly
+from ...models._line import Line
+from .. import _steady_state
+from .._job import Job
+from ._capacity import start_limits
+from ._chain_size import chain_size
+from ._measures import Marginal, measure
+from ._stages import Stage, stages_of
+
+_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
+# An unlimited buffer is cut off where its top quarter is in use for this share of the time.
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class SolvedLine:
+    stages: list[Stage]
+    chain: _core.LineChain
+    steady: _core.SteadyState
+    marginals: list[Marginal]
+    cut_off: float  # the probability of the top quarters of the unlimited buffers
+
+
+def admit(line: Line) -> None:
+    for place, time in line._times():
+        if time._phase_count() is None:
+            raise MethodError(
+                f"the exact chain needs phase-type times, such as fit(mean, scv) with an scv above "
+                f"0, got a {time._noun} time",
+                (place,),
+            )
+    _require_room(_first_cut(line), math.inf)
+
+
+def exact(line: Line, job: Job, most_transitions: float = math.inf) -> LineResult:
+    solved = solve_line(line, job, most_transitions)
+    details = _steady_state.describe(solved.chain, solved.steady, job)
+    if solved.cut_off:
+        details["cut_off"] = solved.cut_off
+    marginals = solved.marginals[-len(line.stations) :]
+    return measure(line, marginals, solved.steady.error + 2 * solved.cut_off, "exact", details)
+
+
+def solve_line(line: Line, job: Job, most_transitions: float = math.inf) -> SolvedLine:
+    """Unlimited buffers are given finite sizes, which grow until they make no difference."""
+    unlimited = [j for j, stage in enumerate(stages_of(line)) if math.isinf(stage.places)]
+    stages = _first_cut(line)
+    while True:
+        _require_room(stages, most_transitions)
+        job.report("Building the Markov chain")
+        chain = _core.LineChain([stage.compiled() for stage in stages], job.poll)
+        steady = _steady_state.solve(chain, job)
+        marginals = [
+            Marginal(*chain.marginals(j, steady.probabilities), chain.station_table(j))
+            for j in range(len(stages))
+        ]
+        tails = {j: float(marginals[j].levels[int(0.75 * stages[j].places) :].sum()) for j in unlimited}
+        too_short = [j for j in unlimited if tails[j] > max(_NEGLIGIBLE, steady.error)]
+        if not too_short:
+            return SolvedLine(stages, chain, steady, marginals, sum(tails.values()))
+        for j in too_short:
+            # A geometric tail falls to its square when the buffer doubles.
+            growth = 1.1 * math.log(_NEGLIGIBLE) / math.log(min(tails[j], 0.01))
+            stages[j] = replace(stages[j], places=math.ceil(growth * stages[j].places))
+
+
+def _first_cut(line: Line) -> list[Stage]:
+    """Sizes that would do if each unlimited buffer were the queue of one exponential server."""
+    stages = stages_of(line)
+    limits = [1 / line.supply.time.mean] if line.supply else []
+    limits += start_limits(line)
+    for j, stage in enumerate(stages):
+        if math.isinf(stage.places):
+            load = min(max(min(limits[:j]) / limits[j], 0.1), 0.9)
+            stages[j] = replace(stage, places=math.ceil(1.5 * math.log(_NEGLIGIBLE, load)))
+    return stages
+
+
+def _require_room(stages: list[Stage], most_transitions: float) -> None:
+    size = chain_size(stages)
+    chain = f"the exact chain is too large: its {roughly(size.states)} states"
+    require_memory(size.bytes, chain)
+    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
+        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")

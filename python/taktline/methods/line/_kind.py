@@ -1,0 +1,21 @@
+"""The methods that evaluate a line."""
+
+from ...models._line import Line
+from .._method import Kind, Method
+from . import _exact
+from ._auto import auto
+from ._simulation import simulate_line
+from ._stability import require_stable
+
+_OF_SIMULATION = ("quantiles", "engine")
+
+LINE = Kind(
+    "line",
+    Line,
+    {
+        "auto": Method(auto, options=_OF_SIMULATION),
+        "exact": Method(_exact.exact, _exact.admit),
+        "simulation": Method(simulate_line, options=_OF_SIMULATION),
+    },
+    require_stable,
+)

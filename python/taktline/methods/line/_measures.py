@@ -1,0 +1,75 @@
+"""The measures of a line, from the distribution of each stage's buffer level and state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from ..._results._estimate import Estimate, quotient, scaled
+from ..._results._line import BufferResult, LineResult, StationResult, SupplyResult
+from ...models._line import Line
+from .._statistics import Array
+from .._steady_state import expectation
+from ._bottleneck import bottleneck
+from ._capacity import reaching
+
+
+class Column(IntEnum):
+    """Of a chain's table of the states of one station."""
+
+    WORKING, BLOCKED, STARVED, DOWN, PARTS, FINISH_RATE = range(6)
+
+
+@dataclass(frozen=True)
+class Marginal:
+    levels: Array  # the probability of each level of the buffer before the stage
+    states: Array  # the probability of each state of its station
+    table: Array  # [state, Column]
+
+
+def measure(
+    line: Line, marginals: Sequence[Marginal], error: float, method: str, details: dict[str, Any]
+) -> LineResult:
+    """`marginals` has one for each station, and `error` is summed over the chain's states."""
+
+    def mean(column: Column) -> list[Estimate]:
+        return [expectation(m.table[:, column], m.states, error) for m in marginals]
+
+    shares = zip(*map(mean, list(Column)[: Column.PARTS]), strict=True)
+    stations = [
+        StationResult(
+            name=name,
+            **{
+                column.name.lower(): scaled(servers, 1 / station.servers)
+                for column, servers in zip(Column, row, strict=False)
+            },
+        )
+        for name, station, row in zip(line._names(), line.stations, shares, strict=True)
+    ]
+    queue, *levels = (expectation(np.arange(float(len(m.levels))), m.levels, error) for m in marginals)
+    held = levels + mean(Column.PARTS)
+    wip = Estimate(sum(e.value for e in held), sum(e.error or 0.0 for e in held))
+
+    # Every station carries the same flow. The slowest one gives it most precisely.
+    onward = reaching(line)[1:]
+    starts = min(
+        (scaled(rate, 1 / share) for rate, share in zip(mean(Column.FINISH_RATE), onward, strict=True)),
+        key=lambda rate: rate.error or 0.0,
+    )
+    supply = None
+    if line.supply:
+        taken = scaled(starts, line.supply.time.mean)
+        supply = SupplyResult(queue=queue, lost=Estimate(max(0.0, 1 - taken.value), taken.error))
+    return LineResult(
+        method=method,
+        throughput=scaled(starts, onward[-1]),
+        wip=wip,
+        lead_time=quotient(wip, starts),
+        stations=tuple(stations),
+        buffers=tuple(BufferResult(level=level) for level in levels),
+        bottleneck=bottleneck(line, stations),
+        supply=supply,
+        details=details,
+    )

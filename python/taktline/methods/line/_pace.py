@@ -1,0 +1,72 @@
+"""How often things happen in a line, which tells how long a simulation must be at least."""
+
+import math
+from dataclasses import dataclass
+
+from ..._distributions import Distribution, LogNormal
+from ...models._line import Line
+from .._job import DEFAULT_PRECISION, Job
+from ._capacity import reaching, start_limits, work_per_part
+
+# How often each replication must see an event that matters.
+_SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
+
+
+@dataclass(frozen=True)
+class _Mode:
+    per_part: float  # failures for each part started
+    downtime: float  # share of a server's time
+
+
+@dataclass(frozen=True)
+class Pace:
+    events: float  # for each part started
+    least_warm_up: float  # parts in each replication
+    least_run: float
+    modes: list[list[_Mode]]  # of each station
+
+    def unseen_downtime(self, parts: int) -> list[float]:
+        """Each station's share that is due to failures which so many parts hardly show."""
+        return [
+            sum(mode.downtime for mode in modes if mode.per_part * parts < 10)
+            for modes in self.modes
+        ]
+
+
+def _samples_for_tail(time: Distribution) -> float:
+    """About one in so many samples is of the long kind that makes up the variance."""
+    return (1 + time.scv) ** (2 if isinstance(time, LogNormal) else 1) / 2
+
+
+def pace_of(line: Line, job: Job) -> Pace:
+    shares = reaching(line)
+    arrivals = 1 / line.supply.time.mean if line.supply else math.inf
+    rate = min(arrivals, *start_limits(line))  # of starts, at most
+    harmless = (job.options.precision or DEFAULT_PRECISION) / 20
+
+    events = arrivals / rate if line.supply else 0.0
+    rarest = _samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
+    modes = []
+    for station, share in zip(line.stations, shares, strict=False):
+        events += 1 / (1 - station.rework)
+        rarest = max(rarest, _samples_for_tail(station.time) / share, 1 / shares[-1])
+        modes.append(row := list[_Mode]())
+        for failure in station.failures:
+            uptime, repair = failure.mttf.mean, failure.mttr.mean
+            if failure.clock == "time":
+                per_part = station.servers / (uptime + repair) / rate
+            else:
+                per_part = share * work_per_part(station) / uptime
+            row.append(_Mode(per_part, min(1.0, per_part * rate * repair / station.servers)))
+            events += 2 * per_part
+            if repair / uptime > harmless:
+                tail = max(1.0, _samples_for_tail(failure.mttr), _samples_for_tail(failure.mttf))
+                rarest = max(rarest, tail / per_part)
+
+    servers = sum(station.servers for station in line.stations)
+    return Pace(
+        events=events,
+        least_warm_up=max(512, 16 * servers, _SEEN_IN_WARM_UP * rarest),
+        least_run=_SEEN_IN_RUN * rarest,
+        modes=modes,
+    )

@@ -1,0 +1,1 @@
+"""What a system is: data and its checks, with no computation."""

@@ -1,0 +1,97 @@
+"""A flow line: stations in series with buffers between them."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Self
+
+from pydantic import model_validator
+
+from .._distributions import Distribution, Time, TimeLike
+from .._record import Record, labelled
+from .._results._line import LineResult
+from .._values import Many, Places
+from .._wording import counted, shown
+from ._model import Model
+from ._station import Station
+
+MOST_STATIONS = 100_000
+
+
+class Supply(Record):
+    """Raw parts that arrive one by one, `time` apart.
+
+    They wait before the first station in a queue of `buffer` places, and are lost if it is full.
+    """
+
+    _noun = "supply"
+
+    time: Time
+    buffer: Places = math.inf
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, time: TimeLike, buffer: float = math.inf) -> None: ...
+
+
+class Line(Model[LineResult]):
+    """Stations in series. `buffers[i]` counts the waiting places after station i, from 0 to inf.
+
+    A finished part that finds no room stays on its server and blocks it. The last station is never
+    blocked, and without a `supply` the first is never starved.
+    """
+
+    _positional = ("stations", "buffers")
+
+    buffers: Many[Places] = ()
+    supply: Supply | None = None
+    stations: Many[Station]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            stations: Iterable[Station],
+            buffers: Iterable[float] = (),
+            *,
+            supply: Supply | None = None,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        count = len(self.stations)
+        if not 1 <= count <= MOST_STATIONS:
+            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
+        if len(self.buffers) != count - 1:
+            raise ValueError(
+                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
+                f"one between each two, got {len(self.buffers)}"
+            )
+        first_use: dict[str, int] = {}
+        for index, name in enumerate(self._names()):
+            if first_use.setdefault(name, index) != index:
+                raise ValueError(
+                    f"stations {first_use[name] + 1} and {index + 1} must have different names, "
+                    f"got {shown(name)} for both"
+                )
+        return self
+
+    def _names(self) -> list[str]:
+        """As results give them."""
+        return [station.name or f"station {i + 1}" for i, station in enumerate(self.stations)]
+
+    def _label(self, index: int) -> str:
+        """As messages give it."""
+        return labelled("station", self.stations[index].name, index)
+
+    def _times(self) -> Iterator[tuple[str, Distribution]]:
+        """Every time in the line, with its place."""
+        if self.supply:
+            yield "supply, time", self.supply.time
+        for index, station in enumerate(self.stations):
+            yield f"{self._label(index)}, time", station.time
+            for mode, failure in enumerate(station.failures):
+                place = f"{self._label(index)}, {labelled('failure', failure.name, mode)}"
+                yield f"{place}, mttf", failure.mttf
+                yield f"{place}, mttr", failure.mttr

@@ -1,0 +1,31 @@
+"""The base of every kind of model."""
+
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+
+from .._record import Record
+from .._results._result import Result
+from .._values import Text
+
+ResultT = TypeVar("ResultT", bound=Result, covariant=True)
+
+# `Model[LineResult]` tells a type checker what `evaluate` returns, and means nothing at run time.
+if TYPE_CHECKING:
+
+    class _Yielding(Record, Generic[ResultT]): ...
+
+else:
+
+    class _Yielding(Record):
+        def __class_getitem__(cls, _: Any) -> type[Self]:
+            return cls
+
+
+class Model(_Yielding[ResultT]):
+    """A system that `evaluate`, `load` and `save` accept.
+
+    `name` heads its results. `time_unit` is the unit of all its times; with "s", "min" or "day",
+    printed results also give rates per hour.
+    """
+
+    name: Text | None = None
+    time_unit: Text | None = None
