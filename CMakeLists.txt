@@ -49,4 +49,7 @@ endif()
 
 pybind11_add_module(_core NO_EXTRAS ${bindings})
 target_link_libraries(_core PRIVATE engines)
+# The bindings hold no hot loop, and optimising them would take half the time of the build.
+target_compile_options(_core PRIVATE -O1)
+target_precompile_headers(_core PRIVATE <pybind11/eigen.h> <pybind11/stl.h>)
 install(TARGETS _core DESTINATION taktline)

@@ -31,8 +31,12 @@ LineRules::LineRules(const std::vector<PhaseStation>& stations, Interrupt& inter
     const PhaseStation& station = stations[j];
     const bool blocks = j + 1 < stations.size() && !station.loses;
     const Key places = j > 0 ? station.places : 0;
-    stages_.push_back({StationStates(station, j > 0, blocks, interrupt), {}, {}, places,
-                       station.servers, station.loses});
+    stages_.push_back({StationStates(station, j > 0, blocks, interrupt),
+                       {},
+                       {},
+                       places,
+                       station.servers,
+                       station.loses});
     largest.insert(largest.end(), {places, stages_[j].states.size() - Key{1}});
     memory_ = std::max(memory_, memory_of(station));
   }

@@ -88,18 +88,23 @@ class LineRules {
 
   // Emits one transition for each combination of the phases that the operations can start in.
   template <class Emit>
-  void start(Change change, double rate, Emit& emit) const {
+  [[gnu::always_inline]] void start(Change change, double rate, Emit& emit) const {
     while (change.starting != 0) {
       const Stage& stage = stages_[std::countr_zero(change.starting)];
       change.starting &= change.starting - 1;
       const auto starts = stage.states.starts(stage.state.get(change.key));
-      for (const auto& other : starts.subspan(1)) {
-        start({stage.state.with(change.key, other.to), change.starting}, rate * other.weight, emit);
-      }
+      if (starts.size() > 1) return start_each(stage, change, rate, emit);
       change.key = stage.state.with(change.key, starts[0].to);
-      rate *= starts[0].weight;
     }
     emit(change.key, rate);
+  }
+
+  template <class Emit>
+  [[gnu::noinline]] void start_each(const Stage& stage, Change change, double rate,
+                                    Emit& emit) const {
+    for (const auto& way : stage.states.starts(stage.state.get(change.key))) {
+      start({stage.state.with(change.key, way.to), change.starting}, rate * way.weight, emit);
+    }
   }
 
   std::vector<Stage> stages_;

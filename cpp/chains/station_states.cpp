@@ -30,7 +30,8 @@ class Kinds {
 
   Kinds(const PhaseStation& station, Interrupt& interrupt) {
     double shortest = station.time.stay(0);
-    for (int p = 1; p < station.time.size(); ++p) shortest = std::min(shortest, station.time.stay(p));
+    for (int p = 1; p < station.time.size(); ++p)
+      shortest = std::min(shortest, station.time.stay(p));
     std::map<Server, int> modes;
     id_of(new_server(station));
     for (std::size_t k = 0; k < kinds_.size(); ++k) {
@@ -94,8 +95,8 @@ class CrewEditor {
     result_.clear();
     for (std::size_t at = 0; at < crew.size(); at += 2) {
       const int other = static_cast<int>(crew[at]);
-      if (!placed && (queue_of(other) > queue || (queue == none && queue_of(other) == none &&
-                                                  other > kind))) {
+      if (!placed &&
+          (queue_of(other) > queue || (queue == none && queue_of(other) == none && other > kind))) {
         append(kind, 1);
         placed = true;
       }

@@ -27,22 +27,18 @@ Generator transpose(const Outflows& out, Interrupt& interrupt);
 template <class Rules>
 Chain assemble(const Rules& rules, Interrupt& interrupt) {
   StateSet seen;
-  std::vector<Key> open{rules.initial()};
-  seen.insert(open[0]);
-  std::size_t transitions = 0;
-  for (std::size_t visited = 0; !open.empty(); ++visited) {
-    if (visited % 4096 == 0) interrupt.check();
-    const Key state = open.back();
-    open.pop_back();
+  seen.insert(rules.initial());
+  std::size_t transitions = 0, visited = 0;
+  seen.explore([&](Key state) {
     rules.transitions(state, [&](Key next, double) {
       ++transitions;
-      if (seen.insert(next)) open.push_back(next);
+      seen.insert(next);
     });
+    if (++visited % 4096 == 0) interrupt.check();
     if (transitions >= std::numeric_limits<Index>::max()) {
       throw std::length_error("the chain has more than 2^32 transitions");
     }
-  }
-  open = {};
+  });
 
   Chain chain{seen.number(), {}};
   Outflows out;

@@ -27,14 +27,14 @@ bool Convergence::due(double measure) {
   return true;
 }
 
-bool Convergence::accept(const Vector& x) {
+bool Convergence::accept(Vector x) {
   const auto [residual, flow] = generator_.balance(x);
   const bool at_noise = residual <= kNoise * flow;
   if (!(residual < residual_ / 4 || at_noise)) return false;
 
   const bool first = best_.size() == 0;
   if (!first) error_ = std::min(2.0, (x - best_).lpNorm<1>() + memory_ * residual + 1e-13);
-  best_ = x;
+  best_ = std::move(x);
   residual_ = residual;
   converged_ = error_ <= tolerance_;
   return converged_ || (at_noise && !first);

@@ -22,7 +22,7 @@ class Convergence {
   bool due(double measure);
 
   // Takes a normalised iterate. True if the solver should stop.
-  bool accept(const Vector& x);
+  bool accept(Vector x);
 
   // For the next solver, which has another measure.
   void restart() { next_due_ = first_due_; }

@@ -21,7 +21,8 @@ void Generator::sweep_up(Vector& x) const {
 
 void Generator::sweep_down(Vector& x) const {
   double* p = x.data();
-  for (Index i = size(); i-- > 0;) p[i] = (lower.flow(i, p) + upper.flow(i, p)) * holding[i];
+  for (Index i = size(); i-- > 0;)
+    p[i] = (lower.flow(i, p) + upper.flow_backwards(i, p)) * holding[i];
 }
 
 Generator::Balance Generator::balance(const Vector& x) const {

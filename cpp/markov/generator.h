@@ -18,7 +18,15 @@ struct Inflows {
   // The probability flow into `state` under the weights x.
   double flow(Index state, const double* x) const {
     double sum = 0;
-    for (Index e = start[state], end = start[state + 1]; e < end; ++e) sum += rate[e] * x[source[e]];
+    for (Index e = start[state], end = start[state + 1]; e < end; ++e)
+      sum += rate[e] * x[source[e]];
+    return sum;
+  }
+
+  // The same from the highest source down. A sweep adds the value it has just found last.
+  double flow_backwards(Index state, const double* x) const {
+    double sum = 0;
+    for (Index e = start[state + 1], end = start[state]; e-- > end;) sum += rate[e] * x[source[e]];
     return sum;
   }
 };

@@ -1,6 +1,6 @@
 #include "markov/multilevel.h"
 
-#include <Eigen/QR>
+#include <Eigen/Cholesky>
 #include <algorithm>
 
 #include "markov/hierarchy.h"
@@ -23,10 +23,12 @@ class Anderson {
     gram_.col(newest).head(used) = products;
     gram_.row(newest).head(used) = products;
 
-    const Vector scale = gram_.diagonal().head(used).cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
-    Eigen::MatrixXd system = scale.asDiagonal() * gram_.topLeftCorner(used, used) * scale.asDiagonal();
+    const Small scale = gram_.diagonal().cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
+    Gram system = scale.asDiagonal() * gram_ * scale.asDiagonal();
     system.diagonal().array() += 1e-12;
-    Vector weights = scale.cwiseProduct(system.householderQr().solve(scale));
+    Small right = scale;
+    right.tail(kDepth - used).setZero();
+    Vector weights = scale.cwiseProduct(system.llt().solve(right)).head(used);
     weights /= weights.sum();
 
     // A mixture can overshoot the smallest probabilities.
@@ -39,8 +41,11 @@ class Anderson {
  private:
   static constexpr int kDepth = 5;
 
+  using Small = Eigen::Matrix<double, kDepth, 1>;
+  using Gram = Eigen::Matrix<double, kDepth, kDepth>;
+
   Eigen::MatrixXd images_, steps_;
-  Eigen::Matrix<double, kDepth, kDepth> gram_;
+  Gram gram_ = Gram::Identity();
   int count_ = 0;
 };
 

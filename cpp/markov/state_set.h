@@ -1,5 +1,6 @@
 #pragma once
 
+#include <queue>
 #include <vector>
 
 #include "markov/generator.h"
@@ -13,15 +14,32 @@ namespace taktline {
 // well, so the table is many times smaller than one of keys and mostly stays in the cache.
 class StateSet {
  public:
-  // True if the key is new.
-  bool insert(Key key) {
+  void insert(Key key) {
     Slot* slot = &slots_[find(key >> 6)];
     if (slot->members == 0) slot = claim(key >> 6);
     const Key bit = Key{1} << (key & 63);
-    if (slot->members & bit) return false;
+    if (slot->members & bit) return;
+    if (slot->members == slot->visited) open_.push(key >> 6);
     slot->members |= bit;
     ++size_;
-    return true;
+  }
+
+  // Calls visit(key) once for every key, also for those that it inserts. Like keys come together,
+  // mostly in falling order, which suits the caches and the branch predictor.
+  template <class Visit>
+  void explore(Visit&& visit) {
+    while (!open_.empty()) {
+      const Key prefix = open_.top();
+      open_.pop();
+      Slot& slot = slots_[find(prefix)];
+      Key fresh = slot.members ^ slot.visited;
+      slot.visited = slot.members;
+      while (fresh != 0) {
+        const int top = 63 - std::countl_zero(fresh);
+        fresh ^= Key{1} << top;
+        visit(prefix << 6 | static_cast<Key>(top));
+      }
+    }
   }
 
   std::size_t size() const { return size_; }
@@ -39,6 +57,7 @@ class StateSet {
   struct Slot {
     Key prefix = 0;
     Key members = 0;  // zero in a free slot
+    Key visited = 0;
     Index first = 0;  // the number of its lowest member
   };
 
@@ -59,6 +78,7 @@ class StateSet {
   Slot* claim(Key prefix);
 
   std::vector<Slot> slots_ = std::vector<Slot>(16);
+  std::priority_queue<Key> open_;  // the prefixes with members still to visit
   std::size_t mask_ = 15;
   int shift_ = 60;
   std::size_t used_ = 0;

@@ -12,8 +12,8 @@ namespace taktline {
 enum class Solver { elimination, krylov, multilevel };
 
 struct SolverOptions {
-  double tolerance = 1e-8;  // for the estimated error
-  double spare_bytes = 0;   // that an elimination may take
+  double tolerance = 1e-8;      // for the estimated error
+  double spare_bytes = 0;       // that an elimination may take
   std::vector<Solver> solvers;  // to try in turn; if empty, all, the most promising first
 };
 

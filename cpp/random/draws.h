@@ -35,7 +35,7 @@ class Draws {
     return block_[used_ / kLanes - 1];
   }
 
-  // Samples straight into `out`, past the block.
+  // Samples straight into `out`, past the block. An odd count of rows may be rounded up.
   void fill(Row* out, int rows);
 
  private:

@@ -24,6 +24,11 @@ class Generator {
   // Strictly between 0 and 1.
   TAKTLINE_INLINE Real uniform() { return real_from((next() >> 12) | kOneBits) - (1 - 0x1p-53); }
 
+  // Sixteen of 31 bits each, above 0 and up to 1.
+  TAKTLINE_INLINE Single uniform_pair() {
+    return (to_single(halves_of(next()) & 0x7fffffff) + 0.5f) * 0x1p-31f;
+  }
+
   // Box and Muller's method; half a circle gives the sine the same law as a whole one.
   TAKTLINE_INLINE Real normal() {
     const Real radius = sqrt(-2.0 * log(uniform()));
@@ -72,6 +77,15 @@ template <class Draw>
   generator.save(stream);
 }
 
+// The commonest laws are drawn in single precision, two rows at a time, and then scaled.
+template <class Draw>
+[[gnu::flatten, gnu::noinline]] void fill_pairs(Stream& stream, Row* out, int rows, double scale,
+                                                Draw draw) {
+  Generator generator(stream);
+  for (int k = 0; k < rows; k += 2) store_pair(out + k, draw(generator), scale);
+  generator.save(stream);
+}
+
 // The logarithms run in a loop of their own, where no register is taken by the generator.
 void take_logs(Row* out, int rows, double factor) {
   for (int k = 0; k < rows; ++k) store(out[k], factor * log(load(out[k])));
@@ -84,15 +98,29 @@ void sample_erlang_mixture(const double* p, Stream& stream, Row* out, int rows) 
       return phase_mean * g.gamma(phases - where(g.uniform() < shorter, 1.0));
     });
   }
-  const double stretch = 1 / (1 - shorter);
-  fill(stream, out, rows, [=](Generator& g) {
+  const auto stretch = static_cast<float>(1 / (1 - shorter));
+  fill_pairs(stream, out, rows, phase_mean, [=, k = static_cast<int>(phases)](Generator& g) {
     // One uniform decides on the last phase and, stretched to (0, 1) again, also times it.
-    const Real first = g.uniform() * stretch;
-    Real product = select(first < 1.0, first, 1.0);
-    for (int phase = 1; phase < phases; ++phase) product = product * g.uniform();
-    return product;
+    Single product = at_most_one(g.uniform_pair() * stretch);
+    for (int phase = 1; phase < k; ++phase) product = product * g.uniform_pair();
+    return minus_log(product);
   });
-  take_logs(out, rows, -phase_mean);
+}
+
+void sample_coxian2(double first, double going_on, double second, Stream& stream, Row* out,
+                    int rows) {
+  const double ratio = second / first;
+  if (going_on < 1e-3 || ratio < 1e-6 || ratio > 1e6) {  // beyond what single precision resolves
+    return fill(stream, out, rows, [=, stretch = 1 / going_on](Generator& g) {
+      const Real u = g.uniform() * stretch;
+      return -first * log(g.uniform()) - where(u < 1.0, second * log(u));
+    });
+  }
+  const auto stretch = static_cast<float>(1 / going_on), weight = static_cast<float>(ratio);
+  fill_pairs(stream, out, rows, first, [=](Generator& g) {
+    const Single more = minus_log(at_most_one(g.uniform_pair() * stretch));
+    return minus_log(g.uniform_pair()) + weight * more;
+  });
 }
 
 void sample_phase_type(const LawView& law, Stream& stream, Row* out, int rows) {
@@ -145,15 +173,12 @@ void sample(const LawView& law, Stream& stream, Row* out, int rows) {
       for (int k = 0; k < rows; ++k) store(out[k], p[0]);
       return;
     case Family::exponential:
-      fill(stream, out, rows, uniform);
-      return take_logs(out, rows, -p[0]);
+      return fill_pairs(stream, out, rows, p[0],
+                        [](Generator& g) { return minus_log(g.uniform_pair()); });
     case Family::erlang_mixture:
       return sample_erlang_mixture(p, stream, out, rows);
     case Family::coxian2:
-      return fill(stream, out, rows, [first = p[0], stretch = 1 / p[1], second = p[2]](auto& g) {
-        const Real u = g.uniform() * stretch;
-        return -first * log(g.uniform()) - where(u < 1.0, second * log(u));
-      });
+      return sample_coxian2(p[0], p[1], p[2], stream, out, rows);
     case Family::phase_type:
       return sample_phase_type(law, stream, out, rows);
     case Family::gamma:

@@ -25,7 +25,7 @@ struct LawView {
   int size;
 };
 
-// Fills out[0 .. rows) with independent samples.
+// Fills out[0 .. rows) with independent samples. An odd count may be rounded up.
 TAKTLINE_KERNEL(void sample(const LawView& law, Stream& stream, Row* out, int rows))
 
 }  // namespace taktline

@@ -45,6 +45,9 @@ struct Lanes {
 using Real = Lanes<double>;
 using Bits = Lanes<std::uint64_t>;
 using Mask = Bits;  // each lane all ones or all zeros
+// The same registers as sixteen lanes of half the width.
+using Single = Lanes<float>;
+using Ints = Lanes<std::int32_t>;
 
 #define TAKTLINE_LANEWISE(Result, signature, expression)                    \
   TAKTLINE_INLINE Result signature {                                        \
@@ -64,13 +67,34 @@ TAKTLINE_OPERATOR(Bits, Bits, +)
 TAKTLINE_OPERATOR(Bits, Bits, &)
 TAKTLINE_OPERATOR(Bits, Bits, |)
 TAKTLINE_OPERATOR(Bits, Bits, ^)
-TAKTLINE_LANEWISE(Bits, operator~(const Bits& a), ~a.part[i])
-TAKTLINE_LANEWISE(Bits, operator<<(const Bits& a, int n), a.part[i] << n)
-TAKTLINE_LANEWISE(Bits, operator>>(const Bits& a, int n), a.part[i] >> n)
+TAKTLINE_LANEWISE(Bits, operator~(const Bits & a), ~a.part[i])
+TAKTLINE_LANEWISE(Bits, operator<<(const Bits & a, int n), a.part[i] << n)
+TAKTLINE_LANEWISE(Bits, operator>>(const Bits & a, int n), a.part[i] >> n)
 TAKTLINE_LANEWISE(Bits, bits_of(const Real& a), a.part[i])
 TAKTLINE_LANEWISE(Real, real_from(const Bits& a), a.part[i])
 TAKTLINE_LANEWISE(Real, max(const Real& a, const Real& b),
                   b.part[i] < a.part[i] ? a.part[i] : b.part[i])
+
+TAKTLINE_OPERATOR(Single, Single, +)
+TAKTLINE_OPERATOR(Single, Single, -)
+TAKTLINE_OPERATOR(Single, Single, *)
+TAKTLINE_OPERATOR(Ints, Ints, +)
+TAKTLINE_OPERATOR(Ints, Ints, &)
+TAKTLINE_LANEWISE(Ints, operator>>(const Ints & a, int n), a.part[i] >> n)
+TAKTLINE_LANEWISE(Ints, halves_of(const Bits& a), a.part[i])
+TAKTLINE_LANEWISE(Ints, bits_of_single(const Single& a), a.part[i])
+TAKTLINE_LANEWISE(Single, single_from(const Ints& a), a.part[i])
+TAKTLINE_LANEWISE(Single, to_single(const Ints& a),
+                  __builtin_convertvector(a.part[i], Single::Register))
+TAKTLINE_LANEWISE(Single, at_most_one(const Single& a), a.part[i] < 1.0f ? a.part[i] : 1.0f)
+
+// Stores `factor` times the sixteen lanes in two rows.
+TAKTLINE_INLINE void store_pair(Row* rows, const Single& value, double factor) {
+  typedef double Wide __attribute__((vector_size(16 * kWidth), aligned(8), may_alias));
+  TAKTLINE_EACH_REGISTER {
+    reinterpret_cast<Wide*>(rows)[i] = __builtin_convertvector(value.part[i], Wide) * factor;
+  }
+}
 
 // `value` in the lanes of `mask`, zero in the others.
 TAKTLINE_INLINE Real where(const Mask& mask, const Real& value) {

@@ -17,7 +17,7 @@ struct LaneFailure {
 
 // A single-server station and the buffer before it, in eight replications.
 struct LaneStation {
-  Row departed;                                 // when the latest part left it
+  Row departed;                                   // when the latest part left it
   Row occupied, down, starved, blocked, waiting;  // totals; occupied is working or down
   // When the last `places + 1` parts left it. The next part finds room once the oldest of them has.
   // An unlimited buffer has no ring.

@@ -1,0 +1,1 @@
+"""L(M, b) in other tools, each written as its users would for speed."""
