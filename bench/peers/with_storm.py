@@ -39,6 +39,8 @@ def throughput(stations: int, places: int) -> float:
     rows += ["module line", *(f"n{j} : [0..{places + 2}] init 0;" for j in range(last))]
     for j in range(stations):
         guard = [f"!blocked{j}", *([f"n{j - 1} > 0"] if j else [])]
-        change = [f"(n{i}' = n{i} {step})" for i, step in ((j - 1, "- 1"), (j, "+ 1")) if 0 <= i < last]
+        change = [
+            f"(n{i}' = n{i} {step})" for i, step in ((j - 1, "- 1"), (j, "+ 1")) if 0 <= i < last
+        ]
         rows.append(f"<> {' & '.join(guard)} -> 1 : {' & '.join(change)};")
     return long_run("\n".join([*rows, "endmodule"]), f"LRA=? [n{last - 1} > 0]")

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 #include "random/sample_kernel.h"
 
 namespace taktline {
@@ -25,8 +27,9 @@ class Draws {
 
   TAKTLINE_INLINE double next() {
     if (used_ == kRows * kLanes) refill();
-    const unsigned at = used_++;
-    return block_[at / kLanes].lane[at % kLanes];
+    double value;
+    __builtin_memcpy(&value, reinterpret_cast<const char*>(block_) + 8 * std::size_t{used_++}, 8);
+    return value;
   }
 
   TAKTLINE_INLINE const Row& next_row() {

@@ -34,24 +34,26 @@ struct Station {
   Station(const LineSpec& line, std::size_t index, const Source& source)
       : places(line.stations[index].places),
         first(index == 0),
+        saturated(first && !line.supply),
         last(index + 1 == line.stations.size()),
         fails(!line.stations[index].failures.empty()),
         rework(line.stations[index].rework),
         rejects(rework + line.stations[index].scrap),
         draws(line, index, source) {}
 
-  std::uint64_t level = 0;
   std::uint64_t places;
-  bool first, last, fails;
+  bool first, saturated, last, fails;
   double rework, rejects;  // rejects: rework or scrap
-  double level_since = 0;
-  double waiting = 0;
+  double waiting = 0;      // the times at which parts left the buffer, less those of their coming
+  Fifo<double> buffer;     // of the parts' birth times
+  Fifo<Server*> idle_servers;
+  Fifo<Server*> held;                         // the blocked servers of the station before
   double up_time[3] = {}, down_time[3] = {};  // by activity
-  Fifo<Server*> idle_servers, blocked_servers;
-  Fifo<double> births;  // of the parts in the buffer
   StationDraws draws;
 };
 
+// With kPlain, no station fails, scraps or reworks and the supply is saturated.
+template <bool kPlain>
 class EventEngine final : public Engine {
  public:
   EventEngine(std::shared_ptr<const LineSpec> line, const Source& source)
@@ -59,7 +61,7 @@ class EventEngine final : public Engine {
         line_(std::move(line)),
         supply_(supply_draws(*line_, source_)),
         supply_clock_(count_servers(*line_)),
-        clocks_(supply_clock_ + 1),
+        clocks_(supply_clock_ + !kPlain),
         servers_(supply_clock_) {
     stations_.reserve(line_->stations.size());
     std::uint32_t clock = supply_clock_;
@@ -72,7 +74,7 @@ class EventEngine final : public Engine {
         for (std::size_t mode = 0; mode < station.draws.failures.size(); ++mode) {
           server.uptime_left.push_back(station.draws.first_uptime(mode));
         }
-        vacate(&server);
+        vacate(&server, 0);
       }
     }
     if (supply_) clocks_.set(supply_clock_, supply_->next());
@@ -82,8 +84,13 @@ class EventEngine final : public Engine {
     const std::uint64_t batch = 4096 + 16 * servers_.size();
     for (parts_left_ = parts; parts_left_ > 0;) {
       source_.interrupt->check();
-      for (std::uint64_t events = batch; events > 0 && parts_left_ > 0; --events) step();
-      collect(totals);
+      double now = 0;
+      for (std::uint64_t events = batch; events > 0 && parts_left_ > 0; --events) {
+        const std::size_t clock = clocks_.first();
+        now = std::max(now, clocks_.time(clock));
+        ring(clock, now);
+      }
+      collect(totals, now);
     }
   }
 
@@ -94,109 +101,122 @@ class EventEngine final : public Engine {
     return count;
   }
 
-  TAKTLINE_INLINE void step() {
-    const std::size_t clock = clocks_.first();
-    now_ = std::max(now_, clocks_.time(clock));
-    if (clock == supply_clock_) return arrive();
-    Server& server = servers_[clock];
-    if (server.down) return repair(server);
-    if (server.next_failure != kNoFailure) return fail(server);
-    finish(server);
-  }
+  static bool can_fail(const Server& server) { return !kPlain && server.station->fails; }
+  static bool is_down(const Server& server) { return !kPlain && server.down; }
 
-  void arrive() {
-    ++counts_[offer(stations_[0], 0) ? kAccepted : kLost];
-    clocks_.set(supply_clock_, now_ + supply_->next());
-  }
-
-  TAKTLINE_INLINE void finish(Server& server) {
-    Station& station = *server.station;
-    const double chance = station.rejects > 0 ? station.draws.chance.next() : 1;
-    if (chance < station.rejects) [[unlikely]] {
-      if (chance < station.rework) return begin(server, server.born);
-      depart(server, kScrapped);
-    } else if (station.last) {
-      depart(server, kGood);
-    } else if (!offer((&station)[1], server.born)) {
-      station.blocked_servers.push(&server);
-      return rest(server, blocked);
+  TAKTLINE_INLINE void ring(std::size_t clock, double now) {
+    if constexpr (!kPlain) {
+      if (clock == supply_clock_) return arrive(now);
+      if (servers_[clock].down) return repair(servers_[clock], now);
+      if (servers_[clock].next_failure != kNoFailure) return fail(servers_[clock], now);
     }
-    vacate(&server);
+    finish(servers_[clock], now);
   }
 
-  TAKTLINE_INLINE void depart(const Server& server, LineColumn fate) {
+  void arrive(double now) {
+    ++counts_[offer(stations_[0], epoch_ + now, now) ? kAccepted : kLost];
+    clocks_.set(supply_clock_, now + supply_->next());
+  }
+
+  TAKTLINE_INLINE void finish(Server& server, double now) {
+    Station& station = *server.station;
+    const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
+    if (!kPlain && chance < station.rejects) [[unlikely]] {
+      if (chance < station.rework) return begin<true>(server, server.born, now);
+      depart(server, kScrapped, now);
+    } else if (station.last) {
+      depart(server, kGood, now);
+    } else if (!offer((&station)[1], server.born, now)) {
+      (&station)[1].held.push(&server);
+      return rest(server, blocked, now);
+    }
+    vacate(take_next<true>(server, now), now);
+  }
+
+  TAKTLINE_INLINE void depart(const Server& server, LineColumn fate, double now) {
     ++counts_[fate];
     --parts_left_;
-    if (histograms_[0].started()) histograms_[0].add(epoch_ + now_ - server.born);
+    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - server.born);
   }
 
   // Gives a part to a station, if it has an idle server or a free place.
-  TAKTLINE_INLINE bool offer(Station& station, double born) {
+  TAKTLINE_INLINE bool offer(Station& station, double born, double now) {
     if (!station.idle_servers.empty()) {
-      begin(*station.idle_servers.pop(), station.first ? epoch_ + now_ : born);
+      begin<false>(*station.idle_servers.pop(), born, now);
       return true;
     }
-    if (station.level == station.places) return false;
-    account(station);
-    ++station.level;
-    station.births.push(born);
+    if (station.buffer.size() == station.places) return false;
+    station.waiting -= now;
+    station.buffer.push(born);
     return true;
   }
 
-  // The server is empty and looks for work. Taking a part may free a server upstream, and so on.
-  TAKTLINE_INLINE void vacate(Server* server) {
-    while (!server->down) {
-      Station& station = *server->station;
-      if (station.first && !supply_) return begin(*server, epoch_ + now_);
-      if (!station.first && !(&station)[-1].blocked_servers.empty()) {
-        Server* upstream = (&station)[-1].blocked_servers.pop();
-        station.births.push(upstream->born);
-        begin(*server, station.births.pop());
-        server = upstream;
-      } else if (station.level > 0) {
-        account(station);
-        --station.level;
-        const double born = station.births.pop();
-        return begin(*server, station.first ? epoch_ + now_ : born);
-      } else {
-        station.idle_servers.push(server);
-        break;
-      }
+  // A server that was not working, if there is one, is empty. Taking a part may free a server
+  // upstream, and so on.
+  TAKTLINE_INLINE void vacate(Server* server, double now) {
+    while (server != nullptr) {
+      if (is_down(*server)) return rest(*server, idle, now);
+      server = take_next<false>(*server, now);
     }
-    rest(*server, idle);
   }
 
-  TAKTLINE_INLINE void begin(Server& server, double born) {
-    account(server);
-    server.activity = working;
+  // An empty server that is up looks for work. Returns the server that this frees, if any.
+  template <bool kWasWorking>
+  TAKTLINE_INLINE Server* take_next(Server& server, double now) {
+    Station& station = *server.station;
+    Server* freed = nullptr;
+    double born = epoch_ + now;
+    if (!station.held.empty()) {
+      freed = station.held.pop();
+      station.buffer.push(freed->born);
+      born = station.buffer.pop();
+    } else if (!station.buffer.empty()) {
+      station.waiting += now;
+      const double queued = station.buffer.pop();
+      if (kPlain || !station.first) born = queued;
+    } else if (!station.saturated) {
+      station.idle_servers.push(&server);
+      rest(server, idle, now);
+      return nullptr;
+    }
+    begin<kWasWorking>(server, born, now);
+    return freed;
+  }
+
+  template <bool kWasWorking>
+  TAKTLINE_INLINE void begin(Server& server, double born, double now) {
+    if (!kWasWorking || can_fail(server)) {
+      account(server, now);
+      server.activity = working;
+    }
     server.born = born;
     const double work = server.station->draws.time.next();
-    if (!server.station->fails) return clocks_.set(server.clock, now_ + work);
+    if (!can_fail(server)) return clocks_.set(server.clock, now + work);
     server.work_left = work;
-    schedule(server);
+    schedule(server, now);
   }
 
-  TAKTLINE_INLINE void rest(Server& server, Activity activity) {
-    account(server);
+  TAKTLINE_INLINE void rest(Server& server, Activity activity, double now) {
+    account(server, now);
     server.activity = activity;
-    if (!server.station->fails) return clocks_.set(server.clock, Clocks::kNever);
-    if (!server.down) schedule(server);
+    if (!can_fail(server)) return clocks_.set(server.clock, Clocks::kNever);
+    if (!server.down) schedule(server, now);
   }
 
-  void fail(Server& server) {
-    account(server);
+  void fail(Server& server, double now) {
+    account(server, now);
     auto& draws = server.station->draws.failures[server.next_failure];
     server.down = true;
     server.uptime_left[server.next_failure] = draws.uptime.next();
     if (server.activity == idle) server.station->idle_servers.remove(&server);
-    clocks_.set(server.clock, now_ + draws.repair.next());
+    clocks_.set(server.clock, now + draws.repair.next());
   }
 
-  void repair(Server& server) {
-    account(server);
+  void repair(Server& server, double now) {
+    account(server, now);
     server.down = false;
-    if (server.activity == idle) return vacate(&server);
-    schedule(server);
+    if (server.activity == idle) return vacate(&server, now);
+    schedule(server, now);
   }
 
   static bool ages(const Server& server, std::size_t mode) {
@@ -204,7 +224,7 @@ class EventEngine final : public Engine {
   }
 
   // Sets the clock of a server that can fail, and is up, to whatever happens to it first.
-  void schedule(Server& server) {
+  void schedule(Server& server, double now) {
     double wait = server.activity == working ? server.work_left : Clocks::kNever;
     server.next_failure = kNoFailure;
     for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
@@ -213,58 +233,53 @@ class EventEngine final : public Engine {
         server.next_failure = static_cast<int>(mode);
       }
     }
-    clocks_.set(server.clock, now_ + std::max(0.0, wait));
+    clocks_.set(server.clock, now + std::max(0.0, wait));
   }
 
-  TAKTLINE_INLINE void account(Server& server) {
+  TAKTLINE_INLINE void account(Server& server, double now) {
     Station& station = *server.station;
-    const double elapsed = now_ - server.since;
-    server.since = now_;
-    if (server.down) {
+    const double elapsed = now - server.since;
+    server.since = now;
+    if (is_down(server)) {
       station.down_time[server.activity] += elapsed;
       return;
     }
     station.up_time[server.activity] += elapsed;
-    if (!station.fails) return;
+    if (!can_fail(server)) return;
     server.work_left -= elapsed;
     for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
       if (ages(server, mode)) server.uptime_left[mode] -= elapsed;
     }
   }
 
-  TAKTLINE_INLINE void account(Station& station) {
-    station.waiting += static_cast<std::int64_t>(station.level) * (now_ - station.level_since);
-    station.level_since = now_;
-  }
-
   // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
-  void collect(double* totals) {
+  void collect(double* totals, double now) {
     for (Server& server : servers_) {
-      account(server);
+      account(server, now);
       server.since = 0;
     }
     double* row = totals + kLineColumns;
     for (Station& station : stations_) {
-      account(station);
+      const double waiting = std::max(0.0, station.waiting + station.buffer.size() * now);
       const double *up = station.up_time, *down = station.down_time;
       row[kWorking] += up[working];
       row[kBlocked] += up[blocked];
       row[kStarved] += up[idle];
       row[kDown] += down[working] + down[blocked] + down[idle];
-      row[kWaiting] += station.waiting;
-      totals[kPartTime] += up[working] + up[blocked] + down[working] + down[blocked] +
-                           (station.first ? 0 : station.waiting);
+      row[kWaiting] += waiting;
+      totals[kPartTime] +=
+          up[working] + up[blocked] + down[working] + down[blocked] + (station.first ? 0 : waiting);
       row += kStationColumns;
       std::fill_n(station.up_time, 3, 0.0);
       std::fill_n(station.down_time, 3, 0.0);
-      station.waiting = station.level_since = 0;
+      station.waiting = 0;
     }
     for (int column = 0; column < kLineColumns; ++column) {
       totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
     }
-    totals[kSpan] += now_;
-    clocks_.shift(now_);
-    epoch_ += std::exchange(now_, 0.0);
+    totals[kSpan] += now;
+    clocks_.shift(now);
+    epoch_ += now;
   }
 
   std::shared_ptr<const LineSpec> line_;
@@ -273,8 +288,7 @@ class EventEngine final : public Engine {
   Clocks clocks_;
   std::vector<Server> servers_;  // by clock, so from the last station to the first
   std::vector<Station> stations_;
-  double now_ = 0;
-  double epoch_ = 0;  // the time since the start of the run at which now_ was zero
+  double epoch_ = 0;  // the time since the start of the run from which `now` counts
   std::uint64_t parts_left_ = 0;
   std::uint64_t counts_[kLineColumns] = {};
 };
@@ -283,7 +297,11 @@ class EventEngine final : public Engine {
 
 std::unique_ptr<Engine> make_event_engine(std::shared_ptr<const LineSpec> line,
                                           const Source& source) {
-  return std::make_unique<EventEngine>(std::move(line), source);
+  const bool plain = !line->supply && std::ranges::all_of(line->stations, [](const auto& station) {
+    return station.failures.empty() && station.scrap + station.rework == 0;
+  });
+  if (plain) return std::make_unique<EventEngine<true>>(std::move(line), source);
+  return std::make_unique<EventEngine<false>>(std::move(line), source);
 }
 
 }  // namespace taktline

@@ -10,6 +10,7 @@ template <class T>
 class Fifo {
  public:
   bool empty() const { return head_ == tail_; }
+  std::uint32_t size() const { return tail_ - head_; }
   T pop() { return ring_[head_++ & mask_]; }
 
   void push(T value) {

@@ -22,7 +22,9 @@ def as_text(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
     for table in tables:
         rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows) if row]
         widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-        blocks.append("\n".join("  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows))
+        blocks.append(
+            "\n".join("  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows)
+        )
     return "\n\n".join([*blocks, "\n".join(map(printable, notes))])
 
 

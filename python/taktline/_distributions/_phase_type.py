@@ -24,7 +24,9 @@ def _check_phase_count(name: str, values: Sequence[object]) -> None:
 
 def _check_length(name: str, values: Sequence[object], wanted: int, reason: str) -> None:
     if len(values) != wanted:
-        raise ValueError(f"{name} must have {counted(wanted, 'value')}, {reason}, got {len(values)}")
+        raise ValueError(
+            f"{name} must have {counted(wanted, 'value')}, {reason}, got {len(values)}"
+        )
 
 
 def _check_sum(name: str, chances: Sequence[float]) -> None:
@@ -190,7 +192,9 @@ class PhaseType(_Listed):
         ending = reached((phase for phase in range(size) if self._end_rate(phase)), leading_to)
         if len(ending) < size:
             endless = min(set(range(size)) - ending)
-            raise ValueError(f"the time must end from every phase, and never does from {endless + 1}")
+            raise ValueError(
+                f"the time must end from every phase, and never does from {endless + 1}"
+            )
         return self
 
     def _end_rate(self, phase: int) -> float:

@@ -9,7 +9,7 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class StationResult:
-    """The shares of its time that a server of the station spends in each state. They add up to 1."""
+    """The shares of its time that one of its servers spends in each state. They add up to 1."""
 
     name: str
     working: Estimate
@@ -62,7 +62,10 @@ class LineResult(Result):
             for share, time in self.lead_time_quantiles.items()
         ]
         if self.supply:
-            rows += [("Supply queue", str(self.supply.queue)), ("Supply lost", str(self.supply.lost))]
+            rows += [
+                ("Supply queue", str(self.supply.queue)),
+                ("Supply lost", str(self.supply.lost)),
+            ]
         return [*rows, ("Bottleneck", self.bottleneck)]
 
     def _tables(self) -> list[Table]:

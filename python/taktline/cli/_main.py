@@ -28,7 +28,9 @@ def _print_version(wanted: bool) -> None:
 def _taktline(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
     ] = False,
 ) -> None:
     """Predict the performance of production systems."""

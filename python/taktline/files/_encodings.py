@@ -38,6 +38,9 @@ def decode(content: bytes) -> tuple[str, str | None]:
 def _code_page(content: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
+    lenient = content.decode("utf-8", errors="replace")
+    if len(re.findall("[\x80-\ufffc]", lenient)) > lenient.count("\ufffd"):
+        return None  # it is UTF-8, and damaged
     # A few accented letters among plain ones prove nothing, and the Western page is the commonest.
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
         return _WESTERN

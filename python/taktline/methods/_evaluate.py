@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from .._errors import ComputationError, InputError, MethodError, TaktlineWarning
 from .._results._result import Result
@@ -61,7 +61,7 @@ def evaluate(
         threads=threads,
         time_limit=time_limit,
         progress=progress,
-        quantiles=quantiles,
+        quantiles=cast(Any, quantiles),
         engine=engine,
     )
     with listening(options.progress) as listener:

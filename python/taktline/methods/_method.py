@@ -8,7 +8,7 @@ from .._results._result import Result
 from ..models._model import Model
 from ._job import Job
 
-ModelT = TypeVar("ModelT", bound=Model)
+ModelT = TypeVar("ModelT", bound=Model[Any])
 
 
 def _accept(*_: Any) -> None:

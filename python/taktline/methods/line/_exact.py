@@ -63,7 +63,9 @@ def solve_line(line: Line, job: Job, most_transitions: float = math.inf) -> Solv
             Marginal(*chain.marginals(j, steady.probabilities), chain.station_table(j))
             for j in range(len(stages))
         ]
-        tails = {j: float(marginals[j].levels[int(0.75 * stages[j].places) :].sum()) for j in unlimited}
+        tails = {
+            j: float(marginals[j].levels[int(0.75 * stages[j].places) :].sum()) for j in unlimited
+        }
         too_short = [j for j in unlimited if tails[j] > max(_NEGLIGIBLE, steady.error)]
         if not too_short:
             return SolvedLine(stages, chain, steady, marginals, sum(tails.values()))

@@ -48,14 +48,19 @@ def measure(
         )
         for name, station, row in zip(line._names(), line.stations, shares, strict=True)
     ]
-    queue, *levels = (expectation(np.arange(float(len(m.levels))), m.levels, error) for m in marginals)
+    queue, *levels = (
+        expectation(np.arange(float(len(m.levels))), m.levels, error) for m in marginals
+    )
     held = levels + mean(Column.PARTS)
     wip = Estimate(sum(e.value for e in held), sum(e.error or 0.0 for e in held))
 
     # Every station carries the same flow. The slowest one gives it most precisely.
     onward = reaching(line)[1:]
     starts = min(
-        (scaled(rate, 1 / share) for rate, share in zip(mean(Column.FINISH_RATE), onward, strict=True)),
+        (
+            scaled(rate, 1 / share)
+            for rate, share in zip(mean(Column.FINISH_RATE), onward, strict=True)
+        ),
         key=lambda rate: rate.error or 0.0,
     )
     supply = None

@@ -1,0 +1,66 @@
+"""The stated errors of a simulation mean what they say, and it says when they may not."""
+
+import pytest
+from scipy import stats
+
+import taktline as tl
+from lines import balanced, exponential
+from taktline.methods import _replications
+from taktline.methods._job import REPLICATIONS
+from taktline.methods._statistics import STUDENT
+
+RUNS = 400
+RARE = tl.Failure(mttf=2000, mttr=200)
+
+
+@pytest.mark.parametrize(
+    ("line", "options"),
+    [
+        (balanced(5, 4), {"precision": 0.002}),
+        (balanced(5, 4), {"parts": 3200}),
+        (tl.Line([exponential(2, servers=2), exponential(scrap=0.1)], [2]), {"precision": 0.01}),
+        (balanced(3, 100), {"precision": 0.002}),
+        (tl.Line([exponential(failures=[RARE])] * 2, [20]), {"precision": 0.01}),
+    ],
+    ids=["plain", "short", "events", "buffers of 100", "rare long failures"],
+)
+def test_intervals_cover_the_exact_value_95_times_in_100(line, options):
+    truth = tl.evaluate(line, method="exact")
+    runs = [
+        tl.evaluate(line, method="simulation", seed=seed, threads=1, **options)
+        for seed in range(RUNS)
+    ]
+    for measure in ("throughput", "wip", "lead_time"):
+        exact = getattr(truth, measure).value
+        estimates = [getattr(run, measure) for run in runs]
+        covered = sum(abs(estimate.value - exact) <= estimate.error for estimate in estimates)
+        assert 0.92 <= covered / RUNS <= 0.98, measure
+
+
+def test_the_student_factor_is_that_of_the_replications():
+    assert pytest.approx(stats.t(REPLICATIONS - 1).ppf(0.975)) == STUDENT
+
+
+def test_a_warm_up_that_does_not_end_is_reported(monkeypatch):
+    monkeypatch.setattr(_replications, "_MOST_WARM_UP_WORK", 1e7)
+    with pytest.warns(tl.TaktlineWarning, match="had not settled"):
+        result = tl.evaluate(balanced(2, 10_000), method="simulation")
+    assert "had not settled" in result.warnings[0]
+
+
+def test_a_run_too_short_for_the_failures_is_reported():
+    line = tl.Line([exponential(failures=[RARE])])
+    with pytest.warns(tl.TaktlineWarning, match="too few to see the rarest events"):
+        tl.evaluate(line, method="simulation", parts=1000)
+
+
+def test_a_failure_too_rare_to_matter_is_in_the_error_of_the_down_share():
+    line = tl.Line([exponential(failures=[tl.Failure(mttf=1e12, mttr=1e3)])])
+    down = tl.evaluate(line, method="simulation").stations[0].down
+    assert (down.value, down.error) == (0, pytest.approx(1e-9))
+
+
+def test_the_time_limit_returns_what_there_is():
+    with pytest.warns(tl.TaktlineWarning, match="time limit"):
+        result = tl.evaluate(balanced(5, 4), method="simulation", precision=1e-9, time_limit=0.5)
+    assert result.throughput.value == pytest.approx(0.7659338559, abs=3 * result.throughput.error)
