@@ -26,9 +26,4 @@ auto without_gil(const py::object& poll, Work&& work) {
   return work(interrupt);
 }
 
-void register_random(py::module_& module);
-void register_simulation(py::module_& module);
-void register_markov(py::module_& module);
-void register_line_chain(py::module_& module);
-
 }  // namespace taktline

@@ -1,4 +1,13 @@
-#include "bindings/bindings.h"
+#include <pybind11/pybind11.h>
+
+namespace taktline {
+
+void register_random(pybind11::module_& module);
+void register_simulation(pybind11::module_& module);
+void register_markov(pybind11::module_& module);
+void register_line_chain(pybind11::module_& module);
+
+}  // namespace taktline
 
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled engines of taktline. Private: the arguments are not checked.";

@@ -1,0 +1,6 @@
+"""The compiled engines. Private: their arguments are not checked. A stub for each binding file."""
+
+from .line_chain import *
+from .markov import *
+from .random import *
+from .simulation import *

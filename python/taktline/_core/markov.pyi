@@ -1,0 +1,31 @@
+from collections.abc import Sequence
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._types import Array
+
+class Generator:
+    @property
+    def size(self) -> int: ...
+    @property
+    def transitions(self) -> int: ...
+    def triplets(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32], Array]: ...
+
+class Solver(Enum):
+    elimination = ...
+    krylov = ...
+    multilevel = ...
+
+class SolverOptions:
+    def __init__(
+        self, tolerance: float, spare_bytes: float, solvers: Sequence[Solver], /
+    ) -> None: ...
+
+class SteadyState:
+    probabilities: Array
+    solver: Solver
+    error: float
+    residual: float
+    iterations: int

@@ -1,0 +1,38 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._types import Array, Poll
+from .random import Law
+
+UNLIMITED: int
+
+class Replications:
+    @property
+    def engines(self) -> int: ...
+    def advance(self, parts: NDArray[np.uint64], threads: int, poll: Poll, /) -> Array: ...
+    def record_lead_times(self, scale: float, /) -> None: ...
+    def lead_time_histograms(self) -> tuple[Array, Array]: ...
+
+class SimulatedFailure:
+    def __init__(self, uptime: Law, repair: Law, time_clock: bool, /) -> None: ...
+
+class SimulatedStation:
+    def __init__(
+        self,
+        time: Law,
+        servers: int,
+        failures: Sequence[SimulatedFailure],
+        scrap: float,
+        rework: float,
+        places_before: int,
+        /,
+    ) -> None: ...
+
+class SimulatedLine:
+    def __init__(self, stations: Sequence[SimulatedStation], supply: Law | None, /) -> None: ...
+
+def simulate_line(
+    line: SimulatedLine, lanes: bool, replications: int, seed: int, isa: str, poll: Poll, /
+) -> Replications: ...
