@@ -23,7 +23,11 @@ py::tuple triplets(const Generator& generator) {
 
 }  // namespace
 
+void register_levels(py::module_& module);
+
 void register_markov(py::module_& module) {
+  register_levels(module);
+
   py::class_<Generator>(module, "Generator")
       .def_property_readonly("size", &Generator::size)
       .def_property_readonly("transitions", &Generator::transitions)

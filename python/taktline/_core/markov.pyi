@@ -4,7 +4,7 @@ from enum import Enum
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Array
+from ._types import Array, Poll
 
 class Generator:
     @property
@@ -29,3 +29,19 @@ class SteadyState:
     error: float
     residual: float
     iterations: int
+
+class StretchShare:
+    first: Array
+    last: Array
+    total: Array
+    moment: Array
+
+class LevelSolution:
+    shares: list[StretchShare]
+    ratio: Array
+    rise: float
+    fall: float
+
+def solve_levels(
+    stretches: Sequence[tuple[Array, Array, Array, float]], poll: Poll, /
+) -> LevelSolution: ...
