@@ -1,7 +1,7 @@
 #include <pybind11/eigen.h>
 
 #include "bindings/bindings.h"
-#include "chains/line_chain.h"
+#include "chains/window.h"
 
 namespace taktline {
 namespace {
@@ -43,6 +43,28 @@ void register_line_chain(py::module_& module) {
       .def("station_table", &LineChain::station_table)
       .def("marginals", &LineChain::marginals, py::call_guard<py::gil_scoped_release>())
       .def("coordinates", &LineChain::coordinates, py::call_guard<py::gil_scoped_release>());
+
+  py::class_<Window, LineChain>(module, "Window")
+      .def(py::init([](const std::vector<PhaseStation>& stations, int shared_upstream,
+                       int shared_downstream, double hidden_places, const py::object& poll) {
+        const Window::Shape shape{shared_upstream, shared_downstream, hidden_places};
+        return without_gil(poll, [&](Interrupt& interrupt) {
+          return std::make_unique<Window>(stations, shape, interrupt);
+        });
+      }))
+      .def("assume", &Window::assume)
+      .def("update",
+           [](Window& window, double residual, const py::object& poll) {
+             return without_gil(
+                 poll, [&](Interrupt& interrupt) { return window.update(residual, interrupt); });
+           })
+      .def("feed", &Window::feed)
+      .def("restrain", &Window::restrain)
+      .def("unknowns", &Window::unknowns)
+      .def("set_unknowns", &Window::set_unknowns)
+      .def("weights", &Window::weights)
+      .def_property_readonly("probabilities", &Window::probabilities)
+      .def_property_readonly("hidden_parts", &Window::hidden_parts);
 }
 
 }  // namespace taktline

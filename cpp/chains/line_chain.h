@@ -30,7 +30,9 @@ class LineChain {
   // That level and that state, in each state of the chain.
   Coordinates coordinates(std::size_t station) const;
 
- private:
+ protected:
+  explicit LineChain(LineRules rules) : rules_(std::move(rules)) {}
+
   LineRules rules_;
   Chain chain_;
 };

@@ -25,13 +25,14 @@ double memory_of(const PhaseStation& station) {
 
 }  // namespace
 
-LineRules::LineRules(const std::vector<PhaseStation>& stations, Interrupt& interrupt) {
+LineRules::LineRules(const std::vector<PhaseStation>& stations, OpenEnds open,
+                     Interrupt& interrupt) {
   std::vector<Key> largest;
   for (std::size_t j = 0; j < stations.size(); ++j) {
     const PhaseStation& station = stations[j];
-    const bool blocks = j + 1 < stations.size() && !station.loses;
+    const bool blocks = (j + 1 < stations.size() || open.downstream) && !station.loses;
     const Key places = j > 0 ? station.places : 0;
-    stages_.push_back({StationStates(station, j > 0, blocks, interrupt),
+    stages_.push_back({StationStates(station, j > 0 || open.upstream, blocks, interrupt),
                        {},
                        {},
                        places,

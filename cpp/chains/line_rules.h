@@ -7,6 +7,11 @@
 
 namespace taktline {
 
+// The ends of a stretch of stations beyond which the line goes on.
+struct OpenEnds {
+  bool upstream = false, downstream = false;
+};
+
 // The transitions of a line with finite buffers and blocking after service.
 // A state holds each buffer's level and each station's state.
 class LineRules {
@@ -20,7 +25,7 @@ class LineRules {
     bool loses;
   };
 
-  LineRules(const std::vector<PhaseStation>& stations, Interrupt& interrupt);
+  LineRules(const std::vector<PhaseStation>& stations, OpenEnds open, Interrupt& interrupt);
 
   const std::vector<Stage>& stages() const { return stages_; }
   Key initial() const;
@@ -35,17 +40,14 @@ class LineRules {
       const Stage& stage = stages_[j];
       for (const auto& move : stage.states.moves(stage.state.get(key))) {
         Change change{stage.state.with(key, move.to), 0};
-        if (move.finishes && (j == last || offer(j + 1, change) || stage.loses)) {
-          release(j, change);
-        }
+        if (move.finishes) j == last ? release(j, change) : pass_on(j, change);
         refill(j, change);
         start(change, move.weight, emit);
       }
     }
   }
 
- private:
-  // A state in the making.
+  // What follows are the steps that a transition is made of. First, a state in the making.
   struct Change {
     Key key;
     std::uint64_t starting;  // a bit for each station where a starved server is to take a part
@@ -70,6 +72,10 @@ class LineRules {
 
   void release(int j, Change& change) const {
     change.key = stages_[j].state.with(change.key, state_of(j, change.key).released);
+  }
+
+  void pass_on(int j, Change& change) const {
+    if (offer(j + 1, change) || stages_[j].loses) release(j, change);
   }
 
   // A starved server of station j looks for a part. Taking it may free a server upstream.
@@ -99,6 +105,7 @@ class LineRules {
     emit(change.key, rate);
   }
 
+ private:
   template <class Emit>
   [[gnu::noinline]] void start_each(const Stage& stage, Change change, double rate,
                                     Emit& emit) const {

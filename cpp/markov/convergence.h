@@ -24,6 +24,9 @@ class Convergence {
   // Takes a normalised iterate. True if the solver should stop.
   bool accept(Vector x);
 
+  // Stops at the first iterate that is due, whose error stays unknown.
+  void take_first() { tolerance_ = error_; }
+
   // For the next solver, which has another measure.
   void restart() { next_due_ = first_due_; }
 

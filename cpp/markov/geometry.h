@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct Geometry {
   // The longest mean time for which a mode is remembered, or zero. An error in the weight of such a
   // mode leaves a residual that is smaller by this factor.
   double memory = 0;
+
+  Key longest() const { return extents.empty() ? 0 : std::ranges::max(extents); }
 };
 
 }  // namespace taktline

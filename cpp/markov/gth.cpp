@@ -17,6 +17,17 @@ Band::Band(const Generator& generator, const std::vector<Index>& level) : place(
   });
 }
 
+Band band_along_longest_axis(const Generator& generator, const Geometry& geometry) {
+  std::vector<Index> level(generator.size(), 0);
+  if (!geometry.axes.empty()) {
+    const auto longest = std::max_element(geometry.extents.begin(), geometry.extents.end());
+    const Field axis = geometry.axes[longest - geometry.extents.begin()];
+    const std::vector<Key> positions = geometry.positions();
+    for (Index i = 0; i < generator.size(); ++i) level[i] = axis.get(positions[i]);
+  }
+  return {generator, level};
+}
+
 Vector solve_gth(const Generator& generator, const Band& band, Interrupt& interrupt) {
   using Size = Eigen::Index;
   const Size n = generator.size(), below = band.below, above = band.above;

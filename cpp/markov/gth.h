@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "markov/generator.h"
+#include "markov/geometry.h"
 #include "runtime/interrupt.h"
 
 namespace taktline {
@@ -19,6 +20,9 @@ struct Band {
   std::vector<Index> place;  // of each state in the order
   Index below = 0, above = 0;
 };
+
+// Orders the states along the longest axis, which makes the generator block-tridiagonal.
+Band band_along_longest_axis(const Generator& generator, const Geometry& geometry);
 
 // The steady state by the elimination of Grassmann, Taksar and Heyman (1985), within the band. It
 // never subtracts, so even the smallest probabilities have a small relative error.

@@ -17,25 +17,12 @@ constexpr Key kLongAxis = 40;
 // this many in all.
 constexpr double kCheapElimination = 20'000, kAffordableElimination = 1e12;
 
-// Orders the states along the longest axis, which makes the generator block-tridiagonal.
-Band band_along_longest_axis(const Generator& generator, const Geometry& geometry) {
-  std::vector<Index> level(generator.size(), 0);
-  if (!geometry.axes.empty()) {
-    const auto longest = std::max_element(geometry.extents.begin(), geometry.extents.end());
-    const Field axis = geometry.axes[longest - geometry.extents.begin()];
-    const std::vector<Key> positions = geometry.positions();
-    for (Index i = 0; i < generator.size(); ++i) level[i] = axis.get(positions[i]);
-  }
-  return {generator, level};
-}
-
 }  // namespace
 
 SteadyState solve_steady_state(const Generator& generator, const Geometry& geometry,
                                const SolverOptions& options, Interrupt& interrupt) {
   const Index n = generator.size();
-  Key longest = 0;
-  for (Key extent : geometry.extents) longest = std::max(longest, extent);
+  const Key longest = geometry.longest();
   std::optional<Band> band;
   const auto elimination_within = [&](double work) {
     if (!band) band = band_along_longest_axis(generator, geometry);

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..._distributions import Distribution
 from ...models._station import Station
@@ -30,6 +31,7 @@ def _phases(time: Distribution) -> float:
     return float(time._phase_count() or math.inf)
 
 
+@lru_cache(maxsize=256)
 def _station_states(station: Station) -> tuple[float, float, float, float]:
     """How many have no server starved or blocked, some starved, some blocked, and some of each.
 
@@ -59,19 +61,23 @@ def _moves(station: Station) -> float:
     )
 
 
-def chain_size(stages: Sequence[Stage]) -> ChainSize:
+def chain_size(line: Sequence[Stage], window: range | None = None) -> ChainSize:
+    """Of the whole line, or of a window on it."""
+    window = window or range(len(line))
+    stages = line[window.start : window.stop]
     # The states of the line so far, by whether its last station holds a blocked part.
     free, holding, tables = 1.0, 0.0, 0.0
-    for index, stage in enumerate(stages):
+    for index, stage in enumerate(stages, window.start):
         plain, starved, blocked, both = _station_states(stage.station)
-        if stage.loses or index == len(stages) - 1:
+        if stage.loses or index == len(line) - 1:
             blocked = both = 0.0
         if index == 0:
             starved = both = 0.0
         tables += plain + starved + blocked + both
         # A starved server means an empty buffer, and a blocked one upstream a full buffer.
-        occupied = free * (stage.places + 1) + holding
+        occupied = free * (stage.places + 1) + holding if index > window.start else 1
         free, holding = occupied * plain + free * starved, occupied * blocked + free * both
         if not free < 1e300:
             return ChainSize(math.inf, math.inf, math.inf)
-    return ChainSize(free, free * sum(_moves(stage.station) for stage in stages), tables)
+    states = free + holding
+    return ChainSize(states, states * sum(_moves(stage.station) for stage in stages), tables)

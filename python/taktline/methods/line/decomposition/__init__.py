@@ -1,0 +1,1 @@
+"""A line as overlapping windows of exact chains."""
