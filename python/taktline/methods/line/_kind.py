@@ -6,6 +6,7 @@ from . import _exact
 from ._auto import auto
 from ._simulation import simulate_line
 from ._stability import require_stable
+from .pairs import _super_servers, _two_phases
 
 _OF_SIMULATION = ("quantiles", "engine")
 
@@ -16,6 +17,8 @@ LINE = Kind(
         "auto": Method(auto, options=_OF_SIMULATION),
         "exact": Method(_exact.exact, _exact.admit),
         "simulation": Method(simulate_line, options=_OF_SIMULATION),
+        _two_phases.METHOD: Method(_two_phases.decompose, _two_phases.admit),
+        _super_servers.METHOD: Method(_super_servers.decompose, _super_servers.admit),
     },
     require_stable,
 )

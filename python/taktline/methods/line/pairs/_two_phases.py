@@ -1,0 +1,64 @@
+"""Single servers with Cox-2 times, after Helber (2006)."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...._distributions import Coxian, Distribution
+from ...._results._line import LineResult
+from ....models._line import Line
+from ..._job import Job
+from .._features import admit_only, require_scv
+from ._pair import Machine, Waits
+from ._report import differs_from_fit, report
+from ._sweeps import agree
+
+METHOD = "helber"
+
+
+@dataclass(frozen=True)
+class TwoPhases:
+    """The shape of its machines is the share of the time in which the station does not wait."""
+
+    mean: float
+    to_second: float  # the rate from the first phase into the second
+    second: float  # the rate of the second phase
+    proper: bool = False  # whether the chance of the second phase is held to 1
+
+    @classmethod
+    def of(cls, time: Distribution) -> Self:
+        if isinstance(time, Coxian) and len(time.rates) == 2:
+            return cls(time.mean, time.rates[0] * time.probabilities[0], time.rates[1])
+        # Two phases even at an scv of 1: the equations depend on the phases, not only on the law.
+        rate = 1 / (time.mean * time.scv)
+        return cls(time.mean, rate, rate)
+
+    def alone(self) -> Machine:
+        return self.machine(self.mean, 1.0)
+
+    def delayed(self, waits: Waits, flow: float) -> Machine:
+        return self.machine(self.mean + waits.waiting / flow, waits.active)
+
+    def machine(self, mean: float, shape: float) -> Machine:
+        """Equations 76 to 81. The rate at which the first phase ends the time may be negative."""
+        mean, shape = max(mean, self.mean), min(max(shape, 1e-100), 1.0)
+        to_second = self.to_second * shape
+        first = (1 + to_second / self.second) / mean
+        if self.proper and to_second > first:
+            first = to_second = 1 / (mean - 1 / self.second)
+        onward = np.array([[0, to_second], [0, 0]])
+        return Machine(1, mean, shape, onward, np.array([first - to_second, self.second]))
+
+
+def admit(line: Line) -> None:
+    admit_only(line, METHOD)
+    require_scv(line, METHOD, 0.5)
+
+
+def decompose(line: Line, job: Job) -> LineResult:
+    times = [station.time for station in line.stations]
+    stations = [TwoPhases.of(time) for time in times]
+    fitted = [k for k, time in enumerate(times) if differs_from_fit(time) and not (isinstance(time, Coxian) and len(time.rates) == 2)]
+    agreement = agree(stations, line.buffers, job)
+    return report(line, METHOD, agreement, fitted, job)
