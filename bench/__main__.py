@@ -6,7 +6,7 @@ import platform
 
 from .figures import Figures
 
-SUITES = ("simulation", "exact")
+SUITES = ("simulation", "exact", "decomposition")
 
 
 def main() -> None:

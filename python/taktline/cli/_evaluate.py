@@ -31,6 +31,9 @@ def evaluate(
         Option(help="Give the lead time that this share of parts stays within. May be repeated."),
     ] = None,
     engine: Annotated[str | None, Option(help="Force the simulator: lanes or events.")] = None,
+    width: Annotated[
+        int | None, Option(help="The stations in each window of a decomposition.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Print throughput, WIP, lead time and the bottleneck, each with its error."""
@@ -43,6 +46,7 @@ def evaluate(
         "time_limit": time_limit,
         "quantiles": quantile or (),
         "engine": engine,
+        "width": width,
     }
     with reporting():
         show(evaluate_model(load(file), **options), as_json)

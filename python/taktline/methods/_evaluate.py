@@ -29,12 +29,14 @@ def evaluate(
     progress: Listener | bool | None = None,
     quantiles: Iterable[float] = (),
     engine: Engine | None = None,
+    width: int | None = None,
 ) -> ResultT:
     """The long-run performance of a model, each number with its error.
 
     Args:
-        method: "exact", "simulation", or "auto": the exact chain where that takes about a second,
-            and otherwise a simulation.
+        method: "exact", "decomposition", "simulation", a paper's own approximation by the name of
+            its first author, or "auto": the exact chain where that takes about a second, and
+            otherwise a simulation.
         precision: A simulation runs until the 95% half-width of the throughput is this share of
             its value. The default is 0.001.
         parts: In place of `precision`, the parts to simulate after the warm-up, summed over the
@@ -48,6 +50,7 @@ def evaluate(
             True shows a bar on standard error. By default there is one if that is a terminal.
         quantiles: Probabilities, such as 0.95, whose lead times are wanted. They need a simulation.
         engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
+        width: The stations in each window of a decomposition. Wider is slower and more accurate.
 
     Raises:
         InputError: An option is wrong, the system has no steady state (UnstableError), or the
@@ -63,6 +66,7 @@ def evaluate(
         progress=progress,
         quantiles=cast(Any, quantiles),
         engine=engine,
+        width=width,
     )
     with listening(options.progress) as listener:
         result: ResultT = run(model, method, Job(options, listener))

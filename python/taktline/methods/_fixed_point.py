@@ -45,14 +45,17 @@ def iterate(
     tolerance: float,
     most_sweeps: int,
     depth: int = 8,
+    patience: float = math.inf,
 ) -> Iteration:
     """Calls `sweep` until its gap is within the tolerance. The last call's state is the answer.
 
     The unknowns must be logarithms or the like, so that any vector is valid and a step of 1 is
     large. Anderson acceleration mixes the last `depth` steps; with 0 the sweeps are plain.
+    It gives up early once `patience` sweeps have not brought the gap down by a third.
     """
     mixer = _Anderson(len(start), depth)
     unknowns, gap = start, math.inf
+    mark, marked = math.inf, 0
     for count in range(1, most_sweeps + 1):
         job.report("Iterating the decomposition")
         job.poll()
@@ -60,6 +63,10 @@ def iterate(
         gap = step.gap
         if gap <= tolerance:
             return Iteration(True, count, gap)
+        if gap < mark / 1.5:
+            mark, marked = gap, count
+        elif count - marked >= patience:
+            return Iteration(False, count, gap)
         unknowns = mixer.next(unknowns, step) if depth else step.image
     return Iteration(False, most_sweeps, gap)
 

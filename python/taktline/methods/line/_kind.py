@@ -6,6 +6,7 @@ from . import _exact
 from ._auto import auto
 from ._simulation import simulate_line
 from ._stability import require_stable
+from .decomposition import _method as _windows
 
 _OF_SIMULATION = ("quantiles", "engine")
 
@@ -15,6 +16,7 @@ LINE = Kind(
     {
         "auto": Method(auto, options=_OF_SIMULATION),
         "exact": Method(_exact.exact, _exact.admit),
+        "decomposition": Method(_windows.decompose, _windows.admit, options=("width",)),
         "simulation": Method(simulate_line, options=_OF_SIMULATION),
     },
     require_stable,

@@ -37,21 +37,9 @@ def measure(
     def mean(column: Column) -> list[Estimate]:
         return [expectation(m.table[:, column], m.states, error) for m in marginals]
 
-    shares = zip(*map(mean, list(Column)[: Column.PARTS]), strict=True)
-    stations = [
-        StationResult(
-            name=name,
-            **{
-                column.name.lower(): scaled(servers, 1 / station.servers)
-                for column, servers in zip(Column, row, strict=False)
-            },
-        )
-        for name, station, row in zip(line._names(), line.stations, shares, strict=True)
-    ]
-    queue, *levels = (
-        expectation(np.arange(float(len(m.levels))), m.levels, error) for m in marginals
-    )
-    held = levels + mean(Column.PARTS)
+    servers = list(zip(*map(mean, list(Column)[: Column.PARTS]), strict=True))
+    levels = [expectation(np.arange(float(len(m.levels))), m.levels, error) for m in marginals]
+    held = levels[1:] + mean(Column.PARTS)
     wip = Estimate(sum(e.value for e in held), sum(e.error or 0.0 for e in held))
 
     # Every station carries the same flow. The slowest one gives it most precisely.
@@ -63,17 +51,45 @@ def measure(
         ),
         key=lambda rate: rate.error or 0.0,
     )
+    return line_result(line, method, starts, servers, levels, wip, details)
+
+
+def line_result(
+    line: Line,
+    method: str,
+    starts: Estimate,
+    servers: Sequence[Sequence[Estimate]],
+    levels: Sequence[Estimate],
+    wip: Estimate,
+    details: dict[str, Any],
+) -> LineResult:
+    """`starts` is the rate at which parts enter the first station.
+
+    For each station, `servers` has how many work, are blocked, are starved and are down, and
+    `levels` the parts that wait before it.
+    """
+    stations = [
+        StationResult(
+            name=name,
+            **{
+                column.name.lower(): scaled(count, 1 / station.servers)
+                for column, count in zip(Column, row, strict=False)
+            },
+        )
+        for name, station, row in zip(line._names(), line.stations, servers, strict=True)
+    ]
     supply = None
     if line.supply:
         taken = scaled(starts, line.supply.time.mean)
-        supply = SupplyResult(queue=queue, lost=Estimate(max(0.0, 1 - taken.value), taken.error))
+        lost = Estimate(max(0.0, 1 - taken.value), taken.error)
+        supply = SupplyResult(queue=levels[0], lost=lost)
     return LineResult(
         method=method,
-        throughput=scaled(starts, onward[-1]),
+        throughput=scaled(starts, reaching(line)[-1]),
         wip=wip,
         lead_time=quotient(wip, starts),
         stations=tuple(stations),
-        buffers=tuple(BufferResult(level=level) for level in levels),
+        buffers=tuple(BufferResult(level=level) for level in levels[1:]),
         bottleneck=bottleneck(line, stations),
         supply=supply,
         details=details,

@@ -11,9 +11,10 @@ from .._capacity import capacity
 from .._chain_size import chain_size
 from .._stages import Stage
 
-STATES_A_WINDOW = 3000
-STATES_IN_ALL = 1_000_000
-WIDEST = 6  # more gains little
+_STATES_A_WINDOW = 3000
+_STATES_IN_ALL = 1_000_000
+_SMALL_BUFFER, _MORE_IF_TIGHT = 1, 6
+_WIDEST = 6  # more gains little
 # A line that is one window is solved once, not in every sweep.
 STATES_ALONE = 20_000
 _MOST_STATES = 1_000_000
@@ -34,19 +35,29 @@ class Frame:
 
 
 def lay_out(stages: Sequence[Stage], width: int | None) -> list[Frame]:
-    """Windows of this width, or each as wide as its budget allows."""
+    """Windows of this width, or each as wide as its budget allows.
+
+    One that holds an unlimited buffer has two stages.
+    """
     count = len(stages)
     whole = range(count)
     if count <= 2 or (width is None and chain_size(stages).states <= STATES_ALONE):
         return [frame(stages, whole)]
-    budget = min(STATES_A_WINDOW, STATES_IN_ALL / count)
+    budget = min(_STATES_A_WINDOW, _STATES_IN_ALL / count)
+
+    def fits(span: range) -> bool:
+        if width:
+            return len(span) <= width and all(stages[j].places < math.inf for j in span[1:])
+        # A window of two stations is at its worst beside a small buffer.
+        tight = len(span) == 3 and max(stages[j].places for j in span[1:]) <= _SMALL_BUFFER
+        allowed = budget * (_MORE_IF_TIGHT if tight else 1)
+        return len(span) <= _WIDEST and chain_size(stages, span).states <= allowed
+
     spans: list[range] = []
     end = 0
-    for first in whole:
-        end = min(count, max(end, first + (width or 2)))
-        while width is None and end < min(count, first + WIDEST):
-            if chain_size(stages, range(first, end + 1)).states > budget:
-                break
+    for first in range(count - 1):
+        end = max(end, first + 2)
+        while end < count and fits(range(first, end + 1)):
             end += 1
         if not spans or end > spans[-1].stop:
             spans.append(range(first, end))
@@ -89,7 +100,7 @@ def _places_that_matter(left: Stage, right: Stage) -> int:
         for station in stations
         for time in (station.time, *(failure.mttr for failure in station.failures))
     )
-    return 24 + math.ceil(min(10 * memory * min(map(capacity, stations)), 20_000))
+    return 24 + math.ceil(min(14 * memory * min(map(capacity, stations)), 20_000))
 
 
 def require_room(frames: Sequence[Frame], labels: Sequence[str]) -> None:

@@ -21,6 +21,10 @@ class Profile:
     levels: Array  # of the buffer before each stage
     iteration: Iteration
 
+    def wip(self, first: int) -> float:
+        """From this stage's station on."""
+        return float(self.servers[first:, Column.PARTS].sum() + self.levels[first + 1 :].sum())
+
 
 def solve(stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> Profile:
     """Each station and buffer is read from the window that has it nearest to its middle."""
@@ -44,4 +48,4 @@ def solve(stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> Profile
         chain, inside = windows.chains[k], j - frames[k].span.start
         shares = chain.marginals(inside, chain.probabilities)[0]
         levels[j] = shares @ np.arange(len(shares)) + chain.hidden_parts
-    return Profile(float(windows.flows.min()), servers, levels, iteration)
+    return Profile(float(np.median(windows.flows)), servers, levels, iteration)

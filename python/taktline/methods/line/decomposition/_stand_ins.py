@@ -11,7 +11,7 @@ from .._stages import Stage
 from ._layout import STATES_ALONE
 
 # The ways in which the busy servers of a station can be spread over the phases.
-MOST_SPREADS = 12
+_MOST_SPREADS = 15
 _MOST_FAILURE_PHASES = 3
 
 
@@ -31,13 +31,16 @@ def stand_ins(stages: Sequence[Stage]) -> StandIns:
     for index, stage in enumerate(stages):
         own = stage.station
         failures = tuple(
-            f.replace(mttf=_within(f.mttf, _MOST_FAILURE_PHASES), mttr=_within(f.mttr, _MOST_FAILURE_PHASES))
+            f.replace(
+                mttf=_within(f.mttf, _MOST_FAILURE_PHASES),
+                mttr=_within(f.mttr, _MOST_FAILURE_PHASES),
+            )
             for f in own.failures
         )
         time = _within(own.time, _affordable_phases(own))
         if time is not own.time or failures != own.failures:
             stage = replace(stage, station=own.replace(time=time, failures=failures))
-        if failures != own.failures or (time is not own.time and own.time != fit(own.time.mean, own.time.scv)):
+        if failures != own.failures or not (time is own.time or _is_fit(own.time)):
             fitted.append(index)
         nearest.append(stage)
         if time.scv > own.time.scv:
@@ -49,7 +52,7 @@ def stand_ins(stages: Sequence[Stage]) -> StandIns:
 def _affordable_phases(station: Station) -> int:
     ways = 1 + len(station.failures)
     phases = 2
-    while math.comb(station.servers + (phases + 1) * ways - 1, station.servers) <= MOST_SPREADS:
+    while math.comb(station.servers + (phases + 1) * ways - 1, station.servers) <= _MOST_SPREADS:
         phases += 1
     return phases
 
@@ -58,3 +61,7 @@ def _within(time: Distribution, phases: int) -> Distribution:
     if (time._phase_count() or math.inf) <= phases:
         return time
     return fit(time.mean, max(time.scv, 1 / phases))
+
+
+def _is_fit(time: Distribution) -> bool:
+    return time.scv > 0 and time == fit(time.mean, time.scv)

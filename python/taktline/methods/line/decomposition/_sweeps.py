@@ -1,4 +1,11 @@
-"""Making the windows agree."""
+"""Making the windows agree.
+
+In the solution the buffers before the place that limits the flow tend to be full, and those after
+it empty. Plain sweeps move the border between the two only as fast as the flows on its sides
+differ, and add up their small errors along the line. So the windows are first set outwards from a
+pivot, the likeliest such place, and each sweep steers them towards the pivot's flow. If the sweeps
+stall, they start again from a better pivot.
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -11,58 +18,93 @@ from ..._job import Job
 from ..._statistics import Array
 from .._capacity import capacity
 from .._stages import Stage
+from ._flows import passing
 from ._layout import Frame
 
-TOLERANCE = 1e-5
-DEPTH = 8
-RESID = 1e-3
-LONG = 10**9
+_TOLERANCE = 1e-5
+_MOST_SWEEPS = 600
+_FIRST_PATIENCE = 4
+_LOOSEST, _TIGHTEST = 1e-3, 1e-11  # residuals of a window
 
 
 class Windows:
     """The chains of the windows, and the rate at which each of them has the line start parts."""
 
     def __init__(self, stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> None:
-        self.job = job
-        self.stages = stages
-        self.frames = frames
+        self._job, self._stages, self._frames = job, stages, frames
         overlaps = [0, *(a.span.stop - b.span.start for a, b in pairwise(frames)), 0]
+        compiled = [stage.compiled() for stage in stages]
         self.chains = []
         for k, frame in enumerate(frames):
             job.report("Building the windows", k / len(frames))
             job.poll()
-            compiled = [stage.compiled() for stage in frame.stages]
+            own = [
+                compiled[j] if stage is stages[j] else stage.compiled()
+                for j, stage in zip(frame.span, frame.stages, strict=True)
+            ]
             shape = overlaps[k], overlaps[k + 1], frame.hidden_places
-            self.chains.append(_core.Window(compiled, *shape, job.poll))
-            self._isolate(k, downstream=False)
-            self._isolate(k, downstream=True)
-        passing = (1 - s.station.scrap / (1 - s.station.rework) for s in stages)
-        onward = list(accumulate(passing, lambda a, b: a * b))
-        self.yields = [onward[frame.span[-1]] for frame in frames]
+            self.chains.append(_core.Window(own, *shape, job.poll))
         self.flows = np.zeros(len(frames))
-        self.residual = 1e-3
-        self.solves = 0
+        self._yields = passing(stages)[[frame.span[-1] for frame in frames]]
+        self._offsets = [0, *accumulate(len(chain.unknowns()) for chain in self.chains[:-1])]
+        self._residual = _LOOSEST if len(frames) > 1 else _TIGHTEST
+        self._pivot = 0
 
     def settle(self) -> Iteration:
+        for k in range(len(self.chains)):
+            self._isolate(k, downstream=False)
+            self._isolate(k, downstream=True)
+            self._update(k)
         if len(self.chains) == 1:
-            self.residual = 1e-11
-            self._update(0)
             return Iteration(True, 1, 0.0)
-        sizes = [len(chain.unknowns()) for chain in self.chains[:-1]]
-        self.starts = [0, *accumulate(sizes)]
-        return iterate(
-            self._sweep, self._unknowns(), self.job, tolerance=TOLERANCE, most_sweeps=500, depth=DEPTH
-        )
+        alone = self.flows.copy()
+        self._pivot = _middle_of_least(alone)
+        sweeps, patience = 0, _FIRST_PATIENCE
+        while True:
+            self._spread()
+            end = iterate(
+                self._sweep,
+                self._unknowns(),
+                self._job,
+                tolerance=_TOLERANCE,
+                most_sweeps=_MOST_SWEEPS - sweeps,
+                patience=patience,
+            )
+            sweeps += end.sweeps
+            if end.converged or sweeps > _MOST_SWEEPS - 2 * patience:
+                return Iteration(end.converged, sweeps, end.gap)
+            lowest = self.flows <= 0.7 * self.flows.min() + 0.3 * self.flows[self._pivot]
+            lowest[self.flows.argmin()] = True
+            self._pivot = _middle_of_least(np.where(lowest, alone, np.inf))
+            patience += 1 + patience // 3
 
     def _isolate(self, k: int, downstream: bool) -> None:
         """Lets one side of a window seldom make it wait."""
-        span = self.frames[k].span
-        if 0 <= (beyond := span.stop if downstream else span.start - 1) < len(self.stages):
-            self.chains[k].assume(downstream, 0.01, capacity(self.stages[beyond].station))
+        span = self._frames[k].span
+        if 0 <= (beyond := span.stop if downstream else span.start - 1) < len(self._stages):
+            self.chains[k].assume(downstream, 0.01, capacity(self._stages[beyond].station))
 
     def _update(self, k: int) -> None:
-        self.solves += 1
-        self.flows[k] = self.chains[k].update(self.residual, self.job.poll) / self.yields[k]
+        self.flows[k] = self.chains[k].update(self._residual, self._job.poll) / self._yields[k]
+
+    def _push(self, k: int) -> float:
+        return min(2.0, max(0.5, float(self.flows[self._pivot] / self.flows[k])))
+
+    def _spread(self) -> None:
+        """Fills the line before the pivot, and empties it after."""
+        chains, pivot = self.chains, self._pivot
+        self._residual = _LOOSEST
+        self._update(pivot)
+        for k in range(pivot, 0, -1):
+            chains[k].restrain(chains[k - 1], self._push(k))
+            self._isolate(k - 1, downstream=False)
+            self._update(k - 1)
+        for k in range(pivot, len(chains) - 1):
+            chains[k].feed(chains[k + 1], self._push(k))
+            self._isolate(k + 1, downstream=True)
+            self._update(k + 1)
+        for k in range(len(chains) - 1, pivot, -1):
+            chains[k].restrain(chains[k - 1], 1.0)
 
     def _unknowns(self) -> Array:
         return np.concatenate([chain.unknowns() for chain in self.chains[:-1]])
@@ -71,15 +113,21 @@ class Windows:
         """The forward pass finds the upstream unknowns anew, so only the others are iterated."""
         chains, last = self.chains, len(self.chains) - 1
         for k in range(last):
-            chains[k].set_unknowns(unknowns[self.starts[k] : self.starts[k + 1]])
+            chains[k].set_unknowns(unknowns[self._offsets[k] : self._offsets[k + 1]])
             self._update(k)
-            chains[k].feed(chains[k + 1], 1.0)
+            chains[k].feed(chains[k + 1], self._push(k) if k > self._pivot else 1.0)
         for k in range(last, 0, -1):
             self._update(k)
-            chains[k].restrain(chains[k - 1], 1.0)
+            chains[k].restrain(chains[k - 1], self._push(k) if k < self._pivot else 1.0)
         image = self._unknowns()
         weights = np.concatenate([chain.weights() for chain in chains[:-1]])
-        change = np.add.reduceat(weights * np.abs(image - unknowns), self.starts[:-1]).max()
-        gap = max(float(change), float(np.ptp(self.flows) / self.flows.max()))
-        self.residual = min(self.residual, max(1e-11, RESID * gap))
+        change = np.add.reduceat(weights * np.abs(image - unknowns), self._offsets[:-1]).max()
+        # The flows get ten times the tolerance, since hidden places keep them a little apart.
+        gap = max(float(change), float(np.ptp(self.flows) / self.flows.max()) / 10)
+        self._residual = min(self._residual, max(_TIGHTEST, 1e-3 * gap))
         return Sweep(image, gap, np.sqrt(weights))
+
+
+def _middle_of_least(flows: Array) -> int:
+    least = np.flatnonzero(flows <= flows.min() * (1 + 1e-4))
+    return int(least[len(least) // 2])

@@ -1,0 +1,23 @@
+"""The flow that each stage must carry, and the most that it can."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._statistics import Array
+from .._capacity import capacity
+from .._stages import Stage
+
+
+def passing(stages: Sequence[Stage]) -> Array:
+    """The share of the parts started that leaves each stage as good ones."""
+    return np.cumprod([1 - s.station.scrap / (1 - s.station.rework) for s in stages])
+
+
+def flow_shares(stages: Sequence[Stage]) -> Array:
+    """The share of the parts started that reaches each stage."""
+    return np.append(1.0, passing(stages)[:-1])
+
+
+def start_limits(stages: Sequence[Stage]) -> Array:
+    return np.array([capacity(stage.station) for stage in stages]) / flow_shares(stages)
