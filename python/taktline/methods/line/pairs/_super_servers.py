@@ -10,10 +10,9 @@ from ...._results._line import LineResult
 from ....models._line import Line
 from ..._job import Job
 from .._features import Feature, admit_only, require_scv
+from ._evaluation import differs_from_fit, evaluate_pairs
 from ._pair import Machine, Waits
-from ._report import differs_from_fit, report
 from ._superposition import superposed_scv
-from ._sweeps import agree
 
 METHOD = "van-vuuren"
 # Two single servers with this scv have 400 phases in each level, and the work grows as scv^-6.
@@ -76,4 +75,4 @@ def admit(line: Line) -> None:
 def decompose(line: Line, job: Job) -> LineResult:
     stations = [SuperServer(s.servers, s.time.mean, s.time.scv) for s in line.stations]
     fitted = [k for k, station in enumerate(line.stations) if differs_from_fit(station.time)]
-    return report(line, METHOD, agree(stations, line.buffers, job), fitted, job)
+    return evaluate_pairs(line, METHOD, stations, fitted, job)

@@ -1,4 +1,4 @@
-"""The measures of a line, from its pairs."""
+"""From the virtual machines of a method to the measures of a line."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from ....models._line import Line
 from ..._job import Job
 from .._bottleneck import bottleneck
 from .._capacity import capacity
-from ._sweeps import Agreement
+from ._sweeps import Mimic, Pairs
 
 _MOST_NAMED = 3
 
@@ -26,18 +26,22 @@ def differs_from_fit(time: Distribution) -> bool:
     return not (np.allclose(own[0], other[0]) and np.allclose(own[1], other[1], atol=0))
 
 
-def report(
-    line: Line, method: str, agreement: Agreement, fitted: Sequence[int], job: Job
+def evaluate_pairs(
+    line: Line, method: str, mimics: Sequence[Mimic], fitted: Sequence[int], job: Job
 ) -> LineResult:
     """`fitted` lists the stations of whose times only two moments were used."""
-    pairs, names = agreement.pairs, line._names()
+    system = Pairs(mimics, line.buffers, job)
+    iteration = system.settle()
+    pairs, names = list(system.solved.values()), line._names()
     capacities = [capacity(station) for station in line.stations]
     flow = min(capacities + [pair.flow for pair in pairs])
 
-    stations, wip = [], sum(pair.level for pair in pairs)
+    # Negative rates can push a figure that is nearly at a bound beyond it.
+    levels = [min(max(0.0, pair.level), size) for pair, size in zip(pairs, line.buffers, strict=True)]
+    stations, wip = [], float(sum(levels))
     for k, station in enumerate(line.stations):
         working = flow / capacities[k]
-        starved = min(pairs[k - 1].starving.waiting, 1 - working) if k else 0.0
+        starved = min(max(0.0, pairs[k - 1].starving.waiting), 1 - working) if k else 0.0
         if k == len(pairs):
             starved = 1 - working
         wip += station.servers * (1 - starved)
@@ -47,7 +51,7 @@ def report(
                 working=Estimate(working, None),
                 blocked=Estimate(1 - working - starved, None),
                 starved=Estimate(starved, None),
-                down=Estimate(0.0, 0.0),
+                down=Estimate(0.0, None),
             )
         )
 
@@ -65,11 +69,11 @@ def report(
         wip=Estimate(wip, None),
         lead_time=Estimate(wip / flow, None),
         stations=tuple(stations),
-        buffers=tuple(BufferResult(level=Estimate(pair.level, None)) for pair in pairs),
+        buffers=tuple(BufferResult(level=Estimate(float(level), None)) for level in levels),
         bottleneck=bottleneck(line, stations),
         details={
             "summary": f"{counted(len(pairs), 'subsystem')} of two stations. Errors are not known.",
             "fitted": [names[k] for k in fitted],
-            **agreement.iteration.report(job),
+            **iteration.report(job),
         },
     )
