@@ -6,15 +6,14 @@ import numpy as np
 
 from ...._distributions import Distribution, fit
 from ...._results._estimate import Estimate
-from ...._results._line import BufferResult, LineResult, StationResult
-from ...._wording import counted, listed
+from ...._results._line import LineResult
+from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
-from .._bottleneck import bottleneck
+from ..._statistics import Array
 from .._capacity import capacity
+from .._measures import line_result
 from ._sweeps import Mimic, Pairs
-
-_MOST_NAMED = 3
 
 
 def differs_from_fit(time: Distribution) -> bool:
@@ -29,51 +28,40 @@ def differs_from_fit(time: Distribution) -> bool:
 def evaluate_pairs(
     line: Line, method: str, mimics: Sequence[Mimic], fitted: Sequence[int], job: Job
 ) -> LineResult:
-    """`fitted` lists the stations of whose times only two moments were used."""
+    """`fitted` lists the stations of whose times only two moments are used."""
     system = Pairs(mimics, line.buffers, job)
     iteration = system.settle()
-    pairs, names = list(system.solved.values()), line._names()
-    capacities = [capacity(station) for station in line.stations]
-    flow = min(capacities + [pair.flow for pair in pairs])
+    pairs = list(system.solved.values())
 
     # Negative rates can push a figure that is nearly at a bound beyond it.
-    levels = [min(max(0.0, pair.level), size) for pair, size in zip(pairs, line.buffers, strict=True)]
-    stations, wip = [], float(sum(levels))
-    for k, station in enumerate(line.stations):
-        working = flow / capacities[k]
-        starved = min(max(0.0, pairs[k - 1].starving.waiting), 1 - working) if k else 0.0
-        if k == len(pairs):
-            starved = 1 - working
-        wip += station.servers * (1 - starved)
-        stations.append(
-            StationResult(
-                name=names[k],
-                working=Estimate(working, None),
-                blocked=Estimate(1 - working - starved, None),
-                starved=Estimate(starved, None),
-                down=Estimate(0.0, None),
-            )
-        )
+    capacities = np.array([capacity(station) for station in line.stations])
+    flow = float(min([*capacities, *(pair.flow for pair in pairs)]))
+    levels = np.clip([0.0, *(pair.level for pair in pairs)], 0, [0, *line.buffers])
+    working = flow / capacities
+    # Where a method lets a server be starved and blocked at once, that counts as starved.
+    starved = np.clip([0.0, *(pair.starving.waiting for pair in pairs)], 0, 1 - working)
+    starved[-1] = 1 - working[-1]
+    shares = np.column_stack([working, 1 - working - starved, starved, 0 * working])
+    servers = np.array([station.servers for station in line.stations])
 
-    if fitted:
-        labels = [line._label(k) for k in fitted[:_MOST_NAMED]]
-        if len(fitted) > _MOST_NAMED:
-            labels.append(f"{len(fitted) - _MOST_NAMED:,} more")
-        job.warnings.append(
-            f"the time of {listed(labels, 'and')} was replaced by fit(mean, scv), which keeps "
-            "only those two moments"
-        )
-    return LineResult(
-        method=method,
-        throughput=Estimate(flow, None),
-        wip=Estimate(wip, None),
-        lead_time=Estimate(wip / flow, None),
-        stations=tuple(stations),
-        buffers=tuple(BufferResult(level=Estimate(float(level), None)) for level in levels),
-        bottleneck=bottleneck(line, stations),
-        details={
+    labels = [line._label(index) for index in fitted]
+    if labels:
+        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
+        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments")
+    return line_result(
+        line,
+        method,
+        Estimate(flow, None),
+        [_estimates(row) for row in servers[:, None] * shares],
+        _estimates(levels),
+        Estimate(float(levels.sum() + servers @ (1 - starved)), None),
+        {
             "summary": f"{counted(len(pairs), 'subsystem')} of two stations. Errors are not known.",
-            "fitted": [names[k] for k in fitted],
+            "fitted": labels,
             **iteration.report(job),
         },
     )
+
+
+def _estimates(values: Array) -> list[Estimate]:
+    return [Estimate(value, None) for value in values.tolist()]

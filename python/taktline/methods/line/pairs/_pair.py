@@ -43,6 +43,12 @@ class Pair:
 
 def solve_pair(feeder: Machine, taker: Machine, places: int, job: Job) -> Pair:
     """A level counts the parts on the taker, in the buffer and blocked on the feeder."""
+    if feeder.servers / feeder.mean > taker.servers / taker.mean:
+        # Levels are eliminated from the top, which with negative rates is stable only if they drift
+        # down. Free places flow through the reversed pair just as parts do through this one.
+        mirror = solve_pair(taker, feeder, places, job)
+        return Pair(mirror.flow, places - mirror.level, mirror.starving, mirror.blocking)
+
     full = taker.servers + places
     top = full + feeder.servers
     # The levels at which the buffer is neither empty nor full are alike, and make one stretch.
