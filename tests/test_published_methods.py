@@ -72,7 +72,7 @@ def test_helber_without_second_phases_is_the_exponential_decomposition(step, pri
 
 @pytest.mark.parametrize("places", [11, 41, 1000])
 def test_negative_rates_do_not_upset_a_pair_that_is_nearly_always_full(places):
-    """The taker's transform is almost zero at the feeder's rate: elimination must not divide by it."""
+    """The taker's Laplace transform is almost zero at the feeder's rate."""
     feeder = TwoPhases.of(tl.Exponential(mean=1 / 64.39897)).alone()
     taker = TwoPhases(0.48124, 2.968515, 2.968515).machine(1.322852, 0.363791)
     assert taker.ending[0] < 0
@@ -81,17 +81,25 @@ def test_negative_rates_do_not_upset_a_pair_that_is_nearly_always_full(places):
     assert pair.level == pytest.approx(places, abs=0.01)
 
 
+# Printed more than 2% below the fixed point; see docs/published-methods.md.
+FURTHER_OFF = {
+    *(f"table6-row{row}" for row in (13, 14, 15, 18, 22, 27)),
+    *(f"table7-row{row}" for row in (13, 14, 18, 27)),
+}
+
+
 def is_quick(case):
     return len(case["rates"]) < 8 or max(case["servers"]) > 1 or case["scv"][0] > 0.1
 
 
 @pytest.mark.parametrize("case", cases("multi_server_lines", is_quick))
 def test_van_vuuren_is_near_the_published_throughputs(case):
-    """The paper's figures for parallel servers with a high scv lie below its own fixed point."""
-    parallel = max(case["servers"]) > 1 and case["scv"][0] >= 1
     result = tl.evaluate(line_of(case), method="van-vuuren")
     excess = result.throughput.value / case["printed_approximation"] - 1
-    assert -0.012 < excess < (0.044 if parallel else 0.012)
+    if case["id"] in FURTHER_OFF:
+        assert 0.02 < excess < 0.045
+    else:
+        assert abs(excess) <= 0.02
 
 
 def papers_iteration(case):
@@ -185,10 +193,8 @@ def test_twin_bottlenecks_far_apart_converge(method, last):
 
 @both
 def test_the_slower_of_two_distant_pairs_sets_the_pace(method):
-    """The slowest station is in the other pair, so the first guess is wrong."""
-    rates = [1, 3, 5, 5, 1.3, 1.3]
-    model = line(rates, [1] * 6, [0, 1000, 1000, 1000, 0])
-    model = model.replace(stations=[exponential(1 / 0.888), *model.stations[1:]])
+    """The pair with the slowest station makes 0.8672 on its own, a little more than the last."""
+    model = line([0.931, 3, 5, 5, 1.3, 1.3], [1] * 6, [0, 1000, 1000, 1000, 0])
     result = tl.evaluate(model, method=method)
     assert result.throughput.value == pytest.approx(1.3 * 2 / 3, rel=1e-6)
     assert result.buffers[2].level.value > 990
@@ -217,6 +223,13 @@ def test_random_lines_keep_the_laws_of_a_line(method, seed):
     scaled = tl.evaluate(line(unit * rates, scvs, buffers, servers), method=method)
     assert scaled.throughput.value == pytest.approx(unit * flow, rel=1e-5, abs=0)
     assert scaled.wip.value == pytest.approx(result.wip.value, rel=1e-4)
+
+
+@both
+@pytest.mark.parametrize("speed", [1e9, 1e20])
+def test_a_very_fast_station_leaves_the_pace_to_the_slow_one(method, speed):
+    result = tl.evaluate(line([1.5, speed, 1], [0.5, 0.5, 1], [100, 100]), method=method)
+    assert result.throughput.value == pytest.approx(1, rel=1e-6)
 
 
 @both

@@ -46,8 +46,11 @@ class TwoPhases:
         mean, shape = max(mean, self.mean / 2), min(max(shape, 1e-100), 2.0)
         to_second = self.to_second * shape
         first = (1 + to_second / self.second) / mean
-        onward = np.array([[0, to_second], [0, 0]])
-        return Machine(1, mean, shape, onward, np.array([first - to_second, self.second]))
+        ending, last = first - to_second, self.second
+        if ending < 0 and first < last:
+            # The same law with its phases swapped: the slow rate is then no sum of two fast ones.
+            to_second, last = last - ending, first
+        return Machine(1, mean, shape, np.array([[0, to_second], [0, 0]]), np.array([ending, last]))
 
 
 def _is_cox2(time: Distribution) -> TypeGuard[Coxian]:
