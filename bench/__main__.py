@@ -6,7 +6,7 @@ import platform
 
 from .figures import Figures
 
-SUITES = ("simulation", "exact", "decomposition")
+SUITES = ("simulation", "exact", "decomposition", "cyclic")
 
 
 def main() -> None:

@@ -33,15 +33,13 @@ def _compare(line: tl.Line, throughput: float, wip: float) -> list[float]:
 
 
 def _on_grid(case: dict[str, Any]) -> list[float]:
-    row = _compare(grid_line(case), case["throughput"], case["wip"])
-    return [*row, 100 * case["half_width"] / case["throughput"]]
+    return _compare(grid_line(case), case["throughput"], case["wip"])
 
 
 def _on_irregular(seed: int) -> list[float]:
     line = irregular(seed)
     truth = tl.evaluate(line, method="simulation", parts=200_000, threads=1)
-    row = _compare(line, truth.throughput.value, truth.wip.value)
-    return [*row, 100 * truth.throughput.error / truth.throughput.value]
+    return _compare(line, truth.throughput.value, truth.wip.value)
 
 
 def _sweeps(seed: int) -> list[float]:
@@ -55,16 +53,18 @@ def _columns(work: Callable[[Any], list[float]], items: Iterable[Any]) -> np.nda
 
 
 def _accuracy(figures: Figures, name: str, columns: np.ndarray) -> None:
-    _, off, stated, wip_off, wip_stated, noise = columns
+    _, off, stated, wip_off, wip_stated = columns
     figures.show(f"{name}, mean throughput error in %", off.mean(), most=1)
     figures.show(f"{name}, worst throughput error in %", off.max(), most=5)
     figures.show(f"{name}, mean WIP error in %", wip_off.mean(), most=2.5)
     figures.show(f"{name}, mean stated throughput error in %", stated.mean())
-    # An exact answer states next to no error, and then differs by the simulation's own.
-    covered = off <= np.hypot(stated, noise)
-    figures.show(f"{name}, % of throughput errors covered", 100 * covered.mean(), least=90)
-    figures.show(f"{name}, the same if the simulation had no error", 100 * np.mean(off <= stated))
-    figures.show(f"{name}, % of WIP errors covered", 100 * np.mean(wip_off <= wip_stated))
+    # The others are exact, and differ by the simulation's own error.
+    rough = stated > 1e-3
+    figures.show(f"{name}, approximate answers", rough.sum())
+    covered = 100 * np.mean((off <= stated)[rough])
+    figures.show(f"{name}, % of their throughput errors covered", covered, least=90)
+    covered = 100 * np.mean((wip_off <= wip_stated)[rough])
+    figures.show(f"{name}, % of their WIP errors covered", covered, least=90)
 
 
 def run(figures: Figures) -> None:

@@ -156,8 +156,11 @@ def test_a_result_that_did_not_converge_says_so(monkeypatch):
 
 
 def test_a_window_that_is_too_large_is_refused_with_a_method_that_works():
-    with pytest.raises(tl.MethodError, match=r'station 1 to station 10 has .*"simulation"'):
+    with pytest.raises(tl.MethodError, match=r"station 2 to station 11 has .* smaller width"):
         decompose(balanced(12, 5), width=10)
+    crowd = tl.Station(time=tl.fit(100, 2), servers=100)
+    with pytest.raises(tl.MethodError, match=r'1,000,000 states.*use method .*"simulation"'):
+        decompose(tl.Line([crowd] * 3, [5, 5]))
 
 
 def test_other_methods_refuse_a_width():

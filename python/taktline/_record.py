@@ -61,7 +61,7 @@ def _subject(location: tuple[int | str, ...], item: object) -> str:
     indices = [index for index in inner if isinstance(index, int)]
     if not indices:
         return str(field)
-    noun = str(field).replace("ities", "ity").removesuffix("s")
+    noun = str(field).replace("ities", "ity").removesuffix("s").replace("_", " ")
     if len(indices) > 1:
         return f"{noun} row {indices[0] + 1}, entry {indices[1] + 1}"
     return labelled(noun, item.get("name") if isinstance(item, Mapping) else None, indices[0])

@@ -20,7 +20,7 @@ from ._profile import Profile
 
 _OF_EXTRAPOLATION = 0.3
 # Of the waiting, for windows of any width and for those of two stations.
-_OF_FLOW, _OF_STOCK, _OF_LEVEL = (0.01, 0.14), (0.1, 0.25), (0.1, 0.35)
+_OF_FLOW, _OF_STOCK, _OF_LEVEL = (0.02, 0.13), (0.1, 0.25), (0.1, 0.35)
 _FOR_FITTING = 0.1  # of the waiting, where only two moments of a time are kept
 _NUMERICAL, _HIDDEN_PLACES = 1e-8, 1e-4
 

@@ -1,12 +1,13 @@
-"""From two lines whose times are too variable to the line itself.
+"""Carrying the difference between two solved lines over to one that is too large to solve.
 
-The loss of throughput, the odds of blocked against starved and the odds of a buffer place being
-taken are each close to a power of the variability.
+It is carried as a factor on the loss of throughput, on the odds of blocked against starved, and on
+the odds of a buffer place being taken. Each of these is close to a power of the variability.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from .._capacity import work_per_part
 from .._measures import Column
 from .._stages import Stage
 from ._flows import flow_shares, start_limits
+from ._layout import ENDLESS
 from ._profile import Profile
 
 _FARTHEST = 8.0  # in steps between the two lines; only a line without randomness lies beyond
 _TINY = 1e-12
+_NO_LOSS = 1e-5  # a smaller loss is lost in the tolerance of the sweeps
 
 
 def distance(own: Sequence[Stage], nearest: Sequence[Stage], rougher: Sequence[Stage]) -> float:
@@ -36,15 +39,20 @@ def distance(own: Sequence[Stage], nearest: Sequence[Stage], rougher: Sequence[S
     return min(_FARTHEST, math.log(middle / max(low, 1e-30)) / math.log(high / middle))
 
 
-def extrapolate(stages: Sequence[Stage], nearest: Profile, rougher: Profile, far: float) -> Profile:
-    most = float(start_limits(stages).min())
-    near_loss, rough_loss = (max(most / p.starts - 1, _TINY) for p in (nearest, rougher))
-    starts = most / (1 + near_loss * min(1.0, near_loss / rough_loss) ** far)
+def extrapolate(
+    stages: Sequence[Stage], base: Profile, before: Profile, after: Profile, steps: float = 1
+) -> Profile:
+    """`base`, moved by so many steps like that from `before` to `after`."""
 
-    def share(near: Array, near_rest: Array, rough: Array, rough_rest: Array) -> Array:
-        first, second = _log_odds(near, near_rest), _log_odds(rough, rough_rest)
-        result: Array = 1 / (1 + np.exp(np.clip(far * (second - first) - first, -700, 700)))
-        return result
+    def moved(odds: Callable[[Profile], tuple[Any, Any]]) -> Any:
+        """The share that has these odds."""
+        here, start, end = (_log_odds(*odds(each)) for each in (base, before, after))
+        return 1 / (1 + np.exp(np.clip(steps * (start - end) - here, -700, 700)))
+
+    most = float(start_limits(stages).min())
+    starts = base.starts
+    if max(each.starts for each in (base, before, after)) < most * (1 - _NO_LOSS):
+        starts = most * float(moved(lambda each: (each.starts / most, 1 - each.starts / most)))
 
     stations = [stage.station for stage in stages]
     count = np.array([station.servers for station in stations])
@@ -55,17 +63,16 @@ def extrapolate(stages: Sequence[Stage], nearest: Profile, rougher: Profile, far
     )
     down = (by_work * working + by_time * count) / (1 + by_time)
     idle = np.maximum(0, count - working - down)
-    near, rough = nearest.servers.T, rougher.servers.T
-    waits = (Column.BLOCKED, Column.STARVED)
-    blocked = idle * share(*(line[column] for line in (near, rough) for column in waits))
-    blocked = np.where(near[Column.STARVED] == 0, idle, blocked) * (near[Column.BLOCKED] > 0)
-    down_with_part = near[Column.PARTS] - near[Column.WORKING] - near[Column.BLOCKED]
-    parts = working + blocked + down * down_with_part / np.maximum(near[Column.DOWN], _TINY)
+    was = base.servers.T
+    blocked = idle * moved(lambda p: (p.servers[:, Column.BLOCKED], p.servers[:, Column.STARVED]))
+    blocked = np.where(was[Column.STARVED] == 0, idle, blocked) * (was[Column.BLOCKED] > 0)
+    down_with_part = was[Column.PARTS] - was[Column.WORKING] - was[Column.BLOCKED]
+    parts = working + blocked + down * down_with_part / np.maximum(was[Column.DOWN], _TINY)
 
-    places = np.array([min(stage.places, 1 / _TINY) for stage in stages], dtype=float)
-    taken = share(nearest.levels, places - nearest.levels, rougher.levels, places - rougher.levels)
+    places = np.array([min(stage.places, ENDLESS) for stage in stages], dtype=float)
+    levels = places * moved(lambda each: (each.levels, places - each.levels))
     servers = np.column_stack([working, blocked, idle - blocked, down, parts])
-    return replace(nearest, starts=starts, servers=servers, levels=places * taken)
+    return replace(base, starts=starts, servers=servers, levels=levels)
 
 
 def _log_odds(part: Array, rest: Array) -> Array:

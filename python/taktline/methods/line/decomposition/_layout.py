@@ -1,8 +1,10 @@
 """Which stages make up each window."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...._errors import MethodError
 from ...._machine import require_memory
@@ -13,7 +15,6 @@ from .._stages import Stage
 
 _STATES_A_WINDOW = 3000
 _STATES_IN_ALL = 1_000_000
-_SMALL_BUFFER, _MORE_IF_TIGHT = 1, 6
 _WIDEST = 6  # more gains little
 # A line that is one window is solved once, not in every sweep.
 STATES_ALONE = 20_000
@@ -43,21 +44,40 @@ def lay_out(stages: Sequence[Stage], width: int | None) -> list[Frame]:
     whole = range(count)
     if count <= 2 or (width is None and chain_size(stages).states <= STATES_ALONE):
         return [frame(stages, whole)]
-    budget = min(_STATES_A_WINDOW, _STATES_IN_ALL / count)
 
     def fits(span: range) -> bool:
         if width:
             return len(span) <= width and all(stages[j].places < math.inf for j in span[1:])
-        # A window of two stations is at its worst beside a small buffer.
-        tight = len(span) == 3 and max(stages[j].places for j in span[1:]) <= _SMALL_BUFFER
-        allowed = budget * (_MORE_IF_TIGHT if tight else 1)
-        return len(span) <= _WIDEST and chain_size(stages, span).states <= allowed
+        return _affordable(stages, span)
 
+    return _frames(stages, fits)
+
+
+def widened(stages: Sequence[Stage], frames: Sequence[Frame], tight: Sequence[bool]) -> list[Frame]:
+    """Windows that go on over the buffers that are `tight`, as far as their budget allows."""
+    ends = np.zeros(len(stages), dtype=int)
+    for span in (each.span for each in frames):
+        ends[span.start : span.stop] = span.stop
+
+    def fits(span: range) -> bool:
+        return span.stop <= ends[span.start] or (
+            all(tight[j] for j in span[1:]) and _affordable(stages, span)
+        )
+
+    return _frames(stages, fits)
+
+
+def _affordable(stages: Sequence[Stage], span: range) -> bool:
+    budget = min(_STATES_A_WINDOW, _STATES_IN_ALL / len(stages))
+    return len(span) <= _WIDEST and chain_size(stages, span).states <= budget
+
+
+def _frames(stages: Sequence[Stage], fits: Callable[[range], bool]) -> list[Frame]:
     spans: list[range] = []
     end = 0
-    for first in range(count - 1):
+    for first in range(len(stages) - 1):
         end = max(end, first + 2)
-        while end < count and fits(range(first, end + 1)):
+        while end < len(stages) and fits(range(first, end + 1)):
             end += 1
         if not spans or end > spans[-1].stop:
             spans.append(range(first, end))
@@ -110,6 +130,7 @@ def require_room(frames: Sequence[Frame], labels: Sequence[str]) -> None:
         raise MethodError(
             f"a window of the decomposition may have {_MOST_STATES:,} states, and that from "
             f"{first} to {last} has {roughly(largest.states)}"
+            + ("; choose a smaller width" if len(largest.span) > 2 else "")
         )
     needed = sum(_BYTES_A_STATE * f.states + _BYTES_A_TRANSITION * f.transitions for f in frames)
     require_memory(needed, "the windows of the decomposition")

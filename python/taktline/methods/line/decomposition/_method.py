@@ -1,6 +1,7 @@
 """The decomposition as a method: from a line to its result."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ...._results._estimate import Estimate
 from ...._results._line import LineResult
@@ -9,12 +10,12 @@ from ....models._line import Line
 from ..._job import Job
 from ..._statistics import Array
 from .._measures import Column, line_result
-from .._stages import stages_of
+from .._stages import Stage, stages_of
 from ._errors import Evidence, errors
 from ._extrapolation import distance, extrapolate
-from ._layout import Frame, frame, lay_out, narrowed, require_room
-from ._profile import solve
-from ._stand_ins import StandIns, stand_ins
+from ._layout import Frame, frame, lay_out, narrowed, require_room, widened
+from ._profile import Profile, solve
+from ._stand_ins import StandIns, memoryless, stand_ins
 
 
 def admit(line: Line) -> None:
@@ -26,20 +27,31 @@ def decompose(line: Line, job: Job) -> LineResult:
     models = stand_ins(stages)
     frames = lay_out(models.nearest, job.options.width)
     require_room(frames, _labels(line))
-    solved = [nearest := solve(models.nearest, frames, job)]
+    iterations = []
 
-    narrow, answer = nearest, nearest
+    def solved(model: Sequence[Stage], layout: Sequence[Frame]) -> Profile:
+        profile = solve(model, layout, job)
+        iterations.append(profile.iteration)
+        return profile
+
+    def alike(model: Sequence[Stage]) -> Profile:
+        return solved(model, [frame(model, each.span) for each in frames])
+
+    answer = narrow = nearest = solved(models.nearest, frames)
     if len(frames) > 1 and any(len(each.span) > 2 for each in frames):
-        solved.append(narrow := solve(models.nearest, narrowed(models.nearest, frames), job))
+        narrow = solved(models.nearest, narrowed(models.nearest, frames))
     if models.rougher:
-        same = [frame(models.rougher, each.span) for each in frames]
-        solved.append(rougher := solve(models.rougher, same, job))
-        far = distance(stages, models.nearest, models.rougher)
-        answer = extrapolate(stages, nearest, rougher, far)
+        steps = distance(stages, models.nearest, models.rougher)
+        answer = extrapolate(stages, answer, alike(models.rougher), nearest, steps)
+    if not job.options.width and any(tight := _tight_buffers(stages, frames)):
+        plain = memoryless(models.nearest)
+        wider = widened(plain, frames, tight)
+        if [each.span for each in wider] != [each.span for each in frames]:
+            answer = extrapolate(stages, answer, alike(plain), solved(plain, wider))
 
     first = len(stages) - len(line.stations)
     off = errors(Evidence(stages, frames, answer, nearest, narrow, bool(models.fitted)))
-    worst = max((profile.iteration for profile in solved), key=lambda each: each.gap)
+    worst = max(iterations, key=lambda each: each.gap)
     details = worst.report(job) | _describe(line, frames, models, job)
     return line_result(
         line,
@@ -53,6 +65,16 @@ def decompose(line: Line, job: Job) -> LineResult:
         Estimate(answer.wip(first), off.wip),
         details,
     )
+
+
+def _tight_buffers(stages: Sequence[Stage], frames: Sequence[Frame]) -> list[bool]:
+    """Over these, narrow windows overstate the loss by about the same factor for any times."""
+    if len(frames) == 1 or all(len(each.span) > 3 for each in frames):
+        return []
+    return [False] + [
+        after.places <= min(2, before.station.time.scv + after.station.time.scv)
+        for before, after in pairwise(stages)
+    ]
 
 
 def _estimates(values: Array, errors: Array) -> list[Estimate]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...._distributions import Distribution, fit
+from ...._distributions import Distribution, Exponential, fit
 from ....models._station import Station
 from .._chain_size import chain_size
 from .._stages import Stage
@@ -47,6 +47,14 @@ def stand_ins(stages: Sequence[Stage]) -> StandIns:
             stage = replace(stage, station=stage.station.replace(time=fit(time.mean, 2 * time.scv)))
         rougher.append(stage)
     return StandIns(nearest, rougher if rougher != nearest else None, fitted)
+
+
+def memoryless(stages: Sequence[Stage]) -> list[Stage]:
+    """With exponential operation times, which allow the widest windows."""
+    return [
+        replace(s, station=s.station.replace(time=Exponential(mean=s.station.time.mean)))
+        for s in stages
+    ]
 
 
 def _affordable_phases(station: Station) -> int:

@@ -8,6 +8,7 @@ stall, they start again from a better pivot.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -33,15 +34,12 @@ class Windows:
     def __init__(self, stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> None:
         self._job, self._stages, self._frames = job, stages, frames
         overlaps = [0, *(a.span.stop - b.span.start for a, b in pairwise(frames)), 0]
-        compiled = [stage.compiled() for stage in stages]
+        compiled = cache(Stage.compiled)
         self.chains = []
         for k, frame in enumerate(frames):
             job.report("Building the windows", k / len(frames))
             job.poll()
-            own = [
-                compiled[j] if stage is stages[j] else stage.compiled()
-                for j, stage in zip(frame.span, frame.stages, strict=True)
-            ]
+            own = [compiled(stage) for stage in frame.stages]
             shape = overlaps[k], overlaps[k + 1], frame.hidden_places
             self.chains.append(_core.Window(own, *shape, job.poll))
         self.flows = np.zeros(len(frames))
