@@ -1,5 +1,6 @@
 """Throughput, WIP and lead time of production systems, each number with its error."""
 
+from . import design
 from ._distributions import (
     Constant,
     Coxian,
@@ -23,6 +24,7 @@ from ._errors import (
     TaktlineWarning,
     UnstableError,
 )
+from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
 from ._results._line import LineResult
 from ._results._result import Result
@@ -30,6 +32,7 @@ from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._cyclic_line import CyclicLine, JobType
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._station import Failure, Station
@@ -40,6 +43,8 @@ __all__ = [
     "ComputationError",
     "Constant",
     "Coxian",
+    "CyclicLine",
+    "CyclicLineResult",
     "Distribution",
     "Empirical",
     "Erlang",
@@ -49,6 +54,7 @@ __all__ = [
     "Gamma",
     "Hyperexponential",
     "InputError",
+    "JobType",
     "Line",
     "LineResult",
     "LogNormal",
@@ -65,6 +71,7 @@ __all__ = [
     "Uniform",
     "UnstableError",
     "Weibull",
+    "design",
     "evaluate",
     "fit",
     "load",

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ._design import design
 from ._evaluate import evaluate
 
 app = typer.Typer(
@@ -16,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.add_typer(design, name="design")
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,9 +5,10 @@ from typing import Any
 from .._errors import InputError
 from .._wording import listed, shown
 from ._method import Kind
+from .cyclic_line._kind import CYCLIC_LINE
 from .line._kind import LINE
 
-KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in (LINE,)}
+KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in (LINE, CYCLIC_LINE)}
 
 
 def kind_of(model: object) -> Kind[Any]:

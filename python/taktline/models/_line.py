@@ -1,7 +1,7 @@
 """A flow line: stations in series with buffers between them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
@@ -15,6 +15,29 @@ from ._model import Model
 from ._station import Station
 
 MOST_STATIONS = 100_000
+
+
+def check_layout(stations: Sequence[str], buffers: Sequence[float]) -> None:
+    """The rules for the names of stations in series, and for the buffers between them."""
+    count = len(stations)
+    if not 1 <= count <= MOST_STATIONS:
+        raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
+    if len(buffers) != count - 1:
+        raise ValueError(
+            f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
+            f"one between each two, got {len(buffers)}"
+        )
+    check_distinct("stations", stations)
+
+
+def check_distinct(things: str, names: Sequence[str]) -> None:
+    first_use: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if first_use.setdefault(name, index) != index:
+            raise ValueError(
+                f"{things} {first_use[name] + 1} and {index + 1} must have different names, "
+                f"got {shown(name)} for both"
+            )
 
 
 class Supply(Record):
@@ -60,21 +83,7 @@ class Line(Model[LineResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        count = len(self.stations)
-        if not 1 <= count <= MOST_STATIONS:
-            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
-        if len(self.buffers) != count - 1:
-            raise ValueError(
-                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
-                f"one between each two, got {len(self.buffers)}"
-            )
-        first_use: dict[str, int] = {}
-        for index, name in enumerate(self._names()):
-            if first_use.setdefault(name, index) != index:
-                raise ValueError(
-                    f"stations {first_use[name] + 1} and {index + 1} must have different names, "
-                    f"got {shown(name)} for both"
-                )
+        check_layout(self._names(), self.buffers)
         return self
 
     def _names(self) -> list[str]:

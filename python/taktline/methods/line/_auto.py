@@ -1,6 +1,8 @@
 """The choice between the exact chain and a simulation."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 from ..._errors import MethodError
 from ..._results._line import LineResult
@@ -11,15 +13,28 @@ from ._simulation import simulate_line
 
 _TRANSITIONS_A_SECOND = 3e6
 
+ModelT = TypeVar("ModelT")
+ResultT = TypeVar("ResultT")
+
 
 def auto(line: Line, job: Job) -> LineResult:
+    return exact_if_cheap(line, job, _exact.admit, _exact.exact) or simulate_line(line, job)
+
+
+def exact_if_cheap(
+    model: ModelT,
+    job: Job,
+    admit: Callable[[ModelT], object],
+    exact: Callable[[ModelT, Job, float], ResultT],
+) -> ResultT | None:
+    """`exact` takes the most transitions that its chain may have."""
     options = job.options
     if not (options.quantiles or options.engine):
         seconds = min(1.0, (options.time_limit or 4) / 4)
         with suppress(MethodError):
-            _exact.admit(line)
+            admit(model)
             attempt = job.aside()
-            result = _exact.exact(line, attempt, seconds * _TRANSITIONS_A_SECOND)
+            result = exact(model, attempt, seconds * _TRANSITIONS_A_SECOND)
             if not attempt.warnings:
                 return result
-    return simulate_line(line, job)
+    return None

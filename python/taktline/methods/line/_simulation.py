@@ -15,7 +15,7 @@ from .._job import REPLICATIONS, Engine, Job
 from .._replications import Experiment, Outcome, simulate
 from .._statistics import Array, ratio, ratios
 from ._bottleneck import bottleneck
-from ._pace import pace_of
+from ._pace import Pace, pace_of
 
 # The lane kernel keeps 256 bytes for every place of a finite buffer, used or not.
 _MOST_LANE_PLACES = 250_000
@@ -42,11 +42,22 @@ def simulate_line(line: Line, job: Job) -> LineResult:
 
     job.report("Setting up the simulation")
     pace = pace_of(line, job)
+    replications = _core.simulate_line(
+        _compiled(line), engine == "lanes", REPLICATIONS, job.options.seed, isa, job.poll
+    )
+    work = _WORK_OF_AN_EVENT if engine == "events" else 1
+    result = run_replications(line, replications, pace, work, job)
+    result.details.update(engine=engine, instruction_set=isa)
+    return result
+
+
+def run_replications(
+    line: Line, replications: _core.Replications, pace: Pace, work_of_an_event: float, job: Job
+) -> LineResult:
+    """For any engine that fills the rows of totals of this line."""
     experiment = Experiment(
-        replications=_core.simulate_line(
-            _compiled(line), engine == "lanes", REPLICATIONS, job.options.seed, isa, job.poll
-        ),
-        work=pace.events * (_WORK_OF_AN_EVENT if engine == "events" else 1),
+        replications=replications,
+        work=pace.events * work_of_an_event,
         least_warm_up=pace.least_warm_up,
         least_run=pace.least_run,
         throughput=_throughput,
@@ -54,7 +65,6 @@ def simulate_line(line: Line, job: Job) -> LineResult:
         signals=_signals,
     )
     outcome = simulate(experiment, job)
-    outcome.details.update(engine=engine, instruction_set=isa)
     return _result(line, outcome, pace.unseen_downtime(outcome.parts))
 
 
@@ -111,6 +121,11 @@ def _departed(totals: Array) -> Array:
 
 def _throughput(totals: Array) -> Estimate:
     return ratio(totals[:, _Total.GOOD], totals[:, _Total.SPAN])
+
+
+def mean_throughput(totals: Array) -> float:
+    """Of any number of replications, and without an error."""
+    return float(totals[:, _Total.GOOD].sum() / totals[:, _Total.SPAN].sum())
 
 
 def _lead_time(totals: Array) -> Estimate:

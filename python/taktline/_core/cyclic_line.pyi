@@ -1,0 +1,36 @@
+from collections.abc import Sequence
+
+from ._types import Poll
+from .line_chain import Phases
+from .markov import Generator, SolverOptions, SteadyState
+from .random import Law
+from .simulation import Replications
+
+class CyclicChain:
+    def __init__(
+        self,
+        times: Sequence[Sequence[Phases]],
+        places_before: Sequence[int],
+        sequence: Sequence[int],
+        shares: Sequence[float],
+        poll: Poll,
+        /,
+    ) -> None: ...
+    @property
+    def generator(self) -> Generator: ...
+    def solve(self, options: SolverOptions, poll: Poll, /) -> SteadyState: ...
+    def marginals(self, station: int, steady: SteadyState, /) -> tuple[list[float], list[float]]: ...
+
+class SimulatedCyclicLine:
+    def __init__(
+        self,
+        times: Sequence[Sequence[Law]],
+        places_before: Sequence[int],
+        sequence: Sequence[int],
+        shares: Sequence[float],
+        /,
+    ) -> None: ...
+
+def simulate_cyclic_line(
+    line: SimulatedCyclicLine, replications: int, seed: int, isa: str, poll: Poll, /
+) -> Replications: ...

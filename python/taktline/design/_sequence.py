@@ -1,0 +1,176 @@
+"""The best cyclic order of a line's jobs."""
+
+import warnings
+from contextlib import suppress
+
+from .._errors import ComputationError, InputError, TaktlineWarning
+from .._results._cyclic_line import CyclicLineResult
+from .._results._estimate import Estimate
+from .._wording import counted, roughly, shown, suggestion
+from ..methods._evaluate import run
+from ..methods._job import Job, Options, OutOfTime
+from ..methods._progress import Listener, listening
+from ..methods.cyclic_line._simulation import FILLABLE
+from ..models._cyclic_line import LONGEST_SEQUENCE, CyclicLine
+from ._cycle_search import CycleSearch
+from ._plan import Plan, gain
+
+_METHODS = ("auto", "exact", "simulation")
+_SECONDS_AFTER_INTERRUPT = 1.0
+_LEAST_SECONDS = 0.05
+
+
+def sequence(
+    line: CyclicLine,
+    *,
+    method: str = "auto",
+    precision: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Listener | bool | None = None,
+) -> Plan[CyclicLine, CyclicLineResult]:
+    """The order of the jobs of one cycle that gives the highest throughput.
+
+    The jobs are those of the line's `sequence`, or as many of each type as its `mix` says. A few
+    thousand distinct orders are all tried, and more by local search. Ctrl-C, like the time limit,
+    ends the search with the best order so far.
+
+    Args:
+        method: How orders are compared: "exact", "simulation", or "auto", which takes exact chains
+            where all of them together take about ten seconds.
+        precision: Of the simulations, as in `evaluate`. It also sets the effort of the search.
+        seed, threads, progress: As in `evaluate`.
+        time_limit: In seconds, for the search and the evaluation of its winner.
+
+    Raises:
+        InputError: An option is wrong, or the method cannot take this line (MethodError).
+        ComputationError: Time ran out before even the given line was evaluated.
+    """
+    if not isinstance(line, CyclicLine):
+        raise InputError(f"a search for a sequence needs a CyclicLine, got a {type(line).__name__}")
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(
+            f"a search for a sequence has no method {shown(method)}; {suggestion(method, _METHODS)}"
+        )
+    options = Options(
+        precision=precision,
+        seed=0 if seed is None else seed,
+        threads=threads,
+        time_limit=time_limit,
+        progress=progress,
+    )
+    with listening(options.progress) as listener:
+        job = Job(options, listener)
+        plan = _search(CycleSearch(line, _jobs_of_a_cycle(line), method, job), method, job)
+    for doubt in plan.warnings:
+        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
+    return plan
+
+
+def _jobs_of_a_cycle(line: CyclicLine) -> list[int]:
+    counts = line._counts()
+    if any(count % 1 for count in counts) or sum(counts) > LONGEST_SEQUENCE:
+        raise InputError(
+            "to be put in sequence, mix must count the jobs of one cycle in whole numbers, at most "
+            f"{LONGEST_SEQUENCE:,} in all, got {shown(counts)}"
+        )
+    # Past such a buffer the order changes nothing, and a faster one before it might flood it.
+    for index, size in enumerate(line.buffers):
+        if size > FILLABLE:
+            raise InputError(
+                f"a search for a sequence needs buffers of at most {FILLABLE:,} places, "
+                f"got {shown(size)}",
+                (f"buffer {index + 1}",),
+            )
+    return [int(count) for count in counts]
+
+
+def _evaluate(line: CyclicLine, method: str, job: Job, seconds: float | None) -> CyclicLineResult:
+    """On a clock of its own."""
+    options = job.options.replace(time_limit=seconds and max(seconds, _LEAST_SECONDS))
+    result: CyclicLineResult = run(line, method, Job(options, job.listener))
+    return result
+
+
+def _search(search: CycleSearch, method: str, job: Job) -> Plan[CyclicLine, CyclicLineResult]:
+    line, limit = search.line, job.options.time_limit
+    # The chain of a random order is far larger than those of the cycles.
+    first = "auto" if line.mix and method == "exact" else method
+    try:
+        given = _evaluate(line, first, job, limit and (limit if first == "exact" else limit / 4))
+    except OutOfTime:
+        raise ComputationError(
+            f"no answer within the time limit of {limit:g} s; it ran out while evaluating the "
+            "given line"
+        ) from None
+
+    def confirm(how: str, seconds: float | None) -> tuple[CyclicLine, CyclicLineResult]:
+        if search.best == search.given and not line.mix:
+            return line, given
+        names = [line.job_types[kind].name for kind in search.best]
+        model = line.replace(sequence=names, mix=None)
+        return model, _evaluate(model, how, job, seconds)
+
+    cause, found = None, None
+    try:
+        search.run()
+        found = confirm("exact" if search.exact else method, limit and limit - job.seconds)
+    except OutOfTime:
+        cause, seconds = f"the time limit of {limit:g} s", (limit or 0.0) - job.seconds
+    except KeyboardInterrupt:
+        cause, seconds = "an interrupt", _SECONDS_AFTER_INTERRUPT
+    if found is None:
+        quick = "simulation" if method == "simulation" else "auto"
+        if line.mix:  # which has no sequence to fall back on
+            found = confirm(quick, max(seconds, _SECONDS_AFTER_INTERRUPT))
+        else:
+            found = line, given
+            with suppress(OutOfTime):
+                found = confirm(quick, max(seconds, _LEAST_SECONDS))
+    return _plan(search, given, *found, cause)
+
+
+def _plan(
+    search: CycleSearch,
+    given: CyclicLineResult,
+    model: CyclicLine,
+    result: CyclicLineResult,
+    cause: str | None,
+) -> Plan[CyclicLine, CyclicLineResult]:
+    line, doubts = search.line, []
+    gained = gain(result, given)
+    margin = gained.error or 0.0
+    exact = result.method == given.method == "exact"
+    if not line.mix and gained.value <= (margin if exact else 0):
+        model, result, gained = line, given, Estimate(0.0, 0.0)
+    elif not exact and abs(gained.value) <= margin:
+        doubts.append(f"the gain of {gained} is within its error; ask for a finer precision")
+    if result is not given:
+        doubts += [f"for the given line, {doubt}" for doubt in given.warnings]
+    if cause:
+        doubts.append(
+            f"{cause} ended the search after {counted(len(search.tried), 'sequence')}; "
+            "this is the best so far"
+        )
+
+    method = "exact" if search.exact else "simulation"
+    total = roughly(search.orders if search.orders < 1e300 else float("inf"))
+    how = "exact chains" if search.exact else "simulation with common random numbers"
+    summary = f"{len(search.tried):,} of {total} distinct sequences, compared by {how}."
+    return Plan(
+        choice={"sequence": tuple(line.job_types[kind].name for kind in model._order())},
+        model=model,
+        result=result,
+        gain=gained,
+        proven=search.proven and not cause,
+        stopped=cause is not None,
+        warnings=(*result.warnings, *doubts),
+        details={
+            "summary": summary if search.tried or cause else "Every sequence is as good.",
+            "method": method,
+            "tried": len(search.tried),
+            "seed": search.job.options.seed,
+            "seconds": search.job.seconds,
+        },
+    )

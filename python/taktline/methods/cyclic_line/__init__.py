@@ -1,0 +1,1 @@
+"""The methods for lines with several types of job."""

@@ -1,0 +1,86 @@
+"""A cyclic line's exact Markov chain."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ... import _core
+from ..._errors import MethodError
+from ..._machine import require_memory
+from ..._results._cyclic_line import CyclicLineResult
+from ..._results._line import LineResult
+from ..._wording import roughly
+from ...models._cyclic_line import CyclicLine
+from .. import _steady_state
+from .._job import Job
+from ..line._measures import Column, Marginal, measure
+from ._chain_size import chain_size, state_bits
+from ._pooling import by_type, loads, period, pooled
+
+_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
+_MOST_BITS = 63
+
+
+def require_finite_chain(line: CyclicLine, method: str) -> None:
+    for place, time in line._times():
+        if time._phase_count() is None:
+            raise MethodError(
+                f"{method} needs phase-type times, such as fit(mean, scv) with an scv above 0, "
+                f"got a {time._noun} time",
+                (place,),
+            )
+    if math.inf in line.buffers:
+        place = f"buffer {line.buffers.index(math.inf) + 1}"
+        raise MethodError(f"{method} of a cyclic line needs finite buffers, got inf", (place,))
+
+
+def admit(line: CyclicLine) -> None:
+    require_finite_chain(line, "the exact chain")
+    require_room(line, period(line._order()))
+
+
+def require_room(line: CyclicLine, order: Sequence[int], most_transitions: float = math.inf) -> None:
+    size = chain_size(line, order)
+    chain = f"the exact chain is too large: its {roughly(size.states)} states"
+    require_memory(size.bytes, chain)
+    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
+        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")
+    if (bits := state_bits(line, order)) > _MOST_BITS:
+        raise MethodError(f"{chain} take {bits} bits each, and at most {_MOST_BITS} fit")
+
+
+def exact(line: CyclicLine, job: Job, most_transitions: float = math.inf) -> CyclicLineResult:
+    order = period(line._order())
+    require_room(line, order, most_transitions)
+    return by_type(line, Chains(line).solve(order, job))
+
+
+class Chains:
+    """The chains of one line under any order of the same mix of jobs."""
+
+    def __init__(self, line: CyclicLine) -> None:
+        self._pooled = pooled(line)
+        self._times = [
+            [time._phases().compiled() for time in times]
+            for times in zip(*(kind.times for kind in line.job_types), strict=True)
+        ]
+        self._places = [0, *map(int, line.buffers)]
+        self._shares = line._shares()
+        # A station is starved, blocked or working. Over all types it finishes 1 / load jobs in a
+        # unit of working time.
+        self._tables = np.zeros((len(self._times), 3, len(Column)))
+        self._tables[:, range(3), [Column.STARVED, Column.BLOCKED, Column.WORKING]] = 1
+        self._tables[:, 1:, Column.PARTS] = 1
+        self._tables[:, 2, Column.FINISH_RATE] = 1 / np.array(loads(line))
+
+    def solve(self, order: Sequence[int], job: Job) -> LineResult:
+        job.report("Building the Markov chain")
+        chain = _core.CyclicChain(self._times, self._places, order, self._shares, job.poll)
+        steady = _steady_state.solve(chain, job)
+        marginals = []
+        for station, table in enumerate(self._tables):
+            levels, states = chain.marginals(station, steady)
+            marginals.append(Marginal(np.array(levels), np.array(states), table))
+        details = _steady_state.describe(chain, steady, job)
+        return measure(self._pooled, marginals, steady.error, "exact", details)

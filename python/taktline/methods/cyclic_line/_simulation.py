@@ -1,0 +1,70 @@
+"""A cyclic line by the recursion for departure times."""
+
+from collections.abc import Sequence
+
+from ... import _core
+from ..._machine import instruction_set, require_memory
+from ..._results._cyclic_line import CyclicLineResult
+from ...models._cyclic_line import CyclicLine
+from ...models._line import Line
+from ...models._station import Station
+from .._job import REPLICATIONS, Job
+from ..line._pace import Pace, pace_of
+from ..line._simulation import run_replications
+from ._pooling import by_type, period, pooled
+
+# No run could fill a larger buffer of a stable line, so it counts as unlimited.
+FILLABLE = 10**6
+_WORK_OF_AN_OPERATION = 3
+_BYTES_A_STREAM = 1500
+_CYCLES_IN_WARM_UP = 32
+
+
+def simulate_cyclic_line(line: CyclicLine, job: Job) -> CyclicLineResult:
+    job.report("Setting up the simulation")
+    simulator = Simulator(line, REPLICATIONS)
+    replications = simulator.start(line._order(), job.options.seed, job)
+    result = run_replications(
+        pooled(line), replications, _pace(line, job), _WORK_OF_AN_OPERATION, job
+    )
+    result.details.update(instruction_set=simulator.isa)
+    return by_type(line, result)
+
+
+class Simulator:
+    """Starts replications of one line under any order of the same mix of jobs."""
+
+    def __init__(self, line: CyclicLine, replications: int) -> None:
+        streams = len(line.job_types) * (len(line.buffers) + 1)
+        places = sum(size for size in line.buffers if size <= FILLABLE)
+        needed = replications * (_BYTES_A_STREAM * streams + 8 * places) + 2e5 * len(line.buffers)
+        require_memory(needed, "the simulation")
+        self.isa = instruction_set()
+        self._replications = replications
+        self._times = [
+            [time._law() for time in times]
+            for times in zip(*(kind.times for kind in line.job_types), strict=True)
+        ]
+        self._places = [0, *(int(n) if n <= FILLABLE else _core.UNLIMITED for n in line.buffers)]
+        self._shares = line._shares()
+
+    def start(self, order: Sequence[int], seed: int, job: Job) -> _core.Replications:
+        line = _core.SimulatedCyclicLine(self._times, self._places, order, self._shares)
+        return _core.simulate_cyclic_line(line, self._replications, seed, self.isa, job.poll)
+
+
+def _pace(line: CyclicLine, job: Job) -> Pace:
+    """Each type must be seen as often as if the line made nothing else."""
+    stations = len(line.buffers) + 1
+    run = 0.0
+    for kind, share in zip(line.job_types, line._shares(), strict=True):
+        job.poll()
+        alone = Line([Station(time=time) for time in kind.times], line.buffers)
+        run = max(run, pace_of(alone, job).least_run / share)
+    cycles = _CYCLES_IN_WARM_UP * len(period(line._order()))
+    return Pace(
+        events=stations,
+        least_warm_up=max(512, 16 * stations, cycles, run / 3),
+        least_run=max(run, cycles),
+        modes=[[]] * stations,
+    )
