@@ -1,6 +1,6 @@
 """The search among the cyclic orders of a line's jobs.
 
-All effort is counted in transitions and in simulated jobs, never in seconds, so that a seed fixes
+All effort is counted in transitions and in simulated jobs, never by the clock, so that a seed fixes
 the answer.
 """
 
@@ -17,15 +17,17 @@ from ..methods.cyclic_line import _exact
 from ..methods.cyclic_line._chain_size import chain_size
 from ..methods.cyclic_line._pooling import period
 from ..methods.cyclic_line._simulation import Simulator
+from ..methods.line._auto import TRANSITIONS_A_SECOND
 from ..methods.line._simulation import mean_throughput
 from ..models._cyclic_line import CyclicLine
 from ._cycles import Cycle, all_cycles, canonical, count_cycles, level_cycle, neighbour
 
 _SHARE_OF_TIME_LIMIT = 0.75  # the rest is for evaluating the winner
 
-_EXACT_WORK = 3e7  # transitions, over all chains: about ten seconds
+_EXACT_SECONDS = 10  # for all chains together
 _WORK_OF_A_CALL = 3000  # what setting up and reading any chain costs, in transitions
 _MOST_LISTED = 5040  # orders that are tried one by one
+_MOST_JOBS_KEPT = 2_000_000  # over all the orders of one list or one local search
 _LEAST_STEPS, _MOST_STEPS = 1500, 4000  # of a local search
 _FINALISTS = 32
 _REPLICATIONS = 2
@@ -44,7 +46,10 @@ class CycleSearch:
         self.orders = count_cycles(counts)
         self.tried: set[Cycle] = set()
         self.proven = False
-        self.listed = self.orders <= _MOST_LISTED
+        self._most_kept = _MOST_JOBS_KEPT // len(self.level)
+        # Listing an order takes about ten times as long as stepping to one.
+        self._listable = self.orders <= self._most_kept // 10
+        self.listed = self._listable and self.orders <= _MOST_LISTED
         self.exact = method != "simulation" and self._plan_exact(forced=method == "exact")
         self._chance = random.Random(job.options.seed)
         # The engines' own reports would hide the progress of the search.
@@ -61,12 +66,14 @@ class CycleSearch:
             if forced:
                 raise MethodError(f'{error.problem}; use method "simulation"', error.place) from None
             return False
-        affordable = _EXACT_WORK / (chain_size(self.line, blocks).transitions + _WORK_OF_A_CALL)
+        seconds = min(_EXACT_SECONDS, (self.job.options.time_limit or math.inf) / 2)
+        work = chain_size(self.line, blocks).transitions + _WORK_OF_A_CALL
+        affordable = seconds * TRANSITIONS_A_SECOND / work
         self._steps = int(min(max(affordable, _LEAST_STEPS), _MOST_STEPS))
-        if forced or self.orders <= affordable:
-            self.listed |= self.orders <= affordable
+        if self._listable and self.orders <= affordable:
+            self.listed = True
             return True
-        return not self.listed and affordable >= _LEAST_STEPS
+        return forced or (not self.listed and affordable >= _LEAST_STEPS)
 
     def run(self) -> None:
         if self.orders == 1 or not self.line.buffers:  # then every order is as good
@@ -141,8 +148,8 @@ class CycleSearch:
 
     def _try(self, cycle: Cycle, score: Score, scores: dict[Cycle, float]) -> float:
         """`scores` holds those on this footing so far. The first must be that of `best`."""
+        self._watch()
         if cycle not in scores:
-            self._watch()
             scores[cycle] = score(cycle)
             self.tried.add(cycle)
             if scores[cycle] > scores[self.best] * (1 + 1e-12):
@@ -159,6 +166,7 @@ class CycleSearch:
     def _climb(self, score: Score, steps: int, task: str) -> list[Cycle]:
         """Takes every random step that is no worse. When stuck, leaps away from the best order."""
         scores: dict[Cycle, float] = {}
+        steps = min(steps, self._most_kept)
         self.job.report(task, 0.0)
         for cycle in (self.best, self.level):
             self._try(cycle, score, scores)

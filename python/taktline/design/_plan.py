@@ -30,7 +30,7 @@ class Plan(Generic[ModelT, ResultT]):
         details: How it was found. They do not count when plans are compared.
     """
 
-    choice: dict[str, tuple[Any, ...]] = field(hash=False)
+    choice: dict[str, Any] = field(hash=False)
     model: ModelT
     result: ResultT
     gain: Estimate
@@ -60,7 +60,10 @@ class Plan(Generic[ModelT, ResultT]):
 
     def _tables(self) -> list[Table]:
         unproven = "The best so far" if self.stopped else "The best found, not proven"
-        rows = [(key.capitalize(), ", ".join(map(str, what))) for key, what in self.choice.items()]
+        rows = [
+            (key.capitalize(), ", ".join(map(str, what)) if isinstance(what, tuple) else str(what))
+            for key, what in self.choice.items()
+        ]
         rows += [
             ("Gain", self.result._rate(self.gain)),
             ("Status", "Proven best" if self.proven else unproven),

@@ -1,5 +1,6 @@
 """The best cyclic order of a line's jobs."""
 
+import math
 import warnings
 from contextlib import suppress
 
@@ -86,49 +87,49 @@ def _jobs_of_a_cycle(line: CyclicLine) -> list[int]:
     return [int(count) for count in counts]
 
 
-def _evaluate(line: CyclicLine, method: str, job: Job, seconds: float | None) -> CyclicLineResult:
+def _evaluate(line: CyclicLine, method: str, job: Job, seconds: float) -> CyclicLineResult:
     """On a clock of its own."""
-    options = job.options.replace(time_limit=seconds and max(seconds, _LEAST_SECONDS))
+    limit = max(seconds, _LEAST_SECONDS) if math.isfinite(seconds) else None
+    options = job.options.replace(time_limit=limit)
     result: CyclicLineResult = run(line, method, Job(options, job.listener))
     return result
 
 
 def _search(search: CycleSearch, method: str, job: Job) -> Plan[CyclicLine, CyclicLineResult]:
-    line, limit = search.line, job.options.time_limit
+    line, limit = search.line, job.options.time_limit or math.inf
+    quick = "simulation" if method == "simulation" else "auto"
+    thorough = "exact" if search.exact else quick
     # The chain of a random order is far larger than those of the cycles.
-    first = "auto" if line.mix and method == "exact" else method
+    first = quick if line.mix else thorough
     try:
-        given = _evaluate(line, first, job, limit and (limit if first == "exact" else limit / 4))
+        given = _evaluate(line, first, job, limit if first == "exact" else limit / 4)
     except OutOfTime:
         raise ComputationError(
             f"no answer within the time limit of {limit:g} s; it ran out while evaluating the "
             "given line"
         ) from None
 
-    def confirm(how: str, seconds: float | None) -> tuple[CyclicLine, CyclicLineResult]:
+    def confirm(how: str, seconds: float) -> tuple[CyclicLine, CyclicLineResult]:
         if search.best == search.given and not line.mix:
             return line, given
         names = [line.job_types[kind].name for kind in search.best]
         model = line.replace(sequence=names, mix=None)
         return model, _evaluate(model, how, job, seconds)
 
-    cause, found = None, None
     try:
         search.run()
-        found = confirm("exact" if search.exact else method, limit and limit - job.seconds)
+        return _plan(search, given, *confirm(thorough, limit - job.seconds), None)
     except OutOfTime:
-        cause, seconds = f"the time limit of {limit:g} s", (limit or 0.0) - job.seconds
+        cause, seconds = f"the time limit of {limit:g} s", limit - job.seconds
     except KeyboardInterrupt:
         cause, seconds = "an interrupt", _SECONDS_AFTER_INTERRUPT
-    if found is None:
-        quick = "simulation" if method == "simulation" else "auto"
-        if line.mix:  # which has no sequence to fall back on
-            found = confirm(quick, max(seconds, _SECONDS_AFTER_INTERRUPT))
-        else:
-            found = line, given
-            with suppress(OutOfTime):
-                found = confirm(quick, max(seconds, _LEAST_SECONDS))
-    return _plan(search, given, *found, cause)
+
+    if line.mix:  # which has no sequence to fall back on
+        return _plan(search, given, *confirm(quick, max(seconds, _SECONDS_AFTER_INTERRUPT)), cause)
+    for how, share in ((thorough, 0.5), (quick, 0.5)) if search.exact else ((quick, 1.0),):
+        with suppress(OutOfTime):
+            return _plan(search, given, *confirm(how, share * seconds), cause)
+    return _plan(search, given, line, given, cause)
 
 
 def _plan(
@@ -144,8 +145,10 @@ def _plan(
     exact = result.method == given.method == "exact"
     if not line.mix and gained.value <= (margin if exact else 0):
         model, result, gained = line, given, Estimate(0.0, 0.0)
-    elif not exact and abs(gained.value) <= margin:
+    elif not exact and line.buffers and abs(gained.value) <= margin:
         doubts.append(f"the gain of {gained} is within its error; ask for a finer precision")
+    elif gained.value < -margin:
+        doubts.append("the random order makes more than the best sequence found")
     if result is not given:
         doubts += [f"for the given line, {doubt}" for doubt in given.warnings]
     if cause:
@@ -155,7 +158,7 @@ def _plan(
         )
 
     method = "exact" if search.exact else "simulation"
-    total = roughly(search.orders if search.orders < 1e300 else float("inf"))
+    total = roughly(search.orders if search.orders < 1e300 else math.inf)
     how = "exact chains" if search.exact else "simulation with common random numbers"
     summary = f"{len(search.tried):,} of {total} distinct sequences, compared by {how}."
     return Plan(

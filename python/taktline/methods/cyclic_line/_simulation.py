@@ -8,10 +8,10 @@ from ..._results._cyclic_line import CyclicLineResult
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._station import Station
-from .._job import REPLICATIONS, Job
+from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
 from ..line._pace import Pace, pace_of
 from ..line._simulation import run_replications
-from ._pooling import by_type, period, pooled
+from ._pooling import by_type, loads, period, pooled
 
 # No run could fill a larger buffer of a stable line, so it counts as unlimited.
 FILLABLE = 10**6
@@ -54,11 +54,14 @@ class Simulator:
 
 
 def _pace(line: CyclicLine, job: Job) -> Pace:
-    """Each type must be seen as often as if the line made nothing else."""
+    """Each type that matters must be seen as often as if the line made nothing else."""
+    harmless = max(loads(line)) * (job.options.precision or DEFAULT_PRECISION) / 20
     stations = len(line.buffers) + 1
     run = 0.0
     for kind, share in zip(line.job_types, line._shares(), strict=True):
         job.poll()
+        if share * sum(time.mean for time in kind.times) < harmless / len(line.job_types):
+            continue
         alone = Line([Station(time=time) for time in kind.times], line.buffers)
         run = max(run, pace_of(alone, job).least_run / share)
     cycles = _CYCLES_IN_WARM_UP * len(period(line._order()))

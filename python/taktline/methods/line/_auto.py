@@ -11,7 +11,7 @@ from .._job import Job
 from . import _exact
 from ._simulation import simulate_line
 
-_TRANSITIONS_A_SECOND = 3e6
+TRANSITIONS_A_SECOND = 3e6
 
 ModelT = TypeVar("ModelT")
 ResultT = TypeVar("ResultT")
@@ -34,7 +34,7 @@ def exact_if_cheap(
         with suppress(MethodError):
             admit(model)
             attempt = job.aside()
-            result = exact(model, attempt, seconds * _TRANSITIONS_A_SECOND)
+            result = exact(model, attempt, seconds * TRANSITIONS_A_SECOND)
             if not attempt.warnings:
                 return result
     return None
