@@ -4,6 +4,11 @@
 #include <utility>
 
 namespace taktline {
+namespace {
+
+constexpr std::size_t kShortSequence = 16;
+
+}  // namespace
 
 CyclicRules::CyclicRules(PhaseCyclicLine line)
     : line_(std::move(line)), last_(static_cast<int>(line_.times.size()) - 1), stages_(last_ + 1) {
@@ -93,11 +98,13 @@ CyclicRules::Change CyclicRules::finish(int j, Key key) const {
   return change;
 }
 
-// An axis counts the jobs between the end of one operation and the end of the next.
+// An axis counts the jobs between the end of one operation and the end of the next. A long sequence
+// is one more axis, since the chain takes as many steps to go round it.
 Geometry CyclicRules::geometry(const std::vector<Key>& states) const {
   Geometry geometry;
   geometry.memory = memory_;
   for (int j = 1; j <= last_; ++j) geometry.extents.push_back(line_.places[j] + 2);
+  if (line_.sequence.size() > kShortSequence) geometry.extents.push_back(line_.sequence.size() - 1);
   geometry.axes = pack_fields(geometry.extents);
   geometry.positions = [this, &states, axes = geometry.axes] {
     std::vector<Key> positions(states.size(), 0);
@@ -107,6 +114,9 @@ Geometry CyclicRules::geometry(const std::vector<Key>& states) const {
                          stages_[j].level.get(states[i]) +
                          (stages_[j].status.get(states[i]) != kStarved);
         positions[i] = axes[j - 1].with(positions[i], jobs);
+      }
+      if (std::ssize(axes) > last_) {
+        positions[i] = axes.back().with(positions[i], position_.get(states[i]));
       }
     }
     return positions;

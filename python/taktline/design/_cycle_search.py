@@ -25,7 +25,8 @@ from ._cycles import Cycle, all_cycles, canonical, count_cycles, level_cycle, ne
 _SHARE_OF_TIME_LIMIT = 0.75  # the rest is for evaluating the winner
 
 _EXACT_SECONDS = 10  # for all chains together
-_WORK_OF_A_CALL = 3000  # what setting up and reading any chain costs, in transitions
+_WORK_OF_A_CALL = 1000  # what setting up and reading any chain costs, in transitions
+_SMALL_CHAIN = 100_000  # transitions
 _MOST_LISTED = 5040  # orders that are tried one by one
 _MOST_JOBS_KEPT = 2_000_000  # over all the orders of one list or one local search
 _LEAST_STEPS, _MOST_STEPS = 1500, 4000  # of a local search
@@ -67,8 +68,8 @@ class CycleSearch:
                 raise MethodError(f'{error.problem}; use method "simulation"', error.place) from None
             return False
         seconds = min(_EXACT_SECONDS, (self.job.options.time_limit or math.inf) / 2)
-        work = chain_size(self.line, blocks).transitions + _WORK_OF_A_CALL
-        affordable = seconds * TRANSITIONS_A_SECOND / work
+        self._work = chain_size(self.line, blocks).transitions + _WORK_OF_A_CALL
+        affordable = seconds * TRANSITIONS_A_SECOND / self._work
         self._steps = int(min(max(affordable, _LEAST_STEPS), _MOST_STEPS))
         if self._listable and self.orders <= affordable:
             self.listed = True
@@ -101,8 +102,9 @@ class CycleSearch:
 
         def score(cycle: Cycle) -> float:
             order = period(cycle)
-            _exact.require_room(self.line, order)
-            return chains.solve(order, self._inner).throughput.value
+            if self._work > _SMALL_CHAIN:  # its size varies with the order
+                _exact.require_room(self.line, order)
+            return chains.throughput(order, self._inner)
 
         if self.listed:
             self._rank(self._everything(), score, "Solving every sequence")

@@ -105,8 +105,7 @@ def _search(search: CycleSearch, method: str, job: Job) -> Plan[CyclicLine, Cycl
         given = _evaluate(line, first, job, limit if first == "exact" else limit / 4)
     except OutOfTime:
         raise ComputationError(
-            f"no answer within the time limit of {limit:g} s; it ran out while evaluating the "
-            "given line"
+            f"the time limit of {limit:g} s is too short to evaluate the given line and search"
         ) from None
 
     def confirm(how: str, seconds: float) -> tuple[CyclicLine, CyclicLineResult]:

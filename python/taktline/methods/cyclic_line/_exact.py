@@ -66,18 +66,28 @@ class Chains:
             for times in zip(*(kind.times for kind in line.job_types), strict=True)
         ]
         self._places = [0, *map(int, line.buffers)]
-        self._shares = line._shares()
+        self._shares, self._loads = line._shares(), loads(line)
         # A station is starved, blocked or working. Over all types it finishes 1 / load jobs in a
         # unit of working time.
         self._tables = np.zeros((len(self._times), 3, len(Column)))
         self._tables[:, range(3), [Column.STARVED, Column.BLOCKED, Column.WORKING]] = 1
         self._tables[:, 1:, Column.PARTS] = 1
-        self._tables[:, 2, Column.FINISH_RATE] = 1 / np.array(loads(line))
+        self._tables[:, 2, Column.FINISH_RATE] = 1 / np.array(self._loads)
 
-    def solve(self, order: Sequence[int], job: Job) -> LineResult:
+    def _solved(self, order: Sequence[int], job: Job) -> tuple[_core.CyclicChain, _core.SteadyState]:
         job.report("Building the Markov chain")
         chain = _core.CyclicChain(self._times, self._places, order, self._shares, job.poll)
-        steady = _steady_state.solve(chain, job)
+        return chain, _steady_state.solve(chain, job)
+
+    def throughput(self, order: Sequence[int], job: Job) -> float:
+        chain, steady = self._solved(order, job)
+        _steady_state.describe(chain, steady, job)  # for its warning
+        slowest = self._loads.index(max(self._loads))
+        _, (_, _, working) = chain.marginals(slowest, steady)
+        return working / self._loads[slowest]
+
+    def solve(self, order: Sequence[int], job: Job) -> LineResult:
+        chain, steady = self._solved(order, job)
         marginals = []
         for station, table in enumerate(self._tables):
             levels, states = chain.marginals(station, steady)

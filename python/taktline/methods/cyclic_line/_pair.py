@@ -64,21 +64,23 @@ def solve_pair(first: Times, second: Times, places: int, job: Job) -> Pair:
     The second station's job lies `level` positions earlier, so the rates repeat with the cycle.
     """
     length = len(first.means)
-    same_first, same_second = (np.eye(times.start.shape[1])[None] for times in (first, second))
-    ends = first.ending[:, :, None]
-    begins_next = np.roll(first.start, -1, axis=0)[:, None, :]
-    goes_on = _blocks(ends * begins_next, same_second, advance=1)
-    nothing = np.ones((1, 1, 1))
+    positions = np.arange(length)
 
     def behind(values: Array, jobs: int) -> Array:
-        return np.roll(values, jobs, axis=0)
+        return values.take(positions - jobs % length, axis=0)
+
+    same_first, same_second = (np.eye(times.start.shape[1])[None] for times in (first, second))
+    ends = first.ending[:, :, None]
+    begins_next = behind(first.start, -1)[:, None, :]
+    goes_on = _blocks(ends * begins_next, same_second, advance=1)
+    first_works, nothing = _blocks(first.rates, same_second), np.ones((1, 1, 1))
 
     def takes_next(jobs: int) -> Array:
         return behind(second.ending, jobs)[:, :, None] * behind(second.start, jobs - 1)[:, None, :]
 
     @cache
     def both_at_work(jobs: int) -> Stretch:
-        local = _blocks(first.rates, same_second) + _blocks(same_first, behind(second.rates, jobs))
+        local = first_works + _blocks(same_first, behind(second.rates, jobs))
         return Stretch(local, goes_on, _blocks(same_first, takes_next(jobs)))
 
     full = places + 1
