@@ -157,6 +157,18 @@ def test_a_long_buffer_lets_the_slower_station_set_the_pace(method):
     assert result.buffers[0].level.value == pytest.approx(2000, abs=1)
 
 
+def test_a_long_sequence_is_solved():
+    # Without a buffer, a step lasts as long as the slower of two successive jobs.
+    sequence = [0] * 700 + [1] * 300
+    first, second = np.array(CROSSED)[:, sequence]
+    a, b = np.roll(first, -1), second
+    line = cyclic(CROSSED, [0], sequence=["AB"[kind] for kind in sequence])
+    assert_covers(exact(line).cycle_time, (a + b - a * b / (a + b)).sum())
+
+    longer = cyclic([*CROSSED, [2, 2]], [3, 3], sequence=line.sequence)
+    assert_agree(exact(longer), simulated(longer, parts=1_100_000))
+
+
 def test_an_unlimited_buffer_is_like_a_long_one():
     means = [[2, 4], [2.5, 1], [1, 1]]
     assert_agree(simulated(cyclic(means, [math.inf, 1])), exact(cyclic(means, [150, 1])))

@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+import time
 
 import numpy as np
 import pytest
@@ -91,7 +92,7 @@ def test_local_search_nears_the_shortest_tour(scv):
     # Without a buffer, a step lasts as long as the slower of one job's second operation and the
     # next job's first. That makes the best sequence a travelling salesman's tour.
     line = many_types(11, scv=scv)
-    first, second = np.array([[time.mean for time in kind.times] for kind in line.job_types]).T
+    first, second = np.array([[law.mean for law in kind.times] for kind in line.job_types]).T
     a, b = second[:, None], first[None, :]
     cost = a + b - a * b / (a + b) if scv else np.maximum(a, b)
     plan = tl.design.sequence(line, threads=1)
@@ -101,8 +102,11 @@ def test_local_search_nears_the_shortest_tour(scv):
 
 
 def test_the_time_limit_gives_the_best_so_far():
+    def dawdle(progress):
+        time.sleep(0.001)
+
     with pytest.warns(tl.TaktlineWarning, match="time limit of 0.3 s ended the search"):
-        plan = tl.design.sequence(many_types(25), method="exact", time_limit=0.3)
+        plan = tl.design.sequence(many_types(25), method="exact", time_limit=0.3, progress=dawdle)
     assert plan.stopped
     assert not plan.proven
 
@@ -146,7 +150,9 @@ def test_a_wrong_request_is_explained(line, options, message):
 def test_the_command_prints_the_librarys_plan():
     file = EXAMPLES / "mixed-models.toml"
     plan = tl.design.sequence(tl.load(file))
-    printed = json.loads(CliRunner().invoke(app, ["design", "sequence", str(file), "--json"]).stdout)
+    printed = json.loads(
+        CliRunner().invoke(app, ["design", "sequence", str(file), "--json"]).stdout
+    )
     assert printed["sequence"] == list(plan.model.sequence)
     assert printed["result"]["throughput"]["value"] == plan.result.throughput.value
     assert (printed["gain"]["value"], printed["proven"]) == (plan.gain.value, True)

@@ -65,7 +65,9 @@ class CycleSearch:
             _exact.require_room(self.line, blocks)
         except MethodError as error:
             if forced:
-                raise MethodError(f'{error.problem}; use method "simulation"', error.place) from None
+                raise MethodError(
+                    f'{error.problem}; use method "simulation"', error.place
+                ) from None
             return False
         seconds = min(_EXACT_SECONDS, (self.job.options.time_limit or math.inf) / 2)
         self._work = chain_size(self.line, blocks).transitions + _WORK_OF_A_CALL

@@ -32,7 +32,9 @@ def chain_size(line: CyclicLine, order: Sequence[int]) -> ChainSize:
         if math.log10(free.sum()) + places * math.log10(types) > 250:
             return _TOO_MANY
         full = float(types) ** places
-        queued = _over_levels(free, places) if types == 1 else free * (full * types - 1) / (types - 1)
+        queued = (
+            _over_levels(free, places) if types == 1 else free * (full * types - 1) / (types - 1)
+        )
         occupied = np.roll(queued + full * np.roll(holding, -places), -1)
         free, holding = occupied * ways + free, occupied * types
     states = float(free.sum())
@@ -44,7 +46,8 @@ def _over_levels(counts: Array, places: int) -> Array:
     """For each position, the sum over it and the next `places` around the cycle."""
     laps, rest = divmod(places + 1, len(counts))
     running = np.concatenate([[0], counts, counts]).cumsum()
-    return laps * float(counts.sum()) + running[rest:][: len(counts)] - running[: len(counts)]
+    within_a_lap: Array = running[rest:][: len(counts)] - running[: len(counts)]
+    return within_a_lap + laps * float(counts.sum())
 
 
 def state_bits(line: CyclicLine, order: Sequence[int]) -> int:

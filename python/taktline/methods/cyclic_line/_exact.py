@@ -40,7 +40,9 @@ def admit(line: CyclicLine) -> None:
     require_room(line, period(line._order()))
 
 
-def require_room(line: CyclicLine, order: Sequence[int], most_transitions: float = math.inf) -> None:
+def require_room(
+    line: CyclicLine, order: Sequence[int], most_transitions: float = math.inf
+) -> None:
     size = chain_size(line, order)
     chain = f"the exact chain is too large: its {roughly(size.states)} states"
     require_memory(size.bytes, chain)
@@ -74,7 +76,9 @@ class Chains:
         self._tables[:, 1:, Column.PARTS] = 1
         self._tables[:, 2, Column.FINISH_RATE] = 1 / np.array(self._loads)
 
-    def _solved(self, order: Sequence[int], job: Job) -> tuple[_core.CyclicChain, _core.SteadyState]:
+    def _solved(
+        self, order: Sequence[int], job: Job
+    ) -> tuple[_core.CyclicChain, _core.SteadyState]:
         job.report("Building the Markov chain")
         chain = _core.CyclicChain(self._times, self._places, order, self._shares, job.poll)
         return chain, _steady_state.solve(chain, job)
