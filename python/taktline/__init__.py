@@ -32,6 +32,7 @@ from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
 from .models._line import Line, Supply
 from .models._model import Model
@@ -42,9 +43,11 @@ __version__ = "0.1.0"
 __all__ = [
     "ComputationError",
     "Constant",
+    "Control",
     "Coxian",
     "CyclicLine",
     "CyclicLineResult",
+    "Demand",
     "Distribution",
     "Empirical",
     "Erlang",
@@ -58,6 +61,7 @@ __all__ = [
     "Line",
     "LineResult",
     "LogNormal",
+    "Loop",
     "MarkovChain",
     "MethodError",
     "Model",

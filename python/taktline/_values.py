@@ -92,7 +92,7 @@ def text(value: Any) -> str:
     return str(value)
 
 
-def _in_order(value: Any) -> tuple[Any, ...]:
+def in_order(value: Any) -> tuple[Any, ...]:
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         raise broken("a list", value)
     if hasattr(value, "model_dump") or getattr(value, "ndim", 1) == 0:
@@ -108,4 +108,4 @@ Text = Annotated[str, BeforeValidator(text)]
 Places = Annotated[
     float, PlainValidator(places), PlainSerializer(lambda n: "inf" if math.isinf(n) else n)
 ]
-Many = Annotated[tuple[_Item, ...], BeforeValidator(_in_order)]
+Many = Annotated[tuple[_Item, ...], BeforeValidator(in_order)]

@@ -34,12 +34,46 @@ class SupplyResult:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StageResult:
+    """Under pull control: the mean `wip` queued or in work, and the finished `stock` after it."""
+
+    name: str
+    wip: Estimate
+    stock: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandResult:
+    """How a random demand is served.
+
+    Attributes:
+        fill_rate: The share of demands that is met at once from stock.
+        lost: The share that is turned away.
+        backlog: The mean number that wait.
+        backlog_tail: Entry n is the share of time for which more than n wait, up to n = 99.
+        wait: The mean of all demands that are not lost, those met at once included.
+        backorder_wait: The mean of those that wait; 0 if none does.
+    """
+
+    fill_rate: Estimate
+    lost: Estimate
+    backlog: Estimate
+    backlog_tail: tuple[Estimate, ...] = field(repr=False)
+    wait: Estimate
+    backorder_wait: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
 class LineResult(Result):
     """The long-run behaviour of a line.
 
     `throughput` counts good parts. `wip` and `lead_time` cover every part from the start of its
     first operation until it leaves, as a good part or as scrap. `lead_time_quantiles` maps each
     probability that was asked for to its lead time.
+
+    Under pull control a part counts from its release by a card until its delivery, and there are
+    `stages` and their `holding_cost` for a time unit. If parts are batches, `item_throughput`
+    counts the good items in them.
     """
 
     throughput: Estimate
@@ -49,6 +83,10 @@ class LineResult(Result):
     buffers: tuple[BufferResult, ...]
     bottleneck: str
     supply: SupplyResult | None = None
+    demand: DemandResult | None = None
+    stages: tuple[StageResult, ...] = ()
+    holding_cost: Estimate | None = None
+    item_throughput: Estimate | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
 
     def _headlines(self) -> list[tuple[str, str]]:
@@ -66,7 +104,24 @@ class LineResult(Result):
                 ("Supply queue", str(self.supply.queue)),
                 ("Supply lost", str(self.supply.lost)),
             ]
+        if self.item_throughput:
+            rows.insert(1, ("Good items", self._rate(self.item_throughput)))
+        if self.demand:
+            rows += self._service(self.demand)
+        if self.holding_cost:
+            rows.append(("Holding cost", self._rate(self.holding_cost)))
         return [*rows, ("Bottleneck", self.bottleneck)]
+
+    def _service(self, demand: DemandResult) -> list[tuple[str, str]]:
+        rows = [("Fill rate", str(demand.fill_rate))]
+        if demand.lost.value:
+            rows.append(("Demand lost", str(demand.lost)))
+        if demand.backlog.value:
+            rows.append(("Backlog", str(demand.backlog)))
+            rows += [(f"  P(above {n})", str(demand.backlog_tail[n])) for n in (0, 2, 5, 10)]
+            rows.append(("Wait of all demands", self._time(demand.wait)))
+            rows.append(("Wait of backorders", self._time(demand.backorder_wait)))
+        return rows
 
     def _tables(self) -> list[Table]:
         shares = [
@@ -81,5 +136,9 @@ class LineResult(Result):
             Table((), self._headlines()),
             Table(("Station", "Working", "Blocked", "Starved", "Down"), shares),
             Table(("Buffer after", "Mean level"), levels),
+            Table(
+                ("Stage", "WIP", "Finished stock"),
+                [(stage.name, str(stage.wip), str(stage.stock)) for stage in self.stages],
+            ),
         ]
         return [table for table in tables if table.rows]

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Self
 from pydantic import model_validator
 
 from .._distributions import Distribution, Time, TimeLike
+from .._errors import InputError
 from .._record import Record, labelled
 from .._results._line import LineResult
 from .._values import Many, Places
 from .._wording import counted, shown
+from ._control import Circuit, Control, Demand
 from ._model import Model
 from ._station import Station
 
@@ -61,12 +63,17 @@ class Line(Model[LineResult]):
 
     A finished part that finds no room stays on its server and blocks it. The last station is never
     blocked, and without a `supply` the first is never starved.
+
+    Under a `control`, `buffers` may be left out and are then unlimited. A `demand` needs a control;
+    without one, finished parts leave at once.
     """
 
     _positional = ("stations", "buffers")
 
     buffers: Many[Places] = ()
     supply: Supply | None = None
+    control: Control | None = None
+    demand: Demand | None = None
     stations: Many[Station]
 
     if TYPE_CHECKING:
@@ -77,14 +84,45 @@ class Line(Model[LineResult]):
             buffers: Iterable[float] = (),
             *,
             supply: Supply | None = None,
+            control: Control | None = None,
+            demand: Demand | None = None,
             name: str | None = None,
             time_unit: str | None = None,
         ) -> None: ...
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        count = len(self.stations)
+        if self.control and not self.buffers:
+            self.__dict__["buffers"] = (math.inf,) * (count - 1)  # frozen from here on
         check_layout(self._names(), self.buffers)
+        if self.control:
+            try:
+                self.control._check_fit(count)
+            except ValueError as error:
+                raise InputError(str(error), ("control",)) from None
+        if self.demand:
+            self._check_demand(self.demand)
         return self
+
+    def _check_demand(self, demand: Demand) -> None:
+        last = len(self.stations) - 1
+        holding = [c for c in self._circuits() if c.last == last and c.returns != "completion"]
+        if not holding:
+            raise ValueError(
+                "a demand needs a control with cards that stay on finished parts, or nothing "
+                'limits their stock; try control = { policy = "conwip", cards = 10 }'
+            )
+        if demand.backlog == 0 and (empty := [c for c in holding if c.cards == 0]):
+            raise ValueError(
+                f"the line deadlocks: from {self._label(empty[0].first)} on it keeps no stock and "
+                "works only to order, but with a backlog of 0 every demand is lost"
+            )
+
+    def _circuits(self) -> list[Circuit]:
+        """The loops that can hold a part back. Those that wait for an unlimited demand cannot."""
+        circuits = self.control._circuits(len(self.stations)) if self.control else []
+        return [each for each in circuits if self.demand or each.returns != "demand"]
 
     def _names(self) -> list[str]:
         """As results give them."""
@@ -98,6 +136,8 @@ class Line(Model[LineResult]):
         """Every time in the line, with its place."""
         if self.supply:
             yield "supply, time", self.supply.time
+        if self.demand:
+            yield "demand, time", self.demand.time
         for index, station in enumerate(self.stations):
             yield f"{self._label(index)}, time", station.time
             for mode, failure in enumerate(station.failures):

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from .._distributions import RandomTime, Time, TimeLike
 from .._record import Record
-from .._values import Many, Probability, Text, one_of, whole
+from .._values import Many, NotNegative, Probability, Text, one_of, whole
 from .._wording import shown
 
 MOST_SERVERS = 10_000
@@ -48,7 +48,8 @@ class Station(Record):
 
     `time` is that of one operation on one server: a distribution, or a number for a constant.
     After each operation the part is thrown away with probability `scrap`, or at once worked on
-    again by the same server with probability `rework`.
+    again by the same server with probability `rework`. Under pull control, `holding_cost` is
+    charged for each time unit that a part queues for the station, is on it or is in stock after it.
     """
 
     _noun = "station"
@@ -60,6 +61,7 @@ class Station(Record):
     failures: Many[Failure] = ()
     scrap: Probability = 0.0
     rework: Probability = 0.0
+    holding_cost: NotNegative = 1.0
 
     if TYPE_CHECKING:
 
@@ -72,6 +74,7 @@ class Station(Record):
             failures: Iterable[Failure] = (),
             scrap: float = 0.0,
             rework: float = 0.0,
+            holding_cost: float = 1.0,
         ) -> None: ...
 
     @model_validator(mode="after")

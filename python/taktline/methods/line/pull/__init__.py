@@ -1,0 +1,1 @@
+"""Lines under pull control."""
