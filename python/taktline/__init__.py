@@ -1,5 +1,6 @@
 """Throughput, WIP and lead time of production systems, each number with its error."""
 
+from . import design
 from ._distributions import (
     Constant,
     Coxian,
@@ -23,6 +24,7 @@ from ._errors import (
     TaktlineWarning,
     UnstableError,
 )
+from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
 from ._results._line import LineResult
 from ._results._result import Result
@@ -30,6 +32,8 @@ from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._control import Control, Demand, Loop
+from .models._cyclic_line import CyclicLine, JobType
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._station import Failure, Station
@@ -39,7 +43,11 @@ __version__ = "0.1.0"
 __all__ = [
     "ComputationError",
     "Constant",
+    "Control",
     "Coxian",
+    "CyclicLine",
+    "CyclicLineResult",
+    "Demand",
     "Distribution",
     "Empirical",
     "Erlang",
@@ -49,9 +57,11 @@ __all__ = [
     "Gamma",
     "Hyperexponential",
     "InputError",
+    "JobType",
     "Line",
     "LineResult",
     "LogNormal",
+    "Loop",
     "MarkovChain",
     "MethodError",
     "Model",
@@ -65,6 +75,7 @@ __all__ = [
     "Uniform",
     "UnstableError",
     "Weibull",
+    "design",
     "evaluate",
     "fit",
     "load",

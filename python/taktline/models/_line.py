@@ -1,20 +1,45 @@
 """A flow line: stations in series with buffers between them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
 from .._distributions import Distribution, Time, TimeLike
+from .._errors import InputError
 from .._record import Record, labelled
 from .._results._line import LineResult
 from .._values import Many, Places
 from .._wording import counted, shown
+from ._control import Circuit, Control, Demand
 from ._model import Model
 from ._station import Station
 
 MOST_STATIONS = 100_000
+
+
+def check_layout(stations: Sequence[str], buffers: Sequence[float]) -> None:
+    """The rules for the names of stations in series, and for the buffers between them."""
+    count = len(stations)
+    if not 1 <= count <= MOST_STATIONS:
+        raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
+    if len(buffers) != count - 1:
+        raise ValueError(
+            f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
+            f"one between each two, got {len(buffers)}"
+        )
+    check_distinct("stations", stations)
+
+
+def check_distinct(things: str, names: Sequence[str]) -> None:
+    first_use: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if first_use.setdefault(name, index) != index:
+            raise ValueError(
+                f"{things} {first_use[name] + 1} and {index + 1} must have different names, "
+                f"got {shown(name)} for both"
+            )
 
 
 class Supply(Record):
@@ -38,12 +63,17 @@ class Line(Model[LineResult]):
 
     A finished part that finds no room stays on its server and blocks it. The last station is never
     blocked, and without a `supply` the first is never starved.
+
+    Under a `control`, `buffers` may be left out and are then unlimited. A `demand` needs a control;
+    without one, finished parts leave at once.
     """
 
     _positional = ("stations", "buffers")
 
     buffers: Many[Places] = ()
     supply: Supply | None = None
+    control: Control | None = None
+    demand: Demand | None = None
     stations: Many[Station]
 
     if TYPE_CHECKING:
@@ -54,6 +84,8 @@ class Line(Model[LineResult]):
             buffers: Iterable[float] = (),
             *,
             supply: Supply | None = None,
+            control: Control | None = None,
+            demand: Demand | None = None,
             name: str | None = None,
             time_unit: str | None = None,
         ) -> None: ...
@@ -61,21 +93,36 @@ class Line(Model[LineResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         count = len(self.stations)
-        if not 1 <= count <= MOST_STATIONS:
-            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
-        if len(self.buffers) != count - 1:
-            raise ValueError(
-                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
-                f"one between each two, got {len(self.buffers)}"
-            )
-        first_use: dict[str, int] = {}
-        for index, name in enumerate(self._names()):
-            if first_use.setdefault(name, index) != index:
-                raise ValueError(
-                    f"stations {first_use[name] + 1} and {index + 1} must have different names, "
-                    f"got {shown(name)} for both"
-                )
+        if self.control and not self.buffers:
+            self.__dict__["buffers"] = (math.inf,) * (count - 1)  # frozen from here on
+        check_layout(self._names(), self.buffers)
+        if self.control:
+            try:
+                self.control._check_fit(count)
+            except ValueError as error:
+                raise InputError(str(error), ("control",)) from None
+        if self.demand:
+            self._check_demand(self.demand)
         return self
+
+    def _check_demand(self, demand: Demand) -> None:
+        last = len(self.stations) - 1
+        holding = [c for c in self._circuits() if c.last == last and c.returns != "completion"]
+        if not holding:
+            raise ValueError(
+                "a demand needs a control with cards that stay on finished parts, or nothing "
+                'limits their stock; try control = { policy = "conwip", cards = 10 }'
+            )
+        if demand.backlog == 0 and (empty := [c for c in holding if c.cards == 0]):
+            raise ValueError(
+                f"the line deadlocks: from {self._label(empty[0].first)} on it keeps no stock and "
+                "works only to order, but with a backlog of 0 every demand is lost"
+            )
+
+    def _circuits(self) -> list[Circuit]:
+        """The loops that can hold a part back. Those that wait for an unlimited demand cannot."""
+        circuits = self.control._circuits(len(self.stations)) if self.control else []
+        return [each for each in circuits if self.demand or each.returns != "demand"]
 
     def _names(self) -> list[str]:
         """As results give them."""
@@ -89,6 +136,8 @@ class Line(Model[LineResult]):
         """Every time in the line, with its place."""
         if self.supply:
             yield "supply, time", self.supply.time
+        if self.demand:
+            yield "demand, time", self.demand.time
         for index, station in enumerate(self.stations):
             yield f"{self._label(index)}, time", station.time
             for mode, failure in enumerate(station.failures):
