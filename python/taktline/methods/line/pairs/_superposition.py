@@ -35,5 +35,4 @@ def _residual_tail(scv: float, times: Array) -> Array:
     shares = np.linalg.solve(-generator.T, initial)
     expected = -generator[0, 0] * times
     factors = [np.exp(-expected), *(expected / ended for ended in range(1, len(shares)))]
-    tail = shares[::-1].cumsum()[::-1] @ np.cumprod(factors, axis=0)
-    return tail
+    return np.asarray(shares[::-1].cumsum()[::-1] @ np.cumprod(factors, axis=0))

@@ -12,8 +12,9 @@ from ..._statistics import Array
 from ._pair import Machine, Pair, Waits, solve_pair
 
 MOST_SWEEPS = 1000
-_STARTS = 3
-_PATIENCE = 10  # sweeps
+_DEPTH = 8
+_PATIENCE = _PLAIN_SWEEPS = 10
+_RESTARTS = 2
 
 
 class Mimic(Protocol):
@@ -41,23 +42,27 @@ class Pairs:
         self.best_gap, self.best = math.inf, np.empty(0)
 
     def settle(self) -> Iteration:
-        """Where two parts of a line are almost equally slow, the sweeps shift the waiting from one
-        to the other only by the difference in their flows. So when they stall, they start again
-        from the part that has turned out to be slower.
+        """Accelerated sweeps, and a few plain ones whenever those stall.
+
+        Where two parts of a line are almost equally slow, a sweep shifts the waiting from one to
+        the other only by the difference in their flows. So after the first stalls the sweeps start
+        again from the part that has turned out to be slower.
         """
         if not self.buffers:
             return Iteration(True, 0, 0.0)
-        rates = [machine.servers / machine.mean for machine in self.alone]
-        for _ in range(_STARTS):
-            last = self._iterate(self._held_back(rates), _PATIENCE)
-            if last.converged:
-                break
-            rates = [pair.flow for pair in self.solved.values()]
-        else:
-            last = self._iterate(self.best, math.inf)
+        start = self._held_back([machine.servers / machine.mean for machine in self.alone])
+        stalls = 0
+        while self.sweeps < MOST_SWEEPS:
+            last = self._iterate(start, MOST_SWEEPS, _DEPTH, _PATIENCE + 5 * stalls)
             if not last.converged:
-                last = Iteration(False, 1, self._sweep(self.best).gap)
-        return Iteration(last.converged, self.sweeps, last.gap)
+                last = self._iterate(self._unknowns(), _PLAIN_SWEEPS, 0, math.inf)
+            if last.converged:
+                return Iteration(True, self.sweeps, last.gap)
+            stalls += 1
+            flows = [pair.flow for pair in self.solved.values()]
+            start = self._held_back(flows) if stalls <= _RESTARTS else self._unknowns()
+        gap = self._sweep(self.best).gap
+        return Iteration(False, self.sweeps, gap)
 
     def _held_back(self, rates: Sequence[float]) -> Array:
         """As with huge buffers: the least rate sets the pace of the stations up to it."""
@@ -68,13 +73,20 @@ class Pairs:
         ]
         return np.log(figures[1:-1]).ravel()
 
-    def _iterate(self, start: Array, patience: float) -> Iteration:
-        # A difference in flow tilts the level of a buffer in proportion to its size.
-        tolerance = min(1e-7, 1e-3 / (1 + max(self.buffers)))
-        left = max(1, MOST_SWEEPS - self.sweeps)
+    def _iterate(self, start: Array, most: int, depth: int, patience: float) -> Iteration:
         return iterate(
-            self._sweep, start, self.job, tolerance=tolerance, most_sweeps=left, patience=patience
+            self._sweep,
+            start,
+            self.job,
+            # A difference in flow tilts the level of a buffer in proportion to its size.
+            tolerance=min(1e-7, 1e-3 / (1 + max(self.buffers))),
+            most_sweeps=min(most, MOST_SWEEPS - self.sweeps),
+            depth=depth,
+            patience=patience,
         )
+
+    def _unknowns(self) -> Array:
+        return np.log([(taker.mean, taker.shape) for taker in self.takers[:-1]]).ravel()
 
     def _solve(self, k: int) -> Pair:
         self.job.poll()
@@ -94,7 +106,7 @@ class Pairs:
             self.takers[k - 1] = self.stations[k].delayed(pair.blocking, pair.flow)
             pair = self._solve(k - 1)
 
-        image = np.log([(taker.mean, taker.shape) for taker in self.takers[:-1]]).ravel()
+        image = self._unknowns()
         flows = np.array([pair.flow for pair in self.solved.values()])
         gap = float(np.abs(image - unknowns).max(initial=np.ptp(flows) / flows.max()))
         self.sweeps += 1
