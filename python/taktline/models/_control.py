@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, get_args
 
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from .._distributions import Time, TimeLike
 from .._record import Record
@@ -126,7 +126,7 @@ class Control(Record):
     _positional = ("policy",)
 
     policy: Annotated[Policy, BeforeValidator(one_of(*get_args(Policy)))]
-    cards: Annotated[int | tuple[int, ...], PlainValidator(_one_or_many)] | None = None
+    cards: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_many)] | None = None
     stocks: Many[Stock] | None = None
     total: Count | None = None
     loops: Many[Loop] | None = None
