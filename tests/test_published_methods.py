@@ -264,6 +264,7 @@ def test_a_time_that_is_fitted_by_its_moments_is_named(method):
         ({"scrap": 0.1}, {}, 'station "b"', "cannot model scrap"),
         ({"rework": 0.1}, {}, 'station "b"', "cannot model rework"),
         ({}, {"supply": tl.Supply(time=tl.fit(9, 1))}, "supply", "cannot model a supply"),
+        ({}, {"control": {"policy": "conwip", "cards": 2}}, "control", "cannot model pull control"),
         ({}, {"buffers": [math.inf]}, "buffer 1", "cannot model an unlimited buffer"),
         ({"time": 1}, {}, 'station "b", time', "needs an scv of at least .*, got a constant time"),
         ({"time": tl.fit(1, 0.04)}, {}, 'station "b", time', "needs an scv .*, got 0.04"),

@@ -16,6 +16,8 @@ from ...models._line import Line
 class Feature(Enum):
     """The values are the names in messages."""
 
+    CONTROL = "pull control"
+    DEMAND = "a demand"
     SUPPLY = "a supply of raw parts"
     SERVERS = "parallel servers"
     FAILURES = "failures"
@@ -26,6 +28,10 @@ class Feature(Enum):
 
 def features_of(line: Line) -> Iterator[tuple[Feature, str]]:
     """Each use of a feature, with its place."""
+    if line.control:
+        yield Feature.CONTROL, "control"
+    if line.demand:
+        yield Feature.DEMAND, "demand"
     if line.supply:
         yield Feature.SUPPLY, "supply"
     for index, station in enumerate(line.stations):
