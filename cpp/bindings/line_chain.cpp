@@ -1,6 +1,7 @@
 #include <pybind11/eigen.h>
 
 #include "bindings/bindings.h"
+#include "chains/pull_chain.h"
 #include "chains/window.h"
 
 namespace taktline {
@@ -43,6 +44,20 @@ void register_line_chain(py::module_& module) {
       .def("station_table", &LineChain::station_table)
       .def("marginals", &LineChain::marginals, py::call_guard<py::gil_scoped_release>())
       .def("coordinates", &LineChain::coordinates, py::call_guard<py::gil_scoped_release>());
+
+  py::class_<PullLayout>(module, "PullLayout")
+      .def(py::init<std::vector<CardLoop>, bool, bool, std::int64_t, std::int64_t>());
+  py::class_<PullChain, LineChain>(module, "PullChain")
+      .def(py::init([](const std::vector<PhaseStation>& stages, const PullLayout& layout,
+                       const py::object& poll) {
+        return without_gil(poll, [&](Interrupt& interrupt) {
+          return std::make_unique<PullChain>(stages, layout, interrupt);
+        });
+      }))
+      .def("at_gate", [](const PullChain& chain, int gate, const py::object& poll) {
+        return without_gil(poll,
+                           [&](Interrupt& interrupt) { return chain.at_gate(gate, interrupt); });
+      });
 
   py::class_<Window, LineChain>(module, "Window")
       .def(py::init([](const std::vector<PhaseStation>& stations, int shared_upstream,

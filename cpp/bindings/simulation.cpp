@@ -56,8 +56,12 @@ void register_simulation(py::module_& module) {
   py::class_<LineSpec::Station>(module, "SimulatedStation")
       .def(py::init<Law, std::uint32_t, std::vector<LineSpec::Failure>, double, double,
                     std::uint64_t>());
+  py::class_<CardLoop>(module, "CardLoop").def(py::init<int, int, std::int64_t, int>());
+  py::class_<LineSpec::Control>(module, "SimulatedControl")
+      .def(py::init<std::vector<CardLoop>, std::optional<Law>, std::uint64_t>());
   py::class_<LineSpec>(module, "SimulatedLine")
-      .def(py::init<std::vector<LineSpec::Station>, std::optional<Law>>());
+      .def(py::init<std::vector<LineSpec::Station>, std::optional<Law>,
+                    std::optional<LineSpec::Control>>());
   module.attr("UNLIMITED") = LineSpec::kUnlimited;
   module.def("simulate_line", &simulate_line);
 }

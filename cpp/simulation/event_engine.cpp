@@ -4,67 +4,31 @@
 
 #include "runtime/interrupt.h"
 #include "simulation/clocks.h"
-#include "simulation/fifo.h"
-#include "simulation/station_draws.h"
+#include "simulation/event_station.h"
+#include "simulation/gates.h"
 
 namespace taktline {
 namespace {
 
-// What a server does, or would do if it were not down.
-enum Activity : std::uint32_t { working, blocked, idle };
-constexpr int kNoFailure = -1;
+using namespace events;
 
-struct Station;
-
-struct Server {
-  Station* station;
-  std::uint32_t clock;
-  Activity activity = idle;
-  double since = 0;  // of the last change that was accounted for
-  double born = 0;   // when the part that it holds began its first operation
-  // The rest is kept up only where the station can fail.
-  bool down = false;
-  int next_failure = kNoFailure;  // the mode whose failure the clock is set for
-  double work_left = 0;
-  std::vector<double> uptime_left;
-};
-
-// A station and the buffer before it.
-struct Station {
-  Station(const LineSpec& line, std::size_t index, const Source& source)
-      : places(line.stations[index].places),
-        first(index == 0),
-        saturated(first && !line.supply),
-        last(index + 1 == line.stations.size()),
-        fails(!line.stations[index].failures.empty()),
-        rework(line.stations[index].rework),
-        rejects(rework + line.stations[index].scrap),
-        draws(line, index, source) {}
-
-  std::uint64_t places;
-  bool first, saturated, last, fails;
-  double rework, rejects;  // rejects: rework or scrap
-  double waiting = 0;      // the times at which parts left the buffer, less those of their coming
-  Fifo<double> buffer;     // of the parts' birth times
-  Fifo<Server*> idle_servers;
-  Fifo<Server*> held;                         // the blocked servers of the station before
-  double up_time[3] = {}, down_time[3] = {};  // by activity
-  StationDraws draws;
-};
-
-// With kPlain, no station fails, scraps or reworks and the supply is saturated.
-template <bool kPlain>
+// With kPlain, no station fails, scraps or reworks and the supply is saturated. With kPull, the
+// line has a control, and a server takes only parts that have passed its gate.
+template <bool kPlain, bool kPull = false>
 class EventEngine final : public Engine {
  public:
   EventEngine(std::shared_ptr<const LineSpec> line, const Source& source)
       : Engine(source, 1),
         line_(std::move(line)),
         supply_(supply_draws(*line_, source_)),
-        supply_clock_(count_servers(*line_)),
+        demand_(demand_draws(*line_, source_)),
+        demand_clock_(count_servers(*line_)),
+        supply_clock_(demand_clock_ + kPull),
         clocks_(supply_clock_ + !kPlain),
-        servers_(supply_clock_) {
+        servers_(demand_clock_) {
+    if (kPull) gates_.emplace(*line_);
     stations_.reserve(line_->stations.size());
-    std::uint32_t clock = supply_clock_;
+    std::uint32_t clock = demand_clock_;
     for (std::size_t j = 0; j < line_->stations.size(); ++j) {
       Station& station = stations_.emplace_back(*line_, j, source_);
       for (std::uint32_t k = 0; k < line_->stations[j].servers; ++k) {
@@ -78,6 +42,8 @@ class EventEngine final : public Engine {
       }
     }
     if (supply_) clocks_.set(supply_clock_, supply_->next());
+    if (demand_) clocks_.set(demand_clock_, demand_->next());
+    if (kPull) release(0);
   }
 
   void advance(std::uint64_t parts, double* totals) override {
@@ -89,6 +55,7 @@ class EventEngine final : public Engine {
         const std::size_t clock = clocks_.first();
         now = std::max(now, clocks_.time(clock));
         ring(clock, now);
+        if (kPull) release(now);
       }
       collect(totals, now);
     }
@@ -107,6 +74,7 @@ class EventEngine final : public Engine {
   TAKTLINE_INLINE void ring(std::size_t clock, double now) {
     if constexpr (!kPlain) {
       if (clock == supply_clock_) return arrive(now);
+      if (kPull && clock == demand_clock_) return order(now);
       if (servers_[clock].down) return repair(servers_[clock], now);
       if (servers_[clock].next_failure != kNoFailure) return fail(servers_[clock], now);
     }
@@ -114,8 +82,26 @@ class EventEngine final : public Engine {
   }
 
   void arrive(double now) {
-    ++counts_[offer(stations_[0], epoch_ + now, now) ? kAccepted : kLost];
+    const bool taken = kPull ? gates_->supply(now, !stations_[0].idle_servers.empty())
+                             : offer(stations_[0], epoch_ + now, now);
+    ++counts_[taken ? kAccepted : kLost];
     clocks_.set(supply_clock_, now + supply_->next());
+  }
+
+  void order(double now) {
+    gates_->demand(now);
+    clocks_.set(demand_clock_, now + demand_->next());
+  }
+
+  // Moves on the parts that cards and demands allow.
+  void release(double now) {
+    const auto server_waits = [&] { return !stations_[0].idle_servers.empty(); };
+    gates_->release(now, server_waits, [&](std::size_t gate) {
+      if (gate == stations_.size()) return depart(finished_.pop(), kGood, now);
+      Station& station = stations_[gate];
+      if (gate == 0) station.buffer.push(epoch_ + now);
+      if (!station.idle_servers.empty()) vacate(station.idle_servers.pop(), now);
+    });
   }
 
   TAKTLINE_INLINE void finish(Server& server, double now) {
@@ -123,25 +109,29 @@ class EventEngine final : public Engine {
     const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
     if (!kPlain && chance < station.rejects) [[unlikely]] {
       if (chance < station.rework) return begin<true>(server, server.born, now);
-      depart(server, kScrapped, now);
-    } else if (station.last) {
-      depart(server, kGood, now);
-    } else if (!offer((&station)[1], server.born, now)) {
-      (&station)[1].held.push(&server);
-      return rest(server, blocked, now);
+      depart(server.born, kScrapped, now);
+      if (kPull) gates_->scrap(station.number);
+    } else {
+      if (kPull) gates_->complete(station.number, now);
+      if (station.last) {
+        kPull ? finished_.push(server.born) : depart(server.born, kGood, now);
+      } else if (!offer((&station)[1], server.born, now)) {
+        (&station)[1].held.push(&server);
+        return rest(server, blocked, now);
+      }
     }
     vacate(take_next<true>(server, now), now);
   }
 
-  TAKTLINE_INLINE void depart(const Server& server, LineColumn fate, double now) {
+  TAKTLINE_INLINE void depart(double born, LineColumn fate, double now) {
     ++counts_[fate];
     --parts_left_;
-    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - server.born);
+    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - born);
   }
 
   // Gives a part to a station, if it has an idle server or a free place.
   TAKTLINE_INLINE bool offer(Station& station, double born, double now) {
-    if (!station.idle_servers.empty()) {
+    if (!kPull && !station.idle_servers.empty()) {
       begin<false>(*station.idle_servers.pop(), born, now);
       return true;
     }
@@ -166,15 +156,16 @@ class EventEngine final : public Engine {
     Station& station = *server.station;
     Server* freed = nullptr;
     double born = epoch_ + now;
-    if (!station.held.empty()) {
+    const bool allowed = !kPull || gates_->take(station.number, now);
+    if (allowed && !station.held.empty()) {
       freed = station.held.pop();
       station.buffer.push(freed->born);
       born = station.buffer.pop();
-    } else if (!station.buffer.empty()) {
+    } else if (allowed && !station.buffer.empty()) {
       station.waiting += now;
       const double queued = station.buffer.pop();
-      if (kPlain || !station.first) born = queued;
-    } else if (!station.saturated) {
+      if (kPlain || kPull || !station.first) born = queued;
+    } else if (kPull || !station.saturated) {
       station.idle_servers.push(&server);
       rest(server, idle, now);
       return nullptr;
@@ -266,7 +257,11 @@ class EventEngine final : public Engine {
       row[kBlocked] += up[blocked];
       row[kStarved] += up[idle];
       row[kDown] += down[working] + down[blocked] + down[idle];
-      row[kWaiting] += waiting;
+      if (!kPull || !station.first) row[kWaiting] += waiting;
+      if (kPull) {
+        double* of_gate = totals + push_columns(*line_) + kGateColumns * station.number;
+        of_gate[kAtStation] += up[working] + down[working];
+      }
       totals[kPartTime] +=
           up[working] + up[blocked] + down[working] + down[blocked] + (station.first ? 0 : waiting);
       row += kStationColumns;
@@ -277,18 +272,21 @@ class EventEngine final : public Engine {
     for (int column = 0; column < kLineColumns; ++column) {
       totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
     }
+    if (kPull) gates_->collect(totals, now);
     totals[kSpan] += now;
     clocks_.shift(now);
     epoch_ += now;
   }
 
   std::shared_ptr<const LineSpec> line_;
-  std::optional<Draws> supply_;
-  std::uint32_t supply_clock_;
+  std::optional<Draws> supply_, demand_;
+  std::uint32_t demand_clock_, supply_clock_;
   Clocks clocks_;
   std::vector<Server> servers_;  // by clock, so from the last station to the first
   std::vector<Station> stations_;
-  double epoch_ = 0;  // the time since the start of the run from which `now` counts
+  std::optional<Gates> gates_;
+  Fifo<double> finished_;  // the birth times of the finished stock
+  double epoch_ = 0;       // the time since the start of the run from which `now` counts
   std::uint64_t parts_left_ = 0;
   std::uint64_t counts_[kLineColumns] = {};
 };
@@ -297,6 +295,7 @@ class EventEngine final : public Engine {
 
 std::unique_ptr<Engine> make_event_engine(std::shared_ptr<const LineSpec> line,
                                           const Source& source) {
+  if (line->control) return std::make_unique<EventEngine<false, true>>(std::move(line), source);
   const bool plain = !line->supply && std::ranges::all_of(line->stations, [](const auto& station) {
     return station.failures.empty() && station.scrap + station.rework == 0;
   });

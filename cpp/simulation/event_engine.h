@@ -9,8 +9,8 @@ namespace taktline {
 
 // One replication of any line, event by event, from an empty start.
 //
-// Of simultaneous events, those of later stations come first and an arrival from the supply last.
-// On one server, the end of an operation comes before a failure.
+// Of simultaneous events, those of later stations come first, then a demand, and an arrival
+// from the supply last. On one server, the end of an operation comes before a failure.
 std::unique_ptr<Engine> make_event_engine(std::shared_ptr<const LineSpec> line,
                                           const Source& source);
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "runtime/isa.h"
-#include "simulation/lane_kernel.h"
+#include "simulation/lane_gates.h"
 #include "simulation/station_draws.h"
 
 namespace taktline {
@@ -20,6 +20,10 @@ class LaneEngine final : public Engine {
     line_.stations = stations_.data();
     line_.station_count = static_cast<int>(stations_.size());
     line_.supply = supply_ ? &*supply_ : nullptr;
+    if (spec_->control) {
+      line_.control = gates_.emplace(*spec_, source_).control();
+      batch_ = std::max<std::uint64_t>(batch_, 4 * gates_->rows() / kBlock * kBlock);
+    }
   }
 
   void advance(std::uint64_t parts, double* totals) override {
@@ -53,7 +57,7 @@ class LaneEngine final : public Engine {
     }
 
     LaneStation station{};
-    if (spec.places != LineSpec::kUnlimited) {
+    if (spec.places != LineSpec::kUnlimited && !spec_->control) {
       station.ring_size = static_cast<std::uint32_t>(spec.places + 1);
       station.ring = allocate(station.ring_size);
       batch_ = std::max<std::uint64_t>(batch_, 4 * spec.places / kBlock * kBlock);
@@ -79,6 +83,7 @@ class LaneEngine final : public Engine {
   // The line's span is that of the last station.
   void collect(int lane, double parts, double* totals) {
     const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
+    if (gates_) gates_->collect(lane, parts, stations_.data(), totals);
     double* row = totals + kLineColumns;
     double span = 0;
     for (LaneStation& station : stations_) {
@@ -101,14 +106,12 @@ class LaneEngine final : public Engine {
   // Restarts time at the first station's latest departure, to keep its precision.
   void rebase() {
     const Row origin = stations_[0].departed;
-    const auto shift = [&origin](Row& row) {
-      for (int lane = 0; lane < kLanes; ++lane) row.lane[lane] -= origin.lane[lane];
-    };
-    shift(line_.arrived);
+    shift_back(line_.arrived, origin);
     for (LaneStation& station : stations_) {
-      shift(station.departed);
-      for (std::uint32_t k = 0; k < station.ring_size; ++k) shift(station.ring[k]);
+      shift_back(station.departed, origin);
+      for (std::uint32_t k = 0; k < station.ring_size; ++k) shift_back(station.ring[k], origin);
     }
+    if (gates_) gates_->rebase(origin);
   }
 
   std::shared_ptr<const LineSpec> spec_;
@@ -117,6 +120,7 @@ class LaneEngine final : public Engine {
   std::deque<std::vector<Row>> rows_;
   std::deque<std::vector<LaneFailure>> failures_;
   std::vector<LaneStation> stations_;
+  std::optional<LaneGates> gates_;
   LaneLine line_{};
   std::uint64_t batch_ = 4096;  // parts between two rebasings, which touch every ring
 };

@@ -8,7 +8,8 @@
 namespace taktline {
 
 // Eight replications of a line, one in each SIMD lane, by the recursion for departure times.
-// Every station must have one server, and failures must be on the operation clock.
+// Every station must have one server, and failures must be on the operation clock. Under a control
+// no station may scrap.
 std::unique_ptr<Engine> make_lane_engine(std::shared_ptr<const LineSpec> line,
                                          const Source& source);
 

@@ -5,6 +5,8 @@
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
+constexpr double kLongAgo = -__builtin_inf();
+
 // Draws the outcome of each operation of the block, repeats the reworked ones, and takes away the
 // work of parts that were scrapped upstream. `reaches` is null at the first station.
 void inspect(LaneStation& station, const Row* reaches, int parts) {
@@ -91,19 +93,19 @@ TAKTLINE_INLINE void remember(LaneStation& station, const Real& departure, const
   }
 }
 
-// When the next part that finds room comes from the supply.
-template <bool kScrap>
-TAKTLINE_INLINE Real next_arrival(LaneLine& line) {
-  Real arrival = load(line.arrived) + load(line.supply->next_row());
-  if (line.stations[0].ring) {
-    const Real room = room_from<kScrap>(line.stations[0]);
-    for (Mask lost = arrival < room; any(lost); lost = arrival < room) {
-      add(line.lost, where(lost, 1.0));
-      arrival = arrival + where(lost, load(line.supply->next_row()));
-    }
+// The next arrival of a stream that comes no sooner than `room`. Those before it are lost.
+TAKTLINE_INLINE Real next_arrival(Row& latest, Draws& gaps, const Real& room, Row& lost) {
+  Real arrival = load(latest) + load(gaps.next_row());
+  for (Mask early = arrival < room; any(early); early = arrival < room) {
+    add(lost, where(early, 1.0));
+    arrival = arrival + where(early, load(gaps.next_row()));
   }
-  store(line.arrived, arrival);
+  store(latest, arrival);
   return arrival;
+}
+
+TAKTLINE_INLINE Real next_supplied(LaneLine& line, const Real& room) {
+  return next_arrival(line.arrived, *line.supply, room, line.lost);
 }
 
 // Part k leaves station j at D[j][k] = max(max(D[j-1][k], D[j][k-1]) + X[j][k], D[j+1][k-b-1]).
@@ -113,7 +115,10 @@ void send_parts(LaneLine& line, int parts) {
   LaneStation* const first = line.stations;
   LaneStation* const last = first + line.station_count - 1;
   for (int k = 0; k < parts; ++k) {
-    Real arrival = line.supply ? next_arrival<kScrap>(line) : load(first->departed);
+    Real arrival = load(first->departed);
+    if (line.supply) {
+      arrival = next_supplied(line, first->ring ? room_from<kScrap>(*first) : kLongAgo);
+    }
     const Real born = max(arrival, load(first->departed));
     Mask here = ~Mask(0);
     const auto if_here = [&](const Real& value) { return kScrap ? where(here, value) : value; };
@@ -144,6 +149,99 @@ void send_parts(LaneLine& line, int parts) {
   }
 }
 
+TAKTLINE_INLINE Real recall(const LaneRing& ring, std::uint64_t part) {
+  return load(ring.rows[part & ring.mask]);
+}
+
+TAKTLINE_INLINE void record(const LaneRing& ring, std::uint64_t part, const Real& time) {
+  if (ring.rows) store(ring.rows[part & ring.mask], time);
+}
+
+// When a part that is `ready` has a card of every loop that begins at the gate.
+TAKTLINE_INLINE Real with_cards(const LaneGate& gate, std::uint64_t part, Real ready) {
+  for (const LaneBound* bound = gate.bounds; bound < gate.bounds + gate.bound_count; ++bound) {
+    ready = max(ready, recall(bound->freed, part - bound->lag));
+  }
+  return ready;
+}
+
+// When the demand for the next part comes, which is the first that is not lost.
+TAKTLINE_INLINE Real next_order(LaneControl& control, const LaneRing& delivered, const Real& room) {
+  const Real before = load(control.latest_order);
+  const Real order = next_arrival(control.latest_order, *control.demand, room, control.turned_away);
+  add(control.span, order - before);
+  record(control.ordered, control.part, order);
+  // Between the two, the backlog was above n until the part n ahead of the last was delivered.
+  for (int n = 0; n < kLaneTail; ++n) {
+    const Real until = recall(delivered, control.part - 1 - n);
+    if (!any(before < until)) break;
+    add(control.tail[n], max(select(until < order, until, order) - before, 0.0));
+  }
+  return order;
+}
+
+// When the next part passes the first gate.
+TAKTLINE_INLINE Real next_release(LaneLine& line, const LaneGate& gate, std::uint64_t part) {
+  const Real open =
+      gate.bound_count ? with_cards(gate, part, kLongAgo) : load(line.stations->departed);
+  if (!line.supply) return open;
+  Real room = kLongAgo;
+  if (gate.places != kNoLimit) room = gate.places ? recall(gate.passed, part - gate.places) : open;
+  const Real arrival = next_supplied(line, room), release = max(arrival, open);
+  add(line.stations->waiting, release - arrival);
+  return release;
+}
+
+// The same recursion under pull control. A part starts once it has passed the gate, and leaves its
+// server once the part `places` ahead has started at the next station.
+void pull_parts(LaneLine& line, LaneControl& control, int parts) {
+  LaneStation* const first = line.stations;
+  LaneStation* const last = first + line.station_count - 1;
+  LaneGate& exit = control.gates[line.station_count];
+  for (int k = 0; k < parts; ++k, ++control.part) {
+    const std::uint64_t part = control.part, most = control.most_backlog;
+    Real order = kLongAgo;
+    if (control.demand && most > 0) {
+      const Real room = most == kNoLimit ? kLongAgo : recall(exit.passed, part - most);
+      order = next_order(control, exit.passed, room);
+    }
+    LaneGate* gate = control.gates;
+    const Real born = next_release(line, *gate, part);
+    Real passed = born, finish = born;
+    for (LaneStation* station = first;; ++station) {
+      record(gate->passed, part, passed);
+      const Real freed = load(station->departed), time = load(station->time[k]);
+      const Real start = max(passed, freed);
+      if (gate->started.rows) {
+        record(gate->started, part, start);
+        const Real departure = max(finish, recall(gate->started, part - gate->places));
+        add(station[-1].blocked, departure - finish);
+        store(station[-1].departed, departure);
+      }
+      finish = start + time;
+      add(gate->queue, start - passed);
+      add(station->starved, start - freed);
+      add(station->occupied, time);
+      store(station->departed, finish);
+      record((++gate)->reached, part, finish);
+      if (station == last) break;
+      passed = with_cards(*gate, part, finish);
+      add(gate->stock, passed - finish);
+    }
+    if (control.demand && most == 0) order = next_order(control, exit.passed, finish);
+    const Real delivery = max(finish, order);
+    record(exit.passed, part, delivery);
+    if (control.demand) {
+      add(exit.stock, delivery - finish);
+      add(control.backlog, delivery - order);
+      add(control.backordered, where(order < finish, 1.0));
+    }
+    store(line.lead_time[k], delivery - born);
+    add(line.part_time, delivery - born);
+    add(line.good, 1.0);
+  }
+}
+
 }  // namespace
 
 void run_block(LaneLine& line, int parts) {
@@ -155,6 +253,7 @@ void run_block(LaneLine& line, int parts) {
     }
     if (station.failure_count > 0) add_repairs(station, parts);
   }
+  if (line.control) return pull_parts(line, *line.control, parts);
   line.scraps ? send_parts<true>(line, parts) : send_parts<false>(line, parts);
 }
 

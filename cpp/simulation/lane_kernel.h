@@ -33,6 +33,43 @@ struct LaneStation {
   double scrap, rework;
 };
 
+constexpr std::uint64_t kNoLimit = ~std::uint64_t{0};
+constexpr int kLaneTail = 100;
+
+// When each of the latest parts did something: part k in rows[k & mask]. No rows if no one asks.
+struct LaneRing {
+  Row* rows;
+  std::uint64_t mask;
+};
+
+// A card loop: a part passes its first gate no sooner than the part `lag` ahead freed its card.
+struct LaneBound {
+  LaneRing freed;
+  std::uint64_t lag;
+};
+
+struct LaneGate {
+  Row stock, queue;                   // totals of the waits before it and after it
+  LaneRing reached, passed, started;  // the last is for the station after it
+  const LaneBound* bounds;
+  int bound_count;
+  std::uint64_t places;  // of the buffer that it lies in
+};
+
+struct LaneControl {
+  Row latest_order;
+  Row backordered, turned_away, backlog, span, tail[kLaneTail];  // totals
+  LaneGate* gates;
+  LaneRing ordered;
+  Draws* demand;  // null if finished parts leave at once
+  std::uint64_t most_backlog;
+  std::uint64_t part;  // the number of the next
+};
+
+TAKTLINE_INLINE void shift_back(Row& times, const Row& origin) {
+  for (int lane = 0; lane < kLanes; ++lane) times.lane[lane] -= origin.lane[lane];
+}
+
 struct LaneLine {
   Row arrived;                // when the latest part came from a random supply
   Row good, part_time, lost;  // totals
@@ -40,7 +77,8 @@ struct LaneLine {
   LaneStation* stations;
   int station_count;
   bool scraps;
-  Draws* supply;  // null if the first station never starves
+  Draws* supply;         // null if the first station never starves
+  LaneControl* control;  // with one, no station scraps, and the gates hold all the rings
 };
 
 // Sends up to kBlock more parts down the line in every lane.

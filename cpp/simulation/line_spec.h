@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "chains/card_loop.h"
 #include "random/law.h"
 
 namespace taktline {
@@ -27,16 +28,35 @@ struct LineSpec {
     std::uint64_t places;  // of the buffer before it; for the first station, of the supply's queue
   };
 
+  struct Control {
+    std::vector<CardLoop> loops;
+    std::optional<Law> demand;  // time between demands; none if finished parts leave at once
+    std::uint64_t backlog;      // the most that may wait
+  };
+
   std::vector<Station> stations;
   std::optional<Law> supply;  // time between arrivals; none if the first station never starves
+  std::optional<Control> control;
 };
 
 // A replication's row of totals: the line's columns, then each station's.
 enum LineColumn { kSpan, kGood, kScrapped, kPartTime, kAccepted, kLost, kLineColumns };
 enum StationColumn { kWorking, kBlocked, kStarved, kDown, kWaiting, kStationColumns };
 
-inline std::size_t columns_of(const LineSpec& line) {
+// A controlled line's row goes on with more of each station's, then those of a random demand, and
+// last the time for which the backlog was above 0, 1, 2 and so on.
+enum GateColumn { kAtStation, kInStock, kGateColumns };
+enum DemandColumn { kOrdered, kBackordered, kTurnedAway, kBacklog, kDemandSpan, kDemandColumns };
+constexpr int kTail = 100;
+
+inline std::size_t push_columns(const LineSpec& line) {
   return kLineColumns + kStationColumns * line.stations.size();
+}
+
+inline std::size_t columns_of(const LineSpec& line) {
+  if (!line.control) return push_columns(line);
+  const std::size_t of_demand = line.control->demand ? kDemandColumns + kTail : 0;
+  return push_columns(line) + kGateColumns * line.stations.size() + of_demand;
 }
 
 }  // namespace taktline

@@ -31,4 +31,10 @@ std::optional<Draws> supply_draws(const LineSpec& line, const Source& source) {
   return Draws(line.supply->view(), source, 0, kSupply);
 }
 
+// Only the first station has a supply, so the second one's stream is free.
+std::optional<Draws> demand_draws(const LineSpec& line, const Source& source) {
+  if (!line.control || !line.control->demand) return std::nullopt;
+  return Draws(line.control->demand->view(), source, 1, kSupply);
+}
+
 }  // namespace taktline

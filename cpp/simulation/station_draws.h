@@ -29,5 +29,6 @@ struct StationDraws {
 
 // The times between arrivals of a random supply.
 std::optional<Draws> supply_draws(const LineSpec& line, const Source& source);
+std::optional<Draws> demand_draws(const LineSpec& line, const Source& source);
 
 }  // namespace taktline

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from ._types import Array, Poll
 from .markov import Generator, SolverOptions, SteadyState
+from .simulation import CardLoop
 
 _Steps: TypeAlias = Sequence[tuple[int, float]]
 
@@ -36,6 +37,23 @@ class LineChain:
     def station_table(self, station: int, /) -> Array: ...
     def marginals(self, station: int, probabilities: Array, /) -> tuple[Array, Array]: ...
     def coordinates(self, station: int, /) -> NDArray[np.int32]: ...
+
+class PullLayout:
+    def __init__(
+        self,
+        loops: Sequence[CardLoop],
+        supplied: bool,
+        demanded: bool,
+        raw_places: int,
+        most_backlog: int,
+        /,
+    ) -> None: ...
+
+class PullChain(LineChain):
+    def __init__(
+        self, stages: Sequence[PhaseStation], layout: PullLayout, poll: Poll, /
+    ) -> None: ...
+    def at_gate(self, gate: int, poll: Poll, /) -> NDArray[np.int32]: ...
 
 class Window(LineChain):
     def __init__(

@@ -30,8 +30,20 @@ class SimulatedStation:
         /,
     ) -> None: ...
 
+class CardLoop:
+    def __init__(self, first: int, last: int, cards: int, returns: int, /) -> None: ...
+
+class SimulatedControl:
+    def __init__(self, loops: Sequence[CardLoop], demand: Law | None, backlog: int, /) -> None: ...
+
 class SimulatedLine:
-    def __init__(self, stations: Sequence[SimulatedStation], supply: Law | None, /) -> None: ...
+    def __init__(
+        self,
+        stations: Sequence[SimulatedStation],
+        supply: Law | None,
+        control: SimulatedControl | None,
+        /,
+    ) -> None: ...
 
 def simulate_line(
     line: SimulatedLine, lanes: bool, replications: int, seed: int, isa: str, poll: Poll, /

@@ -81,13 +81,14 @@ def run(model: Model[Any], method: str, job: Job) -> Any:
         raise InputError(
             f"a {kind.name} has no method {shown(method)}; {suggestion(method, kind.methods)}"
         )
+    simple = kind.simplify(model)
     try:
-        kind.require_steady_state(model, job)
+        kind.require_steady_state(simple, job)
         try:
-            _admit(kind.methods[method], model, job.options)
-            result = kind.methods[method].run(model, job)
+            _admit(kind.methods[method], simple, job.options)
+            result = kind.restore(model, kind.methods[method].run(simple, job))
         except MethodError as error:
-            advice = _alternatives(kind, model, job.options, method)
+            advice = _alternatives(kind, simple, job.options, method)
             raise MethodError(error.problem + advice, error.place) from None
     except MemoryError:
         raise ComputationError(f"memory ran out while {job.progress.task.lower()}") from None

@@ -96,4 +96,5 @@ class _Anderson:
         scale = 1 / np.sqrt(gram.diagonal() + 1e-200)
         mix = scale * np.linalg.solve(scale[:, None] * gram * scale + 1e-10 * np.eye(used), scale)
         leap: Array = (mix / mix.sum()) @ self.images[:used] - sweep.image
-        return np.add(sweep.image, leap.clip(-_LONGEST_LEAP, _LONGEST_LEAP))
+        mixed: Array = sweep.image + leap.clip(-_LONGEST_LEAP, _LONGEST_LEAP)
+        return mixed

@@ -31,3 +31,6 @@ class Kind(Generic[ModelT]):
     methods: Mapping[str, Method[ModelT]]  # "auto" among them
     # Raises InputError if the system has no long-run behaviour for any method to find.
     require_steady_state: Callable[[ModelT, Job], None] = _accept
+    # The model that the methods take in place of this one, and what makes their result its own.
+    simplify: Callable[[ModelT], ModelT] = lambda model: model
+    restore: Callable[[ModelT, Any], Result] = lambda _, result: result

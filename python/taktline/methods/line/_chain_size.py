@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..._distributions import Distribution
+from ..._errors import MethodError
+from ..._machine import require_memory
+from ..._wording import roughly
 from ...models._station import Station
 from .._steady_state import bytes_needed
 from ._stages import Stage
 
 _BYTES_A_STATION_STATE = 600
+_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,12 @@ def _station_states(station: Station) -> tuple[float, float, float, float]:
     return plain, starved, blocked, both
 
 
-def _moves(station: Station) -> float:
-    """Out of a typical state."""
+def station_state_count(station: Station) -> float:
+    return sum(_station_states(station))
+
+
+def moves_from_a_state(station: Station) -> float:
+    """Out of a typical one."""
     phases = _phases(station.time)
     return min(station.servers, (phases + 1) / 2) * (
         1 + (phases > 1) / phases + len(station.failures) + bool(station.scrap)
@@ -80,4 +88,13 @@ def chain_size(line: Sequence[Stage], window: range | None = None) -> ChainSize:
         if not free < 1e300:
             return ChainSize(math.inf, math.inf, math.inf)
     states = free + holding
-    return ChainSize(states, states * sum(_moves(stage.station) for stage in stages), tables)
+    return ChainSize(
+        states, states * sum(moves_from_a_state(stage.station) for stage in stages), tables
+    )
+
+
+def require_room(size: ChainSize, most_transitions: float) -> None:
+    chain = f"the exact chain is too large: its {roughly(size.states)} states"
+    require_memory(size.bytes, chain)
+    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
+        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")

@@ -5,20 +5,17 @@ from dataclasses import dataclass, replace
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import require_memory
 from ..._results._line import LineResult
-from ..._wording import roughly
 from ...models._line import Line
 from .. import _steady_state
 from .._job import Job
 from ._capacity import start_limits
-from ._chain_size import chain_size
+from ._chain_size import chain_size, require_room
+from ._cut_off import NEGLIGIBLE, longer, top_quarter
 from ._measures import Marginal, measure
 from ._stages import Stage, stages_of
-
-_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
-# An unlimited buffer is cut off where its top quarter is in use for this share of the time.
-_NEGLIGIBLE = 1e-9
+from .pull._chain import admit_size
+from .pull._exact import exact_pull
 
 
 @dataclass(frozen=True)
@@ -38,10 +35,15 @@ def admit(line: Line) -> None:
                 f"0, got a {time._noun} time",
                 (place,),
             )
-    _require_room(_first_cut(line), math.inf)
+    if line.control:
+        admit_size(line)
+    else:
+        require_room(chain_size(_first_cut(line)), math.inf)
 
 
 def exact(line: Line, job: Job, most_transitions: float = math.inf) -> LineResult:
+    if line.control:
+        return exact_pull(line, job, most_transitions)
     solved = solve_line(line, job, most_transitions)
     details = _steady_state.describe(solved.chain, solved.steady, job)
     if solved.cut_off:
@@ -55,7 +57,7 @@ def solve_line(line: Line, job: Job, most_transitions: float = math.inf) -> Solv
     unlimited = [j for j, stage in enumerate(stages_of(line)) if math.isinf(stage.places)]
     stages = _first_cut(line)
     while True:
-        _require_room(stages, most_transitions)
+        require_room(chain_size(stages), most_transitions)
         job.report("Building the Markov chain")
         chain = _core.LineChain([stage.compiled() for stage in stages], job.poll)
         steady = _steady_state.solve(chain, job)
@@ -63,16 +65,12 @@ def solve_line(line: Line, job: Job, most_transitions: float = math.inf) -> Solv
             Marginal(*chain.marginals(j, steady.probabilities), chain.station_table(j))
             for j in range(len(stages))
         ]
-        tails = {
-            j: float(marginals[j].levels[int(0.75 * stages[j].places) :].sum()) for j in unlimited
-        }
-        too_short = [j for j in unlimited if tails[j] > max(_NEGLIGIBLE, steady.error)]
+        tails = {j: top_quarter(marginals[j].levels, stages[j].places) for j in unlimited}
+        too_short = [j for j in unlimited if tails[j] > max(NEGLIGIBLE, steady.error)]
         if not too_short:
             return SolvedLine(stages, chain, steady, marginals, sum(tails.values()))
         for j in too_short:
-            # A geometric tail falls to its square when the buffer doubles.
-            growth = 1.1 * math.log(_NEGLIGIBLE) / math.log(min(tails[j], 0.01))
-            stages[j] = replace(stages[j], places=math.ceil(growth * stages[j].places))
+            stages[j] = replace(stages[j], places=longer(stages[j].places, tails[j]))
 
 
 def _first_cut(line: Line) -> list[Stage]:
@@ -83,13 +81,5 @@ def _first_cut(line: Line) -> list[Stage]:
     for j, stage in enumerate(stages):
         if math.isinf(stage.places):
             load = min(max(min(limits[:j]) / limits[j], 0.1), 0.9)
-            stages[j] = replace(stage, places=math.ceil(1.5 * math.log(_NEGLIGIBLE, load)))
+            stages[j] = replace(stage, places=math.ceil(1.5 * math.log(NEGLIGIBLE, load)))
     return stages
-
-
-def _require_room(stages: list[Stage], most_transitions: float) -> None:
-    size = chain_size(stages)
-    chain = f"the exact chain is too large: its {roughly(size.states)} states"
-    require_memory(size.bytes, chain)
-    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
-        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")

@@ -8,6 +8,7 @@ from ._simulation import simulate_line
 from ._stability import require_stable
 from .decomposition import _method as _windows
 from .pairs import _super_servers, _two_phases
+from .pull._batches import as_single_parts, with_items
 
 _OF_SIMULATION = ("quantiles", "engine")
 
@@ -23,4 +24,6 @@ LINE = Kind(
         _super_servers.METHOD: Method(_super_servers.decompose, _super_servers.admit),
     },
     require_stable,
+    as_single_parts,
+    with_items,
 )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _core
 from ..._errors import InputError, TaktlineWarning
 from ..._machine import require_memory
 from ..._wording import shown
@@ -17,6 +18,8 @@ from .._progress import listening
 from . import _exact
 from ._measures import Column
 from ._stability import require_stable
+from .pull._batches import as_single_parts
+from .pull._chain import solve_pull
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -49,6 +52,10 @@ def markov_chain(line: Line) -> MarkovChain:
     Each station has the columns "NAME.queue" (the parts that wait before it), "NAME.working",
     "NAME.blocked", "NAME.starved" and "NAME.down" (counts of its servers), and "NAME.state", which
     numbers the combinations of its servers' phases. A random supply adds "supply.phase".
+
+    Pull control adds "NAME.released" (the waiting parts that have their cards) and "NAME.stock"
+    (the finished ones that lack the next cards), and a demand "demand.backlog" and "demand.phase".
+    An unlimited backlog is cut off here, and `error` allows for that.
     """
     from scipy.sparse import csr_array, diags_array
 
@@ -56,31 +63,47 @@ def markov_chain(line: Line) -> MarkovChain:
         raise InputError(f"line must be a Line, got {shown(line)}")
     with listening(None) as listener:
         job = Job(Options(), listener)
+        line = as_single_parts(line)
         require_stable(line, job)
         _exact.admit(line)
-        solved = _exact.solve_line(line, job)
-    chain = solved.chain
-    _steady_state.describe(chain, solved.steady, job)
+        chain, probabilities, error = _solve(line, job)
     for doubt in job.warnings:
         warnings.warn(doubt, TaktlineWarning, stacklevel=2)
 
     size = chain.generator.size
-    needed = 48 * len(solved.stages) * size + 48 * chain.generator.transitions
+    needed = 48 * (len(line.stations) + 2) * size + 48 * chain.generator.transitions
     require_memory(needed, f"the arrays of a chain of {size:,} states")
     columns = {"supply.phase": chain.coordinates(0)[:, 1]} if line.supply else {}
     for j, name in enumerate(line._names(), start=len(columns)):
         queue, state = chain.coordinates(j).T
-        counts = solved.marginals[j].table[:, _COUNTS].astype(np.int32)
+        counts = chain.station_table(j)[:, _COUNTS].astype(np.int32)
         columns[f"{name}.queue"] = queue
         columns |= {f"{name}.{count.name.lower()}": counts[state, count] for count in _COUNTS}
         columns[f"{name}.state"] = state
+    if isinstance(chain, _core.PullChain):
+        first = int(bool(line.supply))
+        gates = [chain.at_gate(first + j, job.poll).T for j in range(len(line.stations) + 1)]
+        for name, (_, released), (stock, _) in zip(line._names(), gates, gates[1:], strict=False):
+            columns |= {f"{name}.released": released, f"{name}.stock": stock}
+        if line.demand:
+            columns["demand.backlog"] = gates[-1][1]
+            columns["demand.phase"] = chain.coordinates(first + len(line.stations))[:, 1]
 
     sources, targets, rates = chain.generator.triplets()
     between = csr_array((rates, (sources, targets)), shape=(size, size))
     return MarkovChain(
         columns=tuple(columns),
         states=np.column_stack(list(columns.values())),
-        probabilities=np.array(solved.steady.probabilities),
-        error=solved.steady.error + 2 * solved.cut_off,
+        probabilities=np.array(probabilities),
+        error=error,
         generator=csr_array(between - diags_array(between.sum(axis=1))),
     )
+
+
+def _solve(line: Line, job: Job) -> tuple[_core.LineChain, NDArray[np.float64], float]:
+    if line.control:
+        pull = solve_pull(line, job, by_levels=False)
+        return pull.chain, pull.probabilities, pull.error
+    solved = _exact.solve_line(line, job)
+    _steady_state.describe(solved.chain, solved.steady, job)
+    return solved.chain, solved.steady.probabilities, solved.steady.error + 2 * solved.cut_off

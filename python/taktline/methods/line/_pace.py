@@ -41,11 +41,15 @@ def _samples_for_tail(time: Distribution) -> float:
 def pace_of(line: Line, job: Job) -> Pace:
     shares = reaching(line)
     arrivals = 1 / line.supply.time.mean if line.supply else math.inf
-    rate = min(arrivals, *start_limits(line))  # of starts, at most
+    orders = 1 / line.demand.time.mean / shares[-1] if line.demand else math.inf
+    rate = min(arrivals, orders, *start_limits(line))  # of starts, at most
     harmless = (job.options.precision or DEFAULT_PRECISION) / 20
 
     events = arrivals / rate if line.supply else 0.0
     rarest = _samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
+    if line.demand:
+        events += orders / rate
+        rarest = max(rarest, _samples_for_tail(line.demand.time) / shares[-1])
     modes = []
     for station, share in zip(line.stations, shares, strict=False):
         events += 1 / (1 - station.rework)
@@ -64,9 +68,10 @@ def pace_of(line: Line, job: Job) -> Pace:
                 rarest = max(rarest, tail / per_part)
 
     servers = sum(station.servers for station in line.stations)
+    cards = min((loop.cards for loop in line._circuits() if loop.first == 0), default=0)
     return Pace(
         events=events,
-        least_warm_up=max(512, 16 * servers, _SEEN_IN_WARM_UP * rarest),
+        least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * rarest),
         least_run=_SEEN_IN_RUN * rarest,
         modes=modes,
     )

@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from ..._errors import MethodError
 from ..._machine import instruction_set, require_memory
 from ..._results._estimate import Estimate
 from ..._results._line import BufferResult, LineResult, StationResult, SupplyResult
+from ...models._control import MOST_CARDS
 from ...models._line import Line
 from .._job import REPLICATIONS, Engine, Job
 from .._replications import Experiment, Outcome, simulate
 from .._statistics import Array, ratio, ratios
 from ._bottleneck import bottleneck
 from ._pace import Pace, pace_of
+from .pull._simulation import backlog_signal, compiled_control, remembered_parts, with_control
 
 # The lane kernel keeps 256 bytes for every place of a finite buffer, used or not.
 _MOST_LANE_PLACES = 250_000
@@ -38,6 +41,7 @@ def simulate_line(line: Line, job: Job) -> LineResult:
     per_server = sum(s.servers * (1 + len(s.failures) / 16) for s in line.stations)
     engines = REPLICATIONS if engine == "events" else REPLICATIONS // 8
     needed = engines * (2500 * streams + 150 * per_server) + 2e5 * len(line.stations)
+    needed += 8 * REPLICATIONS * min(remembered_parts(line), 4 * MOST_CARDS)
     require_memory(needed, "the simulation")
 
     job.report("Setting up the simulation")
@@ -62,7 +66,7 @@ def run_replications(
         least_run=pace.least_run,
         throughput=_throughput,
         lead_time=_lead_time,
-        signals=_signals,
+        signals=partial(_signals, line),
     )
     outcome = simulate(experiment, job)
     return _result(line, outcome, pace.unseen_downtime(outcome.parts))
@@ -82,7 +86,10 @@ def _against_lanes(line: Line) -> tuple[str, str] | None:
             return line._label(index), f"needs single servers, got {station.servers}"
         if any(failure.clock == "time" for failure in station.failures):
             return line._label(index), 'needs failures on the operation clock, got clock "time"'
+        if line.control and station.scrap:
+            return line._label(index), f"takes no scrap under pull control, got {station.scrap:g}"
     places = sum(size for size in _places_before(line) if size != _core.UNLIMITED)
+    places += int(remembered_parts(line))
     if places > _MOST_LANE_PLACES:
         return "buffers", f"takes at most {_MOST_LANE_PLACES:,} finite places, got {places:,}"
     return None
@@ -108,11 +115,15 @@ def _compiled(line: Line) -> _core.SimulatedLine:
         )
         for station, places in zip(line.stations, _places_before(line), strict=True)
     ]
-    return _core.SimulatedLine(stations, line.supply.time._law() if line.supply else None)
+    supply = line.supply.time._law() if line.supply else None
+    return _core.SimulatedLine(stations, supply, compiled_control(line))
 
 
-def _by_station(totals: Array) -> Array:
-    return totals[..., len(_Total) :].reshape(*totals.shape[:-1], -1, len(_SHARES) + 1)
+def _split(line: Line, totals: Array) -> tuple[Array, Array]:
+    """The columns by [..., station, column], and those of the control."""
+    count, width = len(line.stations), len(_SHARES) + 1
+    stations, control = np.split(totals[..., len(_Total) :], [count * width], axis=-1)
+    return stations.reshape(*totals.shape[:-1], count, width), control
 
 
 def _departed(totals: Array) -> Array:
@@ -132,16 +143,18 @@ def _lead_time(totals: Array) -> Estimate:
     return ratio(totals[:, _Total.PART_TIME], _departed(totals))
 
 
-def _signals(history: Array) -> tuple[Array, Array]:
+def _signals(line: Line, history: Array) -> tuple[Array, Array]:
     """Sums over segments of equally many parts, so that no division can fail."""
-    waiting = _by_station(history)[..., -1]
+    by_station, of_control = _split(line, history)
+    waiting = by_station[..., -1]
     in_system = history[..., _Total.PART_TIME] + waiting[..., 0]
-    return np.stack([history[..., _Total.SPAN], in_system], axis=-1), waiting
+    overall = [history[..., _Total.SPAN], in_system, *backlog_signal(line, of_control)]
+    return np.stack(overall, axis=-1), waiting
 
 
 def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineResult:
     totals = outcome.totals
-    by_station = _by_station(totals)
+    by_station, of_control = _split(line, totals)
     # On the lane kernel each station covers a span of time of its own.
     server_time = by_station[..., : len(_SHARES)].sum(axis=-1)
     spans = server_time / [station.servers for station in line.stations]
@@ -156,7 +169,7 @@ def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineR
     ]
     queue, *levels = ratios(by_station[..., -1], spans)
     lost = totals[:, _Total.LOST]
-    return LineResult(
+    result = LineResult(
         method="simulation",
         throughput=_throughput(totals),
         wip=ratio(totals[:, _Total.PART_TIME], totals[:, _Total.SPAN]),
@@ -170,3 +183,4 @@ def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineR
         lead_time_quantiles=outcome.quantiles,
         details=outcome.details,
     )
+    return with_control(line, result, of_control, spans) if line.control else result

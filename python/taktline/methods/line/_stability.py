@@ -1,4 +1,4 @@
-"""Whether every unlimited buffer of a line is emptied faster than it is filled."""
+"""Whether every unlimited queue of a line is emptied faster than it is filled."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from ..._errors import UnstableError
+from ...models._control import Control, Loop
 from ...models._line import Line, Supply
 from .._job import Job
 from ._auto import auto
 from ._capacity import assured_starts, is_regular, reaching, start_limits
+from ._simulation import simulate_line
+from .pull._limits import covered
 
 # No run could fill a larger buffer, so it counts as unlimited here.
 _FILLABLE = 10**6
@@ -27,24 +30,47 @@ class _Stretch:
 
     @cached_property
     def line(self) -> Line:
-        stations, buffers = self.whole.stations, self.whole.buffers
+        whole, first, end = self.whole, self.first, self.end
+        loops = [
+            Loop(
+                loop.first + 1 - first,
+                loop.last + 1 - first,
+                cards=loop.cards,
+                returns=loop.returns,
+            )
+            for loop in whole._circuits()
+            if first <= loop.first < end
+        ]
         return Line(
-            stations[self.first : self.end], buffers[self.first : self.end - 1], supply=self.supply
+            whole.stations[first:end],
+            whole.buffers[first : end - 1],
+            supply=self.supply,
+            control=Control("loops", loops=loops) if loops else None,
+            demand=whole.demand if end == len(whole.stations) else None,
         )
 
     def bounds(self) -> tuple[float, float]:
-        most = min(start_limits(self.line))
-        if self.supply:
-            return 0.0, min(most, 1 / self.supply.time.mean)
-        if self.end - self.first == 1 or is_regular(self.line):
+        line = self.line
+        most = min(start_limits(line))
+        if line.demand:
+            most = min(most, 1 / line.demand.time.mean / reaching(line)[-1])
+        if line.supply or line.demand:
+            return 0.0, min(most, 1 / line.supply.time.mean if line.supply else most)
+        if line.control:  # at least one part is always being worked on
+            alone = [station.replace(servers=1) for station in line.stations]
+            return assured_starts(Line(alone, line.buffers)), most
+        if self.end - self.first == 1 or is_regular(line):
             return most, most
-        return assured_starts(self.line), most
+        return assured_starts(line), most
 
-    def measured(self, job: Job) -> tuple[float, float]:
+    def measured(self, job: Job, roughly: bool = False) -> tuple[float, float]:
         low, high = self.bounds()
         if low == high:
             return low, high
-        good = auto(self.line, job.aside()).throughput
+        if roughly:
+            good = simulate_line(self.line, job.aside(precision=0.02)).throughput
+        else:
+            good = auto(self.line, job.aside()).throughput
         margin, share = 2 * (good.error or 0.0), reaching(self.line)[-1]
         return (good.value - margin) / share, (good.value + margin) / share
 
@@ -55,9 +81,10 @@ class _Stretch:
 
 def require_stable(line: Line, job: Job) -> None:
     """Bounds settle most cases. Where they do not, the stretches are evaluated on their own."""
+    if line.demand and line.demand.backlog > _FILLABLE:
+        return _require_demand_met(line, 1 / line.demand.time.mean, job)
     shares = reaching(line)
-    cuts = [index + 1 for index, size in enumerate(line.buffers) if size > _FILLABLE]
-    stretches = [_Stretch(line, a, b, None) for a, b in pairwise([0, *cuts, len(line.stations)])]
+    stretches = _stretches(line)
     head = None
     if line.supply and line.supply.buffer > _FILLABLE:
         starts = (1 / line.supply.time.mean,) * 2
@@ -82,6 +109,44 @@ def require_stable(line: Line, job: Job) -> None:
         ):
             continue
         raise _unstable(stretch, arrives, takes)
+
+
+def _stretches(line: Line) -> list[_Stretch]:
+    count = len(line.stations)
+    bounded = covered(line._circuits(), count)
+    cuts = [j + 1 for j, size in enumerate(line.buffers) if size > _FILLABLE and not bounded[j]]
+    return [_Stretch(line, a, b, None) for a, b in pairwise([0, *cuts, count])]
+
+
+def _require_demand_met(line: Line, demand: float, job: Job) -> None:
+    """With an unlimited backlog, the line must follow the demand and be able to exceed it."""
+    regular, own = is_regular(line), _stretches(line)
+    raw = bool(line.supply and line.supply.buffer > _FILLABLE)
+    if raw or len(own) > 1:
+        raise UnstableError(
+            "there is no steady state: parts come into this unlimited queue independently of the "
+            "demand, so either it or the backlog grows without limit; limit one of them",
+            ("supply" if raw else f"buffer {own[0].end}",),
+        )
+    shares, stretches = reaching(line), _stretches(line.replace(demand=None))
+    stretches[0].supply = line.supply
+    short = []
+    for stretch in stretches:
+        good = shares[-1] / shares[stretch.first]
+        if _clearly_below(demand, good * stretch.bounds()[0]):
+            continue
+        if _clearly_below(demand, good * 0.99 * stretch.measured(job, roughly=True)[0]):
+            continue
+        low, high = (good * rate for rate in stretch.measured(job))
+        if not (_clearly_below(demand, low) or (regular and demand <= high * (1 + _ROUNDING))):
+            short.append((low + high) / 2)
+    if short:
+        raise UnstableError(
+            f"the backlog grows without limit: the demand has a rate of {demand:.4g}, and the "
+            f"line's capacity under this control is {min(short):.4g}; add cards or capacity, or "
+            "limit the backlog",
+            ("demand",),
+        )
 
 
 def _clearly_below(rate: float, limit: float) -> bool:

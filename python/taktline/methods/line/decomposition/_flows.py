@@ -11,7 +11,7 @@ from .._stages import Stage
 
 def passing(stages: Sequence[Stage]) -> Array:
     """The share of the parts started that leaves each stage as good ones."""
-    return np.cumprod([1 - s.station.scrap / (1 - s.station.rework) for s in stages])
+    return np.array([1 - s.station.scrap / (1 - s.station.rework) for s in stages]).cumprod()
 
 
 def flow_shares(stages: Sequence[Stage]) -> Array:
@@ -20,4 +20,5 @@ def flow_shares(stages: Sequence[Stage]) -> Array:
 
 
 def start_limits(stages: Sequence[Stage]) -> Array:
-    return np.array([capacity(stage.station) for stage in stages]) / flow_shares(stages)
+    limits: Array = np.array([capacity(stage.station) for stage in stages]) / flow_shares(stages)
+    return limits

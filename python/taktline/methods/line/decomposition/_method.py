@@ -9,6 +9,7 @@ from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
 from ..._statistics import Array
+from .._features import Feature, admit_only
 from .._measures import Column, line_result
 from .._stages import Stage, stages_of
 from ._errors import Evidence, errors
@@ -17,8 +18,18 @@ from ._layout import Frame, frame, lay_out, narrowed, require_room, widened
 from ._profile import Profile, solve
 from ._stand_ins import StandIns, memoryless, stand_ins
 
+_MODELLED = (
+    Feature.SUPPLY,
+    Feature.SERVERS,
+    Feature.FAILURES,
+    Feature.SCRAP,
+    Feature.REWORK,
+    Feature.UNLIMITED_BUFFER,
+)
+
 
 def admit(line: Line) -> None:
+    admit_only(line, "decomposition", *_MODELLED)
     require_room(lay_out(stand_ins(stages_of(line)).nearest, 2), _labels(line))
 
 

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "simulation/lane_kernel.h"
+#include "simulation/line_spec.h"
+
+namespace taktline {
+
+// Owns the memory that the lane kernel needs for a controlled line, and turns its sums into totals.
+class LaneGates {
+ public:
+  LaneGates(const LineSpec& line, const Source& source);
+  LaneGates(const LaneGates&) = delete;
+
+  LaneControl* control() { return &control_; }
+  std::size_t rows() const;  // of all its rings
+
+  // To be called before the stations' own sums are taken, which it completes.
+  void collect(int lane, double parts, LaneStation* stations, double* totals);
+  void rebase(const Row& origin);
+
+ private:
+  void reach(LaneRing& ring, std::uint64_t lag);
+
+  const LineSpec& line_;
+  std::optional<Draws> demand_;
+  std::vector<LaneGate> gates_;
+  std::vector<std::vector<LaneBound>> bounds_;  // of each gate
+  std::vector<LaneRing*> rings_;
+  std::deque<std::vector<Row>> rows_;
+  LaneControl control_{};
+};
+
+}  // namespace taktline

@@ -1,0 +1,65 @@
+"""The measures of a controlled line from its exact chain."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...._results._estimate import Estimate, quotient, scaled
+from ...._results._line import DemandResult, LineResult
+from ....models._control import Demand
+from ....models._line import Line
+from ..._job import Job
+from ..._steady_state import expectation
+from .._capacity import reaching
+from .._measures import Column, Marginal, measure
+from ._chain import SolvedPull, solve_pull
+from ._measures import added_up, service, with_stages
+
+
+def exact_pull(line: Line, job: Job, most_transitions: float = math.inf) -> LineResult:
+    solved = solve_pull(line, job, most_transitions)
+    chain, weights, error = solved.chain, solved.probabilities, solved.error
+    first, count = int(bool(line.supply)), len(line.stations)
+    marginals = [
+        Marginal(*chain.marginals(j, weights), chain.station_table(j))
+        for j in range(first, first + count)
+    ]
+    result = measure(line, marginals, error, "exact", solved.details)
+
+    gates = [
+        [expectation(column, weights, error) for column in 1.0 * chain.at_gate(j, job.poll).T]
+        for j in range(first, first + count + 1)
+    ]
+    means, errors = np.zeros((2, count, 2))
+    for j, marginal in enumerate(marginals):
+        queue, (stock, next_queue) = gates[j][1], gates[j + 1]
+        parts = expectation(marginal.table[:, Column.PARTS], marginal.states, error)
+        terms = [(1, queue), (1, parts)]
+        if j + 1 < count:  # finished parts that block their servers count for the next gate
+            terms += [(1, result.buffers[j].level), (-1, stock), (-1, next_queue)]
+        means[j] = max(0.0, sum(sign * term.value for sign, term in terms)), stock.value
+        errors[j] = sum(term.error or 0.0 for _, term in terms), stock.error
+    inventory = added_up(means, errors)
+    wip = inventory(np.ones((count, 2)))
+    result = replace(
+        result,
+        wip=wip,
+        lead_time=quotient(wip, scaled(result.throughput, 1 / reaching(line)[-1])),
+        supply=result.supply and replace(result.supply, queue=gates[0][0]),
+    )
+    demand = line.demand and _service(line.demand, solved, gates[-1][1], job)
+    return with_stages(line, result, inventory, demand)
+
+
+def _service(demand: Demand, solved: SolvedPull, backlog: Estimate, job: Job) -> DemandResult:
+    chain, stage = solved.chain, solved.stages - 1
+    stock, waiting = chain.at_gate(stage, job.poll).T
+    coming = chain.station_table(stage)[chain.coordinates(stage)[:, 1], Column.FINISH_RATE]
+    unmet = coming * demand.time.mean * (stock == 0)
+    full = waiting >= solved.most_backlog
+    backordered, lost = (
+        expectation(unmet * which, solved.probabilities, solved.error) for which in (~full, full)
+    )
+    tail = [Estimate(float(share), solved.error) for share in solved.tail]
+    return service(1 / demand.time.mean, backordered, lost, backlog, tail)
