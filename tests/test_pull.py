@@ -45,14 +45,11 @@ def random_control(seed, *, for_lanes=False):
         tl.Control("loops", loops=own),
     ][seed % 9]
     finite = control.policy in ("loops", "base-stock") or rng.random() < 0.3
-    backlog = rng.choice([0, 2, math.inf, -1])
-    time = tl.fit(9 if backlog == math.inf else 2, rng.choice([1, 0.5]))
-    return line.replace(
-        stations=stations,
-        buffers=line.buffers if finite else (),
-        control=control,
-        demand=tl.Demand(time=time, backlog=backlog) if backlog >= 0 else None,
-    )
+    line = line.replace(stations=stations, buffers=line.buffers if finite else (), control=control)
+    if (backlog := rng.choice([0, 2, math.inf, -1])) < 0:
+        return line
+    mean = 1.3 / exact(line).throughput.value if backlog == math.inf else 2
+    return line.replace(demand=tl.Demand(time=tl.fit(mean, rng.choice([1, 0.5])), backlog=backlog))
 
 
 def without_far_tail(result):
@@ -103,6 +100,11 @@ def test_one_stage_is_the_make_to_stock_queue(policy, load):
     tail = [share.value for share in served.backlog_tail]
     assert tail == pytest.approx(load ** np.arange(4, 104), rel=1e-6)
     assert result.stages[0].stock.value == pytest.approx(3 - load - load**2 - load**3, rel=1e-6)
+
+
+def test_a_simulation_that_sees_few_backorders_says_so():
+    with pytest.warns(tl.TaktlineWarning, match="demands had to wait"):
+        tl.evaluate(pulled(1, "conwip", poisson(0.1), cards=4), method="simulation", parts=10**5)
 
 
 def test_lost_sales_are_a_finite_queue():

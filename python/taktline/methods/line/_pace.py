@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..._distributions import Distribution, LogNormal
 from ...models._line import Line
 from .._job import DEFAULT_PRECISION, Job
-from ._capacity import reaching, start_limits, work_per_part
+from ._capacity import is_regular, reaching, start_limits, work_per_part
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
@@ -24,6 +24,7 @@ class Pace:
     least_warm_up: float  # parts in each replication
     least_run: float
     modes: list[list[_Mode]]  # of each station
+    burst: int = 0  # without randomness, the most parts in one round of the cards
 
     def unseen_downtime(self, parts: int) -> list[float]:
         """Each station's share that is due to failures which so many parts hardly show."""
@@ -69,9 +70,11 @@ def pace_of(line: Line, job: Job) -> Pace:
 
     servers = sum(station.servers for station in line.stations)
     cards = min((loop.cards for loop in line._circuits() if loop.first == 0), default=0)
+    burst = max((loop.cards for loop in line._circuits()), default=0) * is_regular(line)
     return Pace(
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * rarest),
-        least_run=_SEEN_IN_RUN * rarest,
+        least_run=max(_SEEN_IN_RUN * rarest, min(burst / (20 * harmless), 1e7)),
         modes=modes,
+        burst=burst,
     )

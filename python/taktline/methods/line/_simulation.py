@@ -1,6 +1,7 @@
 """A line on the event engine or the lane kernel."""
 
 import math
+from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 
@@ -69,7 +70,18 @@ def run_replications(
         signals=partial(_signals, line),
     )
     outcome = simulate(experiment, job)
-    return _result(line, outcome, pace.unseen_downtime(outcome.parts))
+    result = _result(line, outcome, pace.unseen_downtime(outcome.parts))
+    if not line.control:
+        return result
+    # Replications without randomness may all end at one point of a round, and agree on its bias.
+    bias = pace.burst * REPLICATIONS / outcome.parts
+    throughput, wip = (
+        Estimate(each.value, max(each.error or 0.0, bias * each.value))
+        for each in (result.throughput, result.wip)
+    )
+    by_station, of_control = _split(line, outcome.totals)
+    result = replace(result, throughput=throughput, wip=wip)
+    return with_control(line, result, of_control, _spans(line, by_station), job)
 
 
 def _choose_engine(line: Line, wanted: Engine | None) -> Engine:
@@ -126,6 +138,13 @@ def _split(line: Line, totals: Array) -> tuple[Array, Array]:
     return stations.reshape(*totals.shape[:-1], count, width), control
 
 
+def _spans(line: Line, by_station: Array) -> Array:
+    """On the lane kernel each station covers a span of time of its own."""
+    servers = [station.servers for station in line.stations]
+    spans: Array = by_station[..., : len(_SHARES)].sum(axis=-1) / servers
+    return spans
+
+
 def _departed(totals: Array) -> Array:
     return totals[..., _Total.GOOD] + totals[..., _Total.SCRAPPED]
 
@@ -154,10 +173,8 @@ def _signals(line: Line, history: Array) -> tuple[Array, Array]:
 
 def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineResult:
     totals = outcome.totals
-    by_station, of_control = _split(line, totals)
-    # On the lane kernel each station covers a span of time of its own.
+    by_station, _ = _split(line, totals)
     server_time = by_station[..., : len(_SHARES)].sum(axis=-1)
-    spans = server_time / [station.servers for station in line.stations]
     shares = {name: ratios(by_station[..., i], server_time) for i, name in enumerate(_SHARES)}
     shares["down"] = [
         Estimate(down.value, (down.error or 0.0) + unseen)
@@ -167,9 +184,9 @@ def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineR
         StationResult(name=name, **{share: shares[share][j] for share in _SHARES})
         for j, name in enumerate(line._names())
     ]
-    queue, *levels = ratios(by_station[..., -1], spans)
+    queue, *levels = ratios(by_station[..., -1], _spans(line, by_station))
     lost = totals[:, _Total.LOST]
-    result = LineResult(
+    return LineResult(
         method="simulation",
         throughput=_throughput(totals),
         wip=ratio(totals[:, _Total.PART_TIME], totals[:, _Total.SPAN]),
@@ -183,4 +200,3 @@ def _result(line: Line, outcome: Outcome, unseen_downtime: list[float]) -> LineR
         lead_time_quantiles=outcome.quantiles,
         details=outcome.details,
     )
-    return with_control(line, result, of_control, spans) if line.control else result

@@ -9,9 +9,13 @@ from .... import _core
 from ...._results._estimate import Estimate
 from ...._results._line import DemandResult, LineResult
 from ....models._line import Line
+from ..._job import Job
 from ..._statistics import Array, ratio, ratios
+from .._capacity import is_regular
 from ._loops import compiled_loops
 from ._measures import with_stages
+
+_FEW_BACKORDERS = 300
 
 
 class _Demand(IntEnum):
@@ -45,12 +49,19 @@ def backlog_signal(line: Line, own: Array) -> list[Array]:
     return [own[..., 2 * len(line.stations) + _Demand.BACKLOG]] if line.demand else []
 
 
-def with_control(line: Line, result: LineResult, own: Array, spans: Array) -> LineResult:
+def with_control(line: Line, result: LineResult, own: Array, spans: Array, job: Job) -> LineResult:
     """`spans` holds the time that the totals of each [replication, station] cover."""
     count = len(line.stations)
     span = spans[:, -1]
     parts = own[:, : 2 * count].reshape(-1, count, 2) * (span[:, None] / spans)[..., None]
     demand = _service(own[:, 2 * count :]) if line.demand else None
+    if line.demand and line.demand.backlog and not is_regular(line):
+        seen = own[:, 2 * count + _Demand.BACKORDERED].sum()
+        if seen < _FEW_BACKORDERS:
+            job.warnings.append(
+                f"only {seen:,.0f} demands had to wait, so the errors of the backlog and the waits "
+                "may be too small; simulate more parts if they matter"
+            )
     return with_stages(
         line, result, lambda weights: ratio((parts * weights).sum(axis=(1, 2)), span), demand
     )
