@@ -5,7 +5,7 @@ import taktline as tl
 from .figures import Figures, timed
 from .lines import balanced
 
-_PARTS = 4_000_000
+_PARTS = 8_000_000
 
 
 def _seconds_a_part(line: tl.Line) -> float:

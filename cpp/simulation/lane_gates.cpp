@@ -28,7 +28,8 @@ LaneGates::LaneGates(const LineSpec& line, const Source& source)
   if (demand_) {
     control_.demand = &*demand_;
     control_.most_backlog = line.control->backlog;
-    reach(gates_.back().passed, kTail);
+    reach(control_.ordered, kBlock);
+    reach(gates_.back().passed, kTail + kBlock);
     if (control_.most_backlog != kNoLimit) reach(gates_.back().passed, control_.most_backlog);
   }
   for (LaneRing* ring : rings_) ring->rows = rows_.emplace_back(ring->mask + 1, Row{}).data();

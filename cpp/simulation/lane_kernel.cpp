@@ -166,18 +166,25 @@ TAKTLINE_INLINE Real with_cards(const LaneGate& gate, std::uint64_t part, Real r
 }
 
 // When the demand for the next part comes, which is the first that is not lost.
-TAKTLINE_INLINE Real next_order(LaneControl& control, const LaneRing& delivered, const Real& room) {
-  const Real before = load(control.latest_order);
+TAKTLINE_INLINE Real next_order(LaneControl& control, const Real& room) {
   const Real order = next_arrival(control.latest_order, *control.demand, room, control.turned_away);
-  add(control.span, order - before);
   record(control.ordered, control.part, order);
-  // Between the two, the backlog was above n until the part n ahead of the last was delivered.
-  for (int n = 0; n < kLaneTail; ++n) {
-    const Real until = recall(delivered, control.part - 1 - n);
-    if (!any(before < until)) break;
-    add(control.tail[n], max(select(until < order, until, order) - before, 0.0));
-  }
   return order;
+}
+
+// Between two demands, the backlog is above n until the part n ahead of the first is delivered.
+// This is done after a block, where its unpredictable branch does not hold up the recursion.
+void count_backlog(LaneControl& control, const LaneRing& delivered, int parts) {
+  for (std::uint64_t part = control.part - parts; part != control.part; ++part) {
+    const Real before = recall(control.ordered, part - 1), order = recall(control.ordered, part);
+    add(control.span, order - before);
+    for (int n = 0; n < kLaneTail && any(before < recall(delivered, part - 1 - n));) {
+      for (const int end = n + 4; n < end; ++n) {
+        const Real until = recall(delivered, part - 1 - n);
+        add(control.tail[n], max(select(until < order, until, order) - before, 0.0));
+      }
+    }
+  }
 }
 
 // When the next part passes the first gate.
@@ -203,7 +210,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
     Real order = kLongAgo;
     if (control.demand && most > 0) {
       const Real room = most == kNoLimit ? kLongAgo : recall(exit.passed, part - most);
-      order = next_order(control, exit.passed, room);
+      order = next_order(control, room);
     }
     LaneGate* gate = control.gates;
     const Real born = next_release(line, *gate, part);
@@ -228,7 +235,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
       passed = with_cards(*gate, part, finish);
       add(gate->stock, passed - finish);
     }
-    if (control.demand && most == 0) order = next_order(control, exit.passed, finish);
+    if (control.demand && most == 0) order = next_order(control, finish);
     const Real delivery = max(finish, order);
     record(exit.passed, part, delivery);
     if (control.demand) {
@@ -240,6 +247,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
     add(line.part_time, delivery - born);
     add(line.good, 1.0);
   }
+  if (control.demand) count_backlog(control, exit.passed, parts);
 }
 
 }  // namespace

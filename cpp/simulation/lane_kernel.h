@@ -34,7 +34,7 @@ struct LaneStation {
 };
 
 constexpr std::uint64_t kNoLimit = ~std::uint64_t{0};
-constexpr int kLaneTail = 100;
+constexpr int kLaneTail = 100;  // a multiple of 4
 
 // When each of the latest parts did something: part k in rows[k & mask]. No rows if no one asks.
 struct LaneRing {
