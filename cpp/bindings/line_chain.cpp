@@ -1,6 +1,7 @@
 #include <pybind11/eigen.h>
 
 #include "bindings/bindings.h"
+#include "chains/pallet_chain.h"
 #include "chains/pull_chain.h"
 #include "chains/window.h"
 
@@ -20,6 +21,14 @@ Phases make_phases(const Steps& start, const std::vector<Steps>& steps) {
   return phases;
 }
 
+template <class Built, class... Layout>
+std::unique_ptr<Built> build(const std::vector<PhaseStation>& stations, const Layout&... layout,
+                             const py::object& poll) {
+  return without_gil(poll, [&](Interrupt& interrupt) {
+    return std::make_unique<Built>(stations, layout..., interrupt);
+  });
+}
+
 }  // namespace
 
 void register_line_chain(py::module_& module) {
@@ -30,11 +39,7 @@ void register_line_chain(py::module_& module) {
                     bool>());
 
   py::class_<LineChain>(module, "LineChain")
-      .def(py::init([](const std::vector<PhaseStation>& stations, const py::object& poll) {
-        return without_gil(poll, [&](Interrupt& interrupt) {
-          return std::make_unique<LineChain>(stations, interrupt);
-        });
-      }))
+      .def(py::init(&build<LineChain>))
       .def_property_readonly("generator", &LineChain::generator)
       .def("solve",
            [](const LineChain& chain, const SolverOptions& options, const py::object& poll) {
@@ -48,16 +53,15 @@ void register_line_chain(py::module_& module) {
   py::class_<PullLayout>(module, "PullLayout")
       .def(py::init<std::vector<CardLoop>, bool, bool, std::int64_t, std::int64_t>());
   py::class_<PullChain, LineChain>(module, "PullChain")
-      .def(py::init([](const std::vector<PhaseStation>& stages, const PullLayout& layout,
-                       const py::object& poll) {
-        return without_gil(poll, [&](Interrupt& interrupt) {
-          return std::make_unique<PullChain>(stages, layout, interrupt);
-        });
-      }))
+      .def(py::init(&build<PullChain, PullLayout>))
       .def("at_gate", [](const PullChain& chain, int gate, const py::object& poll) {
         return without_gil(poll,
                            [&](Interrupt& interrupt) { return chain.at_gate(gate, interrupt); });
       });
+
+  py::class_<PalletLayout>(module, "PalletLayout").def(py::init<Key, Key, std::vector<Key>>());
+  py::class_<PalletChain, LineChain>(module, "PalletChain")
+      .def(py::init(&build<PalletChain, PalletLayout>));
 
   py::class_<Window, LineChain>(module, "Window")
       .def(py::init([](const std::vector<PhaseStation>& stations, int shared_upstream,

@@ -2,6 +2,7 @@
 #include "runtime/isa.h"
 #include "simulation/event_engine.h"
 #include "simulation/lane_engine.h"
+#include "simulation/shifts.h"
 
 namespace taktline {
 namespace {
@@ -37,7 +38,8 @@ Replications simulate_line(const LineSpec& line, bool lanes, std::uint64_t repli
     std::vector<std::unique_ptr<Engine>> engines;
     for (std::uint64_t first = 0; first < replications; first += lanes ? kLanes : 1) {
       const Source source{seed, first, isa_named(isa), &interrupt};
-      engines.push_back((lanes ? make_lane_engine : make_event_engine)(shared, source));
+      engines.push_back(lanes ? make_lane_engine(shared, source)
+                              : make_event_engine(shared, source));
     }
     return Replications(std::move(engines), columns_of(line));
   });
@@ -59,11 +61,25 @@ void register_simulation(py::module_& module) {
   py::class_<CardLoop>(module, "CardLoop").def(py::init<int, int, std::int64_t, int>());
   py::class_<LineSpec::Control>(module, "SimulatedControl")
       .def(py::init<std::vector<CardLoop>, std::optional<Law>, std::uint64_t>());
+  py::class_<LineSpec::Pallets>(module, "SimulatedPallets")
+      .def(py::init<std::uint64_t, std::uint64_t, std::vector<bool>, double>());
   py::class_<LineSpec>(module, "SimulatedLine")
       .def(py::init<std::vector<LineSpec::Station>, std::optional<Law>,
-                    std::optional<LineSpec::Control>>());
+                    std::optional<LineSpec::Control>, std::optional<LineSpec::Pallets>>());
   module.attr("UNLIMITED") = LineSpec::kUnlimited;
   module.def("simulate_line", &simulate_line);
+  py::class_<Shifts>(module, "Shifts")
+      .def(py::init<LineSpec, double, std::uint64_t, std::size_t>())
+      .def("run",
+           [](Shifts& shifts, std::size_t each, const std::string& isa, int threads,
+              const py::object& poll) {
+             without_gil(poll, [&](Interrupt& interrupt) {
+               shifts.run(each, isa_named(isa), threads, interrupt);
+             });
+           })
+      .def_property_readonly("totals", &Shifts::totals)
+      .def_property_readonly("lead_times", &Shifts::lead_times)
+      .def_property_readonly("outputs", &Shifts::outputs);
 }
 
 }  // namespace taktline

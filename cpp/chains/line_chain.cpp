@@ -15,7 +15,7 @@ Eigen::MatrixXd LineChain::station_table(std::size_t station) const {
   for (StationStates::Id id = 0; id < states.size(); ++id) {
     const auto& s = states[id];
     table.row(id) << s.working, s.blocked, s.starved, s.down, s.in_process + s.finished,
-        s.finish_rate, s.scrap_rate;
+        s.finish_rate, s.in_process;
   }
   return table;
 }

@@ -20,7 +20,7 @@ class LineChain {
   SteadyState solve(const SolverOptions& options, Interrupt& interrupt) const;
 
   // A row for each state of a station: its working, blocked, starved and down servers, its parts,
-  // and the rates at which it finishes good parts and scraps bad ones.
+  // the rate at which it finishes good ones, and those of its parts that are not finished.
   Eigen::MatrixXd station_table(std::size_t station) const;
 
   // The distributions of the level of the buffer before a station, and of the station's state.

@@ -31,7 +31,7 @@ LineRules::LineRules(const std::vector<PhaseStation>& stations, OpenEnds open,
   for (std::size_t j = 0; j < stations.size(); ++j) {
     const PhaseStation& station = stations[j];
     const bool blocks = (j + 1 < stations.size() || open.downstream) && !station.loses;
-    const Key places = j > 0 ? station.places : 0;
+    const Key places = j > 0 || open.upstream ? station.places : 0;
     stages_.push_back({StationStates(station, j > 0 || open.upstream, blocks, interrupt),
                        {},
                        {},

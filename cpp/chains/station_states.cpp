@@ -153,7 +153,6 @@ StationStates::State count_servers(const Crew& crew, const Kinds& kinds) {
     if (kind.server.activity == Server::blocked) state.finished += count;
     for (const auto& move : kind.moves) {
       if (move.outcome == ServerMove::finished) state.finish_rate += count * move.weight;
-      if (move.outcome == ServerMove::scrapped) state.scrap_rate += count * move.weight;
     }
   }
   return state;

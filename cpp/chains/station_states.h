@@ -28,7 +28,7 @@ class StationStates {
     int working = 0, blocked = 0, starved = 0, down = 0;
     int in_process = 0;  // parts, on servers that are up or down
     int finished = 0;    // parts that wait to leave, on servers that are up or down
-    double finish_rate = 0, scrap_rate = 0;
+    double finish_rate = 0;
     Id released = 0;  // the state after the first finished part has left
     Id mode = 0;      // equal in states that differ only in what changes from part to part
     std::uint32_t first_move = 0, first_start = 0, end = 0;

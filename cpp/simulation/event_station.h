@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "simulation/fifo.h"
@@ -39,6 +41,13 @@ struct Station {
         rework(line.stations[index].rework),
         rejects(rework + line.stations[index].scrap),
         draws(line, index, source) {}
+
+  double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
+
+  // The time that parts have waited before it since the last call. So many are still there.
+  double take_waiting(std::size_t parts, double now) {
+    return std::max(0.0, std::exchange(waiting, 0.0) + static_cast<double>(parts) * now);
+  }
 
   std::uint64_t places;
   int number;

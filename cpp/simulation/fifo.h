@@ -11,6 +11,7 @@ class Fifo {
  public:
   bool empty() const { return head_ == tail_; }
   std::uint32_t size() const { return tail_ - head_; }
+  const T& front() const { return ring_[head_ & mask_]; }
   T pop() { return ring_[head_++ & mask_]; }
 
   void push(T value) {

@@ -34,9 +34,18 @@ struct LineSpec {
     std::uint64_t backlog;      // the most that may wait
   };
 
+  // A closed line, which has no supply, control or scrap. The buffer before the first station
+  // takes the empty pallets from the last.
+  struct Pallets {
+    std::uint64_t count, shared;
+    std::vector<bool> overflows;  // whether the buffer before each station may use shared places
+    double travel;                // from a shared place to a dedicated one
+  };
+
   std::vector<Station> stations;
   std::optional<Law> supply;  // time between arrivals; none if the first station never starves
   std::optional<Control> control;
+  std::optional<Pallets> pallets;
 };
 
 // A replication's row of totals: the line's columns, then each station's.
@@ -54,6 +63,7 @@ inline std::size_t push_columns(const LineSpec& line) {
 }
 
 inline std::size_t columns_of(const LineSpec& line) {
+  if (line.pallets) return push_columns(line) + 1;  // the time spent in shared places
   if (!line.control) return push_columns(line);
   const std::size_t of_demand = line.control->demand ? kDemandColumns + kTail : 0;
   return push_columns(line) + kGateColumns * line.stations.size() + of_demand;

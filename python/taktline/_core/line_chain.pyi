@@ -55,6 +55,14 @@ class PullChain(LineChain):
     ) -> None: ...
     def at_gate(self, gate: int, poll: Poll, /) -> NDArray[np.int32]: ...
 
+class PalletLayout:
+    def __init__(self, pallets: int, shared: int, dedicated: Sequence[int], /) -> None: ...
+
+class PalletChain(LineChain):
+    def __init__(
+        self, stations: Sequence[PhaseStation], layout: PalletLayout, poll: Poll, /
+    ) -> None: ...
+
 class Window(LineChain):
     def __init__(
         self,

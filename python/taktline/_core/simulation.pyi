@@ -36,15 +36,31 @@ class CardLoop:
 class SimulatedControl:
     def __init__(self, loops: Sequence[CardLoop], demand: Law | None, backlog: int, /) -> None: ...
 
+class SimulatedPallets:
+    def __init__(
+        self, count: int, shared: int, overflows: Sequence[bool], travel: float, /
+    ) -> None: ...
+
 class SimulatedLine:
     def __init__(
         self,
         stations: Sequence[SimulatedStation],
         supply: Law | None,
         control: SimulatedControl | None,
+        pallets: SimulatedPallets | None,
         /,
     ) -> None: ...
 
 def simulate_line(
     line: SimulatedLine, lanes: bool, replications: int, seed: int, isa: str, poll: Poll, /
 ) -> Replications: ...
+
+class Shifts:
+    def __init__(self, line: SimulatedLine, horizon: float, seed: int, groups: int, /) -> None: ...
+    def run(self, each: int, isa: str, threads: int, poll: Poll, /) -> None: ...
+    @property
+    def totals(self) -> list[list[float]]: ...
+    @property
+    def lead_times(self) -> list[float]: ...
+    @property
+    def outputs(self) -> dict[int, int]: ...

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from .._tables import Table
 from ._estimate import Estimate
+from ._output import Output
 from ._result import Result
 
 
@@ -31,6 +32,17 @@ class SupplyResult:
 
     queue: Estimate
     lost: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class PalletResult:
+    """The mean number of pallets that wait `empty` for the first station, and in `shared` places.
+
+    A buffer's level counts its pallets in shared places too.
+    """
+
+    empty: Estimate
+    shared: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +85,8 @@ class LineResult(Result):
 
     Under pull control a part counts from its release by a card until its delivery, and there are
     `stages` and their `holding_cost` for a time unit. If parts are batches, `item_throughput`
-    counts the good items in them.
+    counts the good items in them. After runs to a horizon, all means are over that time, and there
+    is their `output`.
     """
 
     throughput: Estimate
@@ -87,6 +100,8 @@ class LineResult(Result):
     stages: tuple[StageResult, ...] = ()
     holding_cost: Estimate | None = None
     item_throughput: Estimate | None = None
+    pallets: PalletResult | None = None
+    output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
 
     def _headlines(self) -> list[tuple[str, str]]:
@@ -108,6 +123,15 @@ class LineResult(Result):
             rows.insert(1, ("Good items", self._rate(self.item_throughput)))
         if self.demand:
             rows += self._service(self.demand)
+        if self.pallets:
+            rows.append(("Empty pallets", str(self.pallets.empty)))
+            rows.append(("In shared places", str(self.pallets.shared)))
+        if output := self.output:
+            rows.append((f"Output by {output.horizon:g} {self.time_unit or ''}", str(output.mean)))
+            rows += [
+                (f"  {1 - share:.0%} reach", str(output.quantile(share)))
+                for share in (0.05, 0.5, 0.95)
+            ]
         if self.holding_cost:
             rows.append(("Holding cost", self._rate(self.holding_cost)))
         return [*rows, ("Bottleneck", self.bottleneck)]

@@ -34,6 +34,9 @@ def evaluate(
     width: Annotated[
         int | None, Option(help="The stations in each window of a decomposition.")
     ] = None,
+    horizon: Annotated[
+        float | None, Option(help="Simulate shifts of this length, each from an empty start.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Print throughput, WIP, lead time and the bottleneck, each with its error."""
@@ -47,6 +50,7 @@ def evaluate(
         "quantiles": quantile or (),
         "engine": engine,
         "width": width,
+        "horizon": horizon,
     }
     with reporting():
         show(evaluate_model(load(file), **options), as_json)

@@ -18,7 +18,7 @@ from ..methods.cyclic_line._chain_size import chain_size
 from ..methods.cyclic_line._pooling import period
 from ..methods.cyclic_line._simulation import Simulator
 from ..methods.line._auto import TRANSITIONS_A_SECOND
-from ..methods.line._simulation import mean_throughput
+from ..methods.line._totals import mean_throughput
 from ..models._cyclic_line import CyclicLine
 from ._cycles import Cycle, all_cycles, canonical, count_cycles, level_cycle, neighbour
 

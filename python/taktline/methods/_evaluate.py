@@ -30,6 +30,7 @@ def evaluate(
     quantiles: Iterable[float] = (),
     engine: Engine | None = None,
     width: int | None = None,
+    horizon: float | None = None,
 ) -> ResultT:
     """The long-run performance of a model, each number with its error.
 
@@ -51,6 +52,8 @@ def evaluate(
         quantiles: Probabilities, such as 0.95, whose lead times are wanted. They need a simulation.
         engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
         width: The stations in each window of a decomposition. Wider is slower and more accurate.
+        horizon: In place of the long run, simulate a line many times from an empty start up to this
+            time. The result's `output` is the distribution of the parts made.
 
     Raises:
         InputError: An option is wrong, the system has no steady state (UnstableError), or the
@@ -67,6 +70,7 @@ def evaluate(
         quantiles=cast(Any, quantiles),
         engine=engine,
         width=width,
+        horizon=horizon,
     )
     with listening(options.progress) as listener:
         result: ResultT = run(model, method, Job(options, listener))

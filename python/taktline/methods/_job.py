@@ -39,6 +39,7 @@ class Options(Record):
     progress: Annotated[Listener | bool | None, PlainValidator(_listener)] = None
     quantiles: Many[Fraction] = ()
     engine: Annotated[Engine, BeforeValidator(one_of("lanes", "events"))] | None = None
+    horizon: Positive | None = None
     width: Annotated[int, BeforeValidator(whole(2, 10**6))] | None = None
 
     @model_validator(mode="after")

@@ -14,6 +14,7 @@ from .._values import Many, Places
 from .._wording import counted, shown
 from ._control import Circuit, Control, Demand
 from ._model import Model
+from ._pallets import Pallets
 from ._station import Station
 
 MOST_STATIONS = 100_000
@@ -65,7 +66,7 @@ class Line(Model[LineResult]):
     blocked, and without a `supply` the first is never starved.
 
     Under a `control`, `buffers` may be left out and are then unlimited. A `demand` needs a control;
-    without one, finished parts leave at once.
+    without one, finished parts leave at once. `pallets` close the line into a loop.
     """
 
     _positional = ("stations", "buffers")
@@ -74,6 +75,7 @@ class Line(Model[LineResult]):
     supply: Supply | None = None
     control: Control | None = None
     demand: Demand | None = None
+    pallets: Pallets | None = None
     stations: Many[Station]
 
     if TYPE_CHECKING:
@@ -86,6 +88,7 @@ class Line(Model[LineResult]):
             supply: Supply | None = None,
             control: Control | None = None,
             demand: Demand | None = None,
+            pallets: Pallets | None = None,
             name: str | None = None,
             time_unit: str | None = None,
         ) -> None: ...
@@ -103,7 +106,22 @@ class Line(Model[LineResult]):
                 raise InputError(str(error), ("control",)) from None
         if self.demand:
             self._check_demand(self.demand)
+        if self.pallets:
+            self._check_pallets(self.pallets)
         return self
+
+    def _check_pallets(self, pallets: Pallets) -> None:
+        if self.supply or self.control:
+            other = "supply" if self.supply else "control"
+            raise ValueError(f"pallets release the parts themselves, so leave out the {other}")
+        for index, station in enumerate(self.stations):
+            if station.scrap:
+                problem = f"scrap must be 0 on a line with pallets, got {station.scrap:g}"
+                raise InputError(problem, (self._label(index),))
+        try:
+            pallets._check_fit(self.stations, self.buffers)
+        except ValueError as error:
+            raise InputError(str(error), ("pallets",)) from None
 
     def _check_demand(self, demand: Demand) -> None:
         last = len(self.stations) - 1

@@ -29,7 +29,7 @@ def exact_if_cheap(
 ) -> ResultT | None:
     """`exact` takes the most transitions that its chain may have."""
     options = job.options
-    if not (options.quantiles or options.engine):
+    if not (options.quantiles or options.engine or options.horizon):
         seconds = min(1.0, (options.time_limit or 4) / 4)
         with suppress(MethodError):
             admit(model)

@@ -1,9 +1,11 @@
 """The size of a line's Markov chain, counted without building it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+
+import numpy as np
 
 from ..._distributions import Distribution
 from ..._errors import MethodError
@@ -13,6 +15,7 @@ from ...models._station import Station
 from .._steady_state import bytes_needed
 from ._stages import Stage
 
+KEY_BITS = 63
 _BYTES_A_STATION_STATE = 600
 _MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
 
@@ -57,12 +60,8 @@ def _station_states(station: Station) -> tuple[float, float, float, float]:
     return plain, starved, blocked, both
 
 
-def station_state_count(station: Station) -> float:
-    return sum(_station_states(station))
-
-
-def moves_from_a_state(station: Station) -> float:
-    """Out of a typical one."""
+def _moves(station: Station) -> float:
+    """Out of a typical state."""
     phases = _phases(station.time)
     return min(station.servers, (phases + 1) / 2) * (
         1 + (phases > 1) / phases + len(station.failures) + bool(station.scrap)
@@ -88,9 +87,7 @@ def chain_size(line: Sequence[Stage], window: range | None = None) -> ChainSize:
         if not free < 1e300:
             return ChainSize(math.inf, math.inf, math.inf)
     states = free + holding
-    return ChainSize(
-        states, states * sum(moves_from_a_state(stage.station) for stage in stages), tables
-    )
+    return ChainSize(states, states * sum(_moves(stage.station) for stage in stages), tables)
 
 
 def require_room(size: ChainSize, most_transitions: float) -> None:
@@ -98,3 +95,36 @@ def require_room(size: ChainSize, most_transitions: float) -> None:
     require_memory(size.bytes, chain)
     if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
         raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")
+
+
+def require_room_for(
+    stages: Sequence[Stage], count_states: Callable[[], float], most_transitions: float
+) -> None:
+    """For a chain over these stages in which cards or pallets rule out many states."""
+    tables = [sum(_station_states(stage.station)) for stage in stages]
+    largest = [stage.places for stage in stages] + [min(count - 1, 1e30) for count in tables]
+    if sum(int(value).bit_length() for value in largest) > KEY_BITS:
+        raise too_wide()
+    states = count_states()
+    moves = sum(_moves(stage.station) for stage in stages)
+    require_room(ChainSize(states, states * moves, sum(tables)), most_transitions)
+
+
+def too_wide() -> MethodError:
+    return MethodError(f"the exact chain is too large: a state needs more than {KEY_BITS} bits")
+
+
+def ways_to_hold(station: Station, parts: np.ndarray) -> np.ndarray:
+    """About how many states a station has with so many parts at it."""
+    wear = math.prod(failure.mttf._phase_count() or 1 for failure in station.failures)
+    repairs = [(f.mttr._phase_count() or 1, f.clock == "time") for f in station.failures]
+    busy = (station.time._phase_count() or 1) * wear * (1 + sum(n for n, _ in repairs))
+    idle = wear * (1 + sum(n for n, any_time in repairs if any_time))
+
+    def spreads(servers: int, kinds: int) -> float:
+        return math.lgamma(servers + kinds) - math.lgamma(kinds) - math.lgamma(servers + 1)
+
+    servers = station.servers
+    logs = np.array([spreads(m, busy) + spreads(servers - m, idle) for m in range(servers + 1)])
+    ways: np.ndarray = np.exp(logs.clip(max=200))[np.minimum(parts, servers).astype(int)]
+    return ways

@@ -13,6 +13,7 @@ from ._capacity import start_limits
 from ._chain_size import chain_size, require_room
 from ._cut_off import NEGLIGIBLE, longer, top_quarter
 from ._measures import Marginal, measure
+from ._pallet_chain import admit_pallets, exact_pallets
 from ._stages import Stage, stages_of
 from .pull._chain import admit_size
 from .pull._exact import exact_pull
@@ -37,6 +38,8 @@ def admit(line: Line) -> None:
             )
     if line.control:
         admit_size(line)
+    elif line.pallets:
+        admit_pallets(line, line.pallets)
     else:
         require_room(chain_size(_first_cut(line)), math.inf)
 
@@ -44,6 +47,8 @@ def admit(line: Line) -> None:
 def exact(line: Line, job: Job, most_transitions: float = math.inf) -> LineResult:
     if line.control:
         return exact_pull(line, job, most_transitions)
+    if line.pallets:
+        return exact_pallets(line, line.pallets, job, most_transitions)
     solved = solve_line(line, job, most_transitions)
     details = _steady_state.describe(solved.chain, solved.steady, job)
     if solved.cut_off:

@@ -18,6 +18,7 @@ class Feature(Enum):
 
     CONTROL = "pull control"
     DEMAND = "a demand"
+    PALLETS = "pallets"
     SUPPLY = "a supply of raw parts"
     SERVERS = "parallel servers"
     FAILURES = "failures"
@@ -32,6 +33,8 @@ def features_of(line: Line) -> Iterator[tuple[Feature, str]]:
         yield Feature.CONTROL, "control"
     if line.demand:
         yield Feature.DEMAND, "demand"
+    if line.pallets:
+        yield Feature.PALLETS, "pallets"
     if line.supply:
         yield Feature.SUPPLY, "supply"
     for index, station in enumerate(line.stations):

@@ -17,6 +17,7 @@ from .._job import Job, Options
 from .._progress import listening
 from . import _exact
 from ._measures import Column
+from ._pallet_chain import solve_pallets
 from ._stability import require_stable
 from .pull._batches import as_single_parts
 from .pull._chain import solve_pull
@@ -104,6 +105,10 @@ def _solve(line: Line, job: Job) -> tuple[_core.LineChain, NDArray[np.float64], 
     if line.control:
         pull = solve_pull(line, job, by_levels=False)
         return pull.chain, pull.probabilities, pull.error
+    if line.pallets:
+        loop, steady = solve_pallets(line, line.pallets, job)
+        _steady_state.describe(loop, steady, job)
+        return loop, steady.probabilities, steady.error
     solved = _exact.solve_line(line, job)
     _steady_state.describe(solved.chain, solved.steady, job)
     return solved.chain, solved.steady.probabilities, solved.steady.error + 2 * solved.cut_off

@@ -19,7 +19,7 @@ from ._capacity import reaching
 class Column(IntEnum):
     """Of a chain's table of the states of one station."""
 
-    WORKING, BLOCKED, STARVED, DOWN, PARTS, FINISH_RATE = range(6)
+    WORKING, BLOCKED, STARVED, DOWN, PARTS, FINISH_RATE, IN_PROCESS = range(7)
 
 
 @dataclass(frozen=True)

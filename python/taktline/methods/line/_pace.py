@@ -70,7 +70,10 @@ def pace_of(line: Line, job: Job) -> Pace:
 
     servers = sum(station.servers for station in line.stations)
     cards = min((loop.cards for loop in line._circuits() if loop.first == 0), default=0)
-    burst = max((loop.cards for loop in line._circuits()), default=0) * is_regular(line)
+    burst = max((loop.cards for loop in line._circuits()), default=0)
+    if line.pallets:
+        cards = burst = line.pallets.count
+    burst *= is_regular(line)
     return Pace(
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * rarest),

@@ -81,6 +81,8 @@ class _Stretch:
 
 def require_stable(line: Line, job: Job) -> None:
     """Bounds settle most cases. Where they do not, the stretches are evaluated on their own."""
+    if line.pallets or job.options.horizon:
+        return None
     if line.demand and line.demand.backlog > _FILLABLE:
         return _require_demand_met(line, 1 / line.demand.time.mean, job)
     shares = reaching(line)

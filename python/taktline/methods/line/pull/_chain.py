@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .... import _core
 from ...._errors import MethodError
@@ -14,15 +15,15 @@ from ... import _steady_state
 from ..._job import Job
 from ..._levels import Stretch, solve_levels
 from ..._statistics import Array
-from .._chain_size import ChainSize, moves_from_a_state, require_room, station_state_count
+from .._chain_size import KEY_BITS, require_room_for, too_wide
 from .._cut_off import NEGLIGIBLE, longer, top_quarter
+from .._measures import Column
 from .._stages import Stage, stages_of
 from ._limits import Limits, covered
 from ._loops import compiled_loops
 from ._measures import TAIL
 
 _FIRST_CUT = 24
-_KEY_BITS = 63
 # The blocks of a level process are dense. Up to the first size it is always the cheaper way.
 _FEW_PHASES, _MOST_PHASES = 300, 1500
 
@@ -77,8 +78,8 @@ def _first_cut(line: Line) -> Limits:
     def cut(size: float) -> float:
         return _FIRST_CUT if math.isinf(size) else size
 
-    if 2 * len(line.stations) > _KEY_BITS:
-        raise _too_wide()
+    if 2 * len(line.stations) > KEY_BITS:
+        raise too_wide()
     unlimited = _unlimited(line)
     buffers = tuple(cut(size) if j in unlimited else size for j, size in enumerate(line.buffers))
     raw = cut(line.supply.buffer) if line.supply else 0
@@ -110,18 +111,8 @@ def _stages(limits: Limits) -> list[Stage]:
     return stages
 
 
-def _too_wide() -> MethodError:
-    return MethodError(f"the exact chain is too large: a state needs more than {_KEY_BITS} bits")
-
-
 def _require_room(limits: Limits, most_transitions: float) -> None:
-    stages, states = _stages(limits), limits.states()
-    tables = [station_state_count(stage.station) for stage in stages]
-    moves = sum(moves_from_a_state(stage.station) for stage in stages)
-    require_room(ChainSize(states, states * moves, sum(tables)), most_transitions)
-    largest = [stage.places for stage in stages] + [count - 1 for count in tables]
-    if sum(int(value).bit_length() for value in largest) > _KEY_BITS:
-        raise _too_wide()
+    require_room_for(_stages(limits), limits.states, most_transitions)
 
 
 def _build(limits: Limits, job: Job) -> tuple[_core.PullChain, int]:
@@ -140,7 +131,7 @@ def _cut_off(limits: Limits, job: Job) -> tuple[SolvedPull, Limits]:
     steady = _steady_state.solve(chain, job)
     weights, lost = np.asarray(steady.probabilities), []
 
-    def grown(size: float, levels: Array) -> float:
+    def grown(size: float, levels: NDArray[Any]) -> float:
         lost.append(top_quarter(levels, size))
         return longer(size, lost[-1]) if lost[-1] > max(NEGLIGIBLE, steady.error) else size
 
@@ -197,9 +188,9 @@ def _by_levels(limits: Limits, job: Job) -> SolvedPull:
 
     # The flow of good parts must match the demand, which the solver does not impose.
     last = stages - 2
-    made = chain.marginals(last, weights)[1] @ chain.station_table(last)[:, -2]
+    made = chain.marginals(last, weights)[1] @ chain.station_table(last)[:, Column.FINISH_RATE]
     imbalance = abs(made * line.demand.time.mean - 1) if line.demand else 0.0
-    error = (1e-13 + imbalance) * (1 + sum(endless.moment)) ** 2
+    error = float((1e-13 + imbalance) * (1 + endless.moment.sum()) ** 2)
     details = {
         "summary": f"A level process with {len(endless.total):,} phases and an unlimited backlog. "
         "Errors are numerical.",

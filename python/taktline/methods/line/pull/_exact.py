@@ -33,13 +33,10 @@ def exact_pull(line: Line, job: Job, most_transitions: float = math.inf) -> Line
     ]
     means, errors = np.zeros((2, count, 2))
     for j, marginal in enumerate(marginals):
-        queue, (stock, next_queue) = gates[j][1], gates[j + 1]
-        parts = expectation(marginal.table[:, Column.PARTS], marginal.states, error)
-        terms = [(1, queue), (1, parts)]
-        if j + 1 < count:  # finished parts that block their servers count for the next gate
-            terms += [(1, result.buffers[j].level), (-1, stock), (-1, next_queue)]
-        means[j] = max(0.0, sum(sign * term.value for sign, term in terms)), stock.value
-        errors[j] = sum(term.error or 0.0 for _, term in terms), stock.error
+        queue, stock = gates[j][1], gates[j + 1][0]
+        busy = expectation(marginal.table[:, Column.IN_PROCESS], marginal.states, error)
+        means[j] = queue.value + busy.value, stock.value
+        errors[j] = (queue.error or 0.0) + (busy.error or 0.0), stock.error
     inventory = added_up(means, errors)
     wip = inventory(np.ones((count, 2)))
     result = replace(
@@ -48,7 +45,7 @@ def exact_pull(line: Line, job: Job, most_transitions: float = math.inf) -> Line
         lead_time=quotient(wip, scaled(result.throughput, 1 / reaching(line)[-1])),
         supply=result.supply and replace(result.supply, queue=gates[0][0]),
     )
-    demand = line.demand and _service(line.demand, solved, gates[-1][1], job)
+    demand = _service(line.demand, solved, gates[-1][1], job) if line.demand else None
     return with_stages(line, result, inventory, demand)
 
 

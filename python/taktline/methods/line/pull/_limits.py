@@ -9,7 +9,7 @@ import numpy as np
 
 from ....models._control import Circuit
 from ....models._line import Line
-from ....models._station import Station
+from .._chain_size import ways_to_hold
 
 _SAMPLES = 500
 
@@ -103,7 +103,7 @@ class Limits:
             parts = most if forced else np.floor(random.random(_SAMPLES) * (most + 1))
             passed = np.minimum(parts, allowed).clip(0)
             beyond[j], stock[j] = later + passed, parts - passed
-            weights = (1 if forced else most + 1) * _ways(station, passed)
+            weights = (1 if forced else most + 1) * ways_to_hold(station, passed)
             total *= float(weights.mean())
             if not total < 1e300:
                 return math.inf
@@ -111,19 +111,3 @@ class Limits:
             beyond, stock, net = beyond[:, kept], stock[:, kept], net[kept]
         streams = (each.time._phase_count() or 1 for each in (line.supply, line.demand) if each)
         return total * math.prod(streams)
-
-
-def _ways(station: Station, parts: np.ndarray) -> np.ndarray:
-    """About how many states a station has with so many parts at it."""
-    wear = math.prod(failure.mttf._phase_count() or 1 for failure in station.failures)
-    repairs = [(f.mttr._phase_count() or 1, f.clock == "time") for f in station.failures]
-    busy = (station.time._phase_count() or 1) * wear * (1 + sum(n for n, _ in repairs))
-    idle = wear * (1 + sum(n for n, any_time in repairs if any_time))
-
-    def spreads(servers: int, kinds: int) -> float:
-        return math.lgamma(servers + kinds) - math.lgamma(kinds) - math.lgamma(servers + 1)
-
-    servers = station.servers
-    logs = np.array([spreads(m, busy) + spreads(servers - m, idle) for m in range(servers + 1)])
-    ways: np.ndarray = np.exp(logs.clip(max=200))[np.minimum(parts, servers).astype(int)]
-    return ways

@@ -55,7 +55,7 @@ def with_control(line: Line, result: LineResult, own: Array, spans: Array, job: 
     span = spans[:, -1]
     parts = own[:, : 2 * count].reshape(-1, count, 2) * (span[:, None] / spans)[..., None]
     demand = _service(own[:, 2 * count :]) if line.demand else None
-    if line.demand and line.demand.backlog and not is_regular(line):
+    if line.demand and line.demand.backlog and not (is_regular(line) or job.options.horizon):
         seen = own[:, 2 * count + _Demand.BACKORDERED].sum()
         if seen < _FEW_BACKORDERS:
             job.warnings.append(

@@ -1,0 +1,222 @@
+#pragma once
+
+#include <utility>
+
+#include "runtime/interrupt.h"
+#include "simulation/clocks.h"
+#include "simulation/event_engine.h"
+#include "simulation/event_station.h"
+
+namespace taktline::events {
+
+// The clocks and the servers of a line: work, rework, failures and their accounts. Where the parts
+// go is up to the derived class, `Routing`, which has:
+//
+//   finished(server, good, now)   an operation has ended and is not to be repeated
+//   vacate(server, now)           a server that was not working is empty
+//   ring_own(number, now)         one of its own clocks
+//   after_event(now)
+//   collect_own(totals, now)      the parts that wait, before the servers' times are cleared
+//
+// With kPlain, no station fails, scraps or reworks, and the routing has no clocks.
+template <class Routing, bool kPlain>
+class EventLoop : public EventEngine {
+ public:
+  void advance(std::uint64_t parts, double* totals) final {
+    for (parts_left_ = parts; parts_left_ > 0;) collect(totals, run_batch<false>(0));
+  }
+
+  double run_until(double end, double* totals) final {
+    parts_left_ = ~std::uint64_t{0};
+    for (bool ended = false; !ended;) {
+      const double left = end - epoch_, now = run_batch<true>(left + 1e-11 * end);
+      ended = clocks_.time(clocks_.first()) > left + 1e-11 * end;
+      collect(totals, ended ? std::max(now, left) : now);
+    }
+    return lead_times_;
+  }
+
+ protected:
+  EventLoop(std::shared_ptr<const LineSpec> line, const Source& source, std::size_t own_clocks)
+      : EventEngine(source, 1),
+        line_(std::move(line)),
+        servers_(count_servers(*line_)),
+        clocks_(servers_.size() + own_clocks) {
+    stations_.reserve(line_->stations.size());
+    auto clock = static_cast<std::uint32_t>(servers_.size());
+    for (std::size_t j = 0; j < line_->stations.size(); ++j) {
+      Station& station = stations_.emplace_back(*line_, j, source_);
+      for (std::uint32_t k = 0; k < line_->stations[j].servers; ++k) {
+        Server& server = servers_[--clock];
+        server.station = &station;
+        server.clock = clock;
+        for (std::size_t mode = 0; mode < station.draws.failures.size(); ++mode) {
+          server.uptime_left.push_back(station.draws.first_uptime(mode));
+        }
+      }
+    }
+  }
+
+  void open() {
+    for (std::size_t clock = servers_.size(); clock-- > 0;) routing().vacate(&servers_[clock], 0);
+  }
+
+  void set_own(std::size_t number, double time) { clocks_.set(servers_.size() + number, time); }
+
+  static bool is_down(const Server& server) { return !kPlain && server.down; }
+
+  TAKTLINE_INLINE void depart(double born, LineColumn fate, double now) {
+    ++counts_[fate];
+    --parts_left_;
+    lead_times_ += epoch_ + now - born;
+    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - born);
+  }
+
+  template <bool kWasWorking>
+  TAKTLINE_INLINE void begin(Server& server, double born, double now) {
+    if (!kWasWorking || can_fail(server)) {
+      account(server, now);
+      server.activity = working;
+    }
+    server.born = born;
+    const double work = server.station->draws.time.next();
+    if (!can_fail(server)) return clocks_.set(server.clock, now + work);
+    server.work_left = work;
+    schedule(server, now);
+  }
+
+  TAKTLINE_INLINE void rest(Server& server, Activity activity, double now) {
+    account(server, now);
+    server.activity = activity;
+    if (!can_fail(server)) return clocks_.set(server.clock, Clocks::kNever);
+    if (!server.down) schedule(server, now);
+  }
+
+  std::shared_ptr<const LineSpec> line_;
+  std::vector<Station> stations_;
+  double epoch_ = 0;  // the time since the start of the run from which `now` counts
+  std::uint64_t counts_[kLineColumns] = {};
+
+ private:
+  Routing& routing() { return static_cast<Routing&>(*this); }
+
+  static std::uint32_t count_servers(const LineSpec& line) {
+    std::uint32_t count = 0;
+    for (const auto& station : line.stations) count += station.servers;
+    return count;
+  }
+
+  static bool can_fail(const Server& server) { return !kPlain && server.station->fails; }
+
+  // Returns the time of its last event.
+  template <bool kTimed>
+  double run_batch(double end) {
+    source_.interrupt->check();
+    double now = 0;
+    for (std::uint64_t events = 4096 + 16 * servers_.size(); events > 0 && parts_left_ > 0;
+         --events) {
+      const std::size_t clock = clocks_.first();
+      if (kTimed && clocks_.time(clock) > end) break;
+      now = std::max(now, clocks_.time(clock));
+      ring(clock, now);
+      routing().after_event(now);
+    }
+    return now;
+  }
+
+  TAKTLINE_INLINE void ring(std::size_t clock, double now) {
+    if (!kPlain && clock >= servers_.size())
+      return routing().ring_own(clock - servers_.size(), now);
+    Server& server = servers_[clock];
+    Station& station = *server.station;
+    if (is_down(server)) return repair(server, now);
+    if (!kPlain && server.next_failure != kNoFailure) return fail(server, now);
+    const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
+    if (!kPlain && chance < station.rework) return begin<true>(server, server.born, now);
+    routing().finished(server, kPlain || chance >= station.rejects, now);
+  }
+
+  void fail(Server& server, double now) {
+    account(server, now);
+    auto& draws = server.station->draws.failures[server.next_failure];
+    server.down = true;
+    server.uptime_left[server.next_failure] = draws.uptime.next();
+    if (server.activity == idle) server.station->idle_servers.remove(&server);
+    clocks_.set(server.clock, now + draws.repair.next());
+  }
+
+  void repair(Server& server, double now) {
+    account(server, now);
+    server.down = false;
+    if (server.activity == idle) return routing().vacate(&server, now);
+    schedule(server, now);
+  }
+
+  static bool ages(const Server& server, std::size_t mode) {
+    return server.activity == working || server.station->draws.station->failures[mode].time_clock;
+  }
+
+  // Sets the clock of a server that can fail, and is up, to whatever happens to it first.
+  void schedule(Server& server, double now) {
+    double wait = server.activity == working ? server.work_left : Clocks::kNever;
+    server.next_failure = kNoFailure;
+    for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
+      if (ages(server, mode) && server.uptime_left[mode] < wait) {
+        wait = server.uptime_left[mode];
+        server.next_failure = static_cast<int>(mode);
+      }
+    }
+    clocks_.set(server.clock, now + std::max(0.0, wait));
+  }
+
+  TAKTLINE_INLINE void account(Server& server, double now) {
+    Station& station = *server.station;
+    const double elapsed = now - server.since;
+    server.since = now;
+    if (is_down(server)) {
+      station.down_time[server.activity] += elapsed;
+      return;
+    }
+    station.up_time[server.activity] += elapsed;
+    if (!can_fail(server)) return;
+    server.work_left -= elapsed;
+    for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
+      if (ages(server, mode)) server.uptime_left[mode] -= elapsed;
+    }
+  }
+
+  // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
+  void collect(double* totals, double now) {
+    for (Server& server : servers_) {
+      account(server, now);
+      server.since = 0;
+    }
+    routing().collect_own(totals, now);
+    double* row = totals + kLineColumns;
+    for (Station& station : stations_) {
+      const double *up = station.up_time, *down = station.down_time;
+      row[kWorking] += up[working];
+      row[kBlocked] += up[blocked];
+      row[kStarved] += up[idle];
+      row[kDown] += down[working] + down[blocked] + down[idle];
+      totals[kPartTime] += station.time(working);
+      if (!station.last) totals[kPartTime] += station.time(blocked);
+      row += kStationColumns;
+      std::fill_n(station.up_time, 3, 0.0);
+      std::fill_n(station.down_time, 3, 0.0);
+    }
+    for (int column = 0; column < kLineColumns; ++column) {
+      totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
+    }
+    totals[kSpan] += now;
+    clocks_.shift(now);
+    epoch_ += now;
+  }
+
+  std::vector<Server> servers_;  // by clock, so from the last station to the first
+  Clocks clocks_;
+  std::uint64_t parts_left_ = 0;
+  double lead_times_ = 0;  // of all that have departed
+};
+
+}  // namespace taktline::events

@@ -1,0 +1,68 @@
+"""The distribution of what a line makes in a shift."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Self
+
+from .._errors import InputError
+from .._values import between, number
+from ._estimate import Estimate
+
+_NORMAL = 1.959963984540054  # its 97.5% point
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """The good parts that leave between an empty start and the `horizon`, over many runs.
+
+    `counts[i]` of the runs made exactly `parts[i]`. `deviation` is the standard deviation of a run.
+    """
+
+    horizon: float
+    runs: int
+    mean: Estimate
+    deviation: float
+    parts: tuple[int, ...] = field(repr=False)
+    counts: tuple[int, ...] = field(repr=False)
+
+    @classmethod
+    def _of_runs(cls, horizon: float, counts: Mapping[int, int]) -> Self:
+        """From the number of runs with each output."""
+        parts, runs = sorted(counts), sum(counts.values())
+        mean = sum(n * counts[n] for n in parts) / runs
+        deviation = math.sqrt(sum((n - mean) ** 2 * counts[n] for n in parts) / (runs - 1))
+        return cls(
+            horizon=horizon,
+            runs=runs,
+            mean=Estimate(mean, _NORMAL * deviation / math.sqrt(runs)),
+            deviation=deviation,
+            parts=tuple(parts),
+            counts=tuple(counts[n] for n in parts),
+        )
+
+    def at_least(self, parts: float) -> Estimate:
+        """The probability of making so many. Its error reaches the far end of Wilson's interval."""
+        try:
+            share = sum(self.counts[bisect_left(self.parts, number(parts)) :]) / self.runs
+        except ValueError as error:
+            raise InputError(f"parts {error}") from None
+        weight = _NORMAL**2 / self.runs
+        half = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
+        return Estimate(share, (half + weight * abs(0.5 - share)) / (1 + weight))
+
+    def quantile(self, probability: float) -> Estimate:
+        """The output that this share of the runs does not exceed."""
+        try:
+            rank = between(0, 1, ends=False)(probability) * self.runs
+        except ValueError as error:
+            raise InputError(f"probability {error}") from None
+        below = list(accumulate(self.counts))
+        margin = _NORMAL * math.sqrt(rank * (1 - probability))
+        low, value, high = (
+            self.parts[bisect_left(below, min(rank + step, self.runs))]
+            for step in (-margin, 0, margin)
+        )
+        return Estimate(float(value), float(max(high - value, value - low)))

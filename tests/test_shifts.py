@@ -1,0 +1,73 @@
+"""Runs from an empty start to a horizon."""
+
+import math
+
+import pytest
+from scipy.stats import poisson
+
+import taktline as tl
+from lines import EXAMPLES, assert_covers, exponential
+
+
+@pytest.mark.parametrize(
+    ("cycle", "horizon", "parts"), [(1, 24, 24), (0.1, 2400, 24_000), (7, 24, 3)]
+)
+def test_a_part_finished_at_the_horizon_counts(cycle, horizon, parts):
+    output = tl.evaluate(tl.Line([tl.Station(time=cycle)]), horizon=horizon).output
+    assert (output.parts, output.deviation) == ((parts,), 0)
+
+
+def test_an_empty_line_must_fill_first():
+    result = tl.evaluate(tl.Line([tl.Station(time=1)] * 3, [0, 0]), horizon=24)
+    assert result.output.mean.value == 22
+    assert result.lead_time.value == pytest.approx(3)
+    assert result.stations[2].starved.value == pytest.approx(2 / 24)
+
+
+def test_one_exponential_station_makes_a_poisson_number():
+    output = tl.evaluate(tl.Line([exponential()]), horizon=50, precision=0.002).output
+    assert_covers(output.mean, 50)
+    assert output.deviation == pytest.approx(math.sqrt(50), rel=0.02)
+    for parts in (40, 50, 65, 200):
+        assert_covers(output.at_least(parts), poisson.sf(parts - 1, 50))
+    assert output.quantile(0.1).value == pytest.approx(poisson.ppf(0.1, 50), abs=1)
+
+
+def test_a_day_of_the_real_pallet_line():
+    """A separate simulation gave 666.0 ± 2.7 parts an hour."""
+    result = tl.evaluate(tl.load(EXAMPLES / "pallet-loop.toml"), horizon=480, parts=3_000_000)
+    assert result.output.mean.value / 8 == pytest.approx(666.0, abs=6)
+
+
+def test_an_unstable_line_still_has_a_shift():
+    line = tl.Line([tl.Station(time=1), tl.Station(time=2)], [math.inf])
+    assert tl.evaluate(line, horizon=101).output.mean.value == 50
+
+
+def test_cards_start_without_stock():
+    line = tl.Line([tl.Station(time=2)] * 4, control=tl.Control("conwip", cards=1))
+    assert tl.evaluate(line, horizon=80).output.mean.value == 10
+
+
+def test_threads_do_not_change_a_shift():
+    line = tl.Line([exponential()] * 2, [1])
+    one, two = (tl.evaluate(line, horizon=9, precision=0.01, threads=n) for n in (1, 2))
+    assert one == two
+
+
+def test_a_horizon_before_the_first_part_says_so():
+    with pytest.warns(tl.TaktlineWarning, match="no part left the line"):
+        assert tl.evaluate(tl.Line([tl.Station(time=5)]), horizon=1).throughput.value == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"horizon": 0}, "horizon must be positive, got 0"),
+        ({"horizon": 1e20}, "many hours"),
+        ({"horizon": 5, "method": "exact"}, 'option horizon; use method "simulation"'),
+    ],
+)
+def test_bad_horizons_are_named(options, message):
+    with pytest.raises(tl.InputError, match=message):
+        tl.evaluate(tl.Line([exponential()]), **options)
