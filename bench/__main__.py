@@ -6,7 +6,7 @@ import platform
 
 from .figures import Figures
 
-SUITES = ("simulation", "exact", "decomposition", "cyclic")
+SUITES = ("simulation", "exact", "decomposition", "cyclic", "pull", "periods")
 
 
 def main() -> None:

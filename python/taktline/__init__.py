@@ -24,18 +24,23 @@ from ._errors import (
     TaktlineWarning,
     UnstableError,
 )
+from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
 from ._results._line import LineResult
+from ._results._period_line import PeriodLineResult
 from ._results._result import Result
 from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
 from .models._line import Line, Supply
 from .models._model import Model
+from .models._period_control import PeriodControl
+from .models._period_line import PeriodLine, PeriodStage
 from .models._station import Failure, Station
 
 __version__ = "0.1.0"
@@ -43,6 +48,8 @@ __version__ = "0.1.0"
 __all__ = [
     "ComputationError",
     "Constant",
+    "ContainerLoop",
+    "ContainerLoopResult",
     "Control",
     "Coxian",
     "CyclicLine",
@@ -65,6 +72,10 @@ __all__ = [
     "MarkovChain",
     "MethodError",
     "Model",
+    "PeriodControl",
+    "PeriodLine",
+    "PeriodLineResult",
+    "PeriodStage",
     "PhaseType",
     "Progress",
     "Result",

@@ -3,5 +3,6 @@
 from .cyclic_line import *
 from .line_chain import *
 from .markov import *
+from .period_line import *
 from .random import *
 from .simulation import *

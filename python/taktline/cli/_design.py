@@ -41,3 +41,17 @@ def sequence(
             time_limit=time_limit,
         )
         show(plan, as_json)
+
+
+@design.command()
+def containers(
+    file: Annotated[Path, Argument(metavar="FILE", help="A container loop, in TOML or JSON.")],
+    method: Annotated[
+        str, Option(help="auto or exact for the true best, or kim for that paper's search.")
+    ] = "auto",
+    as_json: Annotated[bool, Option("--json", help="Print the plan as JSON.")] = False,
+) -> None:
+    """Find the container size and the number of cards with the shortest lead time."""
+    with reporting():
+        loop: Any = load(file)
+        show(searches.containers(loop, method=method), as_json)

@@ -1,17 +1,19 @@
 """What every search returns."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
 
 from .._results._estimate import Estimate
-from .._results._line import LineResult
 from .._results._result import FORMAT, Result, _plain
 from .._tables import Table, as_html, as_text
 from ..models._model import Model
 
 ModelT = TypeVar("ModelT", bound=Model[Any], covariant=True)
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
+
+# The fields of results that a search may improve. Only throughput is better when it is higher.
+Measure = Literal["throughput", "lead_time", "holding_cost"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +25,10 @@ class Plan(Generic[ModelT, ResultT]):
         model: The given model with that choice made.
         result: Of that model, from an exact chain or from a simulation that had no part in the
             search.
-        gain: Its throughput less that of the given model.
+        gain: By how much it is better than the given model: the throughput gained, or the time or
+            cost saved. None if the given model has no result, as when it is unstable.
+        gain_in: The field of the result that the gain is in: "throughput", "lead_time" or
+            "holding_cost".
         proven: Whether it is certain that no other choice is better.
         stopped: Whether the time limit or Ctrl-C ended the search, so that this is the best so far.
         warnings: Every doubt about the plan, those about its result included.
@@ -33,7 +38,8 @@ class Plan(Generic[ModelT, ResultT]):
     choice: dict[str, Any] = field(hash=False)
     model: ModelT
     result: ResultT
-    gain: Estimate
+    gain: Estimate | None
+    gain_in: Measure = "throughput"
     proven: bool
     stopped: bool = False
     warnings: tuple[str, ...] = ()
@@ -44,7 +50,8 @@ class Plan(Generic[ModelT, ResultT]):
         return {
             "format": FORMAT,
             **_plain(self.choice),
-            "gain": asdict(self.gain),
+            "gain": _plain(self.gain),
+            "gain_in": self.gain_in,
             "proven": self.proven,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
@@ -61,13 +68,20 @@ class Plan(Generic[ModelT, ResultT]):
     def _tables(self) -> list[Table]:
         unproven = "The best so far" if self.stopped else "The best found, not proven"
         rows = [
-            (key.capitalize(), ", ".join(map(str, what)) if isinstance(what, tuple) else str(what))
+            (
+                key.replace("_", " ").capitalize(),
+                ", ".join(map(str, what)) if isinstance(what, tuple) else str(what),
+            )
             for key, what in self.choice.items()
         ]
-        rows += [
-            ("Gain", self.result._rate(self.gain)),
-            ("Status", "Proven best" if self.proven else unproven),
-        ]
+        if self.gain is not None:
+            label, with_unit = {
+                "throughput": ("Gain in throughput", self.result._rate),
+                "lead_time": ("Lead time saved", self.result._time),
+                "holding_cost": ("Holding cost saved", self.result._rate),
+            }[self.gain_in]
+            rows.append((label, with_unit(self.gain)))
+        rows.append(("Status", "Proven best" if self.proven else unproven))
         return [Table((), rows), *self.result._tables()]
 
     def _notes(self) -> list[str]:
@@ -79,10 +93,11 @@ class Plan(Generic[ModelT, ResultT]):
         ]
 
 
-def gain(new: LineResult, old: LineResult) -> Estimate:
+def gain(new: Result, old: Result, measure: Measure = "throughput") -> Estimate:
     """Two simulations count as independent, which overstates the error if they share a seed."""
-    value = new.throughput.value - old.throughput.value
-    first, second = new.throughput.error, old.throughput.error
+    after, before = getattr(new, measure), getattr(old, measure)
+    value = after.value - before.value if measure == "throughput" else before.value - after.value
+    first, second = after.error, before.error
     if first is None or second is None:
         return Estimate(value, None)
     both_random = new.method == old.method == "simulation"

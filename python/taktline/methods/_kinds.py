@@ -5,10 +5,12 @@ from typing import Any
 from .._errors import InputError
 from .._wording import listed, shown
 from ._method import Kind
+from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .line._kind import LINE
+from .period_line._kind import PERIOD_LINE
 
-KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in (LINE, CYCLIC_LINE)}
+KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in (LINE, CYCLIC_LINE, PERIOD_LINE, CONTAINER_LOOP)}
 
 
 def kind_of(model: object) -> Kind[Any]:

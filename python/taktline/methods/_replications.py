@@ -30,12 +30,15 @@ class Experiment:
     """Replications of a system, and how to read the rows of totals that they fill."""
 
     replications: _core.Replications
+    unit: str = "parts"  # what the engines count their runs in, and so what `parts` means here
     work: float  # for one part
     # Parts for each replication, before which rare events cannot have had their say.
     least_warm_up: float
     least_run: float
     throughput: Callable[[Array], Estimate]
-    lead_time: Callable[[Array], Estimate]
+    lead_time: Callable[[Array], Estimate] | None = None  # needed for quantiles
+    # The largest relative half-width of other measures that `precision` is to bound as well.
+    imprecision: Callable[[Array], float] = lambda _: 0.0
     # From totals[segment, replication, column], the two arguments of `settled`.
     signals: Callable[[Array], tuple[Array, Array]]
 
@@ -56,6 +59,7 @@ class _Driver:
     def __init__(self, experiment: Experiment, job: Job) -> None:
         self.experiment = experiment
         self.job = job
+        self.unit = experiment.unit
         self.engines = experiment.replications.engines
         self.work = experiment.work * REPLICATIONS  # for one part in each replication
         self.chunk = max(1, int(_CHUNK_WORK / self.work))
@@ -68,8 +72,9 @@ class _Driver:
         if options.parts:
             self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
         warm_up, is_settled, latest = self._warm_up()
-        scale = self.experiment.lead_time(latest).value or 1.0
-        if options.quantiles:
+        scale = 1.0
+        if options.quantiles and self.experiment.lead_time:
+            scale = self.experiment.lead_time(latest).value or 1.0
             self.experiment.replications.record_lead_times(scale)
 
         try:
@@ -82,11 +87,11 @@ class _Driver:
                 raise
             self.job.warnings.append(
                 f"the time limit of {options.time_limit:g} s ended the simulation after "
-                f"{self.parts:,} parts, at a precision of {self._reached():.2g}"
+                f"{self.parts:,} {self.unit}, at a precision of {self._reached():.2g}"
             )
         if not is_settled:
             self.job.warnings.append(
-                f"the system had not settled after a warm-up of {warm_up:,} parts in each "
+                f"the system had not settled after a warm-up of {warm_up:,} {self.unit} in each "
                 "replication, so the results may be off by more than their errors; large buffers, "
                 "long lines and rare failures settle slowly"
             )
@@ -96,12 +101,12 @@ class _Driver:
             edges, counts = self.experiment.replications.lead_time_histograms()
             quantiles = {p: quantile(edges * scale, counts, p) for p in sorted(options.quantiles)}
         details = {
-            "summary": f"{self.parts:,} parts in {REPLICATIONS} replications, "
+            "summary": f"{self.parts:,} {self.unit} in {REPLICATIONS} replications, "
             f"seed {options.seed}. Errors are 95% half-widths.",
             "seed": options.seed,
             "replications": REPLICATIONS,
-            "parts": self.parts,
-            "warm_up_parts": warm_up * REPLICATIONS,
+            self.unit: self.parts,
+            f"warm_up_{self.unit}": warm_up * REPLICATIONS,
         }
         return Outcome(self.totals, self.parts, quantiles, details)
 
@@ -161,8 +166,8 @@ class _Driver:
                 self.parts += longer * together
         if parts < (least := REPLICATIONS * self.experiment.least_run):
             self.job.warnings.append(
-                f"{parts:,} parts are too few to see the rarest events often enough, so the errors "
-                f"may be too small; simulate at least {roughly(least)}"
+                f"{parts:,} {self.unit} are too few to see the rarest events often enough, so the "
+                f"errors may be too small; simulate at least {roughly(least)}"
             )
 
     def _run_to_precision(self, warm_up: int) -> None:
@@ -179,11 +184,12 @@ class _Driver:
 
     def _reached(self) -> float:
         throughput = self.experiment.throughput(self.totals)
-        return (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
+        reached = (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
+        return max(reached, self.experiment.imprecision(self.totals))
 
     def _require_affordable(self, length: float, cause: str) -> None:
         if length * self.work > _MOST_WORK and self.job.options.time_limit is None:
             raise InputError(
-                f"{cause} takes about {roughly(length * REPLICATIONS)} parts, which is many hours "
-                "of simulation or more; ask for less, or set a time_limit"
+                f"{cause} takes about {roughly(length * REPLICATIONS)} {self.unit}, which is many "
+                "hours of simulation or more; ask for less, or set a time_limit"
             )

@@ -1,0 +1,51 @@
+"""The result for a loop of kanban containers."""
+
+from dataclasses import dataclass
+
+from .._tables import Table
+from ._estimate import Estimate
+from ._result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContainerLoopResult(Result):
+    """The long-run behaviour of a `ContainerLoop`.
+
+    Attributes:
+        throughput: In parts; it is the demand rate.
+        lead_time: The sum of the three waits.
+        card_wait: The mean time from the release of a card until its container is full.
+        stock_wait: The mean time that a finished part waits for its demand.
+        demand_wait: The mean wait of all demands, those met at once included.
+        fill_rate: The share of demands that is met at once.
+        stock: The mean number of finished parts.
+        backlog: The mean number of demands that wait.
+        utilization: The share of time that the machine sets up or works.
+    """
+
+    throughput: Estimate
+    lead_time: Estimate
+    card_wait: Estimate
+    stock_wait: Estimate
+    demand_wait: Estimate
+    fill_rate: Estimate
+    stock: Estimate
+    backlog: Estimate
+    utilization: Estimate
+
+    def _title(self) -> str:
+        return self.name or "Container loop"
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            ("Throughput", self._rate(self.throughput)),
+            ("Lead time", self._time(self.lead_time)),
+            ("  card, queued and in work", self._time(self.card_wait)),
+            ("  part, in stock", self._time(self.stock_wait)),
+            ("  demand, in the backlog", self._time(self.demand_wait)),
+            ("Fill rate", str(self.fill_rate)),
+            ("Finished stock", str(self.stock)),
+            ("Backlog", str(self.backlog)),
+            ("Utilization", str(self.utilization)),
+        ]
+        return [Table((), rows)]

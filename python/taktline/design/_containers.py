@@ -1,0 +1,137 @@
+"""The container size and the number of cards with the shortest lead time."""
+
+import math
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
+from functools import cache, partial
+
+from .._errors import InputError, TaktlineWarning
+from .._results._container_loop import ContainerLoopResult
+from .._wording import shown, suggestion
+from ..methods._evaluate import evaluate
+from ..methods.container_loop._formulas import Formulas, long_decimals
+from ..methods.container_loop._kind import smallest_size
+from ..models._container_loop import LARGEST_CONTAINER, ContainerLoop
+from ..models._control import MOST_CARDS
+from ._plan import Plan, gain
+
+_METHODS = ("auto", "exact", "kim")
+_MOST_INTERVALS = 10_000  # a second's work, which proves sizes up to about a million
+
+
+def containers(
+    loop: ContainerLoop, *, method: str = "auto"
+) -> Plan[ContainerLoop, ContainerLoopResult]:
+    """The container size and the number of cards for which the three waits add up to the least.
+
+    The plan's result is exact under either method. Its gain is the lead time saved, and None if the
+    given loop lacks a size or cards, or is unstable.
+
+    Args:
+        method: "exact", which "auto" also means, for the true best; or "kim" for the iterative
+            search of Kim (2002) on that paper's approximation.
+
+    Raises:
+        InputError: An option is wrong, or no container keeps up with the demand (UnstableError).
+    """
+    if not isinstance(loop, ContainerLoop):
+        raise InputError(
+            f"a search for containers needs a ContainerLoop, got a {type(loop).__name__}"
+        )
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(
+            f"a search for containers has no method {shown(method)}; {suggestion(method, _METHODS)}"
+        )
+    least = smallest_size(loop)
+    with long_decimals():
+        if method == "kim":
+            (size, cards), proven = _alternate(Formulas(loop), least), False
+            summary = "Size and cards in turn, on Kim's approximation."
+        else:
+            (size, proven), cards = _best_size(Formulas(loop), least), 1
+            summary = "Over all sizes, on the exact chain. One card is always best."
+
+    model = loop.replace(container_size=size, cards=cards)
+    result, gained, doubts = evaluate(model, progress=False), None, []
+    with suppress(InputError):
+        gained = gain(result, evaluate(loop, progress=False), "lead_time")
+    if gained and gained.value < 0:
+        doubts.append("the given loop has a shorter lead time than the one that this method chose")
+    if size == LARGEST_CONTAINER or cards == MOST_CARDS:
+        proven = False
+        doubts.append("the search ended at the largest container size or number of cards allowed")
+    for doubt in doubts:
+        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
+    return Plan(
+        choice={"container_size": size, "cards": cards},
+        model=model,
+        result=result,
+        gain=gained,
+        gain_in="lead_time",
+        proven=proven,
+        warnings=tuple(doubts),
+        details={"summary": summary, "method": "kim" if method == "kim" else "exact"},
+    )
+
+
+def _bottom(cost: Callable[[int], Decimal], low: int, high: int) -> int:
+    """The first point from which a bowl-shaped function no longer falls."""
+    while low < high:
+        middle = min((low + high) // 2, 2 * low)
+        low, high = (middle + 1, high) if cost(middle + 1) < cost(middle) else (low, middle)
+    return low
+
+
+def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
+    """For one card, and whether it is proven.
+
+    With utilization a, size Q and s = z^Q, card K + 1 adds Q (1 - a s^(K-1) (2a - s)) to the parts
+    that wait. That is positive: a is the mean of z, ..., z^Q, and so at most (1 + s) / 2.
+
+    With one card those parts are aQ + (Q + 1) / 2 + (2a - 1) aQ / (1 - s). As Q grows, aQ rises
+    while a and s fall, which bounds them over a whole interval of sizes.
+    """
+
+    @cache
+    def terms(size: int) -> tuple[Decimal, Decimal, Decimal]:
+        a = formulas.utilization(size)
+        return a * size, 2 * a - 1, 1 - formulas.decay(size) ** size
+
+    def bound(low: int, high: int) -> Decimal:
+        weight = terms(high)[1]
+        top, bottom = (low, high) if weight > 0 else (high, low)
+        return terms(low)[0] + Decimal(low + 1) / 2 + weight * terms(top)[0] / terms(bottom)[2]
+
+    best = _bottom(lambda size: bound(size, size), least, LARGEST_CONTAINER)
+    intervals = [(least, LARGEST_CONTAINER)]
+    for _ in range(_MOST_INTERVALS):
+        low, high = intervals.pop()
+        if bound(low, high) < bound(best, best):
+            if low == high:
+                best = low
+            else:
+                middle = (low + high) // 2
+                intervals += [(low, middle), (middle + 1, high)]
+        if not intervals:
+            break
+    return best, not intervals
+
+
+def _alternate(formulas: Formulas, least: int) -> tuple[int, int]:
+    """Kim (2002), the iterative searching heuristic, from equation 21 rounded up."""
+    load = formulas.load
+    start = formulas.setup_demand / (1 - load) * (1 + (2 / (1 + load)).sqrt())
+    largest = min(max(least, math.ceil(start)), LARGEST_CONTAINER)
+
+    def cost(size: int, cards: int) -> Decimal:
+        return formulas.poisson(size, cards).total
+
+    size, seen = largest, set()
+    while True:
+        cards = _bottom(partial(cost, size), 1, MOST_CARDS)
+        size = _bottom(partial(cost, cards=cards), least, largest)
+        if (size, cards) in seen:
+            return size, cards
+        seen.add((size, cards))

@@ -1,0 +1,1 @@
+"""Lines that are planned period by period."""

@@ -1,0 +1,113 @@
+"""An assembly tree whose stages decide once a period how much to make."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self
+
+from pydantic import model_validator
+
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._period_line import PeriodLineResult
+from .._values import Many, NotNegative, Text
+from .._wording import shown, suggestion
+from ._line import check_distinct
+from ._model import Model
+from ._period_control import Limits, PeriodControl
+from ._quantity import Parts, QuantityLike
+
+MOST_STAGES = 1000
+
+
+class PeriodStage(Record):
+    """A stage of a `PeriodLine`, with the stock after it.
+
+    `capacity` is the most that it can make in a period: a number, or a table of numbers and their
+    probabilities. It `feeds` the later stage of that name, and by default the next one listed.
+    `holding_cost` is for one part in its stock for one period.
+    """
+
+    _noun = "stage"
+    _positional = ("name",)
+
+    name: Text | None = None
+    capacity: Parts
+    feeds: Text | None = None
+    holding_cost: NotNegative = 1.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str | None = None,
+            *,
+            capacity: QuantityLike,
+            feeds: str | None = None,
+            holding_cost: float = 1.0,
+        ) -> None: ...
+
+
+class PeriodLine(Model[PeriodLineResult]):
+    """Stages in a line or an assembly tree, in discrete time (Geraghty and Heavey, 2006).
+
+    Each period the `demand`, a number or a table of numbers and their probabilities, is served from
+    the stock of the last stage, and what is short waits. Then all stages at once make as much as
+    their `control`, their capacity and the stocks before them allow. A part takes one from each
+    stage that feeds it, and can be used from the next period on. `time_unit` names the period.
+    """
+
+    _positional = ("stages",)
+
+    demand: Parts
+    control: PeriodControl
+    stages: Many[PeriodStage]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            stages: Iterable[PeriodStage],
+            *,
+            demand: QuantityLike,
+            control: PeriodControl,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        names = self._names()
+        if not 1 <= len(names) <= MOST_STAGES:
+            raise ValueError(f"stages must have 1 to {MOST_STAGES:,} entries, got {len(names):,}")
+        check_distinct("stages", names)
+        for index, stage in enumerate(self.stages):
+            if stage.feeds is None or stage.feeds in (later := names[index + 1 :]):
+                continue
+            if not later:
+                advice = "the last stage serves the demand"
+            elif stage.feeds in names:
+                advice = "list each stage before the one that it feeds"
+            else:
+                advice = suggestion(stage.feeds, later)
+            raise InputError(
+                f"feeds must name a later stage, got {shown(stage.feeds)}; {advice}",
+                (self._label(index),),
+            )
+        try:
+            self.control._check_fit(names)
+        except ValueError as error:
+            raise InputError(str(error), ("control",)) from None
+        return self
+
+    def _names(self) -> list[str]:
+        return [stage.name or f"stage {number}" for number, stage in enumerate(self.stages, 1)]
+
+    def _label(self, index: int) -> str:
+        return labelled("stage", self.stages[index].name, index)
+
+    def _successors(self) -> list[int]:
+        """The stage that each feeds. The customer has the number after the last."""
+        number = {name: index for index, name in enumerate(self._names())}
+        return [number[s.feeds] if s.feeds else index + 1 for index, s in enumerate(self.stages)]
+
+    def _limits(self) -> Limits:
+        return self.control._limits(self._names(), self._successors())
