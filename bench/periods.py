@@ -16,7 +16,7 @@ _SETTINGS = (
     (tl.PeriodControl("base-stock", stocks=[4, 4, 4, 4, 9]), 21.5305),
     (tl.PeriodControl("extended-kanban", cards=[10, 10, 15, 9, 13], stocks=[4] * 4 + [9]), 21.4977),
 )
-_WIDTHS = (2048, 4096, 8192, 16384, 32768)
+_WIDTHS = (1024, 4096, 16384, 65536)
 _WARM_UP, _PEER_PERIODS, _PERIODS = 200, 400, 100_000_000
 
 

@@ -11,7 +11,7 @@ void register_period_line(py::module_& module) {
       .value("demand", Signal::demand)
       .value("earlier_demand", Signal::earlier_demand)
       .value("deliveries", Signal::deliveries);
-  py::class_<Quantity>(module, "Quantity").def(py::init<Numbers, Numbers>());
+  py::class_<Quantity>(module, "Quantity").def(py::init<Numbers, std::vector<std::uint32_t>>());
   py::class_<PeriodSpec>(module, "SimulatedPeriodLine")
       .def(py::init<Quantity, std::vector<Quantity>, std::vector<int>>());
   py::class_<PeriodRules>(module, "PeriodRules")

@@ -22,25 +22,31 @@ class PeriodEngine final : public Engine {
       : Engine(source, kCountLanes),
         spec_(std::move(spec)),
         saturated_(rules.saturated),
-        stages_(spec_->next.size() + 1, blank_stage()),
+        largest_(spec_->demand.values.back()),
         histogram_(bins),
-        line_{{}, {}, {}, {}, {}, draws(spec_->demand, 0, kDemandDraws), stages_.data(),
-              static_cast<int>(spec_->next.size()), kPeriodBlock, rules.signal, rules.late_cards,
-              histogram_.data(), bins, 0, top},
-        largest_(spec_->demand.values.back()) {
-    std::vector<bool> fed(stages_.size());
-    for (int j = 0; j < line_.stage_count; ++j) {
-      PeriodStage& stage = stages_[j];
-      std::ranges::fill(stage.made.lane, rules.start[j]);
-      std::ranges::fill(stage.supply.lane, kNoLimit);
-      stage.next = &stages_[spec_->next[j]];
-      stage.cards = rules.cards[j];
-      stage.target = rules.targets[j];
-      stage.first_feeder = !fed[spec_->next[j]];
-      fed[spec_->next[j]] = true;
-      stage.capacity = draws(spec_->capacities[j], j, kCapacityDraws);
-      largest_ = std::max<std::int64_t>(largest_, spec_->capacities[j].values.back());
+        line_{.demand = flow(spec_->demand, 0, kDemandDraws, 0),
+              .signal = rules.signal,
+              .late_cards = rules.late_cards,
+              .histogram = histogram_.data(),
+              .bins = bins,
+              .top = top} {
+    const int count = static_cast<int>(spec_->next.size());
+    for (int j = 0; j < count; ++j) {
+      const Quantity& capacity = spec_->capacities[j];
+      stages_.push_back({j > 0 && spec_->next[j - 1] == j ? 0 : kNoLimit,
+                         spec_->next[j] == j + 1 ? rules.cards[j] : kNoLimit, rules.targets[j],
+                         flow(capacity, j, kCapacityDraws, rules.start[j])});
+      largest_ = std::max<std::int64_t>(largest_, capacity.values.back());
     }
+    for (int j = 0; j < count; ++j) {
+      if (const int next = spec_->next[j]; next != j + 1) {
+        branches_.push_back({stages_[j].flow.block, stages_[next].flow.block, rules.cards[j]});
+      }
+    }
+    line_.branches = branches_.data();
+    line_.branch_count = static_cast<int>(branches_.size());
+    line_.stages = stages_.data();
+    line_.stage_count = count;
   }
 
   void advance(std::uint64_t periods, double* totals) override {
@@ -49,12 +55,12 @@ class PeriodEngine final : public Engine {
     while (periods > 0) {
       source_.interrupt->check();
       const int batch = static_cast<int>(std::min(periods, safe_batch()));
-      const Counts finished = last().made;
+      const Counts finished = output();
       run(line_, batch);
       for (int lane = 0; lane < kCountLanes; ++lane) {
         double* row = totals + lane * columns;
         row[kPeriods] += batch;
-        row[kMade] += last().made.lane[lane] - finished.lane[lane];
+        row[kMade] += output().lane[lane] - finished.lane[lane];
         collect(lane, row);
       }
       line_.bins_used = 0;
@@ -63,22 +69,29 @@ class PeriodEngine final : public Engine {
   }
 
  private:
-  PeriodStage& last() { return stages_[line_.stage_count - 1]; }
+  Counts& output() { return stages_.back().flow.total; }
 
-  QuantityDraws draws(const Quantity& law, std::uint64_t stage, Purpose purpose) const {
-    const Stream stream({source_.seed, source_.replication, stage, purpose});
-    return {stream, law.values.data(), law.edges.data(), static_cast<int>(law.edges.size()), {}};
-  }
-
-  PeriodStage blank_stage() const {
-    return {{}, {}, {}, nullptr, 0, 0, false, draws(spec_->demand, 0, kDemandDraws)};
+  Flow flow(const Quantity& law, std::uint64_t stage, Purpose purpose, std::int32_t start) const {
+    Flow result{.stream = Stream({source_.seed, source_.replication, stage, purpose}),
+                .value = law.values.data(),
+                .edge = law.edges.data(),
+                .edges = static_cast<int>(law.edges.size())};
+    for (int place = 0; place < 32; ++place) {
+      for (int k = 0; k < std::min(result.edges, kFewEdges); ++k) {
+        if ((law.edges[k] << place >> 31) == 0) continue;
+        result.digit[place][k] = ~std::uint64_t{0};
+        result.digits = place + 1;
+      }
+    }
+    std::ranges::fill(result.total.lane, start);
+    return result;
   }
 
   // The most periods over which the cumulative counts can be summed.
   std::uint64_t safe_batch() const {
     std::int32_t low = 0, high = 0;
-    for (int j = 0; j < line_.stage_count; ++j) {
-      for (const std::int32_t made : stages_[j].made.lane) {
+    for (const PeriodStage& stage : stages_) {
+      for (const std::int32_t made : stage.flow.total.lane) {
         low = std::min(low, made);
         high = std::max(high, made);
       }
@@ -93,28 +106,29 @@ class PeriodEngine final : public Engine {
   // Also restarts the counts from the demand so far.
   void collect(int lane, double* row) {
     const auto take = [lane](Counts& sum) -> double { return std::exchange(sum.lane[lane], 0); };
-    const std::int32_t origin = (saturated_ ? last().made : line_.demanded).lane[lane];
-    const double delivered = take(line_.delivered_sum);
-    row[kDemanded] += take(line_.demanded);
+    const std::int32_t origin = (saturated_ ? output() : line_.demand.total).lane[lane];
+    row[kDemanded] += take(line_.demand.total);
     row[kUnmet] += take(line_.unmet);
-    row[kBacklog] += take(line_.demanded_sum) - delivered;
+    row[kBacklog] += take(line_.backlog);
     row += kPeriodColumns;
     for (int j = 0; j < line_.stage_count; ++j) {
-      PeriodStage& stage = stages_[j];
-      const double closing = take(stage.made_sum);
-      *row++ += &stage == &last() ? take(line_.opening_sum) - delivered
-                                  : closing - stage.next->made_sum.lane[lane];
-      stage.made.lane[lane] -= origin;
+      Flow& own = stages_[j].flow;
+      const double sum = take(own.sum);
+      const int next = spec_->next[j];
+      *row++ +=
+          next < line_.stage_count ? sum - stages_[next].flow.sum.lane[lane] : take(line_.finished);
+      own.total.lane[lane] -= origin;
     }
     for (int bin = 0; bin < line_.bins_used; ++bin) row[bin] += take(histogram_[bin]);
   }
 
   std::shared_ptr<const PeriodSpec> spec_;
   bool saturated_;
+  std::int64_t largest_;  // of all quantities
   std::vector<PeriodStage> stages_;
+  std::vector<Branch> branches_;
   std::vector<Counts> histogram_;
   PeriodLanes line_;
-  std::int64_t largest_;  // of all quantities
 };
 
 }  // namespace

@@ -1,95 +1,36 @@
 #include "simulation/period_kernel.h"
 
-#include "random/xoshiro.h"
+#include "simulation/period_draws.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
-// Beyond these, one lane at a time is quicker than all lanes for each candidate.
-constexpr int kMostScannedEdges = 128;
+// Beyond this, one lane at a time is quicker than all lanes for each bin.
 constexpr int kMostScannedBins = 16;
 
-TAKTLINE_OPERATOR(Ints, Ints, -)
 TAKTLINE_LANEWISE(Ints, least(const Ints& a, const Ints& b),
                   a.part[i] < b.part[i] ? a.part[i] : b.part[i])
 TAKTLINE_LANEWISE(Ints, greatest(const Ints& a, const Ints& b),
                   a.part[i] > b.part[i] ? a.part[i] : b.part[i])
-TAKTLINE_LANEWISE(Ints, if_above(const Ints& a, const Ints& b, const Ints& yes, const Ints& no),
-                  a.part[i] > b.part[i] ? yes.part[i] : no.part[i])
 TAKTLINE_LANEWISE(Ints, count_equal(const Ints& a, const Ints& b, const Ints& count),
                   a.part[i] == b.part[i] ? count.part[i] + 1 : count.part[i])
 
-TAKTLINE_INLINE Ints get(const Counts& counts) { return Ints::load(counts.lane); }
-TAKTLINE_INLINE void put(Counts& counts, const Ints& value) { value.store(counts.lane); }
 TAKTLINE_INLINE void increase(Counts& counts, const Ints& by) { put(counts, get(counts) + by); }
 
-template <class Draw>
-TAKTLINE_INLINE void fill(QuantityDraws& draws, Draw draw) {
-  Xoshiro bits(draws.stream);
-#pragma GCC unroll 4
-  for (Counts& counts : draws.block) put(counts, draw(halves_of(bits.next())));
-  bits.save(draws.stream);
-}
-
-// A short table stays in registers.
-template <int kEdges>
-void fill_from_few(QuantityDraws& draws) {
-  Ints edge[kEdges], value[kEdges + 1];
-  for (int k = 0; k < kEdges; ++k) edge[k] = draws.edge[k];
-  for (int k = 0; k <= kEdges; ++k) value[k] = draws.value[k];
-  fill(draws, [&](const Ints& uniform) {
-    Ints drawn = value[0];
-    for (int k = 0; k < kEdges; ++k) drawn = if_above(uniform, edge[k], value[k + 1], drawn);
-    return drawn;
-  });
-}
-
-void fill_from_many(QuantityDraws& draws) {
-  const std::int32_t *edge = draws.edge, *value = draws.value;
-  const int edges = draws.edges;
-  if (edges <= kMostScannedEdges) {
-    return fill(draws, [=](const Ints& uniform) {
-      Ints drawn = value[0];
-      for (int k = 0; k < edges; ++k) drawn = if_above(uniform, edge[k], value[k + 1], drawn);
-      return drawn;
-    });
-  }
-  fill(draws, [](const Ints& uniform) { return uniform; });
-  for (Counts& counts : draws.block) {
-    for (std::int32_t& uniform : counts.lane) {
-      int below = 0;
-      for (int left = edges + 1; left > 1; left -= left / 2) {
-        below += (uniform > edge[below + left / 2 - 1]) * (left / 2);
-      }
-      uniform = value[below];
-    }
-  }
-}
-
-void refill(QuantityDraws& draws) {
-  switch (draws.edges) {
-    case 0:
-      for (Counts& counts : draws.block) put(counts, draws.value[0]);
-      return;
-    case 1:
-      return fill_from_few<1>(draws);
-    case 2:
-      return fill_from_few<2>(draws);
-    case 3:
-      return fill_from_few<3>(draws);
-    default:
-      return fill_from_many(draws);
-  }
+TAKTLINE_INLINE int highest_of(const Ints& values) {
+  Counts counts;
+  put(counts, values);
+  int highest = 0;
+  for (const int value : counts.lane) highest = value > highest ? value : highest;
+  return highest;
 }
 
 // Adds the positive values to the histogram.
 void tally(PeriodLanes& line, const Counts* values, int periods) {
+  if (line.bins == 0) return;
   Ints peaks = 0;
   for (int t = 0; t < periods; ++t) peaks = greatest(peaks, get(values[t]));
-  Counts peak;
-  put(peak, peaks);
-  int highest = 0;
-  for (const int value : peak.lane) highest = value > highest ? value : highest;
+  const int highest = highest_of(peaks);
   const int bins = highest < line.bins ? highest : line.bins;
   if (bins > line.bins_used) line.bins_used = bins;
 
@@ -102,7 +43,9 @@ void tally(PeriodLanes& line, const Counts* values, int periods) {
     }
     return;
   }
-  for (int lane = 0; lane < kCountLanes && bins > 0; ++lane) {
+  Counts peak;
+  put(peak, peaks);
+  for (int lane = 0; lane < kCountLanes; ++lane) {
     if (peak.lane[lane] == 0) continue;
     for (int t = 0; t < periods; ++t) {
       const int value = values[t].lane[lane];
@@ -111,46 +54,97 @@ void tally(PeriodLanes& line, const Counts* values, int periods) {
   }
 }
 
-void run_block(PeriodLanes& line, int first, int periods) {
-  PeriodStage* const customer = line.stages + line.stage_count;
+// kStages is the number of stages, for which the loop over them is unrolled, or 0 for any number.
+template <int kStages>
+[[gnu::flatten]] void produce(PeriodLanes& line, int first, int end) {
+  PeriodStage* const stages = line.stages;
+  const int count = kStages ? kStages : line.stage_count;
+  const Branch *const branches = line.branches, *const branches_end = branches + line.branch_count;
   const Signal from = line.signal;
   const bool late_cards = line.late_cards;
-  const std::int32_t top = line.top;
-  Counts watched[kPeriodBlock];
-  Ints demanded = get(line.demanded), demanded_sum = 0, delivered_sum = 0, opening_sum = 0;
-  Ints unmet = 0;
-  for (int t = first; t < first + periods; ++t) {
-    const Ints demand = get(line.demand.block[t]), earlier = demanded;
-    const Ints finished = get(customer[-1].made);
-    demanded = demanded + demand;
-    const Ints delivered = least(finished, demanded), backlog = demanded - delivered;
-    demanded_sum = demanded_sum + demanded;
-    delivered_sum = delivered_sum + delivered;
-    opening_sum = opening_sum + finished;
-    unmet = unmet + least(demand, backlog);
-    put(watched[t], top < 0 ? backlog : earlier - finished + top);
-
-    put(customer->made, late_cards ? least(finished, earlier) : delivered);
+  Ints demanded = get(line.demand.total);
+  for (long t = first; t < end; ++t) {
+    for (const Branch* branch = branches; branch != branches_end; ++branch) {
+      Counts *const feeder = branch->from + t, *const fed = branch->to + t;
+      const Ints stock = get(*feeder) - get(*fed);
+      put(feeder[1], least(get(feeder[1]), branch->cards - stock));
+      put(fed[1], least(get(fed[1]), stock));
+    }
+    const Ints earlier = demanded, finished = get(stages[count - 1].flow.block[t]);
+    demanded = demanded + get(line.demand.block[t + 1]);
+    put(line.demand.block[t + 1], demanded);
+    const Ints delivered = least(finished, demanded);
+    const Ints withdrawn = late_cards ? least(finished, earlier) : delivered;
     const Ints signal = from == Signal::demand       ? demanded
                         : from == Signal::deliveries ? delivered
                                                      : earlier;
-    for (PeriodStage* stage = line.stages; stage != customer; ++stage) {
-      PeriodStage& next = *stage->next;
-      const Ints before = get(stage->made);
-      const Ints able = least(before + get(stage->capacity.block[t]), get(stage->supply));
-      const Ints allowed = least(get(next.made) + stage->cards, signal + stage->target);
-      const Ints made = least(able, allowed);
-      put(stage->made, made);
-      increase(stage->made_sum, made);
-      put(next.supply, stage->first_feeder ? before : least(before, get(next.supply)));
+    Ints previous = 0, own = get(stages[0].flow.block[t]);
+    const auto make = [&](int j, const Ints& next) {
+      PeriodStage& stage = stages[j];
+      Counts& closing = stage.flow.block[t + 1];
+      Ints allowed = least(next + stage.over_next, signal + stage.over_signal);
+      if (j > 0) allowed = least(allowed, previous + stage.over_previous);
+      put(closing, least(allowed, own + get(closing)));
+      previous = own;
+      own = next;
+    };
+    if constexpr (kStages > 0) {
+#pragma GCC unroll 8
+      for (int j = 0; j < kStages - 1; ++j) make(j, get(stages[j + 1].flow.block[t]));
+    } else {
+      for (int j = 0; j < count - 1; ++j) make(j, get(stages[j + 1].flow.block[t]));
     }
+    make(count - 1, withdrawn);
   }
-  put(line.demanded, demanded);
-  increase(line.demanded_sum, demanded_sum);
-  increase(line.delivered_sum, delivered_sum);
-  increase(line.opening_sum, opening_sum);
+}
+
+constexpr decltype(&produce<0>) kProduce[] = {produce<0>, produce<1>, produce<2>, produce<3>, produce<4>, produce<5>, produce<6>, produce<7>, produce<8>};
+
+void close(Flow& flow, int first, int end) {
+  Ints sum = get(flow.sum);
+#pragma GCC unroll 8
+  for (int t = first; t < end; ++t) sum = sum + get(flow.block[t + 1]);
+  put(flow.sum, sum);
+  put(flow.total, get(flow.block[end]));
+}
+
+void serve(PeriodLanes& line, int first, int end) {
+  const Counts* const made = line.stages[line.stage_count - 1].flow.block;
+  const Counts* const demanded = line.demand.block;
+  Ints net_sum = 0, lowest = 0, backlog_sum = 0, unmet = 0;
+#pragma GCC unroll 4
+  for (int t = first; t < end; ++t) {
+    const Ints net = get(made[t]) - get(demanded[t + 1]);
+    net_sum = net_sum + net;
+    lowest = least(lowest, net);
+  }
+  increase(line.finished, net_sum);
+  if (line.top < 0 && highest_of(0 - lowest) == 0) return;  // no lane fell short
+
+  Counts watched[kPeriodBlock];
+  for (int t = first; t < end; ++t) {
+    const Ints backlog = greatest(get(demanded[t + 1]) - get(made[t]), 0);
+    backlog_sum = backlog_sum + backlog;
+    unmet = unmet + least(get(demanded[t + 1]) - get(demanded[t]), backlog);
+    put(watched[t], line.top < 0 ? backlog : get(demanded[t]) - get(made[t]) + line.top);
+  }
+  increase(line.finished, backlog_sum);
+  increase(line.backlog, backlog_sum);
   increase(line.unmet, unmet);
-  tally(line, watched + first, periods);
+  tally(line, watched + first, end - first);
+}
+
+void run_block(PeriodLanes& line, int first, int end) {
+  Flow& demand = line.demand;
+  put(demand.block[first], get(demand.total));
+  for (int j = 0; j < line.stage_count; ++j) {
+    Flow& flow = line.stages[j].flow;
+    put(flow.block[first], get(flow.total));
+  }
+  kProduce[line.stage_count <= 8 ? line.stage_count : 0](line, first, end);
+  for (int j = 0; j < line.stage_count; ++j) close(line.stages[j].flow, first, end);
+  put(demand.total, get(demand.block[end]));
+  serve(line, first, end);
 }
 
 }  // namespace
@@ -159,11 +153,11 @@ void run_periods(PeriodLanes& line, int periods) {
   while (periods > 0) {
     if (line.used == kPeriodBlock) {
       refill(line.demand);
-      for (int j = 0; j < line.stage_count; ++j) refill(line.stages[j].capacity);
+      for (int j = 0; j < line.stage_count; ++j) refill(line.stages[j].flow);
       line.used = 0;
     }
     const int count = periods < kPeriodBlock - line.used ? periods : kPeriodBlock - line.used;
-    run_block(line, line.used, count);
+    run_block(line, line.used, line.used + count);
     line.used += count;
     periods -= count;
   }

@@ -9,6 +9,7 @@ namespace taktline {
 constexpr int kCountLanes = 2 * kLanes;
 // Quantities are sampled for this many periods at a time.
 constexpr int kPeriodBlock = 32;
+constexpr int kFewEdges = 4;
 // As a number of cards or a target: beyond every stock that the engine allows.
 constexpr std::int32_t kNoLimit = 1 << 30;
 
@@ -17,46 +18,56 @@ struct alignas(64) Counts {
   std::int32_t lane[kCountLanes];
 };
 
-// A random number of parts. A draw is value[k], where k counts the edges that lie below a uniform
-// signed 32-bit number. There is one value more than there are edges.
-struct QuantityDraws {
+// A random number of parts for each period, and what has come of it so far.
+//
+// A draw is value[k], where k counts the edges that a uniform 32-bit number reaches.
+struct Flow {
   Stream stream;
-  const std::int32_t* value;
-  const std::int32_t* edge;
+  const std::int32_t* value;  // one more than there are edges
+  const std::uint32_t* edge;
   int edges;
-  Counts block[kPeriodBlock];
+  // Of a few edges: their binary digits from the highest, each as 64 equal bits, up to the last 1.
+  std::uint64_t digit[32][kFewEdges]{};
+  int digits = 0;
+  Counts total{};  // cumulative
+  Counts sum{};    // of the totals at the close of each period
+  // Entry t + 1 holds the draw for period t of the block, until the total at its close replaces it.
+  Counts block[kPeriodBlock + 1]{};
 };
 
 // What the targets of the stages are measured from.
 enum class Signal { demand, earlier_demand, deliveries };
 
-// The state is cumulative: `made` is all that a stage has made, plus the parts that it and the
-// stages after it held at the start. A stock is then the difference of two such counts, and every
-// rule of every policy is an upper bound on one of them.
+// The total of a stage's flow is all that it has made, plus the parts that it and the stages after
+// it held at the start. A stock is then the difference of two totals, and every rule of every
+// policy is an upper bound on one of them.
 struct PeriodStage {
-  Counts made;
-  Counts supply;  // the least `made` of the stages that feed it, at the last close
-  Counts made_sum;
-  PeriodStage* next;
-  std::int32_t cards;   // `made` may lead that of the next stage by so many
-  std::int32_t target;  // and the signal by so many
-  bool first_feeder;    // of the next stage
-  QuantityDraws capacity;
+  // By how much its total may lead that of the stage listed before it, that of the one listed after
+  // it or else the deliveries, and the signal.
+  std::int32_t over_previous, over_next, over_signal;
+  Flow flow;
+};
+
+// A stage that feeds one further down the list than the next.
+struct Branch {
+  Counts *from, *to;  // their blocks
+  std::int32_t cards;
 };
 
 struct PeriodLanes {
-  Counts demanded;
-  Counts demanded_sum, delivered_sum, opening_sum, unmet;  // totals over the periods
-  QuantityDraws demand;
-  PeriodStage* stages;  // each before the one that it feeds, and then one for the customer
-  int stage_count;
-  int used;  // periods of the blocks of draws
+  Flow demand;
+  Counts finished{}, backlog{}, unmet{};  // sums over the periods
+  PeriodStage* stages = nullptr;
+  int stage_count = 0;
+  const Branch* branches = nullptr;
+  int branch_count = 0;
+  int used = kPeriodBlock;  // periods of the blocks of draws
   Signal signal;
   bool late_cards;
   // Bin n counts the periods with a backlog of n + 1 or, if `top` is not negative, those that open
   // with a net stock of n + 1 below it. The last bin also takes all beyond.
   Counts* histogram;
-  int bins, bins_used;
+  int bins, bins_used = 0;
   std::int32_t top;
 };
 

@@ -80,7 +80,7 @@ def _compiled(quantity: Quantity) -> _core.Quantity:
     cumulative = np.cumsum(quantity.probabilities)
     ends = np.rint(cumulative / cumulative[-1] * 2**32).astype(np.int64)
     possible = np.diff(ends, prepend=0) > 0
-    edges = ends[possible][:-1] - 2**31 - 1
+    edges = ends[possible][:-1]
     return _core.Quantity(np.array(quantity.values)[possible].tolist(), edges.tolist())
 
 

@@ -1,0 +1,122 @@
+#pragma once
+
+// Fills the block of a Flow with draws. For period_kernel.cpp only.
+
+#include "random/xoshiro.h"
+#include "simulation/period_kernel.h"
+
+namespace taktline::TAKTLINE_ISA {
+
+// Beyond this, a search in each lane is quicker than a comparison of all lanes with each edge.
+constexpr int kMostScannedEdges = 128;
+// After so many digits, about one block in eight at most has a draw that is still undecided.
+constexpr int kLikelyDigits = 14;
+
+TAKTLINE_OPERATOR(Ints, Ints, -)
+TAKTLINE_INLINE Ints get(const Counts& counts) { return Ints::load(counts.lane); }
+TAKTLINE_INLINE void put(Counts& counts, const Ints& value) { value.store(counts.lane); }
+
+typedef std::uint32_t Unsigned __attribute__((vector_size(8 * kWidth)));
+TAKTLINE_LANEWISE(Ints,
+                  if_reaches(const Ints& a, std::uint32_t edge, const Ints& yes, const Ints& no),
+                  (Unsigned)a.part[i] >= edge ? yes.part[i] : no.part[i])
+
+// `yes` in the lanes whose bits are set.
+#ifdef __AVX512F__
+TAKTLINE_LANEWISE(Ints, if_set(std::uint16_t bits, const Ints& yes, const Ints& no),
+                  _mm512_mask_blend_epi32(bits, (__m512i)no.part[i], (__m512i)yes.part[i]))
+#else
+constexpr Counts kLaneBit{{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
+TAKTLINE_LANEWISE(Ints, if_set(std::uint16_t bits, const Ints& yes, const Ints& no),
+                  (get(kLaneBit).part[i] & int{bits}) == 0 ? no.part[i] : yes.part[i])
+#endif
+
+TAKTLINE_INLINE bool any_bit(const Bits& bits) {
+  Bits filled;
+  TAKTLINE_EACH_REGISTER filled.part[i] = (Bits::Register)(bits.part[i] != 0);
+  return any(filled);
+}
+
+// The block has as many draws as a Stream gives bits at a time. So each call of the generator gives
+// every draw the next binary digit of its uniform number, until all have parted from every edge.
+// That takes fewer than half of the 32 calls which whole numbers would.
+template <int kEdges>
+void fill_by_digits(Flow& flow) {
+  static_assert(kPeriodBlock * kCountLanes == 64 * kLanes && kEdges <= kFewEdges);
+  Xoshiro generator(flow.stream);
+  Bits tied[kEdges], reached[kEdges];
+  for (int k = 0; k < kEdges; ++k) tied[k] = reached[k] = ~Bits(0);
+  for (int place = 0, goal = kLikelyDigits; place < flow.digits; goal += 2) {
+    for (const int end = goal < flow.digits ? goal : flow.digits; place < end; ++place) {
+      const Bits digit = generator.next();
+      for (int k = 0; k < kEdges; ++k) {
+        reached[k] = (tied[k] & digit) | (~tied[k] & reached[k]);
+        tied[k] = tied[k] & ~(digit ^ Bits(flow.digit[place][k]));
+      }
+    }
+    Bits open = 0;
+    for (int k = 0; k < kEdges; ++k) open = open | tied[k];
+    if (!any_bit(open)) break;
+  }
+  generator.save(flow.stream);
+
+  typedef std::uint16_t Period __attribute__((may_alias));  // a bit for each lane
+  alignas(64) std::uint64_t beyond[kEdges][kLanes];
+  Ints value[kEdges + 1];
+  for (int k = 0; k < kEdges; ++k) (reached[k] | tied[k]).store(beyond[k]);
+  for (int k = 0; k <= kEdges; ++k) value[k] = flow.value[k];
+#pragma GCC unroll 8
+  for (int t = 0; t < kPeriodBlock; ++t) {
+    Ints drawn = value[0];
+    for (int k = 0; k < kEdges; ++k) {
+      drawn = if_set(reinterpret_cast<const Period*>(beyond[k])[t], value[k + 1], drawn);
+    }
+    put(flow.block[t + 1], drawn);
+  }
+}
+
+inline void fill_by_numbers(Flow& flow) {
+  const std::int32_t* const value = flow.value;
+  const std::uint32_t* const edge = flow.edge;
+  const int edges = flow.edges;
+  Xoshiro generator(flow.stream);
+  for (int t = 1; t <= kPeriodBlock; ++t) put(flow.block[t], halves_of(generator.next()));
+  generator.save(flow.stream);
+  for (int t = 1; t <= kPeriodBlock; ++t) {
+    if (edges <= kMostScannedEdges) {
+      const Ints uniform = get(flow.block[t]);
+      Ints drawn = value[0];
+      for (int k = 0; k < edges; ++k) drawn = if_reaches(uniform, edge[k], value[k + 1], drawn);
+      put(flow.block[t], drawn);
+      continue;
+    }
+    for (std::int32_t& entry : flow.block[t].lane) {
+      const auto uniform = static_cast<std::uint32_t>(entry);
+      int reached = 0;
+      for (int left = edges + 1; left > 1; left -= left / 2) {
+        reached += (uniform >= edge[reached + left / 2 - 1]) * (left / 2);
+      }
+      entry = value[reached];
+    }
+  }
+}
+
+inline void refill(Flow& flow) {
+  switch (flow.edges) {
+    case 0:
+      for (Counts& counts : flow.block) put(counts, flow.value[0]);
+      return;
+    case 1:
+      return fill_by_digits<1>(flow);
+    case 2:
+      return fill_by_digits<2>(flow);
+    case 3:
+      return fill_by_digits<3>(flow);
+    case 4:
+      return fill_by_digits<4>(flow);
+    default:
+      return fill_by_numbers(flow);
+  }
+}
+
+}  // namespace taktline::TAKTLINE_ISA
