@@ -9,8 +9,8 @@ namespace taktline::TAKTLINE_ISA {
 
 // Beyond this, a search in each lane is quicker than a comparison of all lanes with each edge.
 constexpr int kMostScannedEdges = 128;
-// After so many digits, about one block in eight at most has a draw that is still undecided.
-constexpr int kLikelyDigits = 14;
+// After so many digits, an edge is still tied with some draw in one block of eight.
+constexpr int kLikelyDigits = 12;
 
 TAKTLINE_OPERATOR(Ints, Ints, -)
 TAKTLINE_INLINE Ints get(const Counts& counts) { return Ints::load(counts.lane); }
@@ -21,14 +21,29 @@ TAKTLINE_LANEWISE(Ints,
                   if_reaches(const Ints& a, std::uint32_t edge, const Ints& yes, const Ints& no),
                   (Unsigned)a.part[i] >= edge ? yes.part[i] : no.part[i])
 
-// `yes` in the lanes whose bits are set.
+typedef std::uint16_t LaneBits __attribute__((may_alias));
+
+// if_set gives `yes` in the lanes whose bits are set, and where_equal the bits of `mask` in which a
+// and b agree. For AVX-512, GCC would spend one vector operation more on each.
 #ifdef __AVX512F__
-TAKTLINE_LANEWISE(Ints, if_set(std::uint16_t bits, const Ints& yes, const Ints& no),
-                  _mm512_mask_blend_epi32(bits, (__m512i)no.part[i], (__m512i)yes.part[i]))
+TAKTLINE_INLINE Ints if_set(const LaneBits& bits, const Ints& yes, Ints no) {
+  __mmask16 mask;
+  asm("kmovw %1, %0" : "=k"(mask) : "m"(bits));
+  no.part[0] =
+      (Ints::Register)_mm512_mask_blend_epi32(mask, (__m512i)no.part[0], (__m512i)yes.part[0]);
+  return no;
+}
+TAKTLINE_LANEWISE(Bits, where_equal(const Bits& mask, const Bits& a, const Bits& b),
+                  _mm512_ternarylogic_epi64((__m512i)mask.part[i], (__m512i)a.part[i],
+                                            (__m512i)b.part[i], 0x90))
 #else
-constexpr Counts kLaneBit{{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
-TAKTLINE_LANEWISE(Ints, if_set(std::uint16_t bits, const Ints& yes, const Ints& no),
+constexpr Counts kLaneBit{
+    {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
+TAKTLINE_LANEWISE(Ints, if_set(const LaneBits& bits, const Ints& yes, const Ints& no),
                   (get(kLaneBit).part[i] & int{bits}) == 0 ? no.part[i] : yes.part[i])
+TAKTLINE_INLINE Bits where_equal(const Bits& mask, const Bits& a, const Bits& b) {
+  return mask & ~(a ^ b);
+}
 #endif
 
 TAKTLINE_INLINE bool any_bit(const Bits& bits) {
@@ -47,11 +62,12 @@ void fill_by_digits(Flow& flow) {
   Bits tied[kEdges], reached[kEdges];
   for (int k = 0; k < kEdges; ++k) tied[k] = reached[k] = ~Bits(0);
   for (int place = 0, goal = kLikelyDigits; place < flow.digits; goal += 2) {
+#pragma GCC unroll 4
     for (const int end = goal < flow.digits ? goal : flow.digits; place < end; ++place) {
       const Bits digit = generator.next();
       for (int k = 0; k < kEdges; ++k) {
         reached[k] = (tied[k] & digit) | (~tied[k] & reached[k]);
-        tied[k] = tied[k] & ~(digit ^ Bits(flow.digit[place][k]));
+        tied[k] = where_equal(tied[k], digit, flow.digit[place][k]);
       }
     }
     Bits open = 0;
@@ -60,7 +76,6 @@ void fill_by_digits(Flow& flow) {
   }
   generator.save(flow.stream);
 
-  typedef std::uint16_t Period __attribute__((may_alias));  // a bit for each lane
   alignas(64) std::uint64_t beyond[kEdges][kLanes];
   Ints value[kEdges + 1];
   for (int k = 0; k < kEdges; ++k) (reached[k] | tied[k]).store(beyond[k]);
@@ -69,7 +84,7 @@ void fill_by_digits(Flow& flow) {
   for (int t = 0; t < kPeriodBlock; ++t) {
     Ints drawn = value[0];
     for (int k = 0; k < kEdges; ++k) {
-      drawn = if_set(reinterpret_cast<const Period*>(beyond[k])[t], value[k + 1], drawn);
+      drawn = if_set(reinterpret_cast<const LaneBits*>(beyond[k])[t], value[k + 1], drawn);
     }
     put(flow.block[t + 1], drawn);
   }

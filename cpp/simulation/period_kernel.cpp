@@ -54,14 +54,32 @@ void tally(PeriodLanes& line, const Counts* values, int periods) {
   }
 }
 
-// kStages is the number of stages, for which the loop over them is unrolled, or 0 for any number.
+// A stage's total and its bounds, for the registers.
+struct Held {
+  Ints total, over_previous, over_next, over_signal;
+
+  Held() = default;
+  TAKTLINE_INLINE Held(const PeriodStage& stage, long t)
+      : total(get(stage.flow.block[t])),
+        over_previous(stage.over_previous),
+        over_next(stage.over_next),
+        over_signal(stage.over_signal) {}
+};
+
+// kStages is the number of stages, which then stay in registers, or 0 for any number. The rules
+// are sums and minima without a jump, so one loop serves all policies.
 template <int kStages>
 [[gnu::flatten]] void produce(PeriodLanes& line, int first, int end) {
   PeriodStage* const stages = line.stages;
   const int count = kStages ? kStages : line.stage_count;
   const Branch *const branches = line.branches, *const branches_end = branches + line.branch_count;
-  const Signal from = line.signal;
-  const bool late_cards = line.late_cards;
+  const Counts* const freeing = line.demand.block + !line.late_cards;
+  const Counts* const ordering = line.demand.block + (line.signal != Signal::earlier_demand);
+  const Ints backlog_that_orders = line.signal == Signal::deliveries ? 0 : kNoLimit;
+  Held held[kStages + 1];
+#pragma GCC unroll 8
+  for (int j = 0; j < kStages; ++j) held[j] = Held(stages[j], first);
+
   Ints demanded = get(line.demand.total);
   for (long t = first; t < end; ++t) {
     for (const Branch* branch = branches; branch != branches_end; ++branch) {
@@ -70,35 +88,36 @@ template <int kStages>
       put(feeder[1], least(get(feeder[1]), branch->cards - stock));
       put(fed[1], least(get(fed[1]), stock));
     }
-    const Ints earlier = demanded, finished = get(stages[count - 1].flow.block[t]);
     demanded = demanded + get(line.demand.block[t + 1]);
     put(line.demand.block[t + 1], demanded);
-    const Ints delivered = least(finished, demanded);
-    const Ints withdrawn = late_cards ? least(finished, earlier) : delivered;
-    const Ints signal = from == Signal::demand       ? demanded
-                        : from == Signal::deliveries ? delivered
-                                                     : earlier;
-    Ints previous = 0, own = get(stages[0].flow.block[t]);
-    const auto make = [&](int j, const Ints& next) {
-      PeriodStage& stage = stages[j];
-      Counts& closing = stage.flow.block[t + 1];
+    const auto opening = [&](int j) {
+      return kStages ? held[j].total : get(stages[j].flow.block[t]);
+    };
+    const Ints finished = opening(count - 1);
+    const Ints signal = least(get(ordering[t]), finished + backlog_that_orders);
+    Ints previous = 0;
+    const auto make = [&](int j, Held& stage, const Ints& next) {
+      Counts& closing = stages[j].flow.block[t + 1];
       Ints allowed = least(next + stage.over_next, signal + stage.over_signal);
       if (j > 0) allowed = least(allowed, previous + stage.over_previous);
-      put(closing, least(allowed, own + get(closing)));
-      previous = own;
-      own = next;
+      previous = stage.total;
+      stage.total = least(allowed, stage.total + get(closing));
+      put(closing, stage.total);
     };
     if constexpr (kStages > 0) {
 #pragma GCC unroll 8
-      for (int j = 0; j < kStages - 1; ++j) make(j, get(stages[j + 1].flow.block[t]));
+      for (int j = 0; j < kStages - 1; ++j) make(j, held[j], opening(j + 1));
     } else {
-      for (int j = 0; j < count - 1; ++j) make(j, get(stages[j + 1].flow.block[t]));
+      for (int j = 0; j < count - 1; ++j) make(j, held[0] = Held(stages[j], t), opening(j + 1));
+      held[0] = Held(stages[count - 1], t);
     }
-    make(count - 1, withdrawn);
+    make(count - 1, held[kStages ? kStages - 1 : 0], least(finished, get(freeing[t])));
   }
 }
 
-constexpr decltype(&produce<0>) kProduce[] = {produce<0>, produce<1>, produce<2>, produce<3>, produce<4>, produce<5>, produce<6>, produce<7>, produce<8>};
+constexpr decltype(&produce<0>) kProduce[] = {produce<0>, produce<1>, produce<2>,
+                                              produce<3>, produce<4>, produce<5>,
+                                              produce<6>, produce<7>, produce<8>};
 
 void close(Flow& flow, int first, int end) {
   Ints sum = get(flow.sum);

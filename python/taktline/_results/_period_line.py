@@ -45,5 +45,7 @@ class PeriodLineResult(Result):
             ("Wait of backorders", self._time(self.demand.backorder_wait)),
             ("Holding cost", self._rate(self.holding_cost)),
         ]
-        stages = [(stage.name, str(stage.stock), f"{stage.utilization:.4g}") for stage in self.stages]
+        stages = [
+            (stage.name, str(stage.stock), f"{stage.utilization:.4g}") for stage in self.stages
+        ]
         return [Table((), headlines), Table(("Stage", "Stock", "Utilization"), stages)]

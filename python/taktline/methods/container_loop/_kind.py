@@ -34,7 +34,9 @@ def _capacity(loop: ContainerLoop, size: int) -> float:
 def _setting(loop: ContainerLoop) -> tuple[int, int]:
     if loop.container_size is None or loop.cards is None:
         missing = "container_size" if loop.container_size is None else "cards"
-        raise InputError(f"{missing} is missing; give it, or let the design of containers choose it")
+        raise InputError(
+            f"{missing} is missing; give it, or let the design of containers choose it"
+        )
     return loop.container_size, loop.cards
 
 

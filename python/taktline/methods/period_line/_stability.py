@@ -39,7 +39,9 @@ def require_stable(line: PeriodLine, job: Job) -> None:
         capacity = _simulated(line, limits, best, job)
     margin = 2 * (capacity.error or 0.0)
     if min(best, capacity.value - margin) <= rate * (1 + _ROUNDING):
-        raise _unstable(line, capacity, sure=min(best, capacity.value + margin) <= rate or not margin)
+        raise _unstable(
+            line, capacity, sure=min(best, capacity.value + margin) <= rate or not margin
+        )
 
 
 def _steady_rate(line: PeriodLine, limits: Limits, capacities: Sequence[float]) -> float:
