@@ -1,0 +1,1 @@
+"""A controlled line as closed networks of cards, one for each loop."""

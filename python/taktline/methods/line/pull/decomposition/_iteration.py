@@ -1,0 +1,45 @@
+"""The networks and the stand-ins for their stations, solved in turn until they agree."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ...._fixed_point import Iteration, Sweep, iterate
+from ...._job import Job
+from ...._statistics import Array
+from ._layout import Layout
+from ._network import Solution, solve
+
+_TOLERANCE = 1e-7
+
+
+class StandIns(Protocol):
+    """Exponential stations with load-dependent rates, in place of the real ones."""
+
+    def start(self) -> Array: ...
+
+    def rates(self, unknowns: Array) -> tuple[list[Array], float]:
+        """The logarithms of each station's rates, and the slowing of the backlog's queue."""
+
+    def refit(self, unknowns: Array, solution: Solution) -> tuple[Array, float]:
+        """Better unknowns, and any gap that their change does not show."""
+
+
+def settle(layout: Layout, stand_ins: StandIns, job: Job) -> tuple[Solution, Iteration]:
+    count = len(layout.cells)
+    latest: list[Solution] = []
+
+    def sweep(unknowns: Array) -> Sweep:
+        pushes, own = unknowns[:count], unknowns[count:]
+        rates, slowing = stand_ins.rates(own)
+        latest[:] = [solution := solve(layout, rates, pushes, slowing)]
+        refitted, gap = stand_ins.refit(own, solution)
+        image = np.concatenate([solution.pushes, refitted])
+        return Sweep(image, max(gap, float(np.abs(image - unknowns).max())))
+
+    # Too fast a start is safe, and too slow a one could overload the backlog.
+    own = stand_ins.start()
+    rates = stand_ins.rates(own)[0]
+    pushes = [min(rates[j][-1] for j in cell.stations) for cell in layout.cells]
+    iteration = iterate(sweep, np.concatenate([pushes, own]), job, tolerance=_TOLERANCE, most_sweeps=300)
+    return latest[0], iteration

@@ -1,0 +1,156 @@
+"""Exponential stations with load-dependent rates that stand in for the real ones.
+
+Each is given the queue of Kingman's formula, which goes with the variability v, the mean of the
+scvs of its service and of its arrivals. At the line's flow x, a station of capacity c works off a
+queue at the rate x + (c - x) / v. Its rates without a queue are then scaled until its servers are
+as busy as that flow requires. With v = 1 these are the station's own rates.
+"""
+
+import math
+
+import numpy as np
+
+from ...._statistics import Array
+from ._factors import log_sum
+from ._layout import Layout
+from ._network import Solution
+from ._variability import LEAST_VARIABILITY, P, Variability
+
+_LOG_RANGE = 60.0
+
+
+class TwoMoments:
+    """The unknowns are the logarithms of the flow, the slowing, each v and each scale."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.variability = Variability(layout)
+        self.servers = np.array(layout.servers)
+        self.capacities = layout.speeds * self.servers
+        self.cards = np.array([cell.cards for _, cell in layout.each_station()])
+        self.spare = _spare_shares(layout)
+        self.tight = self.spare >= 0
+        for cell in layout.cells:
+            span = slice(cell.stations.start, cell.stations.stop)
+            if self.tight[span.start]:
+                self.capacities[span] = cell.cards / (1 / layout.speeds[span]).sum()
+        self.logs = [np.log(np.arange(1.0, count + 1)) for count in layout.servers]
+
+    def start(self) -> Array:
+        logs = np.log(self.variability.start())
+        flow = -math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
+        demand = self.layout.demand
+        if demand and math.isinf(demand.places):
+            flow = 0.0
+        return np.concatenate([[flow, 0.0], logs, logs / self.servers * ~self.tight])
+
+    def rates(self, unknowns: Array) -> tuple[list[Array], float]:
+        flow, slowing, v, scales = self._unpack(unknowns)
+        speeds, tops = self.layout.speeds, self._tops(flow, v)
+        gains = np.log(tops / self.capacities)
+        levels = np.log(speeds) + np.where(self.tight, gains, scales + gains / self.servers)
+        # Regular arrivals keep the number of busy servers near its mean.
+        steepness = np.where(self.tight, 0.0, 1 / self.variability.peakedness(v) - 1)
+        loads = np.log(np.maximum(flow / speeds, 1.0))
+        rates = []
+        for j, logs in enumerate(self.logs):
+            own = np.full(self.cards[j], math.log(tops[j]))
+            own[: len(logs)] = levels[j] + logs + steepness[j] * (logs - loads[j])
+            rates.append(own)
+        return rates, slowing
+
+    def refit(self, unknowns: Array, solution: Solution) -> tuple[Array, float]:
+        flow, _, v, scales = self._unpack(unknowns)
+        tops = self._tops(flow, v)
+        steps = [
+            0.0 if self.tight[j] else self._imbalance(j, v[j], solution) for j in range(len(v))
+        ]
+        # The flow lowers the top rates, and they the flow: a Newton step allows for that.
+        weights = self._sensitivities(tops, flow)
+        response = weights @ (self.capacities / (self._effective(flow, v) * tops))
+        miss = math.log(min(solution.flow, 1.0) / flow)
+        demand = self.layout.demand
+        fixed = demand is not None and math.isinf(demand.places)
+        flow_image = 0.0 if fixed else min(0.0, math.log(flow) + miss / response)
+
+        fresh, slowing = self.variability.of(solution, flow), 1.0
+        if demand:
+            weights = self._sensitivities(tops, math.exp(solution.pushes[-1]))
+            slowing = weights @ fresh / (weights @ self.variability.facing_demand(solution))
+        image = np.concatenate([[flow_image, math.log(slowing)], np.log(fresh), scales + steps])
+        return image, 0.0 if fixed else abs(miss)
+
+    def _unpack(self, unknowns: Array) -> tuple[float, float, Array, Array]:
+        unknowns = unknowns.clip(-_LOG_RANGE, _LOG_RANGE)
+        logs, scales = unknowns[2:].reshape(2, -1)
+        v = np.maximum(np.exp(logs), LEAST_VARIABILITY)
+        return math.exp(min(unknowns[0], 0.0)), math.exp(unknowns[1]), v, scales
+
+    def _effective(self, flow: float, v: Array) -> Array:
+        """Where no queue can form, a cell as a whole is given its top rate.
+
+        Between two such cells the loss goes with the standard deviation, not with the variance.
+        Many servers at a light load hardly feel their variability at all.
+        """
+        if not self.tight.any():
+            return v
+        spare = self.spare.clip(0)
+        alone = (v / (spare + (1 - spare) * np.sqrt(v))) ** (
+            np.minimum(flow / self.capacities, 1) ** (self.servers - 1)
+        )
+        return np.where(self.tight, alone, v)
+
+    def _tops(self, flow: float, v: Array) -> Array:
+        return flow + np.maximum(self.capacities - flow, 0) / self._effective(flow, v)
+
+    def _sensitivities(self, tops: Array, flow: float) -> Array:
+        """About the share of a change in the flow that is due to each top rate."""
+        weights: Array = tops / (np.maximum(tops - flow, 0) + flow / self.cards) ** 2
+        weights /= weights.sum()
+        return weights
+
+    def _imbalance(self, j: int, v: float, solution: Solution) -> float:
+        """The logarithm of the work of a station's servers over its flow, both without a queue.
+
+        The flow of the states with a queue exceeds their work by (1/v - 1) times the idle
+        capacity. In this form nothing cancels at a bottleneck.
+        """
+        counts, servers = solution.counts[j], self.layout.servers[j]
+        if solution.rests[j] is None:
+            return 0.0
+        low = counts[: servers + 1] - counts[: servers + 1].max()
+        weights, speed = np.exp(low), self.layout.speeds[j]
+        queued = 0.0
+        if len(counts) > len(low):
+            queued = math.exp(log_sum(counts[servers + 1 :]) - log_sum(counts))
+        busy = np.arange(servers + 1)
+        excess = queued * speed * (weights @ busy[::-1]) * (1 / v - 1)
+        work = speed * (weights @ busy)
+        flow = np.exp(low[1:] + solution.rates[j][:servers]).sum()
+        return math.log((work + max(-excess, 0) + 1e-300) / (flow + max(excess, 0) + 1e-300))
+
+
+def _spare_shares(layout: Layout) -> Array:
+    """For the stations of cells in which no part can queue, from 0 to 1: how far the neighbours
+    make up for that with cards beyond their servers. For all others -1."""
+    cells, servers = layout.cells, layout.servers
+    shares = np.full(len(servers), -1.0)
+    for i, cell in enumerate(cells):
+        last = i == len(cells) - 1
+        if cell.cards > min(servers[j] for j in cell.stations) or (layout.nested and not last):
+            continue
+        spare: list[float] = []
+        if i:
+            own = cells[i - 1].cards - layout.nested * cell.cards
+            spare.append(max(0, own - servers[cell.stations.start - 1]))
+        elif layout.supply:
+            spare.append(layout.supply.places)
+        if not last:
+            spare.append(cells[i + 1].cards - servers[cell.stations.stop])
+        elif layout.demand:
+            spare.append(layout.demand.places)
+        if spare:
+            shares[cell.stations.start : cell.stations.stop] = np.mean(
+                [1 - 2 / (each + 2) for each in spare]
+            )
+    return shares
