@@ -71,12 +71,12 @@ def completion_scv(station: Station, horizon: float = math.inf) -> float:
     longer adds to any queue.
     """
     time, work = station.time, work_per_part(station)
-    scv = min(time.scv, 1) + max(time.scv - 1, 0) / (1 + time.scv * time.mean / horizon)
+    scv = min(time.scv, 1) + max(time.scv - 1, 0) / math.hypot(1, time.scv * time.mean / horizon)
     variance = 0.0
     for failure in station.failures:
         up, down = failure.mttf, failure.mttr
         length = down.mean * (1 + down.scv) / 2
-        variance += work / up.mean * down.mean**2 * (up.scv + down.scv) / (1 + length / horizon)
+        variance += work / up.mean * down.mean**2 * (up.scv + down.scv) / math.hypot(1, length / horizon)
     return scv * (1 - station.rework) + station.rework + variance / completion_mean(station) ** 2
 
 

@@ -77,7 +77,7 @@ class TwoMoments:
         if demand:
             weights = self._sensitivities(tops, math.exp(solution.pushes[-1]))
             slowing = weights @ fresh / (weights @ self.variability.facing_demand(solution))
-        image = np.concatenate([[flow_image, math.log(slowing)], np.log(fresh), scales + steps])
+        image = np.concatenate([[flow_image, P["phi"]*math.log(slowing)], np.log(fresh), scales + steps])
         return image, 0.0 if fixed else abs(miss)
 
     def _unpack(self, unknowns: Array) -> tuple[float, float, Array, Array]:

@@ -7,7 +7,7 @@ from ._layout import Layout, completion_scv
 from ._network import Solution
 
 LEAST_VARIABILITY = 1e-4
-P = dict(hz=0.5, reach=30, p=2.0, q=0.5, ak=0.15, an=0.0, z=0.1, cell=1.0, dep=0.0, own=0.0)
+P = dict(hz=1.0,he=.4,p=2.0,q=.5,ak=.05,ak2=.36,fade=0,boost=.12,dep=.5,own=0,an=0,z=.1,phi=.5)
 _RARELY = 1e-3  # the weight of a pacing that would otherwise leave the equations singular
 
 
@@ -16,7 +16,7 @@ class Variability:
         self.layout = layout
         stations = layout.line.stations
         per_station = layout.cards / len(stations)
-        horizon = P["hz"] * per_station * min(len(stations), P["reach"]) / layout.unit
+        horizon = P["hz"] * per_station * len(stations) ** P["he"] / layout.unit
         pairs = zip(stations, layout.shares, strict=False)
         self.servers = np.array(layout.servers)
         self.scvs = np.array([completion_scv(each, horizon) for each, share in pairs])
@@ -28,7 +28,9 @@ class Variability:
     def of(self, solution: Solution, flow: float) -> Array:
         own = 1 + (self.scvs - 1) * self.servers ** -P["own"]
         both = (own + self._arrivals(solution, flow)) / 2
-        return np.maximum(both * self._smoothing(solution), LEAST_VARIABILITY)
+        high = np.maximum(both, 1)
+        both *= (1 - self._smoothing(solution) / high ** P["fade"]) * high ** P["boost"]
+        return np.maximum(both, LEAST_VARIABILITY)
 
     def facing_demand(self, solution: Solution) -> Array:
         """That which a backlog feels: of the Poisson demand, and of the stations in the long run."""
@@ -67,7 +69,7 @@ class Variability:
         loads = np.minimum(flow / (layout.speeds * self.servers), 1)
         imprint = np.maximum(loads ** (P["p"] * self.servers ** P["q"]), 1e-6)
         passing = np.eye(count) - pacing * (1 - imprint)
-        excess = excess * self.servers ** -P["dep"]
+        excess = np.minimum(excess, excess * self.servers ** -P["dep"])
         return np.maximum(1 + np.linalg.solve(passing, pacing @ (imprint * excess)), 0)
 
     def _smoothing(self, solution: Solution) -> Array:
@@ -78,5 +80,6 @@ class Variability:
         between = 4 * hungry * held / (hungry + held + _RARELY) ** 2
         between[-1] = 0
         between *= (1 - hungry[0]) * solution.no_stock
-        share = P["an"] if layout.nested else P["ak"]
-        return np.repeat(1 - share * between / sizes ** P["cell"], sizes)
+        cards = np.array([cell.cards for cell in layout.cells])
+        share = P["an"] if layout.nested else P["ak"] + P["ak2"] * np.minimum(sizes / cards, 1)
+        return np.repeat(share * between, sizes)
