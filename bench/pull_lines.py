@@ -55,3 +55,32 @@ def controlled(seed: int, family: str, cards: tuple[int, ...] = (3, 3, 3, 4, 5, 
 
 def with_backorders(line: tl.Line, rate: float) -> tl.Line:
     return line.replace(demand=tl.Demand(time=tl.Exponential(mean=1 / rate)))
+
+
+def wild(seed: int) -> tl.Line:
+    """Rates that differ by up to 100 times, twin bottlenecks, 1 to 200 cards, any ends."""
+    rng = np.random.default_rng(seed)
+    cells = rng.choice([1, 1, 1, 2, 4], rng.integers(1, 9))
+    rates = 10 ** rng.uniform(0, rng.choice([0, 0.1, 0.5, 2]), cells.sum())
+    if rng.random() < 0.5:
+        rates[rng.choice(len(rates), 2)] = rates.min() * rng.choice([1, 0.7])
+    scvs = rng.choice([0, 0.05, 0.5, 1, 1, 2, 20], rng.integers(1, 4))
+    stations = [
+        tl.Station(
+            time=_time(rng, servers / rate, rng.choice(scvs)),
+            servers=servers,
+            scrap=rng.choice([0, 0, 0, 0, 0.3]),
+        )
+        for servers, rate in zip(rng.choice([1, 1, 1, 1, 2, 4, 30], len(rates)), rates, strict=True)
+    ]
+    each = rng.integers(1, rng.choice([3, 10, 40, 200]), len(cells))
+    policy = rng.choice(["kanban", "echelon"])
+    cards = each if policy == "kanban" else each[::-1].cumsum()[::-1]
+    times = [tl.Exponential(mean=10 ** rng.uniform(-1, 1)) for _ in range(2)]
+    places = rng.choice([0, 3, 1000], 2)
+    return tl.Line(
+        stations,
+        control=tl.Control(str(policy), cards=cards, cells=cells),
+        supply=tl.Supply(time=times[0], buffer=places[0]) if rng.random() < 0.25 else None,
+        demand=tl.Demand(time=times[1], backlog=places[1]) if rng.random() < 0.4 else None,
+    )

@@ -10,7 +10,7 @@ from ...._statistics import Array
 from ._layout import Layout
 from ._network import Solution, solve
 
-_TOLERANCE = 1e-7
+_TOLERANCE, _MOST_SWEEPS = 1e-6, 500
 
 
 class StandIns(Protocol):
@@ -41,5 +41,6 @@ def settle(layout: Layout, stand_ins: StandIns, job: Job) -> tuple[Solution, Ite
     own = stand_ins.start()
     rates = stand_ins.rates(own)[0]
     pushes = [min(rates[j][-1] for j in cell.stations) for cell in layout.cells]
-    iteration = iterate(sweep, np.concatenate([pushes, own]), job, tolerance=_TOLERANCE, most_sweeps=300)
+    start = np.concatenate([pushes, own])
+    iteration = iterate(sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS)
     return latest[0], iteration

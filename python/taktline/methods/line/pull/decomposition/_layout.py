@@ -25,6 +25,10 @@ class Cell:
     stations: range
     cards: int
 
+    @property
+    def span(self) -> slice:
+        return slice(self.stations.start, self.stations.stop)
+
 
 @dataclass(frozen=True)
 class Stream:
@@ -54,6 +58,11 @@ class Layout:
     @property
     def cards(self) -> int:
         return self.cells[0].cards if self.nested else sum(cell.cards for cell in self.cells)
+
+    @property
+    def paced(self) -> bool:
+        """Whether a stream that is never turned away sets the flow, which is then 1."""
+        return any(math.isinf(each.places) for each in (self.supply, self.demand) if each)
 
     def each_station(self) -> Iterator[tuple[int, Cell]]:
         return ((j, cell) for cell in self.cells for j in cell.stations)
@@ -116,7 +125,7 @@ def lay_out(line: Line, method: str) -> Layout:
         if line.buffers[j] < most:
             raise refuse(
                 f"a buffer with fewer places than the {most:,} cards that reach it, "
-                f"got {line.buffers[j]:,}",
+                f"got {line.buffers[j]:,.0f}",
                 f"buffer {j + 1}",
             )
 

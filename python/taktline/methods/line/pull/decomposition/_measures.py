@@ -1,26 +1,25 @@
 """The result of a line from the solution of its networks."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ....._results._estimate import Estimate
-from ....._results._line import DemandResult, LineResult, SupplyResult
+from ....._results._estimate import Estimate, scaled
+from ....._results._line import DemandResult, LineResult
 from ...._statistics import Array
 from ..._capacity import downtime_per_uptime
 from ..._measures import line_result
 from .._measures import TAIL, service, with_stages
+from ._errors import Doubts
 from ._factors import normalised
 from ._layout import Layout
 from ._network import Solution
 
 
 @dataclass(frozen=True)
-class Profile:
-    """The means of a line. Its flow is in the layout's unit."""
-
-    flow: float
+class _Profile:
     busy: Array  # servers, whether they work or are down
     queues: Array
     stock: Array  # after each station
@@ -28,9 +27,8 @@ class Profile:
     no_stock: float  # at the end of the line
 
 
-def profile_of(layout: Layout, solution: Solution) -> Profile:
-    flow = min(solution.flow, 1.0)
-    busy = flow / layout.speeds
+def _profile(layout: Layout, solution: Solution) -> _Profile:
+    busy = solution.flow / layout.speeds
     modelled, queues, stock = np.zeros((3, len(busy)))
     for j, servers in enumerate(layout.servers):
         chances = normalised(solution.counts[j])
@@ -38,10 +36,10 @@ def profile_of(layout: Layout, solution: Solution) -> Profile:
         modelled[j] = chances @ np.minimum(parts, servers)
         queues[j] = chances @ np.maximum(parts - servers, 0)
 
-    # A stand-in may hold its cards for another time than the real server. The cards' waits give way.
+    # A stand-in may hold a card for less or more time than the real server. The waits give way.
     gives = np.ones(len(layout.cells))
     for i, cell in enumerate(layout.cells):
-        span = slice(cell.stations.start, cell.stations.stop)
+        span = cell.span
         waiting = cell.cards - modelled[span].sum()
         if waiting > 1e-9 and not (layout.nested and span.stop < len(busy)):
             gives[i] = max(0.0, cell.cards - busy[span].sum()) / waiting
@@ -57,59 +55,59 @@ def profile_of(layout: Layout, solution: Solution) -> Profile:
     no_stock = solution.no_stock
     if layout.servers[-1] == layout.cells[-1].cards:
         no_stock = max(0.0, no_stock + solution.stocked[-1] * (1 - gives[-1]))
-    return Profile(flow, busy, queues, stock, no_card, no_stock)
-
-
-@dataclass(frozen=True)
-class Doubts:
-    """The errors of the flow, relative to it, and of the parts that wait, relative to those."""
-
-    flow: float | None = None
-    waiting: float | None = None
+    return _Profile(busy, queues, stock, no_card, no_stock)
 
 
 def result_of(
-    layout: Layout,
-    solution: Solution,
-    profile: Profile,
-    doubts: Doubts,
-    method: str,
-    details: dict[str, Any],
+    layout: Layout, solution: Solution, doubts: Doubts, method: str, details: dict[str, Any]
 ) -> LineResult:
-    line = layout.line
+    line, profile = layout.line, _profile(layout, solution)
+    means = np.column_stack([profile.busy + profile.queues, profile.stock])
 
-    def of_flow(value: float, share_of: float | None = None) -> Estimate:
-        size = value if share_of is None else share_of
-        return Estimate(float(value), None if doubts.flow is None else float(size * doubts.flow))
+    def with_flow(value: float) -> Estimate:
+        return scaled(Estimate(1.0, doubts.flow), float(value))
+
+    def waiting(parts: float) -> Estimate:
+        return Estimate(float(parts), doubts.of_place(float(parts)))
 
     def inventory(weights: Array) -> Estimate:
-        means = np.column_stack([profile.busy + profile.queues, profile.stock])
-        return Estimate(float((weights * means).sum()), None)
+        """The weight that all places share has the error of the WIP, which is smaller."""
+        value, common = float((weights * means).sum()), float(weights.min())
+        own = weights - common
+        errors = [scaled(waiting(x), w).error for x, w in zip(means[own > 0], own[own > 0], strict=True)]
+        if common:
+            errors.append(scaled(Estimate(1.0, doubts.wip), common * means.sum()).error)
+        known = [error for error in errors if error is not None]
+        return Estimate(value, float(sum(known)) if len(known) == len(errors) else None)
 
     servers = []
     for station, busy in zip(line.stations, profile.busy, strict=True):
         working = busy / (1 + downtime_per_uptime(station))
-        idle = of_flow(max(0.0, station.servers - busy), busy)
-        servers.append([of_flow(working), Estimate(0.0, 0.0), idle, of_flow(busy - working)])
-    raw = profile.no_card * solution.raw.mean if solution.raw else 0.0
-    levels = [Estimate(float(x), None) for x in (raw, *(profile.stock[:-1] + profile.queues[1:]))]
-    wip = inventory(np.ones((len(servers), 2)))
-    starts = of_flow(profile.flow * layout.unit)
+        starved = Estimate(max(0.0, station.servers - float(busy)), with_flow(busy).error)
+        servers.append([with_flow(working), with_flow(0.0), starved, with_flow(busy - working)])
+    raw = Estimate(float(profile.no_card * solution.raw.mean) if solution.raw else 0.0, None)
+    levels = [raw, *map(waiting, profile.stock[:-1] + profile.queues[1:])]
+    wip = inventory(np.ones_like(means))
+    starts = with_flow(solution.flow * layout.unit)
     result = line_result(line, method, starts, servers, levels, wip, details)
-    return with_stages(line, result, inventory, _service(layout, solution, profile))
+    return with_stages(line, result, inventory, _service(layout, solution, profile, doubts))
 
 
-def _service(layout: Layout, solution: Solution, profile: Profile) -> DemandResult | None:
+def _service(
+    layout: Layout, solution: Solution, profile: _Profile, doubts: Doubts
+) -> DemandResult | None:
+    """Poisson demands find the line in its average state. No error is known for a backlog."""
     demand, backlog = layout.demand, solution.backlog
     if not (demand and backlog):
         return None
-    no_stock = profile.no_stock
-    lost = max(0.0, 1 - profile.flow / demand.rate) if backlog.full else 0.0
-    no_stock = max(no_stock, lost) if demand.places else lost
+    served = scaled(Estimate(1.0, doubts.flow), float(solution.flow / demand.rate))
+    lost = max(0.0, 1 - served.value) if math.isfinite(demand.places) else 0.0
+    no_stock = float(max(profile.no_stock, lost)) if demand.places else lost
+    unknown = None if demand.places else 0.0
     return service(
         float(demand.rate * layout.unit * layout.shares[-1]),
-        Estimate(no_stock - lost, None),
-        Estimate(lost, None),
-        Estimate(no_stock * backlog.mean, None),
-        [Estimate(no_stock * backlog.above(n), None) for n in range(TAIL)],
+        Estimate(no_stock - lost, unknown),
+        Estimate(lost, served.error),
+        Estimate(no_stock * backlog.mean, unknown),
+        [Estimate(no_stock * backlog.above(n), None) for n in range(int(min(TAIL, demand.places)))],
     )

@@ -1,16 +1,69 @@
 """The decompositions of a controlled line as methods."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from ....._errors import MethodError
 from ....._results._line import LineResult
+from ....._wording import counted, shown
 from .....models._line import Line
 from ...._job import Job
-from ._iteration import settle
-from ._layout import lay_out
-from ._marie import Marie
-from ._measures import Doubts, profile_of, result_of
+from ._errors import Doubts, doubts_of
+from ._iteration import StandIns, settle
+from ._layout import Layout, lay_out
+from ._marie import Marie, require_few_servers
+from ._measures import result_of
+from ._network import Solution
 from ._two_moments import TwoMoments
 
+METHOD, PUBLISHED = "decomposition", "koukoumialos"
 
-def decompose(line, job, marie=False):
-    layout = lay_out(line, "decomposition")
-    solution, iteration = settle(layout, Marie(layout, job) if marie else TwoMoments(layout), job)
-    return result_of(layout, solution, profile_of(layout, solution), Doubts(), "decomposition", iteration.report(job)|{"over": solution.backlog and solution.backlog.overloaded})
+
+def admit(line: Line) -> None:
+    lay_out(line, METHOD)
+
+
+def decompose(line: Line, job: Job) -> LineResult:
+    if job.options.width:
+        raise MethodError("the decomposition of a controlled line does not take the option width")
+    layout = lay_out(line, METHOD)
+    fitted = [
+        j
+        for j, station in enumerate(line.stations)
+        if station.failures or (station.time.scv and not station.time._phase_count())
+    ]
+    solution, details = _solve(layout, TwoMoments(layout), fitted, METHOD, job)
+    details["summary"] += " Errors are estimates of the model's."
+    doubts = doubts_of(layout, solution.flow, details["gap"])
+    return result_of(layout, solution, doubts, METHOD, details)
+
+
+def admit_published(line: Line) -> None:
+    require_few_servers(lay_out(line, PUBLISHED), PUBLISHED)
+
+
+def decompose_as_published(line: Line, job: Job) -> LineResult:
+    layout = lay_out(line, PUBLISHED)
+    stations = Marie(layout, job)
+    solution, details = _solve(layout, stations, stations.fitted, PUBLISHED, job)
+    return result_of(layout, solution, Doubts(), PUBLISHED, details)
+
+
+def _solve(
+    layout: Layout, stand_ins: StandIns, fitted: Sequence[int], method: str, job: Job
+) -> tuple[Solution, dict[str, Any]]:
+    solution, iteration = settle(layout, stand_ins, job)
+    for noun, queue in (("supply", solution.raw), ("demand", solution.backlog)):
+        if queue and queue.overloaded:
+            raise MethodError(
+                f"the line can follow this {noun}, but so narrowly that method {shown(method)}, "
+                "which puts its capacity a little too low, finds no steady state",
+                (noun,),
+            )
+    labels = [layout.line._label(j) for j in fitted]
+    if labels:
+        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
+        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments")
+    loops = len(layout.cells)
+    summary = f"{counted(loops, 'closed network')} of cards."
+    return solution, iteration.report(job) | {"summary": summary, "loops": loops, "fitted": labels}

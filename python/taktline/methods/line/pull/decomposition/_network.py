@@ -88,7 +88,7 @@ class Solution:
     raw: Queue | None
     backlog: Queue | None
     no_stock: float  # 1 - stocked[-1], without cancellation
-    flow: float
+    flow: float  # at most 1
 
 
 def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float) -> Solution:
@@ -119,7 +119,7 @@ def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float)
     node = raw.factor(supply, cells[0].cards) if raw and supply else None
     if node is not None:
         hungry[0] = normalised(node + pulls[0][::-1])[1:].sum()
-    rests, no_stock, flows = [], 1.0, []
+    rests, no_stock = [], 1.0
     for i, cell in enumerate(cells):
         for j in cell.stations:
             rests.append(joined(node, afters[j]))
@@ -139,12 +139,14 @@ def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float)
         stocked[i], stock[i] = chances[1:].sum(), chances @ np.arange(len(chances))
 
     counts = [_counts(factor, rest) for factor, rest in zip(factors, rests, strict=True)]
-    for cell in cells:
-        j = cell.stations[0]
-        flows.append(log_sum(counts[j][1:] + rates[j]) - log_sum(counts[j]))
-    flow = math.exp(sum(flows) / len(flows))
-    if demand and backlog and backlog.log_ratio < 0:  # else the loss is too near 1 to subtract
-        flow = demand.rate * (1 - no_stock * backlog.full)
+    if layout.paced:
+        flow = 1.0
+    elif demand and backlog and backlog.log_ratio < 0:  # else the loss may be too near 1
+        flow = min(1.0, demand.rate * (1 - no_stock * backlog.full))
+    else:
+        heads = (cell.stations[0] for cell in cells)
+        flows = [log_sum(counts[j][1:] + rates[j]) - log_sum(counts[j]) for j in heads]
+        flow = math.exp(min(0.0, sum(flows) / len(flows)))
     return Solution(
         rates, rests, counts, images, hungry, stocked, stock, raw, backlog, no_stock, flow
     )

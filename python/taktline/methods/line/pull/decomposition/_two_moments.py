@@ -14,7 +14,7 @@ from ...._statistics import Array
 from ._factors import log_sum
 from ._layout import Layout
 from ._network import Solution
-from ._variability import LEAST_VARIABILITY, P, Variability
+from ._variability import Variability
 
 _LOG_RANGE = 60.0
 
@@ -30,19 +30,19 @@ class TwoMoments:
         self.cards = np.array([cell.cards for _, cell in layout.each_station()])
         self.spare = _spare_shares(layout)
         self.tight = self.spare >= 0
+        self.pooling = np.ones(len(self.servers))  # the scv of a cell's time over its stations'
         for cell in layout.cells:
-            span = slice(cell.stations.start, cell.stations.stop)
-            if self.tight[span.start]:
-                self.capacities[span] = cell.cards / (1 / layout.speeds[span]).sum()
+            if self.tight[cell.stations[0]]:
+                times = 1 / layout.speeds[cell.span]
+                self.capacities[cell.span] = cell.cards / times.sum()
+                self.pooling[cell.span] = (times**2).sum() / times.sum() ** 2
         self.logs = [np.log(np.arange(1.0, count + 1)) for count in layout.servers]
 
     def start(self) -> Array:
         logs = np.log(self.variability.start())
         flow = -math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
-        demand = self.layout.demand
-        if demand and math.isinf(demand.places):
-            flow = 0.0
-        return np.concatenate([[flow, 0.0], logs, logs / self.servers * ~self.tight])
+        scales = np.where(self.tight, 0.0, logs / self.servers)
+        return np.concatenate([[0.0 if self.layout.paced else flow, 0.0], logs, scales])
 
     def rates(self, unknowns: Array) -> tuple[list[Array], float]:
         flow, slowing, v, scales = self._unpack(unknowns)
@@ -68,22 +68,21 @@ class TwoMoments:
         # The flow lowers the top rates, and they the flow: a Newton step allows for that.
         weights = self._sensitivities(tops, flow)
         response = weights @ (self.capacities / (self._effective(flow, v) * tops))
-        miss = math.log(min(solution.flow, 1.0) / flow)
-        demand = self.layout.demand
-        fixed = demand is not None and math.isinf(demand.places)
-        flow_image = 0.0 if fixed else min(0.0, math.log(flow) + miss / response)
+        miss = math.log(solution.flow / flow)
+        flow_image = min(0.0, math.log(flow) + miss / response)
 
-        fresh, slowing = self.variability.of(solution, flow), 1.0
-        if demand:
+        # A backlog grows and shrinks with the demand's variability as well as the line's. Half of
+        # the difference, in logarithms, has already reached the stations with their arrivals.
+        fresh, slowing = self.variability.of(solution, flow), 0.0
+        if self.layout.demand:
             weights = self._sensitivities(tops, math.exp(solution.pushes[-1]))
-            slowing = weights @ fresh / (weights @ self.variability.facing_demand(solution))
-        image = np.concatenate([[flow_image, P["phi"]*math.log(slowing)], np.log(fresh), scales + steps])
-        return image, 0.0 if fixed else abs(miss)
+            slowing = math.log(weights @ fresh / (weights @ self.variability.facing_demand)) / 2
+        return np.concatenate([[flow_image, slowing], np.log(fresh), scales + steps]), abs(miss)
 
     def _unpack(self, unknowns: Array) -> tuple[float, float, Array, Array]:
         unknowns = unknowns.clip(-_LOG_RANGE, _LOG_RANGE)
         logs, scales = unknowns[2:].reshape(2, -1)
-        v = np.maximum(np.exp(logs), LEAST_VARIABILITY)
+        v = np.maximum(np.exp(logs), self.variability.least)
         return math.exp(min(unknowns[0], 0.0)), math.exp(unknowns[1]), v, scales
 
     def _effective(self, flow: float, v: Array) -> Array:
@@ -94,10 +93,9 @@ class TwoMoments:
         """
         if not self.tight.any():
             return v
-        spare = self.spare.clip(0)
-        alone = (v / (spare + (1 - spare) * np.sqrt(v))) ** (
-            np.minimum(flow / self.capacities, 1) ** (self.servers - 1)
-        )
+        spare, pooled = self.spare.clip(0), v * self.pooling
+        crowding = np.minimum(flow / self.capacities, 1) ** (self.servers - 1)
+        alone = (pooled / (spare + (1 - spare) * np.sqrt(pooled))) ** crowding
         return np.where(self.tight, alone, v)
 
     def _tops(self, flow: float, v: Array) -> Array:
@@ -132,7 +130,8 @@ class TwoMoments:
 
 def _spare_shares(layout: Layout) -> Array:
     """For the stations of cells in which no part can queue, from 0 to 1: how far the neighbours
-    make up for that with cards beyond their servers. For all others -1."""
+    make up for that with cards beyond their servers. For all others -1, as also for a cell with
+    no neighbour but streams that cannot wait, whose flow depends on the mean times alone."""
     cells, servers = layout.cells, layout.servers
     shares = np.full(len(servers), -1.0)
     for i, cell in enumerate(cells):
@@ -143,14 +142,12 @@ def _spare_shares(layout: Layout) -> Array:
         if i:
             own = cells[i - 1].cards - layout.nested * cell.cards
             spare.append(max(0, own - servers[cell.stations.start - 1]))
-        elif layout.supply:
+        elif layout.supply and layout.supply.places:
             spare.append(layout.supply.places)
         if not last:
             spare.append(cells[i + 1].cards - servers[cell.stations.stop])
-        elif layout.demand:
+        elif layout.demand and layout.demand.places:
             spare.append(layout.demand.places)
         if spare:
-            shares[cell.stations.start : cell.stations.stop] = np.mean(
-                [1 - 2 / (each + 2) for each in spare]
-            )
+            shares[cell.span] = np.mean([1 - 2 / (each + 2) for each in spare])
     return shares
