@@ -114,7 +114,7 @@ class TwoMoments:
         capacity. In this form nothing cancels at a bottleneck.
         """
         counts, servers = solution.counts[j], self.layout.servers[j]
-        if solution.rests[j] is None:
+        if solution.rests[j] is None and len(counts) > servers + 1:  # it always has a queue
             return 0.0
         low = counts[: servers + 1] - counts[: servers + 1].max()
         weights, speed = np.exp(low), self.layout.speeds[j]
