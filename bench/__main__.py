@@ -3,10 +3,13 @@
 import argparse
 import importlib
 import platform
+from pathlib import Path
 
 from .figures import Figures
 
-SUITES = ("simulation", "exact", "decomposition", "cyclic", "pull", "periods")
+SUITES = sorted(
+    path.stem for path in Path(__file__).parent.glob("*.py") if "\ndef run(" in path.read_text()
+)
 
 
 def main() -> None:

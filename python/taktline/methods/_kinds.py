@@ -10,9 +10,13 @@ from .cyclic_line._kind import CYCLIC_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
 
-KINDS: dict[str, Kind[Any]] = {
-    kind.name: kind for kind in (LINE, CYCLIC_LINE, PERIOD_LINE, CONTAINER_LOOP)
-}
+_ALL: list[Kind[Any]] = [
+    LINE,
+    CYCLIC_LINE,
+    PERIOD_LINE,
+    CONTAINER_LOOP,
+]
+KINDS = {kind.name: kind for kind in _ALL}
 
 
 def kind_of(model: object) -> Kind[Any]:
