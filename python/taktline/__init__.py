@@ -39,6 +39,7 @@ from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
 from .models._line import Line, Supply
 from .models._model import Model
+from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._station import Failure, Station
@@ -72,6 +73,7 @@ __all__ = [
     "MarkovChain",
     "MethodError",
     "Model",
+    "Pallets",
     "PeriodControl",
     "PeriodLine",
     "PeriodLineResult",

@@ -1,6 +1,7 @@
 """Results as tables, in plain text and in HTML."""
 
 import html
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,25 @@ class Table:
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+
+class Tabulated(ABC):
+    """An answer that prints as text and shows as HTML in a notebook."""
+
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @abstractmethod
+    def _tables(self) -> list[Table]: ...
+
+    @abstractmethod
+    def _notes(self) -> list[str]: ...
+
+    def __str__(self) -> str:
+        return as_text(self._title(), self._tables(), self._notes())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._title(), self._tables(), self._notes())
 
 
 def as_text(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """What every distribution can do."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,14 @@ class Distribution(Record):
         asked = _Sampling(count=count, seed=seed)
         require_memory(8 * asked.count, f"{asked.count:,} samples")
         return self._law().sample(asked.count, asked.seed, instruction_set(), lambda: None)
+
+    def _scaled(self, factor: float) -> Self:
+        """That of `factor` times the time."""
+        times, rates = ("value", "mean", "low", "high", "values"), ("rates", "generator")
+        return self.replace(
+            **{key: (np.array(each) * factor).tolist() for key, each in self if key in times},
+            **{key: (np.array(each) / factor).tolist() for key, each in self if key in rates},
+        )
 
     @abstractmethod
     def _law(self) -> _core.Law:

@@ -1,11 +1,10 @@
 """What the results of all kinds of model share."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
-from .._tables import Table, as_html, as_text
+from .._tables import Tabulated
 from ._estimate import Estimate, scaled
 
 FORMAT = 1
@@ -32,7 +31,7 @@ def _plain(value: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(ABC):
+class Result(Tabulated):
     """The answer of `evaluate`.
 
     `method` is the one that ran, `warnings` holds every doubt about the answer, and `details` says
@@ -50,15 +49,6 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data for JSON."""
         return {"format": FORMAT, **_plain(self)}
-
-    def __str__(self) -> str:
-        return as_text(self._title(), self._tables(), self._notes())
-
-    def _repr_html_(self) -> str:
-        return as_html(self._title(), self._tables(), self._notes())
-
-    @abstractmethod
-    def _tables(self) -> list[Table]: ...
 
     def _title(self) -> str:
         return self.name or self.kind.capitalize()

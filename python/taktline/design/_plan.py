@@ -1,12 +1,12 @@
 """What every search returns."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Literal, Self, TypeVar
 
 from .._results._estimate import Estimate
 from .._results._result import FORMAT, Result, _plain
-from .._tables import Table, as_html, as_text
+from .._tables import Table, Tabulated
 from ..models._model import Model
 
 ModelT = TypeVar("ModelT", bound=Model[Any], covariant=True)
@@ -17,7 +17,7 @@ Measure = Literal["throughput", "lead_time", "holding_cost"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Generic[ModelT, ResultT]):
+class Plan(Tabulated, Generic[ModelT, ResultT]):
     """The best design that a search found.
 
     Attributes:
@@ -30,6 +30,7 @@ class Plan(Generic[ModelT, ResultT]):
         gain_in: The field of the result that the gain is in: "throughput", "lead_time" or
             "holding_cost".
         proven: Whether it is certain that no other choice is better.
+        met: Whether it reaches the target, if there was one.
         stopped: Whether the time limit or Ctrl-C ended the search, so that this is the best so far.
         warnings: Every doubt about the plan, those about its result included.
         details: How it was found. They do not count when plans are compared.
@@ -41,6 +42,7 @@ class Plan(Generic[ModelT, ResultT]):
     gain: Estimate | None
     gain_in: Measure = "throughput"
     proven: bool
+    met: bool | None = None
     stopped: bool = False
     warnings: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict, compare=False)
@@ -53,20 +55,25 @@ class Plan(Generic[ModelT, ResultT]):
             "gain": _plain(self.gain),
             "gain_in": self.gain_in,
             "proven": self.proven,
+            "met": self.met,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
             "details": _plain(self.details),
             "result": self.result.to_dict(),
         }
 
-    def __str__(self) -> str:
-        return as_text(self.result._title(), self._tables(), self._notes())
+    def _unmet(self, target: float, reason: str) -> Self:
+        made = getattr(self.result, "throughput", None)
+        doubt = f"the target of {target:g} cannot be reached: {reason}; this plan makes {made}"
+        return replace(self, met=False, proven=False, warnings=(*self.warnings, doubt))
 
-    def _repr_html_(self) -> str:
-        return as_html(self.result._title(), self._tables(), self._notes())
+    def _title(self) -> str:
+        return self.result._title()
 
     def _tables(self) -> list[Table]:
         unproven = "The best so far" if self.stopped else "The best found, not proven"
+        if self.met is False:
+            unproven = "Short of the target"
         rows = [
             (
                 key.replace("_", " ").capitalize(),

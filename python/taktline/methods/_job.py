@@ -1,9 +1,12 @@
 """One call of `evaluate`: its options, its clock and its doubts."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from .._distributions._base import Seed
@@ -55,6 +58,16 @@ class OutOfTime(ComputationError):
     """The time limit has passed."""
 
 
+@dataclass(frozen=True)
+class Run:
+    """The lengths of a simulation, with which that of another model can keep in step."""
+
+    warm_up: int  # parts in each replication
+    parts: int  # in all
+    work: float  # for one part
+    throughputs: Callable[[], NDArray[np.float64]]  # of each replication
+
+
 @dataclass
 class Job:
     options: Options
@@ -62,6 +75,8 @@ class Job:
     began: float = field(default_factory=time.monotonic)
     warnings: list[str] = field(default_factory=list)
     progress: Progress = field(default=Progress("Starting"))
+    like: Run | None = None  # a simulation is to have these lengths, and no doubts about them
+    run: Run | None = None  # the simulation that was made
 
     @property
     def threads(self) -> int:
@@ -80,7 +95,7 @@ class Job:
         """A job for an auxiliary computation, on the same clock and with doubts of its own."""
         shared = self.options
         kept = Options(threads=shared.threads, time_limit=shared.time_limit, **options)
-        return replace(self, options=kept, warnings=[])
+        return replace(self, options=kept, warnings=[], like=None)
 
     def report(self, task: str, done: float | None = None) -> None:
         self.progress = Progress(task, done)

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .. import _core
 from .._errors import InputError
 from .._results._estimate import Estimate
 from .._wording import roughly
-from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime
+from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime, Run
 from ._statistics import Array, quantile
 from ._warm_up import SEGMENTS, settled
 
@@ -55,6 +56,10 @@ def simulate(experiment: Experiment, job: Job) -> Outcome:
     return _Driver(experiment, job).run()
 
 
+def _throughputs(throughput: Callable[[Array], Estimate], totals: Array) -> Array:
+    return np.array([throughput(np.broadcast_to(row, totals.shape)).value for row in totals])
+
+
 class _Driver:
     def __init__(self, experiment: Experiment, job: Job) -> None:
         self.experiment = experiment
@@ -68,17 +73,19 @@ class _Driver:
         self.parts = 0  # in `totals`
 
     def run(self) -> Outcome:
-        options = self.job.options
+        options, like = self.job.options, self.job.like
         if options.parts:
             self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
-        warm_up, is_settled, latest = self._warm_up()
+        warm_up, is_settled, latest = self._warm_up_as(like) if like else self._warm_up()
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
             scale = self.experiment.lead_time(latest).value or 1.0
             self.experiment.replications.record_lead_times(scale)
 
         try:
-            if options.parts:
+            if like:
+                self._extend(max(1, like.parts // REPLICATIONS))
+            elif options.parts:
                 self._run_for(options.parts)
             else:
                 self._run_to_precision(warm_up if is_settled else warm_up // 8)
@@ -108,6 +115,8 @@ class _Driver:
             self.unit: self.parts,
             f"warm_up_{self.unit}": warm_up * REPLICATIONS,
         }
+        throughputs = partial(_throughputs, self.experiment.throughput, self.totals)
+        self.job.run = Run(warm_up, self.parts, self.experiment.work, cache(throughputs))
         return Outcome(self.totals, self.parts, quantiles, details)
 
     def _advance(self, parts: Any) -> Array:
@@ -141,11 +150,22 @@ class _Driver:
             segments = list(history[0::2] + history[1::2])
             length *= 2
 
-        # Replications of a periodic system would all stop at one point of its cycle, and agree on
-        # a wrong rate. So each goes on for a different while.
-        spread = np.arange(self.engines) * (math.sqrt(5) - 1) / 2 % 1
-        self._advance(spread * min(parts / 4, self.chunk))
+        self._stagger(parts)
         return parts, is_settled, history[-1]
+
+    def _warm_up_as(self, like: Run) -> tuple[int, bool, Array]:
+        self.job.report("Warming up")
+        totals = self._advance(like.warm_up)[0]
+        self._stagger(like.warm_up)
+        return like.warm_up, True, totals
+
+    def _stagger(self, warm_up: int) -> None:
+        """Runs each replication on for a different while.
+
+        Those of a periodic system would all stop at one point of its cycle, and agree on a bias.
+        """
+        spread = np.arange(self.engines) * (math.sqrt(5) - 1) / 2 % 1
+        self._advance(spread * min(warm_up / 4, self.chunk))
 
     def _extend(self, length: int) -> None:
         """Runs each replication on to `length` measured parts."""

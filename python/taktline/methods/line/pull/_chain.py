@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _core
-from ...._errors import MethodError
 from ....models._line import Line
 from ....models._station import Station
 from ... import _steady_state

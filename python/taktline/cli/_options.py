@@ -1,0 +1,24 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ModelFile = Annotated[Path, Argument(metavar="FILE", help="A model.")]
+Seed = Annotated[int, Option(help="Of the random numbers.")]
+Threads = Annotated[int | None, Option(help="The most to use (default: one a core).")]
+AsJson = Annotated[bool, Option("--json", help="Print the answer as JSON.")]
+
+SearchMethod = Annotated[
+    str, Option(help="How to compare designs: auto, exact, decomposition or simulation.")
+]
+SearchPrecision = Annotated[
+    float | None, Option(help="Of simulated throughputs. Also sets the effort of the search.")
+]
+SearchTimeLimit = Annotated[
+    float | None, Option(help="In seconds. Then, as at Ctrl-C, print the best so far.")
+]
+SavePlan = Annotated[
+    Path | None, Option("--output", "-o", help="Also save the new model to this file.")
+]
