@@ -115,13 +115,13 @@ def test_a_plan_that_is_worse_or_at_a_limit_says_so():
 
 def test_an_unstable_loop_is_named_with_its_capacity():
     # 0.6 + 6 * 0.2 / 3 is 1, though not in binary.
-    with pytest.raises(tl.UnstableError, match="capacity of 6, .* at least 4, got 3"):
+    with pytest.raises(tl.UnstableError, match=r"capacity of 6, .* at least 4, got 3"):
         tl.evaluate(loop(6, 0.2, 3, 5), method="kim")
     assert tl.design.containers(loop(6, 0.2, 3, 5)).gain is None
     for search in (tl.evaluate, tl.design.containers):
         with pytest.raises(tl.UnstableError, match="even with no setups is 10,"):
             search(loop(10, 0, 5, 1))
-        with pytest.raises(tl.UnstableError, match="containers of 1,000,000,000 parts is 0.001,"):
+        with pytest.raises(tl.UnstableError, match=r"containers of 1,000,000,000 parts is 0\.001,"):
             search(loop(5, 1e12 - 1e8, 5, 1))
 
 

@@ -8,8 +8,9 @@ import pytest
 
 import taktline as tl
 from lines import EXAMPLES, ROOT
-from period_lines import CAPACITY, five_stages
+from period_lines import CAPACITY, five_stages, job
 from taktline import _core
+from taktline.methods.period_line._stability import require_stable
 
 PAPER = json.loads((ROOT / "tests/data/period_lines.json").read_text())
 PLAN = {"forecast": 4, "safety_stock": 5}
@@ -117,10 +118,10 @@ def test_the_time_limit_ends_a_long_run():
 @pytest.mark.parametrize(
     ("line", "capacity", "tolerance"),
     [
-        # The first three are from a separate program.
+        # The first is from a separate simulation, and the next two from exact chains.
         (five_stages("kanban", cards=[7, 7, 16, 20, 20]), 3.37, 0.01),
-        (five_stages("conwip", cards=14), 3.36, 0.01),
-        (five_stages("conwip", cards=15), 3.4995, 0.0003),
+        (five_stages("conwip", cards=14), 3.36122, 0.004),
+        (five_stages("conwip", {3: 0.499, 4: 0.501}, cards=15), 3.50041, 0.0003),
         (five_stages("kanban", cards=[1] * 5), 0.5, 0),
         (five_stages("conwip", cards=1), 0.25, 0),
         (five_stages("base-stock", 4, stocks=[9] * 5), 4, 0),
@@ -136,6 +137,13 @@ def test_an_unstable_design_is_named_with_its_capacity(line, capacity, tolerance
         tl.evaluate(line, threads=1)
     named = re.search(r"capacity of ([\d.]+)", str(caught.value))[1]
     assert float(named) == pytest.approx(capacity, abs=tolerance)
+
+
+def test_a_design_that_only_just_keeps_up_is_let_through():
+    line = five_stages("conwip", cards=15)  # it carries 3.50041
+    require_stable(line, job())
+    with pytest.raises(tl.UnstableError, match=r"3.5004 a period cannot be told from"):
+        require_stable(line.replace(demand={3: 0.4996, 4: 0.5004}), job())
 
 
 def test_large_buffers_that_fill_slowly_are_not_taken_for_a_lack_of_capacity():
