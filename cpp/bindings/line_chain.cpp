@@ -1,6 +1,8 @@
 #include <pybind11/eigen.h>
 
 #include "bindings/bindings.h"
+#include "chains/pallet_chain.h"
+#include "chains/pull_chain.h"
 #include "chains/window.h"
 
 namespace taktline {
@@ -19,6 +21,14 @@ Phases make_phases(const Steps& start, const std::vector<Steps>& steps) {
   return phases;
 }
 
+template <class Built, class... Layout>
+std::unique_ptr<Built> build(const std::vector<PhaseStation>& stations, const Layout&... layout,
+                             const py::object& poll) {
+  return without_gil(poll, [&](Interrupt& interrupt) {
+    return std::make_unique<Built>(stations, layout..., interrupt);
+  });
+}
+
 }  // namespace
 
 void register_line_chain(py::module_& module) {
@@ -29,11 +39,7 @@ void register_line_chain(py::module_& module) {
                     bool>());
 
   py::class_<LineChain>(module, "LineChain")
-      .def(py::init([](const std::vector<PhaseStation>& stations, const py::object& poll) {
-        return without_gil(poll, [&](Interrupt& interrupt) {
-          return std::make_unique<LineChain>(stations, interrupt);
-        });
-      }))
+      .def(py::init(&build<LineChain>))
       .def_property_readonly("generator", &LineChain::generator)
       .def("solve",
            [](const LineChain& chain, const SolverOptions& options, const py::object& poll) {
@@ -43,6 +49,19 @@ void register_line_chain(py::module_& module) {
       .def("station_table", &LineChain::station_table)
       .def("marginals", &LineChain::marginals, py::call_guard<py::gil_scoped_release>())
       .def("coordinates", &LineChain::coordinates, py::call_guard<py::gil_scoped_release>());
+
+  py::class_<PullLayout>(module, "PullLayout")
+      .def(py::init<std::vector<CardLoop>, bool, bool, std::int64_t, std::int64_t>());
+  py::class_<PullChain, LineChain>(module, "PullChain")
+      .def(py::init(&build<PullChain, PullLayout>))
+      .def("at_gate", [](const PullChain& chain, int gate, const py::object& poll) {
+        return without_gil(poll,
+                           [&](Interrupt& interrupt) { return chain.at_gate(gate, interrupt); });
+      });
+
+  py::class_<PalletLayout>(module, "PalletLayout").def(py::init<Key, Key, std::vector<Key>>());
+  py::class_<PalletChain, LineChain>(module, "PalletChain")
+      .def(py::init(&build<PalletChain, PalletLayout>));
 
   py::class_<Window, LineChain>(module, "Window")
       .def(py::init([](const std::vector<PhaseStation>& stations, int shared_upstream,

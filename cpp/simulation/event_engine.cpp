@@ -1,148 +1,82 @@
 #include "simulation/event_engine.h"
 
-#include <utility>
-
-#include "runtime/interrupt.h"
-#include "simulation/clocks.h"
-#include "simulation/fifo.h"
-#include "simulation/station_draws.h"
+#include "simulation/event_loop.h"
+#include "simulation/gates.h"
+#include "simulation/pallet_engine.h"
 
 namespace taktline {
 namespace {
 
-// What a server does, or would do if it were not down.
-enum Activity : std::uint32_t { working, blocked, idle };
-constexpr int kNoFailure = -1;
+using namespace events;
 
-struct Station;
+// An open line. With kPlain its supply is saturated. With kPull it has a control, and a server
+// takes only parts that have passed its gate.
+template <bool kPlain, bool kPull>
+class OpenLine final : public EventLoop<OpenLine<kPlain, kPull>, kPlain> {
+  using Loop = EventLoop<OpenLine, kPlain>;
+  using Loop::counts_, Loop::epoch_, Loop::line_, Loop::stations_;
+  using Loop::depart, Loop::is_down, Loop::rest, Loop::set_own;
+  friend Loop;
 
-struct Server {
-  Station* station;
-  std::uint32_t clock;
-  Activity activity = idle;
-  double since = 0;  // of the last change that was accounted for
-  double born = 0;   // when the part that it holds began its first operation
-  // The rest is kept up only where the station can fail.
-  bool down = false;
-  int next_failure = kNoFailure;  // the mode whose failure the clock is set for
-  double work_left = 0;
-  std::vector<double> uptime_left;
-};
+  static constexpr std::size_t kDemandClock = 0, kSupplyClock = kPull;
 
-// A station and the buffer before it.
-struct Station {
-  Station(const LineSpec& line, std::size_t index, const Source& source)
-      : places(line.stations[index].places),
-        first(index == 0),
-        saturated(first && !line.supply),
-        last(index + 1 == line.stations.size()),
-        fails(!line.stations[index].failures.empty()),
-        rework(line.stations[index].rework),
-        rejects(rework + line.stations[index].scrap),
-        draws(line, index, source) {}
-
-  std::uint64_t places;
-  bool first, saturated, last, fails;
-  double rework, rejects;  // rejects: rework or scrap
-  double waiting = 0;      // the times at which parts left the buffer, less those of their coming
-  Fifo<double> buffer;     // of the parts' birth times
-  Fifo<Server*> idle_servers;
-  Fifo<Server*> held;                         // the blocked servers of the station before
-  double up_time[3] = {}, down_time[3] = {};  // by activity
-  StationDraws draws;
-};
-
-// With kPlain, no station fails, scraps or reworks and the supply is saturated.
-template <bool kPlain>
-class EventEngine final : public Engine {
  public:
-  EventEngine(std::shared_ptr<const LineSpec> line, const Source& source)
-      : Engine(source, 1),
-        line_(std::move(line)),
-        supply_(supply_draws(*line_, source_)),
-        supply_clock_(count_servers(*line_)),
-        clocks_(supply_clock_ + !kPlain),
-        servers_(supply_clock_) {
-    stations_.reserve(line_->stations.size());
-    std::uint32_t clock = supply_clock_;
-    for (std::size_t j = 0; j < line_->stations.size(); ++j) {
-      Station& station = stations_.emplace_back(*line_, j, source_);
-      for (std::uint32_t k = 0; k < line_->stations[j].servers; ++k) {
-        Server& server = servers_[--clock];
-        server.station = &station;
-        server.clock = clock;
-        for (std::size_t mode = 0; mode < station.draws.failures.size(); ++mode) {
-          server.uptime_left.push_back(station.draws.first_uptime(mode));
-        }
-        vacate(&server, 0);
-      }
-    }
-    if (supply_) clocks_.set(supply_clock_, supply_->next());
-  }
-
-  void advance(std::uint64_t parts, double* totals) override {
-    const std::uint64_t batch = 4096 + 16 * servers_.size();
-    for (parts_left_ = parts; parts_left_ > 0;) {
-      source_.interrupt->check();
-      double now = 0;
-      for (std::uint64_t events = batch; events > 0 && parts_left_ > 0; --events) {
-        const std::size_t clock = clocks_.first();
-        now = std::max(now, clocks_.time(clock));
-        ring(clock, now);
-      }
-      collect(totals, now);
-    }
+  OpenLine(std::shared_ptr<const LineSpec> line, const Source& source)
+      : Loop(std::move(line), source, !kPlain + kPull),
+        supply_(supply_draws(*line_, this->source_)),
+        demand_(demand_draws(*line_, this->source_)) {
+    if (kPull) gates_.emplace(*line_);
+    this->open();
+    if (supply_) set_own(kSupplyClock, supply_->next());
+    if (demand_) set_own(kDemandClock, demand_->next());
+    after_event(0);
   }
 
  private:
-  static std::uint32_t count_servers(const LineSpec& line) {
-    std::uint32_t count = 0;
-    for (const auto& station : line.stations) count += station.servers;
-    return count;
-  }
-
-  static bool can_fail(const Server& server) { return !kPlain && server.station->fails; }
-  static bool is_down(const Server& server) { return !kPlain && server.down; }
-
-  TAKTLINE_INLINE void ring(std::size_t clock, double now) {
-    if constexpr (!kPlain) {
-      if (clock == supply_clock_) return arrive(now);
-      if (servers_[clock].down) return repair(servers_[clock], now);
-      if (servers_[clock].next_failure != kNoFailure) return fail(servers_[clock], now);
+  void ring_own(std::size_t clock, double now) {
+    if (kPull && clock == kDemandClock) {
+      gates_->demand(now);
+      return set_own(clock, now + demand_->next());
     }
-    finish(servers_[clock], now);
+    const bool taken = kPull ? gates_->supply(now, !stations_[0].idle_servers.empty())
+                             : offer(stations_[0], epoch_ + now, now);
+    ++counts_[taken ? kAccepted : kLost];
+    set_own(clock, now + supply_->next());
   }
 
-  void arrive(double now) {
-    ++counts_[offer(stations_[0], epoch_ + now, now) ? kAccepted : kLost];
-    clocks_.set(supply_clock_, now + supply_->next());
+  // Moves on the parts that cards and demands allow.
+  TAKTLINE_INLINE void after_event(double now) {
+    if (!kPull) return;
+    const auto server_waits = [&] { return !stations_[0].idle_servers.empty(); };
+    gates_->release(now, server_waits, [&](std::size_t gate) {
+      if (gate == stations_.size()) return depart(finished_.pop(), kGood, now);
+      Station& station = stations_[gate];
+      if (gate == 0) station.buffer.push(epoch_ + now);
+      if (!station.idle_servers.empty()) vacate(station.idle_servers.pop(), now);
+    });
   }
 
-  TAKTLINE_INLINE void finish(Server& server, double now) {
+  TAKTLINE_INLINE void finished(Server& server, bool good, double now) {
     Station& station = *server.station;
-    const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
-    if (!kPlain && chance < station.rejects) [[unlikely]] {
-      if (chance < station.rework) return begin<true>(server, server.born, now);
-      depart(server, kScrapped, now);
-    } else if (station.last) {
-      depart(server, kGood, now);
-    } else if (!offer((&station)[1], server.born, now)) {
-      (&station)[1].held.push(&server);
-      return rest(server, blocked, now);
+    if (!good) [[unlikely]] {
+      depart(server.born, kScrapped, now);
+      if (kPull) gates_->scrap(station.number);
+    } else {
+      if (kPull) gates_->complete(station.number, now);
+      if (station.last) {
+        kPull ? finished_.push(server.born) : depart(server.born, kGood, now);
+      } else if (!offer((&station)[1], server.born, now)) {
+        (&station)[1].held.push(&server);
+        return rest(server, blocked, now);
+      }
     }
     vacate(take_next<true>(server, now), now);
   }
 
-  TAKTLINE_INLINE void depart(const Server& server, LineColumn fate, double now) {
-    ++counts_[fate];
-    --parts_left_;
-    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - server.born);
-  }
-
   // Gives a part to a station, if it has an idle server or a free place.
   TAKTLINE_INLINE bool offer(Station& station, double born, double now) {
-    if (!station.idle_servers.empty()) {
-      begin<false>(*station.idle_servers.pop(), born, now);
+    if (!kPull && !station.idle_servers.empty()) {
+      this->template begin<false>(*station.idle_servers.pop(), born, now);
       return true;
     }
     if (station.buffer.size() == station.places) return false;
@@ -166,142 +100,53 @@ class EventEngine final : public Engine {
     Station& station = *server.station;
     Server* freed = nullptr;
     double born = epoch_ + now;
-    if (!station.held.empty()) {
+    const bool allowed = !kPull || gates_->take(station.number, now);
+    if (allowed && !station.held.empty()) {
       freed = station.held.pop();
       station.buffer.push(freed->born);
       born = station.buffer.pop();
-    } else if (!station.buffer.empty()) {
+    } else if (allowed && !station.buffer.empty()) {
       station.waiting += now;
       const double queued = station.buffer.pop();
-      if (kPlain || !station.first) born = queued;
-    } else if (!station.saturated) {
+      if (kPlain || kPull || !station.first) born = queued;
+    } else if (kPull || !station.saturated) {
       station.idle_servers.push(&server);
       rest(server, idle, now);
       return nullptr;
     }
-    begin<kWasWorking>(server, born, now);
+    this->template begin<kWasWorking>(server, born, now);
     return freed;
   }
 
-  template <bool kWasWorking>
-  TAKTLINE_INLINE void begin(Server& server, double born, double now) {
-    if (!kWasWorking || can_fail(server)) {
-      account(server, now);
-      server.activity = working;
-    }
-    server.born = born;
-    const double work = server.station->draws.time.next();
-    if (!can_fail(server)) return clocks_.set(server.clock, now + work);
-    server.work_left = work;
-    schedule(server, now);
-  }
-
-  TAKTLINE_INLINE void rest(Server& server, Activity activity, double now) {
-    account(server, now);
-    server.activity = activity;
-    if (!can_fail(server)) return clocks_.set(server.clock, Clocks::kNever);
-    if (!server.down) schedule(server, now);
-  }
-
-  void fail(Server& server, double now) {
-    account(server, now);
-    auto& draws = server.station->draws.failures[server.next_failure];
-    server.down = true;
-    server.uptime_left[server.next_failure] = draws.uptime.next();
-    if (server.activity == idle) server.station->idle_servers.remove(&server);
-    clocks_.set(server.clock, now + draws.repair.next());
-  }
-
-  void repair(Server& server, double now) {
-    account(server, now);
-    server.down = false;
-    if (server.activity == idle) return vacate(&server, now);
-    schedule(server, now);
-  }
-
-  static bool ages(const Server& server, std::size_t mode) {
-    return server.activity == working || server.station->draws.station->failures[mode].time_clock;
-  }
-
-  // Sets the clock of a server that can fail, and is up, to whatever happens to it first.
-  void schedule(Server& server, double now) {
-    double wait = server.activity == working ? server.work_left : Clocks::kNever;
-    server.next_failure = kNoFailure;
-    for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
-      if (ages(server, mode) && server.uptime_left[mode] < wait) {
-        wait = server.uptime_left[mode];
-        server.next_failure = static_cast<int>(mode);
-      }
-    }
-    clocks_.set(server.clock, now + std::max(0.0, wait));
-  }
-
-  TAKTLINE_INLINE void account(Server& server, double now) {
-    Station& station = *server.station;
-    const double elapsed = now - server.since;
-    server.since = now;
-    if (is_down(server)) {
-      station.down_time[server.activity] += elapsed;
-      return;
-    }
-    station.up_time[server.activity] += elapsed;
-    if (!can_fail(server)) return;
-    server.work_left -= elapsed;
-    for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
-      if (ages(server, mode)) server.uptime_left[mode] -= elapsed;
-    }
-  }
-
-  // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
-  void collect(double* totals, double now) {
-    for (Server& server : servers_) {
-      account(server, now);
-      server.since = 0;
-    }
-    double* row = totals + kLineColumns;
+  void collect_own(double* totals, double now) {
     for (Station& station : stations_) {
-      const double waiting = std::max(0.0, station.waiting + station.buffer.size() * now);
-      const double *up = station.up_time, *down = station.down_time;
-      row[kWorking] += up[working];
-      row[kBlocked] += up[blocked];
-      row[kStarved] += up[idle];
-      row[kDown] += down[working] + down[blocked] + down[idle];
-      row[kWaiting] += waiting;
-      totals[kPartTime] +=
-          up[working] + up[blocked] + down[working] + down[blocked] + (station.first ? 0 : waiting);
-      row += kStationColumns;
-      std::fill_n(station.up_time, 3, 0.0);
-      std::fill_n(station.down_time, 3, 0.0);
-      station.waiting = 0;
+      const double waiting = station.take_waiting(station.buffer.size(), now);
+      double* row = totals + kLineColumns + kStationColumns * station.number;
+      if (!kPull || !station.first) row[kWaiting] += waiting;
+      if (!station.first) totals[kPartTime] += waiting;
+      if (!kPull) continue;
+      row = totals + push_columns(*line_) + kGateColumns * station.number;
+      row[kAtStation] += station.time(working);
     }
-    for (int column = 0; column < kLineColumns; ++column) {
-      totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
-    }
-    totals[kSpan] += now;
-    clocks_.shift(now);
-    epoch_ += now;
+    if (kPull) gates_->collect(totals, now);
   }
 
-  std::shared_ptr<const LineSpec> line_;
-  std::optional<Draws> supply_;
-  std::uint32_t supply_clock_;
-  Clocks clocks_;
-  std::vector<Server> servers_;  // by clock, so from the last station to the first
-  std::vector<Station> stations_;
-  double epoch_ = 0;  // the time since the start of the run from which `now` counts
-  std::uint64_t parts_left_ = 0;
-  std::uint64_t counts_[kLineColumns] = {};
+  std::optional<Draws> supply_, demand_;
+  std::optional<Gates> gates_;
+  Fifo<double> finished_;  // the birth times of the finished stock
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> make_event_engine(std::shared_ptr<const LineSpec> line,
-                                          const Source& source) {
+std::unique_ptr<EventEngine> make_event_engine(std::shared_ptr<const LineSpec> line,
+                                               const Source& source) {
+  if (line->pallets) return make_pallet_engine(std::move(line), source);
+  if (line->control) return std::make_unique<OpenLine<false, true>>(std::move(line), source);
   const bool plain = !line->supply && std::ranges::all_of(line->stations, [](const auto& station) {
     return station.failures.empty() && station.scrap + station.rework == 0;
   });
-  if (plain) return std::make_unique<EventEngine<true>>(std::move(line), source);
-  return std::make_unique<EventEngine<false>>(std::move(line), source);
+  if (plain) return std::make_unique<OpenLine<true, false>>(std::move(line), source);
+  return std::make_unique<OpenLine<false, false>>(std::move(line), source);
 }
 
 }  // namespace taktline

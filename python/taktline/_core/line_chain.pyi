@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from ._types import Array, Poll
 from .markov import Generator, SolverOptions, SteadyState
+from .simulation import CardLoop
 
 _Steps: TypeAlias = Sequence[tuple[int, float]]
 
@@ -36,6 +37,31 @@ class LineChain:
     def station_table(self, station: int, /) -> Array: ...
     def marginals(self, station: int, probabilities: Array, /) -> tuple[Array, Array]: ...
     def coordinates(self, station: int, /) -> NDArray[np.int32]: ...
+
+class PullLayout:
+    def __init__(
+        self,
+        loops: Sequence[CardLoop],
+        supplied: bool,
+        demanded: bool,
+        raw_places: int,
+        most_backlog: int,
+        /,
+    ) -> None: ...
+
+class PullChain(LineChain):
+    def __init__(
+        self, stages: Sequence[PhaseStation], layout: PullLayout, poll: Poll, /
+    ) -> None: ...
+    def at_gate(self, gate: int, poll: Poll, /) -> NDArray[np.int32]: ...
+
+class PalletLayout:
+    def __init__(self, pallets: int, shared: int, dedicated: Sequence[int], /) -> None: ...
+
+class PalletChain(LineChain):
+    def __init__(
+        self, stations: Sequence[PhaseStation], layout: PalletLayout, poll: Poll, /
+    ) -> None: ...
 
 class Window(LineChain):
     def __init__(

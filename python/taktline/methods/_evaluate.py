@@ -30,6 +30,7 @@ def evaluate(
     quantiles: Iterable[float] = (),
     engine: Engine | None = None,
     width: int | None = None,
+    horizon: float | None = None,
 ) -> ResultT:
     """The long-run performance of a model, each number with its error.
 
@@ -51,6 +52,8 @@ def evaluate(
         quantiles: Probabilities, such as 0.95, whose lead times are wanted. They need a simulation.
         engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
         width: The stations in each window of a decomposition. Wider is slower and more accurate.
+        horizon: In place of the long run, simulate a line many times from an empty start up to this
+            time. The result's `output` is the distribution of the parts made.
 
     Raises:
         InputError: An option is wrong, the system has no steady state (UnstableError), or the
@@ -67,6 +70,7 @@ def evaluate(
         quantiles=cast(Any, quantiles),
         engine=engine,
         width=width,
+        horizon=horizon,
     )
     with listening(options.progress) as listener:
         result: ResultT = run(model, method, Job(options, listener))
@@ -81,13 +85,14 @@ def run(model: Model[Any], method: str, job: Job) -> Any:
         raise InputError(
             f"a {kind.name} has no method {shown(method)}; {suggestion(method, kind.methods)}"
         )
+    simple = kind.simplify(model)
     try:
-        kind.require_steady_state(model, job)
+        kind.require_steady_state(simple, job)
         try:
-            _admit(kind.methods[method], model, job.options)
-            result = kind.methods[method].run(model, job)
+            _admit(kind.methods[method], simple, job.options)
+            result = kind.restore(model, kind.methods[method].run(simple, job))
         except MethodError as error:
-            advice = _alternatives(kind, model, job.options, method)
+            advice = _alternatives(kind, simple, job.options, method)
             raise MethodError(error.problem + advice, error.place) from None
     except MemoryError:
         raise ComputationError(f"memory ran out while {job.progress.task.lower()}") from None

@@ -1,0 +1,67 @@
+"""From the virtual machines of a method to the measures of a line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...._distributions import Distribution, fit
+from ...._results._estimate import Estimate
+from ...._results._line import LineResult
+from ...._wording import counted
+from ....models._line import Line
+from ..._job import Job
+from ..._statistics import Array
+from .._capacity import capacity
+from .._measures import line_result
+from ._sweeps import Mimic, Pairs
+
+
+def differs_from_fit(time: Distribution) -> bool:
+    """Whether it is lost on a method that knows only `fit(mean, scv)`."""
+    fitted = fit(time.mean, round(time.scv, 14))
+    if time._phase_count() != fitted._phase_count():
+        return True
+    own, other = (each._phases().matrices() for each in (time, fitted))
+    return not (np.allclose(own[0], other[0]) and np.allclose(own[1], other[1], atol=0))
+
+
+def evaluate_pairs(
+    line: Line, method: str, mimics: Sequence[Mimic], fitted: Sequence[int], job: Job
+) -> LineResult:
+    """`fitted` lists the stations of whose times only two moments are used."""
+    system = Pairs(mimics, line.buffers, job)
+    iteration = system.settle()
+    pairs = list(system.solved.values())
+
+    # Negative rates can push a figure that is nearly at a bound beyond it.
+    capacities = np.array([capacity(station) for station in line.stations])
+    flow = float(min([*capacities, *(pair.flow for pair in pairs)]))
+    levels = np.clip([0.0, *(pair.level for pair in pairs)], 0, [0, *line.buffers])
+    working = flow / capacities
+    # Where a method lets a server be starved and blocked at once, that counts as starved.
+    starved = np.clip([0.0, *(pair.starving.waiting for pair in pairs)], 0, 1 - working)
+    starved[-1] = 1 - working[-1]
+    shares = np.column_stack([working, 1 - working - starved, starved, 0 * working])
+    servers = np.array([station.servers for station in line.stations])
+
+    labels = [line._label(index) for index in fitted]
+    if labels:
+        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
+        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments")
+    return line_result(
+        line,
+        method,
+        Estimate(flow, None),
+        [_estimates(row) for row in servers[:, None] * shares],
+        _estimates(levels),
+        Estimate(float(levels.sum() + servers @ (1 - starved)), None),
+        {
+            "summary": f"{counted(len(pairs), 'subsystem')} of two stations. Errors are not known.",
+            "fitted": labels,
+            **iteration.report(job),
+        },
+    )
+
+
+def _estimates(values: Array) -> list[Estimate]:
+    return [Estimate(value, None) for value in values.tolist()]
