@@ -1,6 +1,6 @@
 #pragma once
 
-// Fills the block of a Flow with draws. For period_kernel.cpp only.
+// Fills a column of a block of periods with draws. For period_kernel.cpp only.
 
 #include "random/xoshiro.h"
 #include "simulation/period_kernel.h"
@@ -56,56 +56,56 @@ TAKTLINE_INLINE bool any_bit(const Bits& bits) {
 // every draw the next binary digit of its uniform number, until all have parted from every edge.
 // That takes fewer than half of the 32 calls which whole numbers would.
 template <int kEdges>
-void fill_by_digits(Flow& flow) {
+void fill_by_digits(QuantityDraws& law, Counts* out, long stride) {
   static_assert(kPeriodBlock * kCountLanes == 64 * kLanes && kEdges <= kFewEdges);
-  Xoshiro generator(flow.stream);
+  Xoshiro generator(law.stream);
   Bits tied[kEdges], reached[kEdges];
   for (int k = 0; k < kEdges; ++k) tied[k] = reached[k] = ~Bits(0);
-  for (int place = 0, goal = kLikelyDigits; place < flow.digits; goal += 2) {
+  for (int place = 0, goal = kLikelyDigits; place < law.digits; goal += 2) {
 #pragma GCC unroll 4
-    for (const int end = goal < flow.digits ? goal : flow.digits; place < end; ++place) {
+    for (const int end = goal < law.digits ? goal : law.digits; place < end; ++place) {
       const Bits digit = generator.next();
       for (int k = 0; k < kEdges; ++k) {
         reached[k] = (tied[k] & digit) | (~tied[k] & reached[k]);
-        tied[k] = where_equal(tied[k], digit, flow.digit[place][k]);
+        tied[k] = where_equal(tied[k], digit, law.digit[place][k]);
       }
     }
     Bits open = 0;
     for (int k = 0; k < kEdges; ++k) open = open | tied[k];
     if (!any_bit(open)) break;
   }
-  generator.save(flow.stream);
+  generator.save(law.stream);
 
   alignas(64) std::uint64_t beyond[kEdges][kLanes];
   Ints value[kEdges + 1];
   for (int k = 0; k < kEdges; ++k) (reached[k] | tied[k]).store(beyond[k]);
-  for (int k = 0; k <= kEdges; ++k) value[k] = flow.value[k];
+  for (int k = 0; k <= kEdges; ++k) value[k] = law.value[k];
 #pragma GCC unroll 8
   for (int t = 0; t < kPeriodBlock; ++t) {
     Ints drawn = value[0];
     for (int k = 0; k < kEdges; ++k) {
       drawn = if_set(reinterpret_cast<const LaneBits*>(beyond[k])[t], value[k + 1], drawn);
     }
-    put(flow.block[t + 1], drawn);
+    put(out[t * stride], drawn);
   }
 }
 
-inline void fill_by_numbers(Flow& flow) {
-  const std::int32_t* const value = flow.value;
-  const std::uint32_t* const edge = flow.edge;
-  const int edges = flow.edges;
-  Xoshiro generator(flow.stream);
-  for (int t = 1; t <= kPeriodBlock; ++t) put(flow.block[t], halves_of(generator.next()));
-  generator.save(flow.stream);
-  for (int t = 1; t <= kPeriodBlock; ++t) {
+inline void fill_by_numbers(QuantityDraws& law, Counts* out, long stride) {
+  const std::int32_t* const value = law.value;
+  const std::uint32_t* const edge = law.edge;
+  const int edges = law.edges;
+  Xoshiro generator(law.stream);
+  for (int t = 0; t < kPeriodBlock; ++t) put(out[t * stride], halves_of(generator.next()));
+  generator.save(law.stream);
+  for (int t = 0; t < kPeriodBlock; ++t) {
     if (edges <= kMostScannedEdges) {
-      const Ints uniform = get(flow.block[t]);
+      const Ints uniform = get(out[t * stride]);
       Ints drawn = value[0];
       for (int k = 0; k < edges; ++k) drawn = if_reaches(uniform, edge[k], value[k + 1], drawn);
-      put(flow.block[t], drawn);
+      put(out[t * stride], drawn);
       continue;
     }
-    for (std::int32_t& entry : flow.block[t].lane) {
+    for (std::int32_t& entry : out[t * stride].lane) {
       const auto uniform = static_cast<std::uint32_t>(entry);
       int reached = 0;
       for (int left = edges + 1; left > 1; left -= left / 2) {
@@ -116,21 +116,21 @@ inline void fill_by_numbers(Flow& flow) {
   }
 }
 
-inline void refill(Flow& flow) {
-  switch (flow.edges) {
+inline void refill(QuantityDraws& law, Counts* out, long stride) {
+  switch (law.edges) {
     case 0:
-      for (Counts& counts : flow.block) put(counts, flow.value[0]);
+      for (int t = 0; t < kPeriodBlock; ++t) put(out[t * stride], law.value[0]);
       return;
     case 1:
-      return fill_by_digits<1>(flow);
+      return fill_by_digits<1>(law, out, stride);
     case 2:
-      return fill_by_digits<2>(flow);
+      return fill_by_digits<2>(law, out, stride);
     case 3:
-      return fill_by_digits<3>(flow);
+      return fill_by_digits<3>(law, out, stride);
     case 4:
-      return fill_by_digits<4>(flow);
+      return fill_by_digits<4>(law, out, stride);
     default:
-      return fill_by_numbers(flow);
+      return fill_by_numbers(law, out, stride);
   }
 }
 

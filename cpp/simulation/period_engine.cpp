@@ -24,29 +24,30 @@ class PeriodEngine final : public Engine {
         saturated_(rules.saturated),
         largest_(spec_->demand.values.back()),
         histogram_(bins),
-        line_{.demand = flow(spec_->demand, 0, kDemandDraws, 0),
+        table_((kPeriodBlock + 1) * (spec_->next.size() + 1)),
+        line_{.demand = draws(spec_->demand, 0, kDemandDraws),
+              .table = table_.data(),
               .signal = rules.signal,
               .late_cards = rules.late_cards,
               .histogram = histogram_.data(),
               .bins = bins,
               .top = top} {
     const int count = static_cast<int>(spec_->next.size());
+    line_.stage_count = count;
     for (int j = 0; j < count; ++j) {
       const Quantity& capacity = spec_->capacities[j];
-      stages_.push_back({j > 0 && spec_->next[j - 1] == j ? 0 : kNoLimit,
-                         spec_->next[j] == j + 1 ? rules.cards[j] : kNoLimit, rules.targets[j],
-                         flow(capacity, j, kCapacityDraws, rules.start[j])});
+      const bool adjacent = spec_->next[j] == j + 1;
+      stages_.push_back({.over_previous = j > 0 && spec_->next[j - 1] == j ? 0 : kNoLimit,
+                         .over_next = adjacent ? rules.cards[j] : kNoLimit,
+                         .over_signal = rules.targets[j],
+                         .capacity = draws(capacity, j, kCapacityDraws)});
+      if (!adjacent) branches_.push_back({j, spec_->next[j], rules.cards[j]});
+      std::ranges::fill(total(j).lane, rules.start[j]);
       largest_ = std::max<std::int64_t>(largest_, capacity.values.back());
-    }
-    for (int j = 0; j < count; ++j) {
-      if (const int next = spec_->next[j]; next != j + 1) {
-        branches_.push_back({stages_[j].flow.block, stages_[next].flow.block, rules.cards[j]});
-      }
     }
     line_.branches = branches_.data();
     line_.branch_count = static_cast<int>(branches_.size());
     line_.stages = stages_.data();
-    line_.stage_count = count;
   }
 
   void advance(std::uint64_t periods, double* totals) override {
@@ -69,13 +70,15 @@ class PeriodEngine final : public Engine {
   }
 
  private:
-  Counts& output() { return stages_.back().flow.total; }
+  Counts& total(int column) { return table_[line_.used * (line_.stage_count + 1) + column]; }
+  Counts& output() { return total(line_.stage_count - 1); }
+  Counts& demanded() { return total(line_.stage_count); }
 
-  Flow flow(const Quantity& law, std::uint64_t stage, Purpose purpose, std::int32_t start) const {
-    Flow result{.stream = Stream({source_.seed, source_.replication, stage, purpose}),
-                .value = law.values.data(),
-                .edge = law.edges.data(),
-                .edges = static_cast<int>(law.edges.size())};
+  QuantityDraws draws(const Quantity& law, std::uint64_t stage, Purpose purpose) const {
+    QuantityDraws result{.stream = Stream({source_.seed, source_.replication, stage, purpose}),
+                         .value = law.values.data(),
+                         .edge = law.edges.data(),
+                         .edges = static_cast<int>(law.edges.size())};
     for (int place = 0; place < 32; ++place) {
       for (int k = 0; k < std::min(result.edges, kFewEdges); ++k) {
         if ((law.edges[k] << place >> 31) == 0) continue;
@@ -83,15 +86,14 @@ class PeriodEngine final : public Engine {
         result.digits = place + 1;
       }
     }
-    std::ranges::fill(result.total.lane, start);
     return result;
   }
 
   // The most periods over which the cumulative counts can be summed.
-  std::uint64_t safe_batch() const {
+  std::uint64_t safe_batch() {
     std::int32_t low = 0, high = 0;
-    for (const PeriodStage& stage : stages_) {
-      for (const std::int32_t made : stage.flow.total.lane) {
+    for (int j = 0; j < line_.stage_count; ++j) {
+      for (const std::int32_t made : total(j).lane) {
         low = std::min(low, made);
         high = std::max(high, made);
       }
@@ -106,18 +108,17 @@ class PeriodEngine final : public Engine {
   // Also restarts the counts from the demand so far.
   void collect(int lane, double* row) {
     const auto take = [lane](Counts& sum) -> double { return std::exchange(sum.lane[lane], 0); };
-    const std::int32_t origin = (saturated_ ? output() : line_.demand.total).lane[lane];
-    row[kDemanded] += take(line_.demand.total);
+    const std::int32_t origin = (saturated_ ? output() : demanded()).lane[lane];
+    row[kDemanded] += take(demanded());
     row[kUnmet] += take(line_.unmet);
     row[kBacklog] += take(line_.backlog);
     row += kPeriodColumns;
     for (int j = 0; j < line_.stage_count; ++j) {
-      Flow& own = stages_[j].flow;
-      const double sum = take(own.sum);
+      const double sum = take(stages_[j].sum);
       const int next = spec_->next[j];
       *row++ +=
-          next < line_.stage_count ? sum - stages_[next].flow.sum.lane[lane] : take(line_.finished);
-      own.total.lane[lane] -= origin;
+          next < line_.stage_count ? sum - stages_[next].sum.lane[lane] : take(line_.finished);
+      total(j).lane[lane] -= origin;
     }
     for (int bin = 0; bin < line_.bins_used; ++bin) row[bin] += take(histogram_[bin]);
   }
@@ -128,6 +129,7 @@ class PeriodEngine final : public Engine {
   std::vector<PeriodStage> stages_;
   std::vector<Branch> branches_;
   std::vector<Counts> histogram_;
+  std::vector<Counts> table_;
   PeriodLanes line_;
 };
 

@@ -8,7 +8,7 @@
 
 namespace taktline {
 
-// The law of a number of parts, with the meaning that a Flow gives it. The values ascend.
+// The law of a number of parts, with the meaning that QuantityDraws gives it. The values ascend.
 struct Quantity {
   std::vector<std::int32_t> values;
   std::vector<std::uint32_t> edges;

@@ -54,13 +54,41 @@ void tally(PeriodLanes& line, const Counts* values, int periods) {
   }
 }
 
-// A stage's total and its bounds, for the registers.
+// `made` and `demanded` are columns of the table, from the row before the first period.
+TAKTLINE_INLINE void serve(PeriodLanes& line, const Counts* made, const Counts* demanded,
+                           long width, int periods) {
+  Ints net_sum = 0, lowest = 0, backlog_sum = 0, unmet = 0;
+#pragma GCC unroll 4
+  for (int t = 0; t < periods; ++t) {
+    const Ints net = get(made[t * width]) - get(demanded[(t + 1) * width]);
+    net_sum = net_sum + net;
+    lowest = least(lowest, net);
+  }
+  increase(line.finished, net_sum);
+  if (line.top < 0 && highest_of(0 - lowest) == 0) return;  // no lane fell short
+
+  Counts watched[kPeriodBlock];
+  for (int t = 0; t < periods; ++t) {
+    const Ints before = get(demanded[t * width]), after = get(demanded[(t + 1) * width]);
+    const Ints backlog = greatest(after - get(made[t * width]), 0);
+    backlog_sum = backlog_sum + backlog;
+    unmet = unmet + least(after - before, backlog);
+    put(watched[t], line.top < 0 ? backlog : before - get(made[t * width]) + line.top);
+  }
+  increase(line.finished, backlog_sum);
+  increase(line.backlog, backlog_sum);
+  increase(line.unmet, unmet);
+  tally(line, watched, periods);
+}
+
+// A stage as the loop over the periods holds it.
 struct Held {
-  Ints total, over_previous, over_next, over_signal;
+  Ints total, sum, over_previous, over_next, over_signal;
 
   Held() = default;
-  TAKTLINE_INLINE Held(const PeriodStage& stage, long t)
-      : total(get(stage.flow.block[t])),
+  TAKTLINE_INLINE Held(const PeriodStage& stage, const Counts& opening)
+      : total(get(opening)),
+        sum(get(stage.sum)),
         over_previous(stage.over_previous),
         over_next(stage.over_next),
         over_signal(stage.over_signal) {}
@@ -69,114 +97,79 @@ struct Held {
 // kStages is the number of stages, which then stay in registers, or 0 for any number. The rules
 // are sums and minima without a jump, so one loop serves all policies.
 template <int kStages>
-[[gnu::flatten]] void produce(PeriodLanes& line, int first, int end) {
+void run_block(PeriodLanes& line, int periods) {
   PeriodStage* const stages = line.stages;
-  const int count = kStages ? kStages : line.stage_count;
+  const long count = kStages ? kStages : line.stage_count, width = count + 1;
+  Counts* const first = line.table + line.used * width;
   const Branch *const branches = line.branches, *const branches_end = branches + line.branch_count;
-  const Counts* const freeing = line.demand.block + !line.late_cards;
-  const Counts* const ordering = line.demand.block + (line.signal != Signal::earlier_demand);
+  const long freeing = count + width * !line.late_cards;
+  const long ordering = count + width * (line.signal != Signal::earlier_demand);
   const Ints backlog_that_orders = line.signal == Signal::deliveries ? 0 : kNoLimit;
   Held held[kStages + 1];
 #pragma GCC unroll 8
-  for (int j = 0; j < kStages; ++j) held[j] = Held(stages[j], first);
+  for (int j = 0; j < kStages; ++j) held[j] = Held(stages[j], first[j]);
 
-  Ints demanded = get(line.demand.total);
-  for (long t = first; t < end; ++t) {
+  Ints demanded = get(first[count]);
+  for (Counts *opening = first, *const end = first + periods * width; opening != end;
+       opening += width) {
+    Counts* const closing = opening + width;
     for (const Branch* branch = branches; branch != branches_end; ++branch) {
-      Counts *const feeder = branch->from + t, *const fed = branch->to + t;
-      const Ints stock = get(*feeder) - get(*fed);
-      put(feeder[1], least(get(feeder[1]), branch->cards - stock));
-      put(fed[1], least(get(fed[1]), stock));
+      const auto [from, to, cards] = *branch;
+      const Ints stock = get(opening[from]) - get(opening[to]);
+      put(closing[from], least(get(closing[from]), cards - stock));
+      put(closing[to], least(get(closing[to]), stock));
     }
-    demanded = demanded + get(line.demand.block[t + 1]);
-    put(line.demand.block[t + 1], demanded);
-    const auto opening = [&](int j) {
-      return kStages ? held[j].total : get(stages[j].flow.block[t]);
-    };
-    const Ints finished = opening(count - 1);
-    const Ints signal = least(get(ordering[t]), finished + backlog_that_orders);
+    demanded = demanded + get(closing[count]);
+    put(closing[count], demanded);
+    const Ints finished = kStages ? held[count - 1].total : get(opening[count - 1]);
+    const Ints withdrawn = least(finished, get(opening[freeing]));
+    const Ints signal = least(get(opening[ordering]), finished + backlog_that_orders);
+
     Ints previous = 0;
-    const auto make = [&](int j, Held& stage, const Ints& next) {
-      Counts& closing = stages[j].flow.block[t + 1];
+    const auto make = [&](long j, Held& stage, const Ints& next) __attribute__((always_inline)) {
       Ints allowed = least(next + stage.over_next, signal + stage.over_signal);
       if (j > 0) allowed = least(allowed, previous + stage.over_previous);
       previous = stage.total;
-      stage.total = least(allowed, stage.total + get(closing));
-      put(closing, stage.total);
+      stage.total = least(allowed, stage.total + get(closing[j]));
+      stage.sum = stage.sum + stage.total;
+      put(closing[j], stage.total);
     };
     if constexpr (kStages > 0) {
 #pragma GCC unroll 8
-      for (int j = 0; j < kStages - 1; ++j) make(j, held[j], opening(j + 1));
+      for (int j = 0; j < kStages; ++j)
+        make(j, held[j], j + 1 < kStages ? held[j + 1].total : withdrawn);
     } else {
-      for (int j = 0; j < count - 1; ++j) make(j, held[0] = Held(stages[j], t), opening(j + 1));
-      held[0] = Held(stages[count - 1], t);
+      for (long j = 0; j < count; ++j) {
+        Held stage(stages[j], opening[j]);
+        make(j, stage, j + 1 < count ? get(opening[j + 1]) : withdrawn);
+        put(stages[j].sum, stage.sum);
+      }
     }
-    make(count - 1, held[kStages ? kStages - 1 : 0], least(finished, get(freeing[t])));
   }
-}
-
-constexpr decltype(&produce<0>) kProduce[] = {produce<0>, produce<1>, produce<2>,
-                                              produce<3>, produce<4>, produce<5>,
-                                              produce<6>, produce<7>, produce<8>};
-
-void close(Flow& flow, int first, int end) {
-  Ints sum = get(flow.sum);
 #pragma GCC unroll 8
-  for (int t = first; t < end; ++t) sum = sum + get(flow.block[t + 1]);
-  put(flow.sum, sum);
-  put(flow.total, get(flow.block[end]));
+  for (int j = 0; j < kStages; ++j) put(stages[j].sum, held[j].sum);
+  serve(line, first + count - 1, first + count, width, periods);
 }
 
-void serve(PeriodLanes& line, int first, int end) {
-  const Counts* const made = line.stages[line.stage_count - 1].flow.block;
-  const Counts* const demanded = line.demand.block;
-  Ints net_sum = 0, lowest = 0, backlog_sum = 0, unmet = 0;
-#pragma GCC unroll 4
-  for (int t = first; t < end; ++t) {
-    const Ints net = get(made[t]) - get(demanded[t + 1]);
-    net_sum = net_sum + net;
-    lowest = least(lowest, net);
-  }
-  increase(line.finished, net_sum);
-  if (line.top < 0 && highest_of(0 - lowest) == 0) return;  // no lane fell short
-
-  Counts watched[kPeriodBlock];
-  for (int t = first; t < end; ++t) {
-    const Ints backlog = greatest(get(demanded[t + 1]) - get(made[t]), 0);
-    backlog_sum = backlog_sum + backlog;
-    unmet = unmet + least(get(demanded[t + 1]) - get(demanded[t]), backlog);
-    put(watched[t], line.top < 0 ? backlog : get(demanded[t]) - get(made[t]) + line.top);
-  }
-  increase(line.finished, backlog_sum);
-  increase(line.backlog, backlog_sum);
-  increase(line.unmet, unmet);
-  tally(line, watched + first, end - first);
-}
-
-void run_block(PeriodLanes& line, int first, int end) {
-  Flow& demand = line.demand;
-  put(demand.block[first], get(demand.total));
-  for (int j = 0; j < line.stage_count; ++j) {
-    Flow& flow = line.stages[j].flow;
-    put(flow.block[first], get(flow.total));
-  }
-  kProduce[line.stage_count <= 8 ? line.stage_count : 0](line, first, end);
-  for (int j = 0; j < line.stage_count; ++j) close(line.stages[j].flow, first, end);
-  put(demand.total, get(demand.block[end]));
-  serve(line, first, end);
-}
+constexpr int kMostUnrolled = 8;
+constexpr decltype(&run_block<0>) kRunBlock[kMostUnrolled + 1] = {
+    run_block<0>, run_block<1>, run_block<2>, run_block<3>, run_block<4>,
+    run_block<5>, run_block<6>, run_block<7>, run_block<8>};
 
 }  // namespace
 
 void run_periods(PeriodLanes& line, int periods) {
+  const int stages = line.stage_count, width = stages + 1;
   while (periods > 0) {
     if (line.used == kPeriodBlock) {
-      refill(line.demand);
-      for (int j = 0; j < line.stage_count; ++j) refill(line.stages[j].flow);
+      for (int j = 0; j < width; ++j) {
+        put(line.table[j], get(line.table[kPeriodBlock * width + j]));
+        refill(j < stages ? line.stages[j].capacity : line.demand, line.table + width + j, width);
+      }
       line.used = 0;
     }
     const int count = periods < kPeriodBlock - line.used ? periods : kPeriodBlock - line.used;
-    run_block(line, line.used, line.used + count);
+    kRunBlock[stages <= kMostUnrolled ? stages : 0](line, count);
     line.used += count;
     periods -= count;
   }

@@ -18,10 +18,10 @@ struct alignas(64) Counts {
   std::int32_t lane[kCountLanes];
 };
 
-// A random number of parts for each period, and what has come of it so far.
+// A random number of parts for each period.
 //
 // A draw is value[k], where k counts the edges that a uniform 32-bit number reaches.
-struct Flow {
+struct QuantityDraws {
   Stream stream;
   const std::int32_t* value;  // one more than there are edges
   const std::uint32_t* edge;
@@ -29,39 +29,40 @@ struct Flow {
   // Of a few edges: their binary digits from the highest, each as 64 equal bits, up to the last 1.
   std::uint64_t digit[32][kFewEdges]{};
   int digits = 0;
-  Counts total{};  // cumulative
-  Counts sum{};    // of the totals at the close of each period
-  // Entry t + 1 holds the draw for period t of the block, until the total at its close replaces it.
-  Counts block[kPeriodBlock + 1]{};
 };
 
 // What the targets of the stages are measured from.
 enum class Signal { demand, earlier_demand, deliveries };
 
-// The total of a stage's flow is all that it has made, plus the parts that it and the stages after
+// A stage's total is all that it has made, plus the parts that it and the stages after
 // it held at the start. A stock is then the difference of two totals, and every rule of every
 // policy is an upper bound on one of them.
 struct PeriodStage {
   // By how much its total may lead that of the stage listed before it, that of the one listed after
   // it or else the deliveries, and the signal.
   std::int32_t over_previous, over_next, over_signal;
-  Flow flow;
+  QuantityDraws capacity;
+  Counts sum{};  // of its totals at the close of each period
 };
 
 // A stage that feeds one further down the list than the next.
 struct Branch {
-  Counts *from, *to;  // their blocks
+  int from, to;
   std::int32_t cards;
 };
 
 struct PeriodLanes {
-  Flow demand;
+  QuantityDraws demand;
+  // kPeriodBlock + 1 rows, with an entry for each stage and then one for the demand. Row t + 1
+  // holds the draws for period t of the block, until the cumulative totals at its close replace
+  // them.
+  Counts* table = nullptr;
   Counts finished{}, backlog{}, unmet{};  // sums over the periods
   PeriodStage* stages = nullptr;
   int stage_count = 0;
   const Branch* branches = nullptr;
   int branch_count = 0;
-  int used = kPeriodBlock;  // periods of the blocks of draws
+  int used = kPeriodBlock;  // periods of the block, and so the row of the latest totals
   Signal signal;
   bool late_cards;
   // Bin n counts the periods with a backlog of n + 1 or, if `top` is not negative, those that open

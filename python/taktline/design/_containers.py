@@ -18,7 +18,7 @@ from ..models._control import MOST_CARDS
 from ._plan import Plan, gain
 
 _METHODS = ("auto", "exact", "kim")
-_MOST_INTERVALS = 10_000  # a second's work, which proves sizes up to about a million
+_LARGEST_PROVEN = 10**6  # the work grows with the root of the size, and is seconds by then
 
 
 def containers(
@@ -105,8 +105,10 @@ def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
         return terms(low)[0] + Decimal(low + 1) / 2 + weight * terms(top)[0] / terms(bottom)[2]
 
     best = _bottom(lambda size: bound(size, size), least, LARGEST_CONTAINER)
+    if best > _LARGEST_PROVEN:
+        return best, False
     intervals = [(least, LARGEST_CONTAINER)]
-    for _ in range(_MOST_INTERVALS):
+    while intervals:
         low, high = intervals.pop()
         if bound(low, high) < bound(best, best):
             if low == high:
@@ -114,9 +116,7 @@ def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
             else:
                 middle = (low + high) // 2
                 intervals += [(low, middle), (middle + 1, high)]
-        if not intervals:
-            break
-    return best, not intervals
+    return best, True
 
 
 def _alternate(formulas: Formulas, least: int) -> tuple[int, int]:
