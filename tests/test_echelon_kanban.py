@@ -16,7 +16,9 @@ def line_of(case):
     return tl.Line(
         [tl.Station(time=time, holding_cost=cost) for cost in costs],
         control=tl.Control(case["policy"], cards=cards[0] if case["policy"] == "conwip" else cards),
-        demand=tl.Demand(time=tl.Exponential(mean=1 / case["demand"])) if "demand" in case else None,
+        demand=tl.Demand(time=tl.Exponential(mean=1 / case["demand"]))
+        if "demand" in case
+        else None,
     )
 
 
@@ -81,7 +83,7 @@ def test_the_exact_chain(case):
 @pytest.mark.parametrize("case", cases("echelon_kanban", lambda case: "resimulated" in case))
 def test_the_simulation(case):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*backorder", tl.TaktlineWarning)  # few at a load of 0.1
+        warnings.filterwarnings("ignore", r"only \d+ demands had to wait")  # at a load of 0.1
         result = tl.evaluate(line_of(case), method="simulation", parts=2_000_000, threads=1)
     for key, truth in case["resimulated"].items():
         values, errors = figure(result, key)

@@ -30,6 +30,7 @@ class TwoMoments:
         self.cards = np.array([cell.cards for _, cell in layout.each_station()])
         self.spare = _spare_shares(layout)
         self.tight = self.spare >= 0
+        self.queues = self.cards > self.servers
         self.pooling = np.ones(len(self.servers))  # the scv of a cell's time over its stations'
         for cell in layout.cells:
             if self.tight[cell.stations[0]]:
@@ -41,14 +42,15 @@ class TwoMoments:
     def start(self) -> Array:
         logs = np.log(self.variability.start())
         flow = -math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
-        scales = np.where(self.tight, 0.0, logs / self.servers)
+        scales = logs / self.servers * self.queues
         return np.concatenate([[0.0 if self.layout.paced else flow, 0.0], logs, scales])
 
     def rates(self, unknowns: Array) -> tuple[list[Array], float]:
         flow, slowing, v, scales = self._unpack(unknowns)
         speeds, tops = self.layout.speeds, self._tops(flow, v)
         gains = np.log(tops / self.capacities)
-        levels = np.log(speeds) + np.where(self.tight, gains, scales + gains / self.servers)
+        unqueued = scales + gains / self.servers * self.queues
+        levels = np.log(speeds) + np.where(self.tight, gains, unqueued)
         # Regular arrivals keep the number of busy servers near its mean.
         steepness = np.where(self.tight, 0.0, 1 / self.variability.peakedness(v) - 1)
         loads = np.log(np.maximum(flow / speeds, 1.0))
@@ -67,7 +69,8 @@ class TwoMoments:
         ]
         # The flow lowers the top rates, and they the flow: a Newton step allows for that.
         weights = self._sensitivities(tops, flow)
-        response = weights @ (self.capacities / (self._effective(flow, v) * tops))
+        own = self.capacities / (self._effective(flow, v) * tops)
+        response = weights @ np.where(self.queues | self.tight, own, 1.0)
         miss = math.log(solution.flow / flow)
         flow_image = min(0.0, math.log(flow) + miss / response)
 
