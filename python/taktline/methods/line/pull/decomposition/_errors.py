@@ -11,7 +11,7 @@ from ._layout import Layout, is_exponential
 
 # Of the flow, times the root of the share of the line's limit that is lost; and of the parts that
 # wait in one place. For exponential times, for others, and with failures.
-_SHARES = (0.035, 0.08), (0.055, 0.16), (0.07, 0.22)
+_SHARES = (0.035, 0.08), (0.06, 0.17), (0.08, 0.24)
 _WITH_FEW_CARDS = 1.8
 _OF_WIP = 0.4  # times the share for one place, since errors of neighbours cancel
 _SHORT_QUEUE = 0.3  # parts: what a shorter queue is off by does not shrink with it
@@ -39,7 +39,7 @@ def doubts_of(layout: Layout, flow: float, gap: float) -> Doubts:
     of_flow, of_place = _SHARES[kind]
     if any(cell.cards < 3 for cell in layout.cells):
         of_flow, of_place = of_flow * _WITH_FEW_CARDS, of_place * _WITH_FEW_CARDS
-    of_flow = floor + of_flow * math.sqrt(1 - flow)
+    of_flow = floor + of_flow * math.sqrt(max(0.0, 1 - flow))
     # Where nothing is random, the start decides for good where the parts wait.
     place = None if is_regular(line) else floor + of_place
     if layout.nested and not layout.supply:  # every card of the first loop is on a part

@@ -30,17 +30,16 @@ def settle(layout: Layout, stand_ins: StandIns, job: Job) -> tuple[Solution, Ite
     latest: list[Solution] = []
 
     def sweep(unknowns: Array) -> Sweep:
-        pushes, own = unknowns[:count], unknowns[count:]
+        shortfalls, own = unknowns[:count], unknowns[count:]
         rates, slowing = stand_ins.rates(own)
-        latest[:] = [solution := solve(layout, rates, pushes, slowing)]
+        # A cell's push is taken relative to its slowest station, and so follows it without delay.
+        slowest = np.array([min(rates[j][-1] for j in cell.stations) for cell in layout.cells])
+        latest[:] = [solution := solve(layout, rates, slowest - shortfalls, slowing)]
         refitted, gap = stand_ins.refit(own, solution)
-        image = np.concatenate([solution.pushes, refitted])
+        image = np.concatenate([slowest - solution.pushes, refitted])
         return Sweep(image, max(gap, float(np.abs(image - unknowns).max())))
 
     # Too fast a start is safe, and too slow a one could overload the backlog.
-    own = stand_ins.start()
-    rates = stand_ins.rates(own)[0]
-    pushes = [min(rates[j][-1] for j in cell.stations) for cell in layout.cells]
-    start = np.concatenate([pushes, own])
+    start = np.concatenate([np.zeros(count), stand_ins.start()])
     iteration = iterate(sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS)
     return latest[0], iteration

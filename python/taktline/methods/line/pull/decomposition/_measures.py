@@ -28,7 +28,7 @@ class _Profile:
 
 
 def _profile(layout: Layout, solution: Solution) -> _Profile:
-    busy = solution.flow / layout.speeds
+    busy = min(solution.flow, 1.0) / layout.speeds
     modelled, queues, stock = np.zeros((3, len(busy)))
     for j, servers in enumerate(layout.servers):
         chances = normalised(solution.counts[j])
@@ -90,7 +90,7 @@ def result_of(
     raw = Estimate(float(profile.no_card * solution.raw.mean) if solution.raw else 0.0, None)
     levels = [raw, *map(waiting, profile.stock[:-1] + profile.queues[1:])]
     wip = inventory(np.ones_like(means))
-    starts = with_flow(solution.flow * layout.unit)
+    starts = with_flow(min(solution.flow, 1.0) * layout.unit)
     result = line_result(line, method, starts, servers, levels, wip, details)
     return with_stages(line, result, inventory, _service(layout, solution, profile, doubts))
 
@@ -102,7 +102,7 @@ def _service(
     demand, backlog = layout.demand, solution.backlog
     if not (demand and backlog):
         return None
-    served = scaled(Estimate(1.0, doubts.flow), float(solution.flow / demand.rate))
+    served = scaled(Estimate(1.0, doubts.flow), float(min(solution.flow, 1.0) / demand.rate))
     lost = max(0.0, 1 - served.value) if math.isfinite(demand.places) else 0.0
     no_stock = float(max(profile.no_stock, lost)) if demand.places else lost
     unknown = None if demand.places else 0.0

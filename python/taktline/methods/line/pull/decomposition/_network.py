@@ -88,7 +88,7 @@ class Solution:
     raw: Queue | None
     backlog: Queue | None
     no_stock: float  # 1 - stocked[-1], without cancellation
-    flow: float  # at most 1
+    flow: float
 
 
 def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float) -> Solution:
@@ -142,11 +142,11 @@ def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float)
     if layout.paced:
         flow = 1.0
     elif demand and backlog and backlog.log_ratio < 0:  # else the loss may be too near 1
-        flow = min(1.0, demand.rate * (1 - no_stock * backlog.full))
+        flow = demand.rate * (1 - no_stock * backlog.full)
     else:
         heads = (cell.stations[0] for cell in cells)
         flows = [log_sum(counts[j][1:] + rates[j]) - log_sum(counts[j]) for j in heads]
-        flow = math.exp(min(0.0, sum(flows) / len(flows)))
+        flow = math.exp(sum(flows) / len(flows))
     return Solution(
         rates, rests, counts, images, hungry, stocked, stock, raw, backlog, no_stock, flow
     )

@@ -20,7 +20,10 @@ _LOG_RANGE = 60.0
 
 
 class TwoMoments:
-    """The unknowns are the logarithms of the flow, the slowing, each v and each scale."""
+    """The unknowns are the logarithms of the loss of flow, the slowing, each v and each scale.
+
+    The top rates go with 1 + loss / v, so the loss is given the least v as an offset.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -41,9 +44,9 @@ class TwoMoments:
 
     def start(self) -> Array:
         logs = np.log(self.variability.start())
-        flow = -math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
+        loss = math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
         scales = logs / self.servers * self.queues
-        return np.concatenate([[0.0 if self.layout.paced else flow, 0.0], logs, scales])
+        return np.concatenate([[self._packed(0.0 if self.layout.paced else loss), 0.0], logs, scales])
 
     def rates(self, unknowns: Array) -> tuple[list[Array], float]:
         flow, slowing, v, scales = self._unpack(unknowns)
@@ -72,7 +75,7 @@ class TwoMoments:
         own = self.capacities / (self._effective(flow, v) * tops)
         response = weights @ np.where(self.queues | self.tight, own, 1.0)
         miss = math.log(solution.flow / flow)
-        flow_image = min(0.0, math.log(flow) + miss / response)
+        flow_image = self._packed(-math.log(flow) - miss / response)
 
         # A backlog grows and shrinks with the demand's variability as well as the line's. Half of
         # the difference, in logarithms, has already reached the stations with their arrivals.
@@ -82,11 +85,15 @@ class TwoMoments:
             slowing = math.log(weights @ fresh / (weights @ self.variability.facing_demand)) / 2
         return np.concatenate([[flow_image, slowing], np.log(fresh), scales + steps]), abs(miss)
 
+    def _packed(self, loss: float) -> float:
+        return math.log(max(loss, 0.0) + self.variability.least)
+
     def _unpack(self, unknowns: Array) -> tuple[float, float, Array, Array]:
         unknowns = unknowns.clip(-_LOG_RANGE, _LOG_RANGE)
         logs, scales = unknowns[2:].reshape(2, -1)
         v = np.maximum(np.exp(logs), self.variability.least)
-        return math.exp(min(unknowns[0], 0.0)), math.exp(unknowns[1]), v, scales
+        loss = min(max(math.exp(unknowns[0]) - self.variability.least, 0.0), _LOG_RANGE)
+        return math.exp(-loss), math.exp(unknowns[1]), v, scales
 
     def _effective(self, flow: float, v: Array) -> Array:
         """Where no queue can form, a cell as a whole is given its top rate.
