@@ -12,7 +12,7 @@ from .figures import Figures
 from .peers import with_simpy
 from .pull_lines import FAMILIES, controlled, wild, with_backorders
 
-_SEEDS = range(45)  # the method's constants were fitted on 1000 to 1044
+_SEEDS = range(100, 145)  # the method and its errors were tuned on others
 
 Pair = tuple[tl.LineResult, tl.LineResult]
 
@@ -33,9 +33,9 @@ def _off(pairs: Sequence[Pair], measure: str = "throughput") -> np.ndarray:
 
 
 def _coverage(figures: Figures, name: str, pairs: list[tuple[tl.Estimate, tl.Estimate]]) -> None:
-    """Of those that do not claim to be exact, with no allowance for the simulation's own error."""
+    """Of those that do not claim to be exact. The simulation's own error is added in squares."""
     rough = [(own, truth) for own, truth in pairs if own.error and own.error > 1e-3 * own.value]
-    covered = [abs(own.value - truth.value) <= own.error for own, truth in rough]
+    covered = [abs(a.value - b.value) <= np.hypot(a.error, b.error) for a, b in rough]
     figures.show(f"{name}, % of {len(rough):,} errors covered", 100 * np.mean(covered), least=90)
 
 
@@ -56,7 +56,7 @@ def _accuracy(figures: Figures) -> None:
     stated = [100 * own.throughput.error / own.throughput.value for own, _ in every]
     figures.show("mean stated throughput error in %", np.mean(stated))
 
-    few = [_pair(controlled(seed, family, (1, 2))) for family in FAMILIES for seed in range(6)]
+    few = [_pair(controlled(seed, family, (1, 2))) for family in FAMILIES for seed in _SEEDS[:6]]
     figures.show("from 1 card a stage, mean throughput error in %", _off(few).mean())
     figures.show("from 1 card a stage, worst throughput error in %", _off(few).max())
     every += few
@@ -70,7 +70,7 @@ def _accuracy(figures: Figures) -> None:
 def _service(figures: Figures) -> None:
     for family in ("exponential", "mixed", "unreliable"):
         pairs = []
-        for seed in range(12):
+        for seed in _SEEDS[:12]:
             line = controlled(seed, family)
             rate = (0.6, 0.7, 0.8, 0.9)[seed % 4] * _evaluate(line).throughput.value
             pairs.append(_pair(with_backorders(line, rate)))
@@ -111,6 +111,6 @@ def run(figures: Figures) -> None:
     _speed(figures)
     _accuracy(figures)
     _service(figures)
-    details = [_evaluate(wild(seed)).details for seed in range(500)]
+    details = [_evaluate(wild(seed)).details for seed in range(500, 1000)]
     figures.show("of 500 wild lines, converged", sum(d["converged"] for d in details), least=500)
     figures.show("their median count of sweeps", np.median([d["sweeps"] for d in details]))

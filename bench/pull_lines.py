@@ -14,7 +14,7 @@ def _time(rng: np.random.Generator, mean: float, scv: float) -> tl.Distribution:
 
 
 def controlled(seed: int, family: str, cards: tuple[int, ...] = (3, 3, 3, 4, 5, 10)) -> tl.Line:
-    """Kanban, echelon kanban or CONWIP on 2 to 20 stages, with one of these `cards` or up to 2 more.
+    """Kanban, echelon kanban or CONWIP on 2 to 20 stages, each with so many `cards`, or 2 more.
 
     The mean times differ by up to 30%. Their scvs are 1 ("exponential"), all one of 0 to 4
     ("alike"), or each from 0.1 to 4, as in the other families. Those add up to 4 "servers",

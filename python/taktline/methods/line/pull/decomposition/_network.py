@@ -10,6 +10,7 @@ card of either. That chain gives the one its exit and the other its entry.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -97,7 +98,7 @@ def solve(layout: Layout, rates: Sequence[Array], pushes: Array, slowing: float)
     factors = [from_rates(each) for each in rates]
     spans = [
         cell.cards + (0 if layout.nested else following.cards)
-        for cell, following in zip(cells, cells[1:], strict=False)
+        for cell, following in pairwise(cells)
     ]
 
     backlog = Queue.of(demand, pushes[-1], slowing) if demand else None

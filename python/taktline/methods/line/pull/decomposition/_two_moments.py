@@ -40,13 +40,16 @@ class TwoMoments:
                 times = 1 / layout.speeds[cell.span]
                 self.capacities[cell.span] = cell.cards / times.sum()
                 self.pooling[cell.span] = (times**2).sum() / times.sum() ** 2
+        self.stride, self.miss = 1.0, 0.0
         self.logs = [np.log(np.arange(1.0, count + 1)) for count in layout.servers]
 
     def start(self) -> Array:
         logs = np.log(self.variability.start())
         loss = math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
         scales = logs / self.servers * self.queues
-        return np.concatenate([[self._packed(0.0 if self.layout.paced else loss), 0.0], logs, scales])
+        return np.concatenate(
+            [[self._packed(0.0 if self.layout.paced else loss), 0.0], logs, scales]
+        )
 
     def rates(self, unknowns: Array) -> tuple[list[Array], float]:
         flow, slowing, v, scales = self._unpack(unknowns)
@@ -70,12 +73,7 @@ class TwoMoments:
         steps = [
             0.0 if self.tight[j] else self._imbalance(j, v[j], solution) for j in range(len(v))
         ]
-        # The flow lowers the top rates, and they the flow: a Newton step allows for that.
-        weights = self._sensitivities(tops, flow)
-        own = self.capacities / (self._effective(flow, v) * tops)
-        response = weights @ np.where(self.queues | self.tight, own, 1.0)
-        miss = math.log(solution.flow / flow)
-        flow_image = self._packed(-math.log(flow) - miss / response)
+        loss_image = self._next_loss(flow, solution.flow, v, tops)
 
         # A backlog grows and shrinks with the demand's variability as well as the line's. Half of
         # the difference, in logarithms, has already reached the stations with their arrivals.
@@ -83,7 +81,25 @@ class TwoMoments:
         if self.layout.demand:
             weights = self._sensitivities(tops, math.exp(solution.pushes[-1]))
             slowing = math.log(weights @ fresh / (weights @ self.variability.facing_demand)) / 2
-        return np.concatenate([[flow_image, slowing], np.log(fresh), scales + steps]), abs(miss)
+        image = np.concatenate([[loss_image, slowing], np.log(fresh), scales + steps])
+        return image, abs(math.log(min(solution.flow, 1.0) / flow))
+
+    def _next_loss(self, flow: float, found: float, v: Array, tops: Array) -> float:
+        """The flow lowers the top rates, and they the flow. A Newton step allows for that.
+
+        Its slope is a guess, so the stride is halved whenever it overshoots.
+        """
+        own = self.capacities / (self._effective(flow, v) * tops)
+        slopes = np.where(self.queues | self.tight, own, 1.0)
+        miss = math.log(found / flow)
+        if miss * self.miss > 0:
+            self.stride = min(1.0, 1.2 * self.stride)
+        elif abs(miss) > abs(self.miss) / 2 > 0:
+            self.stride /= 2
+        self.miss, loss = miss, -math.log(flow)
+        step = miss / float(self._sensitivities(tops, flow) @ slopes)
+        now = self._packed(loss)
+        return now + self.stride * (self._packed(loss - step) - now)
 
     def _packed(self, loss: float) -> float:
         return math.log(max(loss, 0.0) + self.variability.least)
@@ -109,7 +125,8 @@ class TwoMoments:
         return np.where(self.tight, alone, v)
 
     def _tops(self, flow: float, v: Array) -> Array:
-        return flow + np.maximum(self.capacities - flow, 0) / self._effective(flow, v)
+        tops: Array = flow + np.maximum(self.capacities - flow, 0) / self._effective(flow, v)
+        return tops
 
     def _sensitivities(self, tops: Array, flow: float) -> Array:
         """About the share of a change in the flow that is due to each top rate."""

@@ -31,12 +31,13 @@ class Variability:
         self.thinning = np.minimum.outer(shares, shares) / np.maximum.outer(shares, shares)
 
     def start(self) -> Array:
-        return np.maximum((self.scvs + self.scvs.mean()) / 2, self.least)
+        both: Array = (self.scvs + self.scvs.mean()) / 2
+        return both.clip(self.least)
 
     def of(self, solution: Solution, flow: float) -> Array:
-        both = (self.scvs + self._arrivals(solution, flow)) / 2
+        both: Array = (self.scvs + self._arrivals(solution, flow)) / 2
         both *= np.maximum(both, 1) ** _BURSTS * self._smoothing(solution)
-        return np.maximum(both, self.least)
+        return both.clip(self.least)
 
     def peakedness(self, v: Array) -> Array:
         """The variance over the mean of the number of busy servers, were there ever so many."""
@@ -59,7 +60,8 @@ class Variability:
         pacing = self._pacing(solution) * self.thinning
         own = pacing @ (imprint * np.minimum(excess, excess / roots))
         passed_on = np.eye(len(own)) - pacing * (1 - imprint)
-        return np.maximum(1 + np.linalg.solve(passed_on, own), 0)
+        scvs: Array = 1 + np.linalg.solve(passed_on, own)
+        return scvs.clip(0)
 
     def _pacing(self, solution: Solution) -> Array:
         """[j, k] is the share of the arrivals at station j whose moment station k decides.
