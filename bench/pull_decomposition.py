@@ -12,7 +12,7 @@ from .figures import Figures
 from .peers import with_simpy
 from .pull_lines import FAMILIES, controlled, wild, with_backorders
 
-_SEEDS = range(100, 145)  # the method and its errors were tuned on others
+_SEEDS = range(100, 145)  # the constants of the method were fitted on others
 
 Pair = tuple[tl.LineResult, tl.LineResult]
 

@@ -11,7 +11,7 @@ from ._layout import Layout, is_exponential
 
 # Of the flow, times the root of the share of the line's limit that is lost; and of the parts that
 # wait in one place. For exponential times, for others, and with failures.
-_SHARES = (0.035, 0.08), (0.06, 0.17), (0.08, 0.24)
+_SHARES = (0.045, 0.08), (0.075, 0.17), (0.095, 0.24)
 _WITH_FEW_CARDS = 1.8
 _OF_WIP = 0.4  # times the share for one place, since errors of neighbours cancel
 _SHORT_QUEUE = 0.3  # parts: what a shorter queue is off by does not shrink with it
