@@ -15,6 +15,7 @@ _ROUNDING = 1e-9
 _LISTABLE = 20_000
 # A unit is taken to gain as 1 / (count + offset) ** power. Higher powers make shorter leaps.
 _POWERS = (2, 4, 8, 16)
+_FEWEST_GROUPS, _LEAPS_AHEAD = 12, 5
 
 
 @dataclass
@@ -88,13 +89,17 @@ class Allocation(Space[ModelT]):
         yield from extend((), self.total - float(self.costs @ self.least))
 
     def leap(self, search: Search[ModelT]) -> bool:
-        here = search.best
+        here, judge = search.best, search.judge
         verdict = search.verdict(here)
-        if self.clues and verdict and self._follow(search, self.clues(verdict.result, here)):
+        clues = self.clues(verdict.result, here) if self.clues and verdict else np.ones(len(here))
+        if self.clues and self._follow(search, clues):
             return True
-        if not search.judge.affords(len(here) + len(_POWERS)):
+        if not judge.affords(min(len(here), _FEWEST_GROUPS) + len(_POWERS)):
             return False
-        return self._follow(search, self._slopes(search, 1))
+        # A long line is probed in groups of neighbours, and the clues tell these apart.
+        groups = max(_FEWEST_GROUPS, (judge.budget - judge.spent) / judge.cost / _LEAPS_AHEAD)
+        together = math.ceil(len(here) / groups)
+        return self._follow(search, self._slopes(search, 1, together, clues + 1e-12))
 
     def neighbours(self, search: Search[ModelT]) -> Iterable[Point]:
         here, count = search.best, len(search.best)
@@ -124,18 +129,23 @@ class Allocation(Space[ModelT]):
         left = self.total * (1 + _ROUNDING) - float(self.costs @ counts)
         return left, (counts < self.most) & (self.costs <= left)
 
-    def _slopes(self, search: Search[ModelT], direction: int) -> Array:
+    def _slopes(
+        self, search: Search[ModelT], direction: int, together: int = 1, clues: Array | None = None
+    ) -> Array:
         """The merit of a unit more, or of one less, in each place."""
-        here, slopes = search.best, np.zeros(len(search.best))
-        if not math.isfinite(base := search.merit(here)):
+        here, slopes = np.array(search.best), np.zeros(len(search.best))
+        if not math.isfinite(base := search.merit(search.best)):
             return slopes
-        for j, count in enumerate(here):
-            there = int(np.clip(count + direction * (1 + count // 16), self.least[j], self.most[j]))
-            if there == count and direction > 0 and count > self.least[j]:
-                there = count - 1
-            if there != count:
-                change = search.merit((*here[:j], there, *here[j + 1 :])) - base
-                slopes[j] = np.clip(change / (there - count), 0, abs(base))
+        steps = (here + direction * (1 + here // 16)).clip(self.least, self.most) - here
+        if together == 1 and direction > 0:
+            steps[(steps == 0) & (here > self.least)] = -1
+        for first in range(0, len(here), together):
+            group, there = slice(first, first + together), here.copy()
+            there[group] += steps[group].astype(int)
+            weights = np.ones(len(here[group])) if clues is None else clues[group]
+            if moved := steps[group] @ weights:
+                change = search.merit(tuple(there.tolist())) - base
+                slopes[group] = np.clip(change / moved * weights, 0, abs(base))
         return slopes
 
     def _follow(self, search: Search[ModelT], slopes: Array) -> bool:

@@ -58,7 +58,7 @@ def _effort(result: Result, simulated: Run | None) -> float:
     if sweeps := details.get("sweeps"):
         solves = 2 + 2 * details.get("extrapolated", False)
         return float(
-            seconds + sweeps * solves * (4e-5 * stations + 2e-7 * details.get("states", 0))
+            seconds + sweeps * solves * (3e-5 * stations + 2e-7 * details.get("states", 0))
         )
     transitions = details.get("transitions") or 20 * details.get("states", 0)
     return float(
