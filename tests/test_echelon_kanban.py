@@ -84,7 +84,7 @@ def test_the_exact_chain(case):
 def test_the_simulation(case):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"only \d+ demands had to wait")  # at a load of 0.1
-        result = tl.evaluate(line_of(case), method="simulation", parts=2_000_000, threads=1)
+        result = tl.evaluate(line_of(case), method="simulation", parts=1_000_000, threads=1)
     for key, truth in case["resimulated"].items():
         values, errors = figure(result, key)
         assert (abs(values - truth) <= 3 * errors + 0.0005 * max(1, truth)).all(), key

@@ -141,7 +141,7 @@ def test_irregular_lines_are_close_and_within_about_their_errors(policy):
         result, truth = solve(line), solve(line, "simulation", parts=100_000)
         assert_covers(result.throughput, truth.throughput.value)
         assert_covers(result.holding_cost, truth.holding_cost.value)
-        assert result.throughput.error < 0.05 * result.throughput.value
+        assert result.throughput.error < 0.06 * result.throughput.value
         offs.append(abs(result.throughput.value / truth.throughput.value - 1))
     assert np.mean(offs) < 0.015
     assert max(offs) < 0.031

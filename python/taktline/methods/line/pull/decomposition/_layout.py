@@ -14,8 +14,19 @@ from .....models._line import Line
 from .....models._station import Station
 from ...._statistics import Array
 from ..._capacity import downtime_per_uptime, reaching, work_per_part
+from ..._features import Feature, admit_only
 
 MOST_CARDS, MOST_STATIONS = 5000, 1000
+_MODELLED = (
+    Feature.CONTROL,
+    Feature.DEMAND,
+    Feature.SUPPLY,
+    Feature.SERVERS,
+    Feature.FAILURES,
+    Feature.SCRAP,
+    Feature.REWORK,
+    Feature.UNLIMITED_BUFFER,
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +110,7 @@ def lay_out(line: Line, method: str) -> Layout:
     def refuse(what: str, *place: str) -> MethodError:
         return MethodError(f"method {shown(method)} cannot model {what}", place)
 
+    admit_only(line, method, *_MODELLED)
     if line.control is None:
         raise refuse("a line without pull control")
     if len(line.stations) > MOST_STATIONS:
