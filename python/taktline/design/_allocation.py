@@ -163,7 +163,8 @@ class Allocation(Space[ModelT]):
         low, high = 0.0, self.total / self.costs.min() + self.offset + 1
 
         def counts(scale: float) -> Array:
-            return np.floor(scale * shape - self.offset + 0.5).clip(self.least, self.most)
+            rounded: Array = np.floor(scale * shape - self.offset + 0.5)
+            return rounded.clip(self.least, self.most)
 
         for _ in range(64):
             middle = (low + high) / 2

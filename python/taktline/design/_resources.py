@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Annotated, Any, Self, Unpack, cast
 
 import numpy as np
@@ -96,7 +97,7 @@ def buffers(
         clues=_buffer_clues,
     )
     ceiling = levers.ceiling(line)
-    return answer(lambda *how: _allocate(line, space, today, question, ceiling, *how), options)
+    return answer(partial(_allocate, line, space, today, question, ceiling), options)
 
 
 def servers(
@@ -131,9 +132,7 @@ def servers(
     )
     loads = tuple(np.array(today) / start_limits(line))
     ceiling = levers.ceiling(line.replace(stations=build(tuple(space.most)).stations, pallets=None))
-    return answer(
-        lambda *how: _allocate(line, space, today, question, ceiling, *how, loads), options
-    )
+    return answer(partial(_allocate, line, space, today, question, ceiling, shape=loads), options)
 
 
 def workload(line: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:

@@ -96,9 +96,9 @@ def _changes(line: Model[Any], step: float) -> Iterator[tuple[Lever, int, str, C
                 partial(levers.with_times, line, factors),
             )
     modes = levers.failure_modes(line)
-    for j, mode, name in modes:
+    for j, mode, cause in modes:
         several = sum(other[0] == j for other in modes) > 1
-        which = f" of failure {shown(name) if name else mode + 1}" if name or several else ""
+        which = f" of failure {shown(cause) if cause else mode + 1}" if cause or several else ""
         build = partial(levers.with_repair, line, j, mode, 1 - step)
         yield "repair", j, f"{less} repairs{which} at {names[j]}", build
     sizes = levers.buffers_of(line)

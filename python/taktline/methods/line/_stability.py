@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from ..._errors import UnstableError
+from ..._results._estimate import Estimate
 from ...models._control import Control, Loop
 from ...models._line import Line, Supply
 from .._job import Job
@@ -27,6 +28,7 @@ class _Stretch:
     first: int
     end: int
     supply: Supply | None
+    _closely: Estimate | None = None  # its throughput, once that is known
 
     @cached_property
     def line(self) -> Line:
@@ -70,8 +72,11 @@ class _Stretch:
         if roughly:
             good = simulate_line(self.line, job.aside(precision=0.02)).throughput
         else:
-            good = auto(self.line, job.aside()).throughput
-        margin, share = 2 * (good.error or 0.0), reaching(self.line)[-1]
+            good = self._closely = self._closely or auto(self.line, job.aside()).throughput
+        margin, share = (
+            2 * (good.error or 0.0) + 0.01 * good.value * roughly,
+            reaching(self.line)[-1],
+        )
         return (good.value - margin) / share, (good.value + margin) / share
 
     def label(self) -> str:
@@ -98,10 +103,11 @@ def require_stable(line: Line, job: Job) -> None:
     for stretch in stretches:
         share = shares[stretch.first]
         takes = stretch.bounds()
-        if head and not _clearly_below(starts[1] * share, takes[0]):
-            starts, head = head.measured(job), None
-        if not (_clearly_below(starts[1] * share, takes[0]) or starts[0] * share > takes[1]):
-            takes = stretch.measured(job)
+        for roughly in (True, False):
+            if head and not _clearly_below(starts[1] * share, takes[0]):
+                starts = head.measured(job, roughly)
+            if not _clearly_below(starts[1] * share, takes[0]):
+                takes = stretch.measured(job, roughly)
         if _clearly_below(starts[1] * share, takes[0]):
             continue
         arrives = sum(starts) / 2 * share
@@ -137,7 +143,7 @@ def _require_demand_met(line: Line, demand: float, job: Job) -> None:
         good = shares[-1] / shares[stretch.first]
         if _clearly_below(demand, good * stretch.bounds()[0]):
             continue
-        if _clearly_below(demand, good * 0.99 * stretch.measured(job, roughly=True)[0]):
+        if _clearly_below(demand, good * stretch.measured(job, roughly=True)[0]):
             continue
         low, high = (good * rate for rate in stretch.measured(job))
         if not (_clearly_below(demand, low) or (regular and demand <= high * (1 + _ROUNDING))):
