@@ -189,3 +189,25 @@ def test_the_command_prints_the_buffers_and_saves_the_model(tmp_path):
 def test_a_kind_without_the_lever_is_refused():
     with pytest.raises(tl.InputError, match="cyclic-line has no servers"):
         tl.design.servers(tl.load(EXAMPLES / "mixed-models.toml"))
+
+
+_FAILS = [tl.Failure(mttf=20, mttr=3)]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        tl.BernoulliLine([0.9, 0.8, 0.95], [0, 4]),
+        tl.SlottedLine([tl.SlottedMachine(failure=p, repair=0.2) for p in (0.03, 0.05, 0.01)], [1, 7]),
+        tl.FluidLine([tl.FluidMachine(speed=s, failures=_FAILS) for s in (1, 1, 3)], [0, 8]),
+    ],
+    ids=["bernoulli", "slotted", "fluid"],
+)
+def test_automated_lines_get_their_places_where_the_slow_machines_are(line):
+    plan = tl.design.buffers(line, precision=0.005)
+    assert sum(plan.model.buffers) == sum(line.buffers)
+    assert plan.model.buffers[0] > plan.model.buffers[1]
+    assert plan.gain.value > plan.gain.error
+    changes = tl.design.sensitivity(line, precision=0.01).changes
+    assert {change.lever for change in changes} >= {"repair", "buffer"}
+    assert all(change.gain.value > -change.gain.error for change in changes)

@@ -91,7 +91,7 @@ def buffers(
         raise InputError("a line of one station has no buffers to size")
     space = Allocation(
         lambda sizes: levers.with_buffers(line, sizes),
-        lambda sizes: {"buffers": sizes},
+        lambda sizes: {"buffers": levers.with_buffers(line, sizes).buffers},
         *question.limits("buffer", len(today), levers.smallest_buffer(line), _LARGEST_BUFFER),
         total=0,
         clues=_buffer_clues,
@@ -207,7 +207,7 @@ def _station_clues(result: Any, counts: Point) -> Array:
 def _buffer_clues(result: Any, sizes: Point) -> Array:
     """In a queue of one server, a place gains about the product of P(full) and P(empty)."""
     blocked, starved = np.array([(s.blocked.value, s.starved.value) for s in result.stations]).T
-    return np.resize(blocked[:-1] * starved[1:], len(sizes))
+    return np.repeat(blocked[:-1] * starved[1:], len(sizes) // (len(blocked) - 1))
 
 
 def _allocate(
@@ -233,7 +233,10 @@ def _allocate(
 
     if question.total is None and given is None:
         raise InputError("the line has an unlimited buffer, so give a total or a target")
-    total = space.cost(given or ()) if question.total is None else question.total
+    total = question.total
+    if total is None:
+        total = float(space.costs @ tuple(today))
+        total -= total % 1 * (space.costs == 1).all()
     if not lowest * (1 - 1e-9) <= total <= highest * (1 + 1e-9):
         raise InputError(
             f"total must be from {lowest:,g} to {highest:,.10g} within the limits of "
@@ -242,7 +245,7 @@ def _allocate(
     if total % 1 and (space.costs == 1).all():
         raise InputError(f"total must be a whole number, got {total:g}")
     space = space.around(shape, total)
-    other, qualifies = space.start, given is not None and space.holds(given)
+    other, qualifies = space.start, given == tuple(today) and space.holds(given or ())
     if given and qualifies:
         space.start = given
     search = Search(space, method, job)
