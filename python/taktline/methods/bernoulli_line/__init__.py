@@ -1,0 +1,1 @@
+"""The methods for lines of Bernoulli machines."""

@@ -1,0 +1,115 @@
+"""A line in slotted time, whose machines are each up in a slot with a fixed probability."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import BeforeValidator, SkipValidation, model_validator
+
+from .._errors import InputError
+from .._record import labelled
+from .._results._line import LineResult
+from .._values import Many, Places, Positive, Text, broken, number
+from .._wording import counted, listed
+from ._control import Count
+from ._line import check_layout
+from ._model import Model
+
+LEAST_CHANCE = 1e-9
+
+
+def _chance(value: Any) -> float:
+    if not 0 < number(value) <= 1:
+        raise broken("a probability above 0 and at most 1", value)
+    if value < LEAST_CHANCE:
+        raise broken(f"at least {LEAST_CHANCE:g}", value)
+    return float(value)
+
+
+class BernoulliLine(Model[LineResult]):
+    """Machines in series that share one `cycle_time`, the length of a slot.
+
+    In each slot, station i is up with the probability `efficiencies[i]`. It then passes on a part,
+    if it had one when the slot began and there is room. `buffers` counts the waiting places between
+    each two stations, without the part on either; left out, they are unlimited. `stations` gives
+    the stations names.
+
+    Raw parts join an unlimited queue before the first station by one of three rules: one in a slot
+    with the probability `release`; a `batch` once in every `interval` slots; or one for each part
+    that leaves, so that the line holds `cards`. With no rule the first station is never starved.
+    """
+
+    _positional = ("efficiencies", "buffers")
+
+    stations: Many[Text] | None = None
+    efficiencies: Many[SkipValidation[float]]  # checked below, under the stations' names
+    buffers: Many[Places] = ()
+    cycle_time: Positive = 1.0
+    release: Annotated[float, BeforeValidator(_chance)] | None = None
+    batch: Count | None = None
+    interval: Count | None = None
+    cards: Count | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            efficiencies: Iterable[float],
+            buffers: Iterable[float] = (),
+            *,
+            cycle_time: float = 1.0,
+            release: float | None = None,
+            batch: int | None = None,
+            interval: int | None = None,
+            cards: int | None = None,
+            stations: Iterable[str] | None = None,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        count = len(self.efficiencies)
+        if not count:
+            raise ValueError("efficiencies must have an entry for each station, got none")
+        if self.stations is not None and len(self.stations) != count:
+            raise ValueError(
+                f"stations must have {counted(count, 'name')}, one for each efficiency, "
+                f"got {len(self.stations):,}"
+            )
+        self.__dict__["efficiencies"] = tuple(map(self._efficiency, range(count)))
+        self.__dict__["buffers"] = self.buffers or (math.inf,) * (count - 1)  # frozen from here on
+        check_layout(self._names(), self.buffers)
+        rules = [rule for rule in ("release", "batch", "cards") if getattr(self, rule)]
+        if len(rules) > 1:
+            raise ValueError(f"give one of release, batch and cards, got {listed(rules, 'and')}")
+        if bool(self.batch) != bool(self.interval):
+            missing = "interval" if self.batch else "batch"
+            raise ValueError(f"batch and interval go together; {missing} is missing")
+        return self
+
+    def _efficiency(self, index: int) -> float:
+        try:
+            return _chance(self.efficiencies[index])
+        except ValueError as error:
+            raise InputError(f"efficiency {error}", (self._label(index),)) from None
+
+    def _names(self) -> list[str]:
+        """Of the stations, as results give them."""
+        return list(self.stations or (f"station {i + 1}" for i in range(len(self.efficiencies))))
+
+    def _label(self, index: int) -> str:
+        """A station as messages give it."""
+        return labelled("station", self.stations and self.stations[index], index)
+
+    def _machines(self) -> tuple[list[float], list[float]]:
+        """The efficiencies, and the parts that fit between each two, with the one on the second.
+
+        A random release is one more machine at the front. A buffer with room for all the cards
+        never blocks, and counts as unlimited.
+        """
+        cards = self.cards or math.inf
+        capacities = [places + 1 if places + 1 < cards else math.inf for places in self.buffers]
+        if self.release:
+            return [self.release, *self.efficiencies], [math.inf, *capacities]
+        return list(self.efficiencies), capacities
