@@ -34,6 +34,7 @@ from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
@@ -46,6 +47,7 @@ from .models._station import Failure, Station
 __version__ = "0.1.0"
 
 __all__ = [
+    "BernoulliLine",
     "ComputationError",
     "Constant",
     "ContainerLoop",

@@ -1,5 +1,6 @@
 """The compiled engines. Private: their arguments are not checked. A stub for each binding file."""
 
+from .bernoulli_line import *
 from .cyclic_line import *
 from .line_chain import *
 from .markov import *

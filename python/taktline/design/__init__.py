@@ -3,6 +3,7 @@
 from ._appraisal import Appraisal, appraise
 from ._containers import containers
 from ._plan import Plan
+from ._release import release
 from ._sequence import sequence
 
 __all__ = [
@@ -10,5 +11,6 @@ __all__ = [
     "Plan",
     "appraise",
     "containers",
+    "release",
     "sequence",
 ]

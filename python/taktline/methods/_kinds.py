@@ -5,6 +5,7 @@ from typing import Any
 from .._errors import InputError
 from .._wording import listed, shown
 from ._method import Kind
+from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .line._kind import LINE
@@ -15,6 +16,7 @@ _ALL: list[Kind[Any]] = [
     CYCLIC_LINE,
     PERIOD_LINE,
     CONTAINER_LOOP,
+    BERNOULLI_LINE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
