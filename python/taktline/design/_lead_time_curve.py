@@ -3,16 +3,11 @@
 Equation numbers are those of Meerkov and Yan. Times are in slots.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-
-def _last(holds: Callable[[float], bool], low: float, high: float) -> float:
-    """The last float below `high` for which something holds, given that it does at `low`."""
-    while low < (middle := (low + high) / 2) < high:
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low
+from ..methods.bernoulli_line._shooting import last_where
 
 
 class Curve:
@@ -31,7 +26,7 @@ class Curve:
         """The highest that keeps the lead time. The polynomial (4.5) is too ill-conditioned."""
         if self.capacity == 1:
             return float(lead_time >= self.shortest)
-        return _last(lambda rate: self.lead_time(rate) <= lead_time, 0.0, self.capacity)
+        return last_where(lambda rate: self.lead_time(rate) <= lead_time, 0.0, self.capacity)
 
     def knee(self, scale: float) -> float:
         """The release at the greatest curvature, by Definition 3.1. For equal machines, (3.7).
@@ -57,4 +52,4 @@ class Curve:
 
         loads = (1 - np.geomspace(1, 1e-14, 200)).tolist()
         peak = max(range(len(loads) - 1), key=lambda i: curvature(loads[i]))
-        return self.capacity * _last(rises, loads[max(peak - 1, 0)], loads[peak + 1])
+        return self.capacity * last_where(rises, loads[max(peak - 1, 0)], loads[peak + 1])

@@ -16,9 +16,10 @@ from .._job import Job
 from .._statistics import Array
 from ._measures import from_means
 from ._pair import occupied, queue
+from ._shooting import backward_aggregates
 
 _TOLERANCE = 1e-10
-_MOST_SWEEPS = 20_000
+_MOST_SWEEPS = 200
 _ROUNDING = 1e-13
 
 
@@ -40,15 +41,15 @@ def aggregate(line: BernoulliLine, job: Job, method: str = "meerkov") -> LineRes
     if is_exact(line):
         aggregates.sweep_forward()
     else:
-        start = np.log(aggregates.backward)
+        start = np.log(backward_aggregates(*line._machines(), job))
         iteration = iterate(
-            aggregates.sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS
+            aggregates.sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS, depth=0
         )
         details = {"summary": "An aggregation, of unknown error.", **iteration.report(job)}
 
-    pairs = aggregates.pairs()
+    pairs, margin = aggregates.pairs(), 0 if is_exact(line) else 10 * _TOLERANCE
     for index, (x, y, capacity) in enumerate(pairs, not line.release):
-        if capacity == math.inf and x >= y and y < 1:
+        if capacity == math.inf and x >= y * (1 - margin) and y < 1:
             raise MethodError(
                 "the line is so near its capacity that the aggregation finds it unstable",
                 (line._label(index),),
@@ -80,7 +81,6 @@ class _Aggregates:
         self.sweep_forward()
         for i in reversed(range(len(self.capacities))):
             x, y, capacity = self.forward[i], self.backward[i + 1], self.capacities[i]
-            room = 1.0 if capacity == math.inf else occupied(y, x, capacity)
-            self.backward[i] = self.efficiencies[i] * room
+            self.backward[i] = self.efficiencies[i] * occupied(y, x, capacity)
         image = np.log(self.backward)
         return Sweep(image, float(np.abs(image - logs).max()))
