@@ -16,7 +16,7 @@ _LINES = {
     "10 machines, unlimited, release 0.6": tl.BernoulliLine(_TEN, release=0.6),
     "30 machines, buffers of 1": tl.BernoulliLine(_TEN * 3, [1] * 29),
 }
-_WIDTHS = (8192, 16384, 32768)
+_WIDTHS = (16384, 32768)
 _PEER_SLOTS = 600
 _MACHINE_SLOTS = 10**9
 
@@ -49,7 +49,9 @@ def _aggregation(figures: Figures, places: int) -> None:
         errors.append(
             [found.throughput.value / exact.throughput.value, found.wip.value / exact.wip.value]
         )
-    for name, column in zip(("throughput", "WIP"), 100 * np.abs(np.array(errors).T - 1), strict=True):
+    for name, column in zip(
+        ("throughput", "WIP"), 100 * np.abs(np.array(errors).T - 1), strict=True
+    ):
         figures.show(f"aggregation, buffers of {places}, {name}, mean error, %", column.mean())
         figures.show(f"aggregation, buffers of {places}, {name}, worst error, %", column.max())
 

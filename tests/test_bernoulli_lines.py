@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import taktline as tl
 from bernoulli_lines import LINES, PAPER
@@ -31,14 +30,14 @@ def test_table_3_1():
     for p, release, printed in PAPER["identical"]:
         result = tl.evaluate(BernoulliLine([p] * 10, release=release))
         assert result.method == "exact"
-        assert result.lead_time.value / 10 == approx(printed, abs=0.005)
+        assert result.lead_time.value / 10 == pytest.approx(printed, abs=0.005)
 
 
 def test_table_4_1():
     for name, release, formula, simulation in PAPER["lead_times"]:
         lead_time = tl.evaluate(BernoulliLine(LINES[name], release=release)).lead_time.value
-        assert lead_time == approx(formula, abs=0.005)
-        assert lead_time == approx(simulation, rel=0.01)
+        assert lead_time == pytest.approx(formula, abs=0.005)
+        assert lead_time == pytest.approx(simulation, rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["exact", "meerkov"])
@@ -50,8 +49,8 @@ def test_finite_buffers_agree_with_a_separate_program(case, method):
         buffer.level.value + 1 - after.starved.value / (1 - after.down.value)
         for buffer, after in zip(result.buffers, result.stations[1:], strict=True)
     ]
-    assert [result.throughput.value, *occupancies] == approx(case[method], abs=1e-6)
-    assert result.wip.value == approx(1 + sum(occupancies))
+    assert [result.throughput.value, *occupancies] == pytest.approx(case[method], abs=1e-6)
+    assert result.wip.value == pytest.approx(1 + sum(occupancies))
     assert (result.throughput.error is None) == (method == "meerkov" and len(line.buffers) > 1)
 
 
@@ -84,7 +83,7 @@ def test_simulation_and_exact_solution_agree(line):
         assert abs(truth.value - estimate.value) <= 2 * estimate.error + truth.error
     for result in (exact, found):
         for s in result.stations:
-            assert sum(map(float, (s.working, s.blocked, s.starved, s.down))) == approx(1)
+            assert sum(map(float, (s.working, s.blocked, s.starved, s.down))) == pytest.approx(1)
 
 
 def test_the_intervals_cover_the_truth():
@@ -101,8 +100,8 @@ def test_draws_have_the_mean_and_the_variance_of_independent_ones(p):
     slots = 10**8
     found = simulated(BernoulliLine([p]), parts=slots).throughput
     deviation = math.sqrt(p * (1 - p) / slots)
-    assert found.value == approx(p, abs=4 * deviation)
-    assert found.error == approx(2 * deviation, rel=0.4)
+    assert found.value == pytest.approx(p, abs=4 * deviation)
+    assert found.error == pytest.approx(2 * deviation, rel=0.4)
 
 
 @pytest.mark.parametrize(
@@ -128,14 +127,14 @@ def test_the_closed_forms_are_those_of_the_chain():
         chain = tl.evaluate(BernoulliLine([0.6, 0.9, 0.8], [places, INF], **rule), method="exact")
         assert "states" in chain.details
         assert "states" not in formula.details
-        assert values(chain) == approx(values(formula), abs=1e-6)
+        assert values(chain) == pytest.approx(values(formula), abs=1e-6)
 
 
 def test_batches_on_machines_that_never_fail():
     for batch, interval in ((5, 8), (8, 8), (700, 1000)):
         result = simulated(BernoulliLine([1, 1, 1], batch=batch, interval=interval))
-        assert result.lead_time.value == approx(3 + (batch - 1) / 2, rel=1e-3)
-        assert result.throughput.value == approx(batch / interval, rel=1e-3)
+        assert result.lead_time.value == pytest.approx(3 + (batch - 1) / 2, rel=1e-3)
+        assert result.throughput.value == pytest.approx(batch / interval, rel=1e-3)
 
 
 @pytest.mark.parametrize("method", ["exact", "simulation"])
@@ -146,15 +145,17 @@ def test_batches_on_machines_that_never_fail():
 )
 def test_a_line_that_never_fails(method, buffers, rule, rate, wip):
     result = tl.evaluate(BernoulliLine([1] * 4, buffers, **rule), method=method)
-    assert (result.throughput.value, result.wip.value) == approx((rate, wip), rel=2e-3)
+    assert (result.throughput.value, result.wip.value) == pytest.approx((rate, wip), rel=2e-3)
 
 
 def test_two_nearly_equal_machines_keep_their_digits():
     for places in (0, 9, 10**9):
         for gap in (0, 1e-16, -2e-16):
             result = tl.evaluate(BernoulliLine([0.7, 0.7 + gap], [places]))
-            assert result.throughput.value == approx(0.7 * (1 - 0.3 / (places + 1.3)), rel=1e-12)
-            assert result.buffers[0].level.value == approx(
+            assert result.throughput.value == pytest.approx(
+                0.7 * (1 - 0.3 / (places + 1.3)), rel=1e-12
+            )
+            assert result.buffers[0].level.value == pytest.approx(
                 (places + 1) / (places + 1.3) * places / 2, rel=1e-6
             )
 
@@ -164,7 +165,7 @@ def test_a_long_loop_neither_overflows_nor_loses_a_card():
         result = tl.evaluate(BernoulliLine(efficiencies, cards=5000))
         queues = result.supply.queue.value + sum(b.level.value for b in result.buffers)
         held = sum(result.throughput.value / p for p in efficiencies)
-        assert queues + held == approx(5000, rel=1e-9)
+        assert queues + held == pytest.approx(5000, rel=1e-9)
 
 
 def test_reversal_keeps_the_throughput_and_a_place_raises_it():
@@ -175,7 +176,7 @@ def test_reversal_keeps_the_throughput_and_a_place_raises_it():
             tl.evaluate(each, method=method).throughput.value
             for each in (line, back, line.replace(buffers=[1, 3, 1]))
         )
-        assert rate == approx(reversed_rate, rel=1e-8)
+        assert rate == pytest.approx(reversed_rate, rel=1e-8)
         assert more > rate
 
 
@@ -185,7 +186,7 @@ def test_the_aggregation_converges_and_is_near_the_simulation():
         line = BernoulliLine(random.uniform(0.7, 0.95, count), random.integers(1, 8, count - 1))
         found, truth = tl.evaluate(line, method="meerkov"), simulated(line)
         assert found.details["converged"]
-        assert found.throughput.value == approx(truth.throughput.value, rel=0.03)
+        assert found.throughput.value == pytest.approx(truth.throughput.value, rel=0.03)
 
 
 def test_the_aggregation_tells_nearly_equal_bottlenecks_apart():
@@ -198,17 +199,24 @@ def test_the_aggregation_tells_nearly_equal_bottlenecks_apart():
 def test_the_aggregation_under_a_release_is_near_the_simulation():
     line = BernoulliLine([0.9, 0.8, 0.85, 0.9], [2, INF, 2], release=0.6)
     found, truth = (tl.evaluate(line, method=method) for method in ("meerkov", "simulation"))
-    assert found.throughput.value == approx(0.6)
-    assert found.lead_time.value == approx(truth.lead_time.value, rel=0.05)
+    assert found.throughput.value == pytest.approx(0.6)
+    assert found.lead_time.value == pytest.approx(truth.lead_time.value, rel=0.05)
 
 
 def test_the_cycle_time_scales_rates_and_times_alone():
     line = BernoulliLine([0.9, 0.8, 0.85], [1, 2], release=0.6, stations=["a", "b", "c"])
     slots, slow = tl.evaluate(line), tl.evaluate(line.replace(cycle_time=1e9))
-    assert slow.throughput.value == approx(0.6e-9, rel=1e-12, abs=0)
-    assert slow.lead_time.value == approx(1e9 * slots.lead_time.value)
+    assert slow.throughput.value == pytest.approx(0.6e-9, rel=1e-12, abs=0)
+    assert slow.lead_time.value == pytest.approx(1e9 * slots.lead_time.value)
     assert replace(slow, throughput=slots.throughput, lead_time=slots.lead_time) == slots
     assert slots.bottleneck == "b"
+
+
+def test_the_search_for_buffers_takes_it():
+    line = BernoulliLine([0.95, 0.7, 0.8], [4, 0])
+    splits = [line.replace(buffers=[first, 4 - first]) for first in range(5)]
+    best = max(splits, key=lambda each: tl.evaluate(each).throughput.value)
+    assert tl.design.buffers(line).model == best
 
 
 def test_auto_simulates_what_the_chain_cannot_take():
@@ -253,7 +261,10 @@ def test_bad_models_are_named(fields, message):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"release": 0.8}, "above 0 and below 0.8 parts a slot, the capacity of station 2, got 0.8"),
+        (
+            {"release": 0.8},
+            "above 0 and below 0.8 parts a slot, the capacity of station 2, got 0.8",
+        ),
         ({"release": 0.75, "buffers": [0]}, "below 0.734694 .* station 1 to station 2, got 0.75"),
         ({"batch": 48, "interval": 60}, "batch must be at most 47 .* got 48"),
         ({"batch": 1, "interval": 1}, "no batch is small enough"),

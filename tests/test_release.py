@@ -3,7 +3,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from typer.testing import CliRunner
 
 import taktline as tl
@@ -25,26 +24,26 @@ def test_table_4_2():
         line = BernoulliLine(LINES[name])
         plan, lower = release(line, lead_time=wanted), rate(line, wanted, policy="lower-bound")
         assert plan.proven
-        assert plan.result.lead_time.value == approx(wanted, rel=1e-12)
-        assert (plan.model.release, lower) == approx((best, bound), abs=0.00051)
-        assert 100 * (1 - lower / plan.model.release) == approx(loss, abs=0.1)
+        assert plan.result.lead_time.value == pytest.approx(wanted, rel=1e-12)
+        assert (plan.model.release, lower) == pytest.approx((best, bound), abs=0.00051)
+        assert 100 * (1 - lower / plan.model.release) == pytest.approx(loss, abs=0.1)
 
 
 def test_section_3_2():
     found = [rate(BernoulliLine([p] * 10), 30) for p in (0.5, 0.7, 0.9)]
-    assert found == approx([0.25, 0.55, 0.85])
+    assert found == pytest.approx([0.25, 0.55, 0.85])
 
 
 def test_equation_4_8_in_any_time_unit():
     root = (8 * 1.5 - 2 - math.sqrt(64 * 0.3**2 + 4 * 0.4 * 0.1)) / 14
     for slot in (1e-9, 1, 1e9):
-        assert rate(BernoulliLine([0.6, 0.9], cycle_time=slot), 9 * slot) == approx(root)
+        assert rate(BernoulliLine([0.6, 0.9], cycle_time=slot), 9 * slot) == pytest.approx(root)
 
 
 def test_the_knee_of_equal_machines_is_equation_3_7():
     for p, scale in ((0.1, 20), (0.5, 20), (0.9, 20), (0.999, 5)):
         knee = p * (1 - math.sqrt((1 / p - 1) / scale))
-        assert rate(BernoulliLine([p] * 7), scale=scale) == approx(knee, rel=1e-10)
+        assert rate(BernoulliLine([p] * 7), scale=scale) == pytest.approx(knee, rel=1e-10)
 
 
 def test_the_knee_of_unequal_machines_has_the_greatest_curvature():
@@ -54,16 +53,16 @@ def test_the_knee_of_unequal_machines_has_the_greatest_curvature():
     slope = np.gradient(((1 - rates) / (efficiencies - rates)).mean(axis=1) / 20, loads)
     curvature = np.gradient(slope, loads) / (1 + slope**2) ** 1.5
     details = release(BernoulliLine(efficiencies), lead_time=50).details
-    assert details["knee_release"] == approx(0.75 * loads[curvature.argmax()], abs=2e-4)
-    assert details["shortest_lead_time"] == approx((1 / efficiencies).sum())
+    assert details["knee_release"] == pytest.approx(0.75 * loads[curvature.argmax()], abs=2e-4)
+    assert details["shortest_lead_time"] == pytest.approx((1 / efficiencies).sum())
 
 
 @pytest.mark.parametrize("case", PAPER["conwip"])
 def test_section_6(case):
     plan = release(BernoulliLine(case["efficiencies"]), lead_time=case["wanted"], policy="conwip")
     assert plan.choice["cards"] == plan.details["published_cards"] == case["cards"]
-    assert plan.result.lead_time.value == approx(case["exact"], abs=1e-6)
-    assert plan.result.lead_time.value == approx(case["printed"], abs=0.07)
+    assert plan.result.lead_time.value == pytest.approx(case["exact"], abs=1e-6)
+    assert plan.result.lead_time.value == pytest.approx(case["printed"], abs=0.07)
 
 
 def test_rounding_costs_no_card_and_no_part():
@@ -80,17 +79,17 @@ def test_hourly_releases(wanted, batch, lead_time, error):
     plan = release(TEN, lead_time=wanted, policy="hourly")
     found = plan.result.lead_time
     assert plan.choice == {"batch": batch, "interval": 60}
-    assert found.value == approx(lead_time, abs=1.5 * math.hypot(error, found.error))
-    assert bool(plan.warnings) == (lead_time > wanted)
+    assert found.value == pytest.approx(lead_time, abs=1.5 * math.hypot(error, found.error))
+    assert plan.met == (not plan.warnings) == (lead_time < wanted)
 
 
 def test_finite_buffers_allow_less():
     line = BernoulliLine([0.9, 0.8, 0.85], [0, 1], release=0.5)
     plan = release(line, lead_time=8)
     assert plan.proven
-    assert plan.result.lead_time.value == approx(8, rel=1e-5)
+    assert plan.result.lead_time.value == pytest.approx(8, rel=1e-5)
     assert plan.model.release < rate(line.replace(buffers=()), 8)
-    assert plan.gain.value == approx(plan.model.release - 0.5)
+    assert plan.gain.value == pytest.approx(plan.model.release - 0.5)
 
     loop = release(line, lead_time=8, policy="conwip")
     more = tl.evaluate(loop.model.replace(cards=loop.model.cards + 1))
@@ -100,7 +99,7 @@ def test_finite_buffers_allow_less():
 def test_a_search_by_simulation_is_not_proven():
     plan = release(BernoulliLine([0.9] * 16, [2] * 15), lead_time=30)
     assert (plan.proven, plan.result.method) == (False, "simulation")
-    assert plan.result.lead_time.value == approx(30, rel=0.02)
+    assert plan.result.lead_time.value == pytest.approx(30, rel=0.02)
 
 
 def test_machines_that_never_fail_take_a_part_in_every_slot():
@@ -130,11 +129,13 @@ def test_bad_wishes_are_named(line, options, message):
         release(line, **options)
 
 
-def test_the_command():
+def test_the_command(tmp_path):
     file = EXAMPLES / "gear-shop.toml"
     command = ["design", "release", str(file), "--policy", "conwip", "--json", "--lead-time"]
     plan = release(tl.load(file), lead_time=60, policy="conwip")
-    assert json.loads(CliRunner().invoke(app, [*command, "60"]).stdout)["cards"] == plan.model.cards
+    done = CliRunner().invoke(app, [*command, "60", "-o", str(tmp_path / "new.toml")])
+    assert json.loads(done.stdout)["cards"] == plan.model.cards
+    assert tl.load(tmp_path / "new.toml") == plan.model
     refused = CliRunner().invoke(app, [*command, "5"])
     assert refused.exit_code == 2
     assert "lead_time must be at least 13.9" in refused.output

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import design
-from ..files._models import load
+from ..files._models import load, save
+from ._options import AsJson, SavePlan, Seed
 from ._output import reporting, show
 
 
@@ -21,9 +22,10 @@ def release(
     ] = None,
     scale: Annotated[float, Option(help="Of the plot that defines the knee.")] = 20,
     precision: Annotated[float | None, Option(help="Of any simulation (default 0.001).")] = None,
-    seed: Annotated[int, Option(help="Of any simulation.")] = 0,
+    seed: Seed = 0,
     time_limit: Annotated[float | None, Option(help="In seconds.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the plan as JSON.")] = False,
+    output: SavePlan = None,
+    as_json: AsJson = False,
 ) -> None:
     """Find the release of raw parts with the highest throughput for a lead time."""
     with reporting():
@@ -39,3 +41,5 @@ def release(
             time_limit=time_limit,
         )
         show(plan, as_json)
+        if output:
+            save(plan.model, output)

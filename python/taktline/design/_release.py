@@ -4,7 +4,7 @@ import math
 import warnings
 from bisect import bisect_right
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, cast, get_args
 
 from pydantic import BeforeValidator, model_validator
 
@@ -77,7 +77,7 @@ def release(
         raise InputError(
             f"a search for a release needs a BernoulliLine, got a {type(line).__name__}"
         )
-    wish = _Wish(lead_time=lead_time, policy=policy, interval=interval, scale=scale)
+    wish = _Wish(lead_time=lead_time, policy=cast(Policy, policy), interval=interval, scale=scale)
     options = Options(
         precision=precision,
         seed=0 if seed is None else seed,
@@ -122,7 +122,8 @@ class _Search:
         with suppress(InputError):
             gained = gain(result, self._evaluate(self.given, seed))
         found = result.lead_time
-        if found.value - 2 * (found.error or 0.0) > self.wanted * model.cycle_time * _SLACK**2:
+        met = found.value - 2 * (found.error or 0.0) <= self.wanted * model.cycle_time * _SLACK**2
+        if not met:
             advice = "; shorten the interval" if model.batch else ""
             self.job.warnings.append(
                 f"the lead time is {result._time(found)}, above the {self._time(self.wanted)} "
@@ -133,7 +134,8 @@ class _Search:
             model=model,
             result=result,
             gain=gained,
-            proven=self.proven,
+            proven=self.proven and met,
+            met=met,
             warnings=(*result.warnings, *self.job.warnings),
             details=self._details(),
         )
@@ -245,7 +247,7 @@ class _Search:
             self.details["published_cards"] = math.floor(rate * self.wanted * _SLACK)
         # By Little's law, since no line makes more than its worst machine.
         most = min(math.floor(self.wanted * self.curve.capacity * _SLACK), MOST_CARDS)
-        cards = 1 + bisect_right(range(2, most + 1), 0, key=lambda k: self._excess(cards=k))
+        cards = 1 + bisect_right(range(2, most + 1), 0.0, key=lambda k: self._excess(cards=k))
         if cards == MOST_CARDS:
             self.proven = False
             self.job.warnings.append(f"the search ends at {cards:,} cards; more might also do")

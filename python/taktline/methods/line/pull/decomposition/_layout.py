@@ -14,8 +14,19 @@ from .....models._line import Line
 from .....models._station import Station
 from ...._statistics import Array
 from ..._capacity import downtime_per_uptime, reaching, work_per_part
+from ..._features import Feature, admit_only
 
 MOST_CARDS, MOST_STATIONS = 5000, 1000
+_MODELLED = (
+    Feature.CONTROL,
+    Feature.DEMAND,
+    Feature.SUPPLY,
+    Feature.SERVERS,
+    Feature.FAILURES,
+    Feature.SCRAP,
+    Feature.REWORK,
+    Feature.UNLIMITED_BUFFER,
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +96,9 @@ def completion_scv(station: Station, horizon: float = math.inf) -> float:
     for failure in station.failures:
         up, down = failure.mttf, failure.mttr
         length = down.mean * (1 + down.scv) / 2
-        variance += work / up.mean * down.mean**2 * (up.scv + down.scv) / math.hypot(1, length / horizon)
+        variance += (
+            work / up.mean * down.mean**2 * (up.scv + down.scv) / math.hypot(1, length / horizon)
+        )
     return scv * (1 - station.rework) + station.rework + variance / completion_mean(station) ** 2
 
 
@@ -97,6 +110,7 @@ def lay_out(line: Line, method: str) -> Layout:
     def refuse(what: str, *place: str) -> MethodError:
         return MethodError(f"method {shown(method)} cannot model {what}", place)
 
+    admit_only(line, method, *_MODELLED)
     if line.control is None:
         raise refuse("a line without pull control")
     if len(line.stations) > MOST_STATIONS:

@@ -20,7 +20,10 @@ _LOG_RANGE = 60.0
 
 
 class TwoMoments:
-    """The unknowns are the logarithms of the flow, the slowing, each v and each scale."""
+    """The unknowns are the logarithms of the loss of flow, the slowing, each v and each scale.
+
+    The top rates go with 1 + loss / v, so the loss is given the least v as an offset.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -30,25 +33,30 @@ class TwoMoments:
         self.cards = np.array([cell.cards for _, cell in layout.each_station()])
         self.spare = _spare_shares(layout)
         self.tight = self.spare >= 0
+        self.queues = self.cards > self.servers
         self.pooling = np.ones(len(self.servers))  # the scv of a cell's time over its stations'
         for cell in layout.cells:
             if self.tight[cell.stations[0]]:
                 times = 1 / layout.speeds[cell.span]
                 self.capacities[cell.span] = cell.cards / times.sum()
                 self.pooling[cell.span] = (times**2).sum() / times.sum() ** 2
+        self.stride, self.miss = 1.0, 0.0
         self.logs = [np.log(np.arange(1.0, count + 1)) for count in layout.servers]
 
     def start(self) -> Array:
         logs = np.log(self.variability.start())
-        flow = -math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
-        scales = np.where(self.tight, 0.0, logs / self.servers)
-        return np.concatenate([[0.0 if self.layout.paced else flow, 0.0], logs, scales])
+        loss = math.log1p(math.exp(logs.mean()) * (len(logs) - 1) / self.layout.cards)
+        scales = logs / self.servers * self.queues
+        return np.concatenate(
+            [[self._packed(0.0 if self.layout.paced else loss), 0.0], logs, scales]
+        )
 
     def rates(self, unknowns: Array) -> tuple[list[Array], float]:
         flow, slowing, v, scales = self._unpack(unknowns)
         speeds, tops = self.layout.speeds, self._tops(flow, v)
         gains = np.log(tops / self.capacities)
-        levels = np.log(speeds) + np.where(self.tight, gains, scales + gains / self.servers)
+        unqueued = scales + gains / self.servers * self.queues
+        levels = np.log(speeds) + np.where(self.tight, gains, unqueued)
         # Regular arrivals keep the number of busy servers near its mean.
         steepness = np.where(self.tight, 0.0, 1 / self.variability.peakedness(v) - 1)
         loads = np.log(np.maximum(flow / speeds, 1.0))
@@ -65,11 +73,7 @@ class TwoMoments:
         steps = [
             0.0 if self.tight[j] else self._imbalance(j, v[j], solution) for j in range(len(v))
         ]
-        # The flow lowers the top rates, and they the flow: a Newton step allows for that.
-        weights = self._sensitivities(tops, flow)
-        response = weights @ (self.capacities / (self._effective(flow, v) * tops))
-        miss = math.log(solution.flow / flow)
-        flow_image = min(0.0, math.log(flow) + miss / response)
+        loss_image = self._next_loss(flow, solution.flow, v, tops)
 
         # A backlog grows and shrinks with the demand's variability as well as the line's. Half of
         # the difference, in logarithms, has already reached the stations with their arrivals.
@@ -77,13 +81,35 @@ class TwoMoments:
         if self.layout.demand:
             weights = self._sensitivities(tops, math.exp(solution.pushes[-1]))
             slowing = math.log(weights @ fresh / (weights @ self.variability.facing_demand)) / 2
-        return np.concatenate([[flow_image, slowing], np.log(fresh), scales + steps]), abs(miss)
+        image = np.concatenate([[loss_image, slowing], np.log(fresh), scales + steps])
+        return image, abs(math.log(min(solution.flow, 1.0) / flow))
+
+    def _next_loss(self, flow: float, found: float, v: Array, tops: Array) -> float:
+        """The flow lowers the top rates, and they the flow. A Newton step allows for that.
+
+        Its slope is a guess, so the stride is halved whenever it overshoots.
+        """
+        own = self.capacities / (self._effective(flow, v) * tops)
+        slopes = np.where(self.queues | self.tight, own, 1.0)
+        miss = math.log(found / flow)
+        if miss * self.miss > 0:
+            self.stride = min(1.0, 1.2 * self.stride)
+        elif abs(miss) > abs(self.miss) / 2 > 0:
+            self.stride /= 2
+        self.miss, loss = miss, -math.log(flow)
+        step = miss / float(self._sensitivities(tops, flow) @ slopes)
+        now = self._packed(loss)
+        return now + self.stride * (self._packed(loss - step) - now)
+
+    def _packed(self, loss: float) -> float:
+        return math.log(max(loss, 0.0) + self.variability.least)
 
     def _unpack(self, unknowns: Array) -> tuple[float, float, Array, Array]:
         unknowns = unknowns.clip(-_LOG_RANGE, _LOG_RANGE)
         logs, scales = unknowns[2:].reshape(2, -1)
         v = np.maximum(np.exp(logs), self.variability.least)
-        return math.exp(min(unknowns[0], 0.0)), math.exp(unknowns[1]), v, scales
+        loss = min(max(math.exp(unknowns[0]) - self.variability.least, 0.0), _LOG_RANGE)
+        return math.exp(-loss), math.exp(unknowns[1]), v, scales
 
     def _effective(self, flow: float, v: Array) -> Array:
         """Where no queue can form, a cell as a whole is given its top rate.
@@ -99,7 +125,8 @@ class TwoMoments:
         return np.where(self.tight, alone, v)
 
     def _tops(self, flow: float, v: Array) -> Array:
-        return flow + np.maximum(self.capacities - flow, 0) / self._effective(flow, v)
+        tops: Array = flow + np.maximum(self.capacities - flow, 0) / self._effective(flow, v)
+        return tops
 
     def _sensitivities(self, tops: Array, flow: float) -> Array:
         """About the share of a change in the flow that is due to each top rate."""
