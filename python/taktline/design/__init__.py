@@ -6,6 +6,7 @@ from ._containers import containers
 from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
+from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
@@ -21,6 +22,7 @@ __all__ = [
     "dominates",
     "order",
     "pallets",
+    "release",
     "sensitivity",
     "sequence",
     "servers",
