@@ -9,6 +9,7 @@ from ._plan import Plan
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
+from ._study import study
 
 __all__ = [
     "Appraisal",
@@ -24,6 +25,7 @@ __all__ = [
     "sensitivity",
     "sequence",
     "servers",
+    "study",
     "undominated_cards",
     "workload",
 ]
