@@ -1,0 +1,1 @@
+"""Planning studies: issues, their alternatives, and the plans that combine them."""

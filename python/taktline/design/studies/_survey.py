@@ -1,0 +1,239 @@
+"""The evaluation of a study's plans: a rough look at many, and a close one at those that matter."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ..._errors import ComputationError, InputError, UnstableError
+from ..._wording import shown
+from ...methods._job import DEFAULT_PRECISION, Job, OutOfTime
+from ...methods._kinds import kind_of
+from ...models._changes import changed
+from ...models._model import Model
+from .._judges import _ROUGH_PRECISION, Judge, Verdict, examine
+from .._planning import _CONFIRMING_PRECISION
+from .._search import EFFORT, Point, Search, Space
+from ._combinations import Combinations
+from ._scores import Score, sift
+
+Targets = Mapping[str, float]
+
+_ROUGH_RUN = 0.02  # nominal seconds; a chain that takes less is not worth replacing by a simulation
+_MOST_SWAPS = 2000
+
+
+class Plans(Space[Model[Any]]):
+    """`changes` are made on top of every plan."""
+
+    noun = "plan"
+
+    def __init__(self, combinations: Combinations, changes: Mapping[str, Any]) -> None:
+        self.combinations, self.changes = combinations, changes
+        self.start, self.size = (0,) * len(combinations.issues), combinations.size
+
+    def model(self, point: Point) -> Model[Any]:
+        return changed(self.combinations.model(point), self.changes)
+
+    def choice(self, point: Point) -> dict[str, Any]:
+        issues = (issue.name for issue, n in zip(self.combinations.issues, point, strict=True) if n)
+        return dict(zip(issues, self.combinations.names(point), strict=True))
+
+    def neighbours(self, search: Search[Model[Any]]) -> Iterable[Point]:
+        return self.combinations.around(search.best)
+
+
+@dataclass
+class _Screen(Judge):
+    """Gives each plan its own method and warm-up, for plans may differ in everything."""
+
+    precision: float = _ROUGH_PRECISION
+
+    def __call__(self, model: Model[Any], job: Job) -> Verdict:
+        verdict = examine(model, self.method, job, precision=self.precision)
+        self.spent += verdict.effort
+        return verdict
+
+
+class Survey(Search[Model[Any]]):
+    """`scores` holds the best knowledge of each plan at every moment, so work may be cut short."""
+
+    def __init__(self, plans: Plans, method: str, job: Job, share: float) -> None:
+        super().__init__(plans, method, job)
+        self.plans, self.combinations = plans, plans.combinations
+        precision = job.options.precision or DEFAULT_PRECISION
+        budget = share * EFFORT * min(100, max(0.1, DEFAULT_PRECISION / precision))
+        self.judges = [_Screen(method, 1e-3, budget, precision=max(_ROUGH_PRECISION, precision))]
+        self.scores: dict[Point, Score] = {}
+        self.failures: dict[Point, Exception] = {}
+        self.swept = -math.inf  # every plan that costs less has been tried
+        self._by_cost = self.combinations.by_cost(self._watch)
+        self._confirming = budget
+
+    @property
+    def complete(self) -> bool:
+        return self.swept == math.inf
+
+    def explore(self, goals: Sequence[Targets]) -> None:
+        """All plans if the effort allows. Otherwise first the goals, then the non-inferior set."""
+        self._sweep(0.05)
+        if not self.judge.affords(self.space.size - len(self.tried)):
+            if (lavish := self.combinations.lavish()) is not None:
+                self._score(lavish)
+            for number, targets in enumerate(goals, 1):
+                self._pursue(targets, 0.05 + 0.55 * number / len(goals))
+            self._sweep(self.judge.spent / self.judge.budget + 0.1)
+            self._spread()
+        self._sweep(1.0)
+
+    def settle(self, targets: Targets, job: Job) -> None:
+        """Confirms the cheapest plan that meets the targets, or else the nearest."""
+        for score in sorted(self.scores.values(), key=lambda score: score.rank):
+            if score.meets(targets) or (score.may_meet(targets) and self._confirming > 0):
+                close = self.confirm(score.point, job)
+                if close and close.may_meet(targets) and not close.meets(targets):
+                    close = self.confirm(score.point, job, again=self._confirming > 0)
+                if close and close.meets(targets):
+                    return
+        if nearest := self.pick(targets):
+            self.confirm(nearest.point, job)
+
+    def confirm_the_rest(self, job: Job) -> None:
+        kept, undecided = sift(self.scores.values())
+        for score in (*kept, *undecided):
+            if self._confirming > 0:
+                self.confirm(score.point, job)
+
+    def confirm(self, point: Point, job: Job, again: bool = False) -> Score | None:
+        """By the exact chain or with fresh random numbers; `again` with a longer run."""
+        if (known := self.scores.get(point)) is None or (known.confirmed and not again):
+            return known
+        if job.has_used(1):
+            raise OutOfTime
+        job.report("Confirming plans")
+        model = self.space.model(point)
+        try:
+            verdict = examine(
+                model,
+                self.method if self.method in ("exact", "simulation") else "auto",
+                job,
+                seed=(job.options.seed + 1 + again) % 2**64,
+                precision=(job.options.precision or _CONFIRMING_PRECISION) / (4 if again else 1),
+            )
+        except InputError as error:
+            self.failures[point] = error
+            del self.scores[point]
+            return None
+        self._confirming -= verdict.effort
+        self.scores[point] = Score.of(point, known.cost, model, verdict.result, fresh=True)
+        return self.scores[point]
+
+    def pick(self, targets: Targets) -> Score | None:
+        """The cheapest plan that meets the targets, or else the cheapest of the nearest."""
+        ranked = sorted(self.scores.values(), key=lambda score: score.rank)
+        if met := next((score for score in ranked if score.meets(targets)), None):
+            return met
+        least = min((score.shortfall(targets) for score in ranked), default=0.0)
+        return next((s for s in ranked if s.shortfall(targets, 1) <= least + 1e-9), None)
+
+    def proves(self, cost: float) -> bool:
+        """Whether exact chains have judged all plans that cost less."""
+        doubtful = [point for point, score in self.scores.items() if not score.exact]
+        doubtful += [p for p, error in self.failures.items() if not self.is_hopeless(p, error)]
+        return self.swept >= cost and all(self.combinations.cost(p) >= cost for p in doubtful)
+
+    def is_hopeless(self, point: Point, error: Exception) -> bool:
+        """Whether the fault lies with the plan, and not with the method."""
+        return isinstance(error, UnstableError) or point not in self.tried
+
+    def label(self, point: Point) -> str:
+        return " + ".join(map(shown, self.combinations.names(point))) or "no change"
+
+    def _score(self, point: Point) -> Score | None:
+        if point not in self.scores and point not in self.failures:
+            try:
+                model = self.space.model(point)
+                self.tried.add(point)
+                if verdict := self.verdict(point):
+                    cost = self.combinations.cost(point)
+                    self.scores[point] = Score.of(point, cost, model, verdict.result, fresh=False)
+            except OutOfTime:
+                self.tried.discard(point)
+                raise
+            except (InputError, ComputationError) as error:
+                self.failures[point] = error.with_traceback(None)
+                self.judge.spent += self.judge.cost
+            self._economize()
+        return self.scores.get(point)
+
+    def _economize(self) -> None:
+        """Turns from chains to simulation once the chains prove too dear for all plans."""
+        judge = self.judge
+        judge.cost = judge.spent / (len(self.scores) + len(self.failures))
+        dear = judge.cost > _ROUGH_RUN and not judge.affords(self.space.size - len(self.tried))
+        if dear and judge.method == "auto":
+            simulates = "simulation" in kind_of(self.combinations.base).methods
+            judge.method = "simulation" if simulates else "auto"
+
+    def _within(self, share: float) -> bool:
+        return self.judge.spent < min(1.0, share) * self.judge.budget
+
+    def _sweep(self, share: float) -> None:
+        """Goes on through the plans in the order of their cost."""
+        while not self.complete and (self._within(share) or len(self.tried) == self.space.size):
+            if (point := next(self._by_cost, ())) is None:
+                self._by_cost = iter(lambda: None, ())  # it gave up, and stays so
+                return
+            self.swept = self.combinations.cost(point) if point else math.inf
+            if point:
+                self._score(point)
+
+    def _scored(self, points: Iterable[Point], share: float) -> Iterator[Score]:
+        for point in points:
+            if not self._within(share):
+                return
+            self._watch()
+            if score := self._score(point):
+                yield score
+
+    def _pursue(self, targets: Targets, share: float) -> None:
+        """Buys the most progress for the money until the targets are met, and then saves."""
+        here = min(self.scores.values(), key=lambda score: score.rank, default=None)
+        halfway = (self.judge.spent / self.judge.budget + 2 * share) / 3
+        while here and (gap := here.shortfall(targets)):
+            gains = [
+                ((near.cost - here.cost) / (gap - near.shortfall(targets)), near.rank, near)
+                for near in self._scored(self.combinations.around(here.point), halfway)
+                if near.shortfall(targets) < gap * (1 - 1e-6)
+            ]
+            here = min(gains, key=lambda gain: gain[:2])[2] if gains else None
+        here = self.pick(targets)
+        while here:
+            here = self._improved(here, targets, share)
+
+    def _improved(self, here: Score, targets: Targets, share: float) -> Score | None:
+        """A plan one or two moves away that is nearer to the targets, or as near and cheaper."""
+        around, cost = self.combinations.around, self.combinations.cost
+        gap = here.shortfall(targets, -1.5)
+        singles = sorted(around(here.point), key=cost)
+        savings = [point for point in singles if cost(point) < here.cost]
+        swaps = islice((far for near in savings for far in around(near)), _MOST_SWAPS)
+        for points in (singles, swaps):
+            worthwhile = sorted({p for p in points if gap or cost(p) < here.cost})
+            # A small saving is the likeliest to keep the targets.
+            for near in self._scored(sorted(worthwhile, key=cost, reverse=True), share):
+                if (near.shortfall(targets, -1.5), near.cost) < (gap, here.cost):
+                    return near
+        return None
+
+    def _spread(self) -> None:
+        """Tries the neighbours of non-inferior plans, from all ranges of cost alike."""
+        done: set[Point] = set()
+        while self._within(1):
+            fresh = [s.point for s in sift(self.scores.values())[0] if s.point not in done]
+            if not fresh:
+                return
+            for point in fresh[:: 1 + len(fresh) // 20]:
+                done.add(point)
+                list(self._scored(self.combinations.around(point), 1))
