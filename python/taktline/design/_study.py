@@ -59,8 +59,10 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
         doubts += _doubts(main, targets, best)
     ramp = []
     for step, (survey, aims) in zip(study.ramp, steps, strict=True):
+        own = [] if survey is main else list(_left_out(survey))
         if found := survey.pick(aims):
-            doubts += (f"at a demand of {step.demand:g}, {d}" for d in _doubts(survey, aims, found))
+            own += _doubts(survey, aims, found)
+        doubts += (f"at a demand of {step.demand:g}, {doubt}" for doubt in own)
         if found or not cause:
             ramp.append((step.demand, _candidate(survey, aims, found) if found else None))
     kept, undecided = sift(main.scores.values())

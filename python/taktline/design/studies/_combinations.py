@@ -114,12 +114,12 @@ class Combinations:
 
     def lavish(self) -> Point | None:
         """A plan that takes the dearest alternatives that go together within the cost limit."""
-        taken = None
+        taken = frozenset[str]()
         for name in sorted(self._all, key=lambda name: -self._all[name].cost):
-            if self._fits(name, so_far := taken or frozenset()):
-                whole = self._completed(so_far | self._bundle[name])
+            if self._fits(name, taken):
+                whole = self._completed(taken | self._bundle[name])
                 if whole is not None and self.cost(self._point(whole)) <= self.limit:
-                    taken = so_far | self._bundle[name]
+                    taken |= self._bundle[name]
         return self._point(self._completed(taken) or ()) if taken else None
 
     def check(self) -> None:
@@ -228,7 +228,8 @@ class Combinations:
             ]
             if not choices:
                 return taken
-            fewest = sorted(min(choices, key=len), key=lambda each: -each.cost)
+            fewest = min(choices, key=len)
+            fewest.sort(key=lambda each: -each.cost)
             dead_ends += not fewest
             stack += [taken | self._bundle[each.name] for each in fewest]
         return None

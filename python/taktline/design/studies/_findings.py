@@ -94,7 +94,7 @@ class Findings(Tabulated):
         tables = [*self._recommendation(), _listing("Non-inferior plans", self.plans)]
         tables.append(_listing("Undecided within the errors", self.undecided))
         steps = [
-            (f"{rate:g}", *_ramp_row(p)) if p else (f"{rate:g}", "no steady state", *[""] * 4)
+            (f"{rate:g}", *_ramp_row(p)) if p else (f"{rate:g}", "no plan works", *[""] * 4)
             for rate, p in self.ramp
         ]
         header = ("Demand", "Cheapest plan", "Cost", "Throughput", "Bottleneck", "Targets")

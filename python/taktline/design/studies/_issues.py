@@ -165,7 +165,7 @@ class Study(Record):
     def load(cls, path: PathLike) -> Self:
         """Reads a .toml or a .json file. The name of a model's file counts from its folder."""
 
-        def build(data: dict[str, Any]) -> Self:
+        def build(data: dict[str, Any]) -> Any:
             if (kind := take_kind(data, STUDY)) != STUDY:
                 raise InputError(f"kind must be {shown(STUDY)}, got {shown(kind)}")
             if not data.keys() & {"model", "issues"}:
@@ -174,7 +174,8 @@ class Study(Record):
                 data["model"] = file
             return cls(**data)
 
-        return read(path, build)
+        study: Self = read(path, build)
+        return study
 
     def save(self, path: PathLike) -> None:
         """Writes a .toml or a .json file that holds the model too."""
