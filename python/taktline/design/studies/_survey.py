@@ -21,6 +21,7 @@ from ._scores import Score, sift
 Targets = Mapping[str, float]
 
 _ROUGH_RUN = 0.02  # nominal seconds; a chain that takes less is not worth replacing by a simulation
+_BUILDING = 2e-4  # nominal seconds, for each issue, to find a plan and make its model
 _MOST_SWAPS = 2000
 
 
@@ -164,6 +165,7 @@ class Survey(Search[Model[Any]]):
             except (InputError, ComputationError) as error:
                 self.failures[point] = error.with_traceback(None)
                 self.judge.spent += self.judge.cost
+            self.judge.spent += _BUILDING * len(point)
             self._economize()
         return self.scores.get(point)
 
