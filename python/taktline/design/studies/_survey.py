@@ -83,8 +83,8 @@ class Survey(Search[Model[Any]]):
             if (lavish := self.combinations.lavish()) is not None:
                 self._score(lavish)
             for number, targets in enumerate(goals, 1):
-                self._pursue(targets, 0.05 + 0.55 * number / len(goals))
-            self._sweep(self.judge.spent / self.judge.budget + 0.1)
+                self._pursue(targets, 0.05 + 0.7 * number / len(goals))
+            self._sweep(self.judge.spent / self.judge.budget + 0.05)
             self._spread()
         self._sweep(1.0)
 
@@ -209,10 +209,22 @@ class Survey(Search[Model[Any]]):
                 for near in self._scored(self.combinations.around(here.point), halfway)
                 if near.shortfall(targets) < gap * (1 - 1e-6)
             ]
-            here = min(gains, key=lambda gain: gain[:2])[2] if gains else None
+            ranked = [gain[2] for gain in sorted(gains, key=lambda gain: gain[:2])]
+            here = self._stride(here, ranked, targets, share) if ranked else None
         here = self.pick(targets)
         while here:
             here = self._improved(here, targets, share)
+
+    def _stride(self, start: Score, ranked: list[Score], targets: Targets, share: float) -> Score:
+        """Makes the better half of the moves in turn, since ranking them anew is dear."""
+        here, *others = ranked[: 1 + len(ranked) // 2]
+        for other in others:
+            moves = zip(start.point, other.point, here.point, strict=True)
+            point = tuple(new if now == old else now for old, new, now in moves)
+            if (gap := here.shortfall(targets)) and point in self.combinations.around(here.point):
+                better = (s for s in self._scored([point], share) if s.shortfall(targets) < gap)
+                here = next(better, here)
+        return here
 
     def _improved(self, here: Score, targets: Targets, share: float) -> Score | None:
         """A plan one or two moves away that is nearer to the targets, or as near and cheaper."""
