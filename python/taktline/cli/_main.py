@@ -10,6 +10,7 @@ from .. import __version__
 from ._design import design
 from ._evaluate import evaluate
 from ._release import release
+from ._study import study
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command()(evaluate)
 design.command()(release)
+design.command()(study)
 app.add_typer(design, name="design")
 
 

@@ -10,6 +10,7 @@ from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
+from ._study import study
 
 __all__ = [
     "Appraisal",
@@ -26,6 +27,7 @@ __all__ = [
     "sensitivity",
     "sequence",
     "servers",
+    "study",
     "undominated_cards",
     "workload",
 ]
