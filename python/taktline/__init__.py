@@ -30,6 +30,7 @@ from ._results._estimate import Estimate
 from ._results._line import LineResult
 from ._results._period_line import PeriodLineResult
 from ._results._result import Result
+from ._results._slotted_line import SlottedLineResult
 from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
@@ -41,6 +42,7 @@ from .models._line import Line, Supply
 from .models._model import Model
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
+from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 
 __version__ = "0.1.0"
@@ -79,6 +81,9 @@ __all__ = [
     "PhaseType",
     "Progress",
     "Result",
+    "SlottedLine",
+    "SlottedLineResult",
+    "SlottedMachine",
     "Station",
     "Supply",
     "TaktlineError",

@@ -6,3 +6,4 @@ from .markov import *
 from .period_line import *
 from .random import *
 from .simulation import *
+from .slotted_line import *

@@ -9,12 +9,14 @@ from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
+from .slotted_line._kind import SLOTTED_LINE
 
 _ALL: list[Kind[Any]] = [
     LINE,
     CYCLIC_LINE,
     PERIOD_LINE,
     CONTAINER_LOOP,
+    SLOTTED_LINE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
