@@ -1,0 +1,12 @@
+#pragma once
+
+#include "chains/slotted_spec.h"
+#include "simulation/replications.h"
+
+namespace taktline {
+
+// From an empty start. `replications` is a multiple of kSlotLanes, and an Engine's `parts` are
+// slots here. Throws std::invalid_argument for more than kMostProducts.
+Replications simulate_slots(const SlottedSpec& line, std::uint64_t replications, Source source);
+
+}  // namespace taktline

@@ -1,0 +1,154 @@
+"""The decompositions of Tolio and Matta (1998) and of Colledani, Matta and Tolio (2006).
+
+Each buffer gets a block of two machines. The first stops in the modes of the real machine before
+the buffer, and in one more for each mode upstream that starves it; the second likewise for
+blocking. With two products each has blocks of its own, and every machine has one more mode: the
+competition failure, in which it works on the other product.
+"""
+
+import numpy as np
+
+from ..._errors import MethodError
+from ..._results._estimate import Estimate
+from ..._results._slotted_line import SlottedLineResult
+from ..._wording import counted
+from ...models._slotted_line import SlottedLine
+from .._fixed_point import Sweep, iterate
+from .._job import Job
+from .._statistics import Array
+from ._block import solve_block
+from ._competition import losses
+from ._stops import Stops
+from ._totals import Columns, result_of
+
+_TOLERANCE = 1e-7
+_MOST_SWEEPS = 500
+_MOST_MODES = 4  # of each machine of a block, whose work grows with their sixth power
+_MOST_PAIRS = 10**6  # of a machine and a mode
+_LEAST_ROOM = 0.5
+_SLOWEST_TURN = 1e-12
+
+
+def admit(line: SlottedLine) -> None:
+    if (products := len(line._products())) > 2:
+        raise MethodError(f"the decomposition takes one or two products, got {products}")
+    for index, places in enumerate(line._places()):
+        if min(places) < 2:
+            raise MethodError(
+                "the decomposition needs at least 2 places, got 1", (f"buffer {index + 1}",)
+            )
+    machines, modes = len(line.machines), sum(len(each.failure) for each in line.machines)
+    if machines * modes > _MOST_PAIRS:
+        raise MethodError(
+            f"the decomposition takes at most {_MOST_PAIRS // machines:,} failure modes in a line "
+            f"of {machines:,} machines, got {modes:,}"
+        )
+
+
+def decompose(line: SlottedLine, job: Job) -> SlottedLineResult:
+    blocks = _Blocks(line, job)
+    iteration = iterate(
+        blocks.sweep, blocks.unknowns(), job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS
+    )
+    if np.ptp(line._shares(), axis=0).max() > 1e-9:
+        job.warnings.append(
+            "the decomposition is meant for machines with the same mix, and may be far off here; "
+            "check the result by simulation"
+        )
+    details = {
+        "summary": f"{counted(blocks.levels.size, 'block')} of two machines, in "
+        f"{counted(iteration.sweeps, 'sweep')}. The error of this approximation is not known.",
+        **iteration.report(job),
+    }
+    means = blocks.means()
+    return result_of(
+        line, "decomposition", details, lambda chosen: Estimate(float(means[chosen].sum()), None)
+    )
+
+
+class _Blocks:
+    """`lost[product, machine, mode]` holds the slots lost there for each part of that product.
+
+    The modes of the whole line are numbered in order. So in a machine's row those before its own
+    are starving, and those after them blocking. A competition failure is a machine's last mode.
+    """
+
+    def __init__(self, line: SlottedLine, job: Job) -> None:
+        self.line, self.job = line, job
+        self.places, self.shares = line._places(), line._shares()
+        products = len(line._products())
+        self.shared = products == 2
+        modes = [np.array(machine._modes()) for machine in line.machines]
+        self.failures = [Stops(failure / repair, repair) for failure, repair in modes]
+        self.edges = np.cumsum([0, *(len(each.lost) + self.shared for each in self.failures)])
+        self.lost = np.zeros((products, len(modes), self.edges[-1]))
+        self.repair = np.ones((products, self.edges[-1]))
+        self.levels = np.zeros((len(self.places), products))
+        for machine, failures in enumerate(self.failures):
+            own = self.edges[machine] + np.arange(len(failures.lost))
+            self.lost[:, machine, own], self.repair[:, own] = failures.lost, failures.repair
+            self._share_machine(machine)
+
+    def unknowns(self) -> Array:
+        return np.concatenate([np.log1p(self.lost).ravel(), np.log(self.repair).ravel()])
+
+    def sweep(self, unknowns: Array) -> Sweep:
+        lost, repair = np.split(unknowns, [self.lost.size])
+        self.lost = np.expm1(lost.clip(0)).reshape(self.lost.shape)
+        self.repair = np.exp(repair.clip(max=0)).reshape(self.repair.shape)
+        for buffer in range(len(self.places)):
+            self._solve(buffer)
+            self._share_machine(buffer + 1)
+        for buffer in reversed(range(len(self.places))):
+            self._solve(buffer)
+            self._share_machine(buffer)
+        image = self.unknowns()
+        flows = np.ptp(np.log1p(self.lost.sum(axis=2)), axis=1).max()
+        return Sweep(image, float(np.abs(image - unknowns).max(initial=flows)))
+
+    def _solve(self, buffer: int) -> None:
+        """Gives the next machine its starving, and the one before the buffer its blocking."""
+        self.job.poll()
+        edge = self.edges[buffer + 1]
+        for product, (lost, repair) in enumerate(zip(self.lost, self.repair, strict=True)):
+            upstream = Stops(lost[buffer, :edge], repair[:edge])
+            downstream = Stops(lost[buffer + 1, edge:], repair[edge:])
+            first, second = upstream.lumped(_MOST_MODES), downstream.lumped(_MOST_MODES)
+            block = solve_block(first, second, self.places[buffer][product], self.job)
+            lost[buffer + 1, :edge] = upstream.share_out(first, block.starved / block.throughput)
+            lost[buffer, edge:] = downstream.share_out(second, block.blocked / block.throughput)
+            self.levels[buffer, product] = block.level
+
+    def _share_machine(self, machine: int) -> None:
+        """Renews the modes of the machine itself, by equations 24 to 31 of the second paper."""
+        if not self.shared:
+            return
+        start, end = self.edges[machine : machine + 2]
+        rows, remote = self.lost[:, machine], np.r_[:start, end : self.edges[-1]]
+        waits = [Stops(rows[k, remote], self.repair[k, remote]) for k in range(2)]
+        found = losses(self.failures[machine], waits, self.shares[machine], self.job)
+        for lost, repair, own in zip(rows, self.repair, found, strict=True):
+            lost[start:end] = *own.down, 0
+            # The paper's factor has no floor, and turns negative for a product with a small share.
+            room = max(1 - float(lost @ repair), _LEAST_ROOM)
+            lost[end - 1] = own.competition
+            ending = room * own.contest / own.competition if own.competition > 1e-100 else 1.0
+            repair[end - 1] = min(max(ending, _SLOWEST_TURN), 1.0)
+
+    def means(self) -> Array:
+        """The row of totals of a mean slot."""
+        columns = Columns(self.line)
+        means = np.ones(columns.count)
+        means[columns.output] = output = 1 / (1 + self.lost.sum(axis=2).max(axis=1))
+        means[columns.levels] = self.levels
+        working = output.sum()
+        for machine, states in enumerate(columns.states):
+            start, end = self.edges[machine : machine + 2]
+            starving = self.lost[:, machine, :start].sum(axis=1)
+            waiting = starving + self.lost[:, machine, end:].sum(axis=1)
+            down = working * self.failures[machine].lost.sum()
+            idle = max(0.0, 1 - working - down)
+            # It is starved if every product waits for that reason.
+            starved = idle * (starving / waiting.clip(1e-300)).prod()
+            means[states] = working, idle - starved, starved, down
+        return means

@@ -1,0 +1,199 @@
+"""A line of synchronous machines that fail in several ways and share their time among products."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
+
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._slotted_line import SlottedLineResult
+from .._values import (
+    MOST_PLACES,
+    SMALLEST,
+    Many,
+    Positive,
+    Probability,
+    Text,
+    between,
+    in_order,
+    whole,
+)
+from .._wording import counted, shown
+from ._line import check_distinct
+from ._model import Model
+
+MOST_MACHINES = 1000
+MOST_MODES = 100
+MOST_PRODUCTS = 100
+# Down to these, the simulator's 32-bit draws bias no throughput by more than its usual precision.
+LEAST_REPAIR = 1e-6
+LEAST_SHARE = 1e-4
+
+
+def _is_single(value: Any) -> bool:
+    return isinstance(value, str) or not isinstance(value, Iterable)
+
+
+def _one_or_many(value: Any) -> tuple[Any, ...]:
+    return (value,) if _is_single(value) else in_order(value)
+
+
+def _places(value: Any) -> int | tuple[int, ...]:
+    check = whole(1, MOST_PLACES)
+    return check(value) if _is_single(value) else tuple(map(check, in_order(value)))
+
+
+Repair = Annotated[float, BeforeValidator(between(LEAST_REPAIR, 1))]
+Buffer = Annotated[int | tuple[int, ...], PlainValidator(_places), PlainSerializer(lambda n: n)]
+
+
+class SlottedMachine(Record):
+    """A machine that makes one part in a slot, unless it is idle or down.
+
+    `failure` is the probability that it breaks down in a slot in which it would have worked, and
+    `repair` the probability that it comes back, and works, in each later slot. Lists give several
+    failure modes, which exclude each other. `mix` takes the place of the line's at this machine.
+    """
+
+    _noun = "machine"
+    _positional = ("name",)
+
+    name: Text | None = None
+    failure: Annotated[tuple[Probability, ...], BeforeValidator(_one_or_many)] = ()
+    repair: Annotated[tuple[Repair, ...], BeforeValidator(_one_or_many)] = ()
+    mix: Many[Positive] | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str | None = None,
+            *,
+            failure: float | Iterable[float] = (),
+            repair: float | Iterable[float] = (),
+            mix: Iterable[float] | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        modes = len(self.failure)
+        if modes != len(self.repair):
+            raise ValueError(
+                "failure and repair must each have one probability for each failure mode, "
+                f"got {modes:,} and {len(self.repair):,}"
+            )
+        if modes > MOST_MODES:
+            raise ValueError(f"failure must have at most {MOST_MODES} modes, got {modes:,}")
+        if (total := math.fsum(self.failure)) >= 1:
+            raise ValueError(f"failure must be less than 1 over all modes, got {total:g}")
+        return self
+
+    def _modes(self) -> tuple[list[float], list[float]]:
+        """Failure and repair probabilities. Modes that are repaired alike count as one."""
+        merged: dict[float, float] = {}
+        for failure, repair in zip(self.failure, self.repair, strict=True):
+            if failure >= SMALLEST:
+                merged[repair] = merged.get(repair, 0.0) + failure
+        return list(merged.values()), list(merged)
+
+    def _downtime(self) -> float:
+        """The mean slots that it is down for each part that it makes."""
+        return sum(p / r for p, r in zip(*self._modes(), strict=True))
+
+
+class SlottedLine(Model[SlottedLineResult]):
+    """Machines in series that all work to one beat, with a buffer for each product between two.
+
+    `buffers[i]` gives the places after machine i: a number that each product has to itself, or a
+    list with one for each. Machines hold no parts. A product is feasible at a machine if, at the
+    start of the slot, a part waits before it and a place is free after it. Among those that are,
+    the machine draws by the weights of `mix`, which are equal by default. `products` gives names;
+    without it and `mix` there is one product. `slot` is the length of a slot.
+    """
+
+    _positional = ("machines", "buffers")
+
+    slot: Positive = 1.0
+    products: Many[Text] | None = None
+    mix: Many[Positive] | None = None
+    buffers: Many[Buffer] = ()
+    machines: Many[SlottedMachine]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            machines: Iterable[SlottedMachine],
+            buffers: Iterable[int | Iterable[int]] = (),
+            *,
+            products: Iterable[str] | None = None,
+            mix: Iterable[float] | None = None,
+            slot: float = 1.0,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        machines, products = len(self.machines), len(self._products())
+        if not 1 <= machines <= MOST_MACHINES:
+            raise ValueError(f"machines must have 1 to {MOST_MACHINES:,} entries, got {machines:,}")
+        if not 1 <= products <= MOST_PRODUCTS:
+            key = "mix" if self.products is None else "products"
+            raise ValueError(f"{key} must have 1 to {MOST_PRODUCTS} entries, got {products:,}")
+        check_distinct("machines", self._names())
+        check_distinct("products", self._products())
+        if len(self.buffers) != machines - 1:
+            raise ValueError(
+                f"buffers must have {counted(machines - 1, 'size')} for "
+                f"{counted(machines, 'machine')}, one between each two, got {len(self.buffers)}"
+            )
+        for index, places in enumerate(self._places()):
+            self._check_count(f"buffer {index + 1}", "size", len(places), "")
+        self._check_mix(self.mix, "")
+        for index, machine in enumerate(self.machines):
+            self._check_mix(machine.mix, labelled("machine", machine.name, index))
+        return self
+
+    def _check_count(self, key: str, noun: str, count: int, place: str) -> None:
+        if count != (products := len(self._products())):
+            hint = "" if self.products or self.mix else "; for several, give the line's products"
+            raise InputError(
+                f"{key} must have {counted(products, noun)}, one for each product, "
+                f"got {count}{hint}",
+                (place,),
+            )
+
+    def _check_mix(self, mix: tuple[float, ...] | None, place: str) -> None:
+        if mix is None:
+            return
+        self._check_count("mix", "weight", len(mix), place)
+        if min(mix) < LEAST_SHARE * math.fsum(mix) * (1 - 1e-9):
+            raise InputError(
+                f"each weight of mix must be at least {LEAST_SHARE:g} of their sum, "
+                f"got {shown(min(mix))} of {math.fsum(mix):g}",
+                (place,),
+            )
+
+    def _names(self) -> list[str]:
+        """Of the machines, as results give them."""
+        return [machine.name or f"machine {i + 1}" for i, machine in enumerate(self.machines)]
+
+    def _products(self) -> list[str]:
+        if self.products is not None:
+            return list(self.products)
+        return [f"product {k + 1}" for k in range(1 if self.mix is None else len(self.mix))]
+
+    def _places(self) -> list[tuple[int, ...]]:
+        """By buffer and product."""
+        count = len(self._products())
+        return [(size,) * count if isinstance(size, int) else size for size in self.buffers]
+
+    def _shares(self) -> list[list[float]]:
+        """By machine and product."""
+        usual = self.mix or (1.0,) * len(self._products())
+        mixes = [machine.mix or usual for machine in self.machines]
+        totals = map(math.fsum, mixes)
+        return [[each / total for each in mix] for mix, total in zip(mixes, totals, strict=True)]
