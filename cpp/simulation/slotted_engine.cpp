@@ -32,8 +32,12 @@ class SlottedEngine final : public Engine {
 
   void advance(std::uint64_t slots, double* totals) override {
     const auto run = TAKTLINE_DISPATCH(source_.isa, run_slots);
-    SlotLanes line{stream_, machines_.data(), buffers_.data(), static_cast<int>(machines_.size()),
-                   static_cast<int>(spec_.products())};
+    SlotLanes line{stream_,
+                   machines_.data(),
+                   buffers_.data(),
+                   static_cast<int>(machines_.size()),
+                   static_cast<int>(spec_.products()),
+                   several_modes_};
     while (slots > 0) {
       source_.interrupt->check();
       const auto batch = static_cast<std::uint32_t>(
@@ -53,15 +57,16 @@ class SlottedEngine final : public Engine {
     std::vector<SlotMode>& modes = modes_.emplace_back();
     double failure = 0;
     for (std::size_t j = 0; j < machine.failure.size(); ++j) {
-      modes.push_back({in_draws(failure), in_draws(1 - machine.repair[j])});
       failure += machine.failure[j];
+      modes.push_back({in_draws(failure), in_draws(1 - machine.repair[j])});
     }
     if (modes.empty()) modes.push_back({0, 0});
     machines_.push_back({.risk = {},
-                         .failure = in_draws(failure),
-                         .second_share = in_draws(machine.mix.back()),
+                         .last = modes.back(),
                          .modes = modes.data(),
-                         .mode_count = static_cast<int>(modes.size())});
+                         .modes_end = &modes.back(),
+                         .second_share = in_draws(machine.mix.back())});
+    several_modes_ |= modes.size() > 1;
     std::ranges::fill(machines_.back().risk.lane, in_draws(failure));
     for (std::size_t k = 0; k < machine.mix.size(); ++k) {
       buffers_.push_back({.places = machine.places.empty() ? kLargest : machine.places[k],
@@ -86,7 +91,7 @@ class SlottedEngine final : public Engine {
           row[spec_.level_column(i, k)] += static_cast<double>(slots) * opening + changes;
         }
       }
-      const double down = take(machines_[i].down), fed = take(machines_[i].fed);
+      const double down = take(machines_[i].down), fed = i > 0 ? take(machines_[i].fed) : slots;
       row[spec_.state_column(i, SlottedSpec::kWorking)] += working;
       row[spec_.state_column(i, SlottedSpec::kBlocked)] += fed - working - down;
       row[spec_.state_column(i, SlottedSpec::kStarved)] += slots - fed;
@@ -96,6 +101,7 @@ class SlottedEngine final : public Engine {
 
   SlottedSpec spec_;
   Stream stream_;
+  bool several_modes_ = false;
   std::vector<std::vector<SlotMode>> modes_;
   std::vector<SlotMachine> machines_;
   std::vector<SlotBuffer> buffers_, opening_;  // now, and before the batch

@@ -16,24 +16,25 @@ TAKTLINE_INLINE void put(Tally& tally, const Words& value) { value.store(tally.l
 
 // The lanes in which the machine is down for this slot. One that is down is always `able`, since
 // only its own work could have taken its parts or its room away.
+template <bool kSeveralModes>
 TAKTLINE_INLINE Flags break_down(SlotMachine& machine, const Flags& able, const Words& draw) {
   const Flags down = below(able, draw, get(machine.risk));
-  Words lasting = machine.modes[machine.mode_count - 1].lasting;
-  if (machine.mode_count > 1) {
-    for (int j = machine.mode_count - 1; j > 0; --j) {
-      const Flags earlier = below(all_lanes(), draw, machine.modes[j].from);
-      lasting = pick(earlier, machine.modes[j - 1].lasting, lasting);
+  Words lasting = machine.last.lasting;
+  if constexpr (kSeveralModes) {
+    for (const SlotMode* mode = machine.modes_end; mode != machine.modes;) {
+      --mode;
+      lasting = pick(below(all_lanes(), draw, mode->failure), mode->lasting, lasting);
     }
     lasting = pick(nonzero(get(machine.was_down)), get(machine.risk), lasting);
     put(machine.was_down, pick(down, 1, 0));
   }
-  put(machine.risk, pick(down, lasting, machine.failure));
+  put(machine.risk, pick(down, lasting, machine.last.failure));
   put(machine.down, one_more(down, get(machine.down)));
   return down;
 }
 
 // kProducts is their number, whose flags and levels then stay in registers, or 0 for any number.
-template <int kProducts>
+template <int kProducts, bool kSeveralModes>
 class Pass {
  public:
   TAKTLINE_INLINE explicit Pass(int products) : products_(products) {}
@@ -49,8 +50,8 @@ class Pass {
       able = k ? either(able, feasible[k]) : feasible[k];
       fed = k ? either(fed, waiting) : waiting;
     });
-    put(machine.fed, one_more(fed, get(machine.fed)));
-    const Flags down = break_down(machine, able, draw);
+    if constexpr (!kFirst) put(machine.fed, one_more(fed, get(machine.fed)));
+    const Flags down = break_down<kSeveralModes>(machine, able, draw);
 
     const auto move = [&](int k, const Flags& made) {
       if constexpr (!kFirst) {
@@ -109,14 +110,15 @@ class Pass {
   Words filled_[kRoom];
 };
 
-template <int kProducts>
+template <int kProducts, bool kSeveralModes>
 [[gnu::flatten]] void run(SlotLanes& line, int slots) {
   Xoshiro generator(line.stream);
-  Pass<kProducts> pass(line.products);
+  Pass<kProducts, kSeveralModes> pass(line.products);
   SlotMachine *const first = line.machines, *const end = first + line.machine_count;
   for (; slots > 0; --slots) {
     SlotBuffer* after = line.buffers;
     pass.template step<true>(*first, after, words_of(generator.next()));
+#pragma GCC unroll 2
     for (SlotMachine* machine = first + 1; machine != end; ++machine) {
       after += pass.products();
       pass.template step<false>(*machine, after, words_of(generator.next()));
@@ -126,12 +128,16 @@ template <int kProducts>
   generator.save(line.stream);
 }
 
-constexpr decltype(&run<0>) kRun[] = {run<0>, run<1>, run<2>, run<3>, run<4>};
+constexpr decltype(&run<0, false>) kRun[][2] = {{run<0, false>, run<0, true>},
+                                                {run<1, false>, run<1, true>},
+                                                {run<2, false>, run<2, true>},
+                                                {run<3, false>, run<3, true>},
+                                                {run<4, false>, run<4, true>}};
 
 }  // namespace
 
 void run_slots(SlotLanes& line, int slots) {
-  kRun[line.products <= 4 ? line.products : 0](line, slots);
+  kRun[line.products <= 4 ? line.products : 0][line.several_modes](line, slots);
 }
 
 }  // namespace taktline::TAKTLINE_ISA

@@ -16,18 +16,17 @@ struct alignas(64) Tally {
 
 // Probabilities are counted in the 2^32 outcomes of a draw, and the low ones put a machine down.
 struct SlotMode {
-  std::uint32_t from;     // the lowest draw with which a machine fails in this mode
-  std::uint32_t lasting;  // the chance that it then stays down in a slot
+  std::uint32_t failure;  // in this mode or an earlier one
+  std::uint32_t lasting;  // the chance that a machine which failed in it stays down in a slot
 };
 
 struct SlotMachine {
   Tally risk;           // the chance of being down in the next slot in which it could work
-  Tally was_down{};     // 0 or 1; kept only if there are several modes
-  Tally down{}, fed{};  // slots; it is fed if a part of any product waits for it
-  std::uint32_t failure;
-  std::uint32_t second_share;  // of two products
-  const SlotMode* modes;       // at least one
-  int mode_count;
+  Tally was_down{};     // 0 or 1; kept only if a machine has several modes
+  Tally down{}, fed{};  // slots; one after the first is fed if any part waits for it
+  SlotMode last;
+  const SlotMode *modes, *modes_end;  // the others
+  std::uint32_t second_share;         // of two products
 };
 
 // The buffer of one product after one machine. That of the last machine collects the output.
@@ -42,6 +41,7 @@ struct SlotLanes {
   SlotMachine* machines;
   SlotBuffer* buffers;  // by machine and product
   int machine_count, products;
+  bool several_modes;
 };
 
 TAKTLINE_KERNEL(void run_slots(SlotLanes& line, int slots))

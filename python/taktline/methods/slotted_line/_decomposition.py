@@ -26,6 +26,7 @@ _MOST_SWEEPS = 500
 _MOST_MODES = 4  # of each machine of a block, whose work grows with their sixth power
 _MOST_PAIRS = 10**6  # of a machine and a mode
 _LEAST_ROOM = 0.5
+_K = 1
 _SLOWEST_TURN = 1e-12
 
 
@@ -125,7 +126,13 @@ class _Blocks:
             return
         start, end = self.edges[machine : machine + 2]
         rows, remote = self.lost[:, machine], np.r_[:start, end : self.edges[-1]]
-        waits = [Stops(rows[k, remote], self.repair[k, remote]) for k in range(2)]
+        # A breakdown elsewhere that holds up both products does so at the same time, and gives
+        # neither a turn at this machine. The paper takes such waits to be independent.
+        cycles = 1 + rows.sum(axis=1, keepdims=True)
+        common = (rows / cycles).min(axis=0)
+        common[self.edges[1:] - 1] = 0
+        alone = rows - _K * common * cycles
+        waits = [Stops(alone[k, remote], self.repair[k, remote]) for k in range(2)]
         found = losses(self.failures[machine], waits, self.shares[machine], self.job)
         for lost, repair, own in zip(rows, self.repair, found, strict=True):
             lost[start:end] = *own.down, 0
