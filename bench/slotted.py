@@ -12,8 +12,8 @@ from .lines import EXAMPLES
 from .peers import slots_with_numpy
 
 _WIDTHS = (2048, 4096, 8192, 16384)
-_SLOTS = 30_000_000
-_RANDOM_LINES = 40
+_SLOTS = 100_000_000
+_SEEDS = range(100, 130)
 
 
 def _peer(line: tl.SlottedLine, width: int) -> float:
@@ -25,7 +25,10 @@ def _peer(line: tl.SlottedLine, width: int) -> float:
 
 def speed(figures: Figures) -> None:
     two = tl.load(EXAMPLES / "two-products.toml")
-    for name, line in (("one product", two.replace(products=None, mix=None)), ("two products", two)):
+    for name, line in (
+        ("one product", two.replace(products=None, mix=None)),
+        ("two products", two),
+    ):
         work = partial(tl.evaluate, line, method="simulation", parts=_SLOTS, threads=1)
         seconds, result = timed(work)
         means = slots_with_numpy.simulate(line, 1024, 1000, 2000)
@@ -94,5 +97,5 @@ def run(figures: Figures) -> None:
     speed(figures)
     accuracy(figures, "the paper's lines", published_lines(), 3.5)
     for name, products in (("one product", 1), ("two products", 2)):
-        lines = [random_line(seed, products) for seed in range(_RANDOM_LINES)]
+        lines = [random_line(seed, products) for seed in _SEEDS]
         accuracy(figures, f"random lines, {name}", lines, None)

@@ -16,6 +16,7 @@ namespace {
 constexpr std::uint32_t kLargest = std::numeric_limits<std::uint32_t>::max();
 // A level moves by at most one in a slot, so over such a batch its changes sum to less than 2^31.
 constexpr std::uint64_t kLongestBatch = 1 << 15;
+static_assert(kLongestBatch < kFedSlot);
 constexpr std::uint64_t kBatchWork = 1 << 22;  // buffers times slots, between two interrupts
 
 std::uint32_t in_draws(double probability) {
@@ -91,7 +92,8 @@ class SlottedEngine final : public Engine {
           row[spec_.level_column(i, k)] += static_cast<double>(slots) * opening + changes;
         }
       }
-      const double down = take(machines_[i].down), fed = i > 0 ? take(machines_[i].fed) : slots;
+      const std::uint32_t counts = take(machines_[i].slots);
+      const double down = counts % kFedSlot, fed = counts / kFedSlot;
       row[spec_.state_column(i, SlottedSpec::kWorking)] += working;
       row[spec_.state_column(i, SlottedSpec::kBlocked)] += fed - working - down;
       row[spec_.state_column(i, SlottedSpec::kStarved)] += slots - fed;

@@ -36,6 +36,8 @@ TAKTLINE_LANEWISE(Words, one_more(Flags flags, const Words& a),
                   _mm512_mask_add_epi32(raw(a), flags, raw(a), raw(1)))
 TAKTLINE_LANEWISE(Words, one_less(Flags flags, const Words& a),
                   _mm512_mask_sub_epi32(raw(a), flags, raw(a), raw(1)))
+TAKTLINE_LANEWISE(Words, plus(Flags flags, const Words& a, std::uint32_t b),
+                  _mm512_mask_add_epi32(raw(a), flags, raw(a), raw(b)))
 TAKTLINE_LANEWISE(Single, plus(Flags flags, const Single& a, const Single& b),
                   _mm512_mask_add_ps(a.part[0], flags, a.part[0], b.part[0]))
 
@@ -55,6 +57,8 @@ TAKTLINE_LANEWISE(Words, pick(const Flags& flags, const Words& yes, const Words&
                   (flags.part[i] & yes.part[i]) | (~flags.part[i] & no.part[i]))
 TAKTLINE_LANEWISE(Words, one_more(const Flags& flags, const Words& a), a.part[i] - flags.part[i])
 TAKTLINE_LANEWISE(Words, one_less(const Flags& flags, const Words& a), a.part[i] + flags.part[i])
+TAKTLINE_LANEWISE(Words, plus(const Flags& flags, const Words& a, std::uint32_t b),
+                  a.part[i] + (flags.part[i] & b))
 TAKTLINE_LANEWISE(Single, plus(const Flags& flags, const Single& a, const Single& b),
                   a.part[i] + (Single::Register)(flags.part[i] & (Words::Register)b.part[i]))
 

@@ -29,7 +29,6 @@ TAKTLINE_INLINE Flags break_down(SlotMachine& machine, const Flags& able, const 
     put(machine.was_down, pick(down, 1, 0));
   }
   put(machine.risk, pick(down, lasting, machine.last.failure));
-  put(machine.down, one_more(down, get(machine.down)));
   return down;
 }
 
@@ -50,8 +49,9 @@ class Pass {
       able = k ? either(able, feasible[k]) : feasible[k];
       fed = k ? either(fed, waiting) : waiting;
     });
-    if constexpr (!kFirst) put(machine.fed, one_more(fed, get(machine.fed)));
     const Flags down = break_down<kSeveralModes>(machine, able, draw);
+    const Words slots = one_more(down, get(machine.slots));
+    put(machine.slots, plus(fed, slots, kFedSlot));
 
     const auto move = [&](int k, const Flags& made) {
       if constexpr (!kFirst) {

@@ -8,6 +8,7 @@ namespace taktline {
 
 constexpr int kSlotLanes = 2 * kLanes;
 constexpr int kMostProducts = 100;
+constexpr std::uint32_t kFedSlot = 1 << 16;
 
 // A number in each of sixteen replications. Sums wrap around.
 struct alignas(64) Tally {
@@ -21,9 +22,10 @@ struct SlotMode {
 };
 
 struct SlotMachine {
-  Tally risk;           // the chance of being down in the next slot in which it could work
-  Tally was_down{};     // 0 or 1; kept only if a machine has several modes
-  Tally down{}, fed{};  // slots; one after the first is fed if any part waits for it
+  Tally risk;        // the chance of being down in the next slot in which it could work
+  Tally was_down{};  // 0 or 1; kept only if a machine has several modes
+  // 1 for each slot in which it is down, and kFedSlot for each in which any part waits for it.
+  Tally slots{};
   SlotMode last;
   const SlotMode *modes, *modes_end;  // the others
   std::uint32_t second_share;         // of two products

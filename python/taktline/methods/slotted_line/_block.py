@@ -11,7 +11,7 @@ import numpy as np
 from .._job import Job
 from .._levels import Stretch, solve_levels
 from .._statistics import Array
-from ._stops import Stops, jointly, split
+from ._stops import Stops, idle, jointly
 
 
 @dataclass(frozen=True)
@@ -26,24 +26,25 @@ def solve_block(first: Stops, second: Stops, places: int, job: Job) -> Block:
     """For at least two places, with which a machine waits only while the other is down."""
     if not (len(first.lost) or len(second.lost)):  # any level would last; an empty start gives 1
         return Block(1.0, 1.0, first.lost, second.lost)
-    (adds, holds), (takes, leaves) = split(first.steps()), split(second.steps())
-    # A step's probability serves as its rate, since P - I has the steady state of P.
-    empty = Stretch(jointly(holds, _idle(takes)), up=jointly(adds, _idle(takes)))
-    between = Stretch(
-        jointly(adds, takes) + jointly(holds, leaves),
-        up=jointly(adds, leaves),
-        down=jointly(holds, takes),
-        count=places - 1,
-    )
-    full = Stretch(jointly(_idle(adds), leaves), down=jointly(_idle(adds), takes))
-    levels = solve_levels([empty, between, full], job)
-    at_empty, at_between, at_full = (each.total.reshape(len(adds), -1) for each in levels.shares)
+    upstream, downstream = first.steps(), second.steps()
+    shape = len(upstream), len(downstream)
+    # A machine that could work does so in each step that leaves it up.
+    adds, takes = np.indices(shape).reshape(2, -1) == 0
+    # The probability of a step serves as its rate, since P - I has the steady state of P.
+    empty = jointly(upstream, idle(downstream))
+    between = jointly(upstream, downstream)
+    full = jointly(idle(upstream), downstream)
+    stretches = [
+        Stretch(empty * ~adds, up=empty * adds),
+        Stretch(
+            between * (adds == takes),
+            up=between * (adds & ~takes),
+            down=between * (takes & ~adds),
+            count=places - 1,
+        ),
+        Stretch(full * ~takes, down=full * takes),
+    ]
+    levels = solve_levels(stretches, job)
+    at_empty, at_between, at_full = (each.total.reshape(shape) for each in levels.shares)
     throughput = float(at_empty[0].sum() + at_between[0].sum())
     return Block(throughput, levels.mean, at_empty[1:, 0], at_full[0, 1:])
-
-
-def _idle(steps: Array) -> Array:
-    """An idle machine stays up. It is never down, so those states may lead anywhere."""
-    idle = np.zeros_like(steps)
-    idle[:, 0] = 1
-    return idle

@@ -15,7 +15,7 @@ import numpy as np
 from .._job import Job
 from .._levels import Stretch, solve_levels
 from .._statistics import Array
-from ._stops import Stops, jointly, split
+from ._stops import Stops, idle, jointly
 
 _MOST_MODES = 3
 
@@ -34,7 +34,7 @@ def losses(
 ) -> list[Losses]:
     lumps = failures.lumped(_MOST_MODES)
     machine = lumps.steps()
-    works, fails = split(machine)
+    works = machine * idle(machine)
     after = [each.lumped(_MOST_MODES).steps() for each in interruptions]
     # A product that is available and is not worked on stays available.
     waiting = [np.vstack([np.eye(1, len(steps)), steps[1:]]) for steps in after]
@@ -46,11 +46,10 @@ def losses(
     first, second = turns[0].reshape(-1, 1), turns[1].T.reshape(-1, 1)
     able, unmoved = first + second, jointly(*waiting)
     moved = first * jointly(after[0], waiting[1]) + second * jointly(waiting[0], after[1])
-    idle = np.eye(len(machine))[[0] * len(machine)]
     steps = (
         jointly(moved, works)
-        + jointly(able * unmoved, fails)
-        + jointly((1 - able).clip(0) * unmoved, idle)
+        + jointly(able * unmoved, machine - works)
+        + jointly((1 - able).clip(0) * unmoved, idle(machine))
     )
     states = solve_levels([Stretch(steps)], job).shares[0].total.reshape(*turns[0].shape, -1)
 

@@ -21,12 +21,10 @@ from ._competition import losses
 from ._stops import Stops
 from ._totals import Columns, result_of
 
-_TOLERANCE = 1e-7
+_TOLERANCE = 1e-5
 _MOST_SWEEPS = 500
 _MOST_MODES = 4  # of each machine of a block, whose work grows with their sixth power
 _MOST_PAIRS = 10**6  # of a machine and a mode
-_LEAST_ROOM = 0.5
-_K = 1
 _SLOWEST_TURN = 1e-12
 
 
@@ -121,26 +119,36 @@ class _Blocks:
             self.levels[buffer, product] = block.level
 
     def _share_machine(self, machine: int) -> None:
-        """Renews the modes of the machine itself, by equations 24 to 31 of the second paper."""
+        """Renews the modes of the machine itself: its failures, and the competition."""
         if not self.shared:
             return
         start, end = self.edges[machine : machine + 2]
         rows, remote = self.lost[:, machine], np.r_[:start, end : self.edges[-1]]
-        # A breakdown elsewhere that holds up both products does so at the same time, and gives
-        # neither a turn at this machine. The paper takes such waits to be independent.
-        cycles = 1 + rows.sum(axis=1, keepdims=True)
-        common = (rows / cycles).min(axis=0)
-        common[self.edges[1:] - 1] = 0
-        alone = rows - _K * common * cycles
-        waits = [Stops(alone[k, remote], self.repair[k, remote]) for k in range(2)]
+        alone = (rows - self._lost_together(rows))[:, remote]
+        waits = [Stops(alone[k].clip(0), self.repair[k, remote]) for k in range(2)]
         found = losses(self.failures[machine], waits, self.shares[machine], self.job)
-        for lost, repair, own in zip(rows, self.repair, found, strict=True):
-            lost[start:end] = *own.down, 0
-            # The paper's factor has no floor, and turns negative for a product with a small share.
-            room = max(1 - float(lost @ repair), _LEAST_ROOM)
-            lost[end - 1] = own.competition
-            ending = room * own.contest / own.competition if own.competition > 1e-100 else 1.0
-            repair[end - 1] = min(max(ending, _SLOWEST_TURN), 1.0)
+        # A product that runs out sooner than in its own blocks does so because of the other.
+        sooner = -alone.clip(max=0).sum(axis=1)
+        for k, own in enumerate(found):
+            competition = own.competition + sooner[k]
+            rows[k, start:end] = *own.down, competition
+            ending = own.contest / competition if competition > own.contest else 1.0
+            self.repair[k, end - 1] = max(ending, _SLOWEST_TURN)
+
+    def _lost_together(self, rows: Array) -> Array:
+        """The part of a machine's losses in which one breakdown holds up both products.
+
+        The paper takes their waits to be independent, and so lets one product work on while the
+        other waits for a machine that both need. They wait together for at least the shorter of
+        their two times. They do for about the mean by flow if the product that is left uses up its
+        parts or places at the full speed. This takes the middle.
+        """
+        flows = 1 / (1 + rows.sum(axis=1, keepdims=True))
+        times = rows * flows
+        together = (times.min(axis=0) + (times * flows).sum(axis=0) / flows.sum()) / 2
+        together[self.edges[1:] - 1] = 0  # a competition failure is no breakdown
+        lost: Array = together / flows
+        return lost
 
     def means(self) -> Array:
         """The row of totals of a mean slot."""

@@ -62,8 +62,8 @@ def jointly(first: Array, second: Array) -> Array:
     return (first[:, None, :, None] * second[:, None, :]).reshape(size, size)
 
 
-def split(steps: Array) -> tuple[Array, Array]:
-    """Those that end up, and those that end down."""
-    to_up = np.zeros_like(steps)
-    to_up[:, 0] = steps[:, 0]
-    return to_up, steps - to_up
+def idle(steps: Array) -> Array:
+    """In their place for a machine that cannot work. It is never down then, and stays up."""
+    staying = np.zeros(steps.shape)
+    staying[:, 0] = 1
+    return staying
