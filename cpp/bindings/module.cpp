@@ -9,6 +9,7 @@ void register_line_chain(pybind11::module_& module);
 void register_cyclic_line(pybind11::module_& module);
 void register_period_line(pybind11::module_& module);
 void register_bernoulli_line(pybind11::module_& module);
+void register_slotted_line(pybind11::module_& module);
 
 }  // namespace taktline
 
@@ -21,4 +22,5 @@ PYBIND11_MODULE(_core, module) {
   taktline::register_cyclic_line(module);
   taktline::register_period_line(module);
   taktline::register_bernoulli_line(module);
+  taktline::register_slotted_line(module);
 }
