@@ -1,0 +1,56 @@
+"""The result for a line of continuous material."""
+
+from dataclasses import dataclass
+
+from .._tables import Table
+from ._estimate import Estimate
+from ._line import BufferResult, StationResult
+from ._result import Result
+
+_GROWS = "grows without limit"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FluidLineResult(Result):
+    """The long-run behaviour of a `FluidLine`.
+
+    Attributes:
+        throughput: Of parts that are good at every machine.
+        total_throughput: Of good and bad parts.
+        good_share: The yield: the first over the second.
+        wip: The sum of the buffers' levels. Like `lead_time`, it is None if a buffer grows.
+        machines: A machine that is held to half its speed counts as half working, and half blocked
+            or starved.
+        buffers: None for an unlimited buffer that grows without limit.
+    """
+
+    throughput: Estimate
+    total_throughput: Estimate
+    good_share: Estimate
+    wip: Estimate | None
+    lead_time: Estimate | None
+    machines: tuple[StationResult, ...]
+    buffers: tuple[BufferResult | None, ...]
+
+    def _title(self) -> str:
+        return self.name or "Fluid line"
+
+    def _tables(self) -> list[Table]:
+        headlines = [("Throughput", self._rate(self.throughput))]
+        if self.good_share.value < 1:
+            headlines.append(("With bad parts", self._rate(self.total_throughput)))
+            headlines.append(("Yield", str(self.good_share)))
+        headlines.append(("WIP", str(self.wip or _GROWS)))
+        headlines.append(("Lead time", self._time(self.lead_time) if self.lead_time else _GROWS))
+        shares = [
+            (each.name, *map(str, (each.working, each.blocked, each.starved, each.down)))
+            for each in self.machines
+        ]
+        tables = [
+            Table((), headlines),
+            Table(("Machine", "Working", "Blocked", "Starved", "Down"), shares),
+        ]
+        if levels := [str(buffer.level) if buffer else _GROWS for buffer in self.buffers]:
+            names = [machine.name for machine in self.machines[:-1]]
+            tables.append(Table(("Buffer after", "Mean level"), [*zip(names, levels, strict=True)]))
+        return tables

@@ -1,0 +1,91 @@
+"""Cuts a line at the unlimited buffers that grow, past which nothing is ever starved.
+
+The sections between such buffers are independent. The last one sets the throughput, and their
+yields multiply. A simulation of the whole line would never settle if two were equally fast.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from ..._results._estimate import Estimate
+from ..._results._fluid_line import FluidLineResult
+from ..._results._line import BufferResult
+from ...models._fluid_line import FluidLine
+from .._job import DEFAULT_PRECISION, Job
+
+Solver = Callable[[FluidLine, Job], FluidLineResult]
+
+_ROUNDING = 1e-9
+
+
+def segments(line: FluidLine) -> list[tuple[int, int]]:
+    """The ranges of machines between the unlimited buffers."""
+    cuts = [index + 1 for index, size in enumerate(line.buffers) if math.isinf(size)]
+    return list(pairwise([0, *cuts, len(line.machines)]))
+
+
+def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> FluidLineResult:
+    """`gauge` finds the rates that tell which buffers grow, and `solve` evaluates the sections."""
+    cuts = _growing(line, gauge, job)
+    if not cuts:
+        return solve(line, job)
+    sections = [line._part(*span) for span in pairwise([0, *cuts, len(line.machines)])]
+    factors = 1 + sum(any(m.drift for m in section.machines) for section in sections[:-1])
+    if not job.options.parts:
+        precision = (job.options.precision or DEFAULT_PRECISION) / factors
+        job = replace(job, options=job.options.replace(precision=precision))
+    return _joined([solve(section, job) for section in sections])
+
+
+def _growing(line: FluidLine, gauge: Solver, job: Job) -> list[int]:
+    """The machines that follow a growing buffer."""
+    cuts = [0]
+    options = job.options
+    for first, end in segments(line)[1:]:
+        aside = job.aside(precision=options.precision, seed=options.seed)
+        inflow = gauge(line._part(cuts[-1], first), aside).total_throughput
+        outflow = gauge(line._part(first, end), aside).total_throughput
+        doubt = (inflow.error or 0.0) + (outflow.error or 0.0)
+        if outflow.value - inflow.value <= doubt + _ROUNDING * inflow.value:
+            cuts.append(first)
+            if inflow.value - outflow.value < doubt > 1e-7 * inflow.value:
+                job.warnings.append(
+                    f"buffer {first} is taken to grow without limit, since its inflow of {inflow} "
+                    f"cannot be told from its greatest outflow of {outflow}"
+                )
+    return cuts[1:]
+
+
+def _joined(results: list[FluidLineResult]) -> FluidLineResult:
+    last, before = results[-1], Estimate(1.0, 0.0)
+    buffers: list[BufferResult | None] = []
+    for result in results[:-1]:
+        before = _product(before, result.good_share)
+        buffers += [*result.buffers, None]
+    least_exact = next((each for each in results[::-1] if each.method != "exact"), last)
+    summary = f"In {len(results)} sections, cut at the buffers that grow."
+    return FluidLineResult(
+        method=least_exact.method,
+        throughput=_product(before, last.throughput),
+        total_throughput=last.total_throughput,
+        good_share=_product(before, last.good_share),
+        wip=None,
+        lead_time=None,
+        machines=tuple(machine for result in results for machine in result.machines),
+        buffers=(*buffers, *last.buffers),
+        details={
+            **least_exact.details,
+            "sections": len(results),
+            "summary": f"{summary} {least_exact.details['summary']}",
+        },
+    )
+
+
+def _product(first: Estimate, second: Estimate) -> Estimate:
+    """With the error that results when both errors push the same way."""
+    if first.error is None or second.error is None:
+        return Estimate(first.value * second.value, None)
+    error = first.error * second.value + second.error * first.value
+    return Estimate(first.value * second.value, error)

@@ -1,0 +1,130 @@
+"""A fluid line by simulation."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ... import _core
+from ..._errors import MethodError
+from ..._machine import instruction_set, require_memory
+from ..._results._estimate import Estimate
+from ..._results._fluid_line import FluidLineResult
+from ..._results._line import BufferResult, StationResult
+from ..._wording import roughly
+from ...models._fluid_line import FluidLine
+from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
+from .._replications import Experiment, Outcome, simulate
+from .._statistics import Array, ratio, ratios
+from ._pace import Disturbance, disturbances, least_run
+
+_WORK_OF_A_STOP = 60
+_MOST_STOPS_A_PART = 1e5
+_BYTES_A_STREAM = 1500
+_SPAN, _BAD, _FIRST_MACHINE = range(3)
+
+
+class _Column(IntEnum):
+    """Of each machine, as in cpp/simulation/fluid_engine.h."""
+
+    MADE, BLOCKED, STARVED, DOWN, STOCK = range(5)
+
+
+def _of_machines(totals: Array, column: _Column) -> Array:
+    return totals[..., _FIRST_MACHINE + column :: len(_Column)]
+
+
+def _made(totals: Array) -> Array:
+    return _of_machines(totals, _Column.MADE)[..., -1]
+
+
+def _good(totals: Array) -> Array:
+    return np.maximum(_made(totals) - totals[..., _BAD], 0)
+
+
+def _signals(history: Array) -> tuple[Array, Array]:
+    span = history[..., _SPAN]
+    levels = _of_machines(history, _Column.STOCK) / span[..., None]
+    return np.stack([span, levels.sum(axis=-1), _good(history)], axis=-1), levels
+
+
+def _start(line: FluidLine, job: Job) -> _core.Replications:
+    streams = sum(2 * len(m.failures) + (5 if m.drift else 1) for m in line.machines)
+    needed = REPLICATIONS * _BYTES_A_STREAM * streams + 2e5 * len(line.machines)
+    require_memory(needed, "the simulation")
+    inspectors, machines = line._inspectors(), []
+    for index, (machine, size) in enumerate(zip(line.machines, (*line.buffers, 0), strict=True)):
+        failures = [
+            _core.SimulatedFailure(failure.mttf._law(), failure.mttr._law(), failure.clock == "time")
+            for failure in machine.failures
+        ]
+        quality = None
+        if drift := machine.drift:
+            own, fed_back = (t._law() if t else None for t in (drift.mttd, drift.feedback_mttd))
+            quality = _core.SimulatedDrift(
+                drift.mttf._law(), drift.mttr._law(), own, fed_back, inspectors.get(index, index)
+            )
+        machines.append(_core.SimulatedFluidMachine(machine.speed, failures, quality, size))
+    seed = job.options.seed
+    return _core.simulate_fluid_line(machines, REPLICATIONS, seed, instruction_set(), job.poll)
+
+
+def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
+    job.report("Setting up the simulation")
+    found = disturbances(line)
+    stops = sum(1 / each.spacing for each in found)
+    if stops > _MOST_STOPS_A_PART:
+        raise MethodError(
+            f"the machines stop about {roughly(stops)} times for each part made, too often to "
+            "simulate; count the material in a smaller unit, or add buffers"
+        )
+    least = least_run(found, job.options.precision or DEFAULT_PRECISION)
+    experiment = Experiment(
+        replications=_start(line, job),
+        work=max(_WORK_OF_A_STOP * stops, 1e-9),  # the floor keeps runs countable in 64 bits
+        least_warm_up=least,
+        least_run=least,
+        throughput=lambda totals: ratio(_good(totals), totals[:, _SPAN]),
+        signals=_signals,
+    )
+    return _result(line, simulate(experiment, job), found)
+
+
+def trial(line: FluidLine, warm_up: int, parts: int, job: Job) -> Estimate:
+    """The total throughput over a fixed run, whose random numbers do not depend on the buffers."""
+    lengths = np.array([[warm_up], [parts]], dtype=np.uint64).repeat(REPLICATIONS, axis=1)
+    totals = _start(line, job).advance(lengths, job.threads, job.poll)[1]
+    return ratio(_made(totals), totals[:, _SPAN])
+
+
+def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> FluidLineResult:
+    totals = outcome.totals
+    span, stocks = totals[:, _SPAN], _of_machines(totals, _Column.STOCK)
+    # What the run hardly saw is missing from the spread of the replications.
+    unseen = min(1.0, sum(each.harm for each in found if outcome.parts < 10 * each.spacing))
+
+    def widened(estimate: Estimate, scale: float | None = None) -> Estimate:
+        doubt = unseen * (estimate.value if scale is None else scale)
+        return Estimate(estimate.value, (estimate.error or 0.0) + doubt)
+
+    possible = span[:, None] * [machine.speed for machine in line.machines]
+    working, blocked, starved, down = (
+        [widened(share, 1.0) for share in ratios(_of_machines(totals, column), possible)]
+        for column in (_Column.MADE, _Column.BLOCKED, _Column.STARVED, _Column.DOWN)
+    )
+    drifts = any(machine.drift for machine in line.machines)
+    return FluidLineResult(
+        method="simulation",
+        throughput=widened(ratio(_good(totals), span)),
+        total_throughput=widened(ratio(_made(totals), span)),
+        good_share=widened(ratio(_good(totals), _made(totals))) if drifts else Estimate(1.0, 0.0),
+        wip=ratio(stocks.sum(axis=1), span),
+        lead_time=ratio(stocks.sum(axis=1), _made(totals)),
+        machines=tuple(
+            StationResult(
+                name=name, working=working[i], blocked=blocked[i], starved=starved[i], down=down[i]
+            )
+            for i, name in enumerate(line._names())
+        ),
+        buffers=tuple(BufferResult(level=each) for each in ratios(stocks, span[:, None])[:-1]),
+        details={**outcome.details, "instruction_set": instruction_set()},
+    )

@@ -1,0 +1,195 @@
+"""A line of continuous material, whose machines break down and drift into making bad parts."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import PlainSerializer, PlainValidator, model_validator
+
+from .._distributions import RandomTime, TimeLike
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._fluid_line import FluidLineResult
+from .._values import Many, Positive, Text, not_negative
+from .._wording import counted, shown, suggestion
+from ._line import check_distinct
+from ._model import Model
+from ._station import MOST_FAILURES, Failure
+
+MOST_MACHINES = 10_000
+
+
+def _amount(value: Any) -> float:
+    # JSON has no infinity, so files spell it as text.
+    if isinstance(value, str | float) and value in ("inf", math.inf):
+        return math.inf
+    return not_negative(value)
+
+
+Amount = Annotated[
+    float, PlainValidator(_amount), PlainSerializer(lambda n: "inf" if math.isinf(n) else n)
+]
+
+
+class Drift(Record):
+    """A lasting quality failure: the machine makes only bad parts until it is next repaired.
+
+    Each time is a distribution, or the mean of an exponential one. All but `mttr` count work at
+    full speed. Any repair, of a breakdown too, sets the process right and starts `mttf` anew.
+
+    Attributes:
+        mttf: From a repair until the parts turn bad.
+        mttd: From then until the machine's own inspection stops it. None if it has none.
+        feedback_mttd: From when the first bad part reaches the inspector until that stops the
+            machine. Bad parts made before the machine's last repair stop nothing.
+        inspector: The name of the later machine that gives the feedback; by default the next one.
+        mttr: The repair after either inspection has stopped the machine.
+    """
+
+    _noun = "drift"
+
+    mttf: RandomTime
+    mttr: RandomTime
+    mttd: RandomTime | None = None
+    feedback_mttd: RandomTime | None = None
+    inspector: Text | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            mttf: TimeLike,
+            mttr: TimeLike,
+            mttd: TimeLike | None = None,
+            feedback_mttd: TimeLike | None = None,
+            inspector: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.inspector and not self.feedback_mttd:
+            raise ValueError(f"inspector {shown(self.inspector)} needs a feedback_mttd")
+        return self
+
+
+class FluidMachine(Record):
+    """A machine that makes up to `speed` parts in a time unit, as a continuous flow.
+
+    A failure on the operation clock ages in proportion to the speed that the machine really runs at.
+    """
+
+    _noun = "machine"
+    _positional = ("name",)
+
+    name: Text | None = None
+    speed: Positive
+    failures: Many[Failure] = ()
+    drift: Drift | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str | None = None,
+            *,
+            speed: float,
+            failures: Iterable[Failure] = (),
+            drift: Drift | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (count := len(self.failures)) > MOST_FAILURES:
+            raise ValueError(f"failures must have at most {MOST_FAILURES:,} entries, got {count:,}")
+        if self.drift and not (self._stops_itself() or self.drift.feedback_mttd):
+            raise ValueError(
+                "nothing ever stops it once it makes bad parts; give its drift an mttd or a "
+                "feedback_mttd, or give it a failure"
+            )
+        return self
+
+    def _stops_itself(self) -> bool:
+        return bool(self.failures or (self.drift and self.drift.mttd))
+
+    def _availability(self) -> float:
+        """On its own and without the drift. It depends on the means alone."""
+        return 1 / (1 + sum(failure.mttr.mean / failure.mttf.mean for failure in self.failures))
+
+
+class FluidLine(Model[FluidLineResult]):
+    """Machines in series that pass on continuous material, and hold none themselves.
+
+    `buffers[i]` is the amount that fits after machine i: any number from 0 to inf. An empty buffer
+    slows the machine after it to the rate of its supply, and a full one the machine before it. Bad
+    parts stay in the flow to the end of the line.
+    """
+
+    _positional = ("machines", "buffers")
+
+    buffers: Many[Amount] = ()
+    machines: Many[FluidMachine]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            machines: Iterable[FluidMachine],
+            buffers: Iterable[float] = (),
+            *,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        count = len(self.machines)
+        if not 1 <= count <= MOST_MACHINES:
+            raise ValueError(f"machines must have 1 to {MOST_MACHINES:,} entries, got {count:,}")
+        if len(self.buffers) != count - 1:
+            raise ValueError(
+                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'machine')}, "
+                f"one between each two, got {len(self.buffers)}"
+            )
+        check_distinct("machines", self._names())
+        for index, inspector in self._inspectors().items():
+            if math.inf in self.buffers[index:inspector] and not self.machines[index]._stops_itself():
+                raise InputError(
+                    "feedback across an unlimited buffer may never come, so give the drift an "
+                    "mttd, or the machine a failure",
+                    (self._label(index), "drift"),
+                )
+        return self
+
+    def _inspectors(self) -> dict[int, int]:
+        """For each machine that gets feedback, the machine that gives it."""
+        names, found = self._names(), {}
+        for index, machine in enumerate(self.machines):
+            if machine.drift and machine.drift.feedback_mttd:
+                later, wanted = names[index + 1 :], machine.drift.inspector
+                place = (self._label(index), "drift")
+                if not later:
+                    raise InputError("feedback_mttd needs a later machine to inspect", place)
+                if wanted and wanted not in later:
+                    problem = f"inspector must be a later machine, got {shown(wanted)}"
+                    raise InputError(f"{problem}; {suggestion(wanted, later)}", place)
+                found[index] = index + 1 + (later.index(wanted) if wanted else 0)
+        return found
+
+    def _part(self, first: int, end: int) -> "FluidLine":
+        """The machines before `end` as a line of their own, without feedback from beyond it."""
+        names, inspectors, machines = self._names(), self._inspectors(), []
+        for index in range(first, end):
+            drift = self.machines[index].drift
+            if drift and inspectors.get(index, index) >= end:
+                drift = drift.replace(feedback_mttd=None, inspector=None)
+            machines.append(self.machines[index].replace(name=names[index], drift=drift))
+        return FluidLine(machines, self.buffers[first : end - 1])
+
+    def _names(self) -> list[str]:
+        """As results give them."""
+        return [machine.name or f"machine {i + 1}" for i, machine in enumerate(self.machines)]
+
+    def _label(self, index: int) -> str:
+        """As messages give it."""
+        return labelled("machine", self.machines[index].name, index)
