@@ -8,6 +8,7 @@ void register_markov(pybind11::module_& module);
 void register_line_chain(pybind11::module_& module);
 void register_cyclic_line(pybind11::module_& module);
 void register_period_line(pybind11::module_& module);
+void register_fluid_line(pybind11::module_& module);
 
 }  // namespace taktline
 
@@ -19,4 +20,5 @@ PYBIND11_MODULE(_core, module) {
   taktline::register_line_chain(module);
   taktline::register_cyclic_line(module);
   taktline::register_period_line(module);
+  taktline::register_fluid_line(module);
 }

@@ -27,6 +27,7 @@ from ._errors import (
 from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
+from ._results._fluid_line import FluidLineResult
 from ._results._line import LineResult
 from ._results._period_line import PeriodLineResult
 from ._results._result import Result
@@ -37,6 +38,7 @@ from .methods.line._markov_chain import MarkovChain, markov_chain
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
+from .models._fluid_line import FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._period_control import PeriodControl
@@ -61,6 +63,9 @@ __all__ = [
     "Estimate",
     "Exponential",
     "Failure",
+    "FluidLine",
+    "FluidLineResult",
+    "FluidMachine",
     "Gamma",
     "Hyperexponential",
     "InputError",

@@ -1,6 +1,7 @@
 """The compiled engines. Private: their arguments are not checked. A stub for each binding file."""
 
 from .cyclic_line import *
+from .fluid_line import *
 from .line_chain import *
 from .markov import *
 from .period_line import *

@@ -9,6 +9,7 @@ import typer
 from .. import __version__
 from ._design import design
 from ._evaluate import evaluate
+from ._lean import lean_buffers
 
 app = typer.Typer(
     add_completion=False,
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+design.command()(lean_buffers)
 app.add_typer(design, name="design")
 
 

@@ -2,6 +2,7 @@
 
 from ._appraisal import Appraisal, appraise
 from ._containers import containers
+from ._lean import lean_buffers
 from ._plan import Plan
 from ._sequence import sequence
 
@@ -10,5 +11,6 @@ __all__ = [
     "Plan",
     "appraise",
     "containers",
+    "lean_buffers",
     "sequence",
 ]

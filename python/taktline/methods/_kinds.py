@@ -7,6 +7,7 @@ from .._wording import listed, shown
 from ._method import Kind
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
+from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
 
@@ -15,6 +16,7 @@ _ALL: list[Kind[Any]] = [
     CYCLIC_LINE,
     PERIOD_LINE,
     CONTAINER_LOOP,
+    FLUID_LINE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
