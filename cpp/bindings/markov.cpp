@@ -23,9 +23,11 @@ py::tuple triplets(const Generator& generator) {
 
 }  // namespace
 
+void register_fluid(py::module_& module);
 void register_levels(py::module_& module);
 
 void register_markov(py::module_& module) {
+  register_fluid(module);
   register_levels(module);
 
   py::class_<Generator>(module, "Generator")

@@ -45,3 +45,13 @@ class LevelSolution:
 def solve_levels(
     stretches: Sequence[tuple[Array, Array, Array, float]], poll: Poll, /
 ) -> LevelSolution: ...
+
+class FluidSolution:
+    empty: Array
+    inside: Array
+    full: Array
+    level: float
+
+def solve_fluid(
+    rates: Array, when_empty: Array, when_full: Array, drifts: Array, capacity: float, poll: Poll, /
+) -> FluidSolution: ...

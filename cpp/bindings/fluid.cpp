@@ -1,0 +1,29 @@
+#include "markov/fluid.h"
+
+#include <pybind11/eigen.h>
+
+#include "bindings/bindings.h"
+
+namespace taktline {
+namespace {
+
+FluidSolution solve(const dense::Matrix& rates, const dense::Matrix& when_empty,
+                    const dense::Matrix& when_full, const dense::Column& drifts, double capacity,
+                    const py::object& poll) {
+  const FluidQueue queue{rates, when_empty, when_full, drifts, capacity};
+  return without_gil(poll, [&](Interrupt& interrupt) { return solve_fluid(queue, interrupt); });
+}
+
+}  // namespace
+
+void register_fluid(py::module_& module) {
+  py::class_<FluidSolution>(module, "FluidSolution")
+      .def_readonly("empty", &FluidSolution::empty)
+      .def_readonly("inside", &FluidSolution::inside)
+      .def_readonly("full", &FluidSolution::full)
+      .def_readonly("level", &FluidSolution::level);
+
+  module.def("solve_fluid", &solve);
+}
+
+}  // namespace taktline
