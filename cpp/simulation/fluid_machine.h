@@ -12,7 +12,8 @@ namespace taktline {
 // One machine of a fluid line, with the buffer after it.
 //
 // Material keeps its order, so each bit of it has a position: the amount that went before it. What
-// depends on work is due at a position, a mark, and needs no update when the machine's rate changes.
+// depends on work is due at a position, a mark, and needs no update when the machine's rate
+// changes.
 struct FluidMachine {
   static constexpr double kNever = Clocks::kNever;
   enum Purpose { kWear, kOnset, kReset, kDetection, kFeedback, kFirstFailure };
@@ -114,13 +115,13 @@ struct FluidMachine {
   double speed;
   double capacity;  // the speed, or 0 while it is down
   double rate = 0;
-  double supply = 0;                   // the most that it and the machines before it allow
-  int loss = FluidColumns::kStarved;   // the column for the speed that it does not use
-  double position = 0, since = 0;      // the first as of the second
-  double size;                         // of the buffer
-  double level = 0, level_since = 0;   // likewise
-  double slope = 0;                    // of the level
-  bool empty = true, full;             // both for a buffer of size 0
+  double supply = 0;                  // the most that it and the machines before it allow
+  int loss = FluidColumns::kStarved;  // the column for the speed that it does not use
+  double position = 0, since = 0;     // the first as of the second
+  double size;                        // of the buffer
+  double level = 0, level_since = 0;  // likewise
+  double slope = 0;                   // of the level
+  bool empty = true, full;            // both for a buffer of size 0
   double totals[FluidColumns::kMachineCount] = {};
   Alarms marks, deadlines;  // in positions, and in time
   std::vector<Mode> modes;

@@ -76,7 +76,7 @@ class Drift(Record):
 class FluidMachine(Record):
     """A machine that makes up to `speed` parts in a time unit, as a continuous flow.
 
-    A failure on the operation clock ages in proportion to the speed that the machine really runs at.
+    A failure on the operation clock ages in proportion to the rate at which the machine runs.
     """
 
     _noun = "machine"
@@ -153,7 +153,10 @@ class FluidLine(Model[FluidLineResult]):
             )
         check_distinct("machines", self._names())
         for index, inspector in self._inspectors().items():
-            if math.inf in self.buffers[index:inspector] and not self.machines[index]._stops_itself():
+            if (
+                math.inf in self.buffers[index:inspector]
+                and not self.machines[index]._stops_itself()
+            ):
                 raise InputError(
                     "feedback across an unlimited buffer may never come, so give the drift an "
                     "mttd, or the machine a failure",

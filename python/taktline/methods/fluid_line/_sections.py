@@ -7,6 +7,7 @@ yields multiply. A simulation of the whole line would never settle if two were e
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 from ..._results._estimate import Estimate
@@ -41,15 +42,21 @@ def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> Flui
 
 def _growing(line: FluidLine, gauge: Solver, job: Job) -> list[int]:
     """The machines that follow a growing buffer."""
-    cuts = [0]
-    options = job.options
+    aside = job.aside(precision=job.options.precision, seed=job.options.seed)
+
+    @cache
+    def rate(first: int, end: int) -> Estimate:
+        return gauge(line._part(first, end), aside).total_throughput
+
+    cuts, slowest = [0], segments(line)[0]
     for first, end in segments(line)[1:]:
-        aside = job.aside(precision=options.precision, seed=options.seed)
-        inflow = gauge(line._part(cuts[-1], first), aside).total_throughput
-        outflow = gauge(line._part(first, end), aside).total_throughput
+        # Only through feedback can what follows an unlimited buffer slow what comes before it.
+        inflow = rate(cuts[-1], first) if line._inspectors() else rate(*slowest)
+        outflow = rate(first, end)
         doubt = (inflow.error or 0.0) + (outflow.error or 0.0)
         if outflow.value - inflow.value <= doubt + _ROUNDING * inflow.value:
             cuts.append(first)
+            slowest = first, end
             if inflow.value - outflow.value < doubt > 1e-7 * inflow.value:
                 job.warnings.append(
                     f"buffer {first} is taken to grow without limit, since its inflow of {inflow} "

@@ -54,7 +54,9 @@ def _start(line: FluidLine, job: Job) -> _core.Replications:
     inspectors, machines = line._inspectors(), []
     for index, (machine, size) in enumerate(zip(line.machines, (*line.buffers, 0), strict=True)):
         failures = [
-            _core.SimulatedFailure(failure.mttf._law(), failure.mttr._law(), failure.clock == "time")
+            _core.SimulatedFailure(
+                failure.mttf._law(), failure.mttr._law(), failure.clock == "time"
+            )
             for failure in machine.failures
         ]
         quality = None

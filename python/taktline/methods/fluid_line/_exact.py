@@ -1,0 +1,128 @@
+"""One or two machines exactly."""
+
+import math
+import sys
+from dataclasses import replace
+
+from ..._errors import MethodError
+from ..._results._estimate import Estimate, quotient
+from ..._results._fluid_line import FluidLineResult
+from ..._results._line import BufferResult, StationResult
+from ..._wording import roughly
+from ...models._fluid_line import FluidLine, FluidMachine
+from .._fluid import solve_block
+from .._job import Job
+from ._states import chain, state_count, times
+
+_MOST_STATES = 1600
+_ROUNDING = 16 * sys.float_info.epsilon
+_ZERO = Estimate(0.0, 0.0)
+
+
+def admit(line: FluidLine, most_states: int = _MOST_STATES) -> None:
+    if inspected := line._inspectors():
+        raise MethodError("the exact method takes no feedback", (line._label(min(inspected)),))
+    admit_pair(line, most_states)
+
+
+def admit_pair(line: FluidLine, most_states: int = _MOST_STATES) -> None:
+    machines = line.machines
+    if len(machines) > 2:
+        raise MethodError(
+            "this method takes at most two machines that affect each other, "
+            f"got {len(machines)} from {line._label(0)} on"
+        )
+    if len(machines) == 1 and not machines[0].drift:
+        return
+    for index, machine in enumerate(machines):
+        for time in times(machine):
+            if time._phase_count() is None:
+                problem = f"this method needs phase-type times, got {time!r}"
+                raise MethodError(problem, (line._label(index),))
+        # A repair that can come at any moment ties the quality of one machine to the other's.
+        timed = any(failure.clock == "time" for failure in machine.failures)
+        if timed and sum(bool(each.drift) for each in machines) == 2:
+            problem = 'this method takes no failure with clock "time" if both machines drift'
+            raise MethodError(problem, (line._label(index),))
+    if (states := math.prod(map(state_count, machines))) > most_states:
+        count = roughly(states if states < 1e300 else math.inf)
+        raise MethodError(f"this method takes at most {most_states:,} states, got {count}")
+
+
+def exact(line: FluidLine, job: Job) -> FluidLineResult:
+    admit(line)
+    if len(line.machines) == 2:
+        return _pair(line, job)
+    machine = line.machines[0]
+    if not machine.drift:
+        return _alone(machine, line._names()[0])
+    sink = FluidMachine(speed=machine.speed)
+    result = _pair(FluidLine([machine.replace(name=None), sink], [0]), job)
+    only = replace(result.machines[0], name=line._names()[0], blocked=_ZERO)
+    return replace(result, machines=(only,), buffers=())
+
+
+def _alone(machine: FluidMachine, name: str) -> FluidLineResult:
+    working = machine._availability()
+    rate = Estimate(machine.speed * working, _ROUNDING * machine.speed * working)
+    up, down = Estimate(working, _ROUNDING), Estimate(1 - working, _ROUNDING)
+    return FluidLineResult(
+        method="exact",
+        throughput=rate,
+        total_throughput=rate,
+        good_share=Estimate(1.0, 0.0),
+        wip=_ZERO,
+        lead_time=_ZERO,
+        machines=(StationResult(name=name, working=up, blocked=_ZERO, starved=_ZERO, down=down),),
+        buffers=(),
+        details={"summary": "From the mean up and down times."},
+    )
+
+
+def _pair(line: FluidLine, job: Job) -> FluidLineResult:
+    """What a machine spoils depends on its own work alone, so the two yields multiply."""
+    job.report("Solving the two machines")
+    (first, first_good), (second, second_good) = map(chain, line.machines)
+    block = solve_block(first, second, line.buffers[0], job)
+    inflow, outflow, chances = (
+        block.inflow.sum(axis=1),
+        block.outflow.sum(axis=0),
+        block.probabilities,
+    )
+    total = block.throughput
+    # Nothing in the solution forces the flows in and out to agree.
+    error = float(abs(inflow.sum() / total - 1)) + _ROUNDING * chances.size
+
+    def estimate(value: float) -> Estimate:
+        return Estimate(value, error * value)
+
+    def shares(index: int, down: float) -> StationResult:
+        working = total / line.machines[index].speed
+        idle = Estimate(max(0.0, 1 - working - down), error)
+        return StationResult(
+            name=line._names()[index],
+            working=estimate(working),
+            blocked=_ZERO if index else idle,
+            starved=idle if index else _ZERO,
+            down=estimate(down),
+        )
+
+    good, level = 1.0, estimate(block.level)
+    for machine, flow, is_good in zip(
+        line.machines, (inflow, outflow), (first_good, second_good), strict=True
+    ):
+        good *= float(flow @ is_good / flow.sum()) if machine.drift else 1.0
+    return FluidLineResult(
+        method="exact",
+        throughput=estimate(total * good),
+        total_throughput=estimate(total),
+        good_share=estimate(good),
+        wip=level,
+        lead_time=quotient(level, estimate(total)),
+        machines=(
+            shares(0, float(chances[first.speeds == 0].sum())),
+            shares(1, float(chances[:, second.speeds == 0].sum())),
+        ),
+        buffers=(BufferResult(level=level),),
+        details={"summary": f"A fluid queue with {chances.size:,} states.", "states": chances.size},
+    )

@@ -1,0 +1,50 @@
+"""The methods that evaluate a fluid line."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..._errors import MethodError
+from ..._results._fluid_line import FluidLineResult
+from ...models._fluid_line import FluidLine
+from .._job import Job
+from .._method import Kind, Method
+from . import _exact, _feedback
+from ._sections import in_sections, segments
+from ._simulation import simulate_fluid_line
+
+_STATES_IN_A_SECOND = 300
+
+
+def is_cheap(line: FluidLine) -> bool:
+    """Whether the exact method takes it, and quickly."""
+    try:
+        _exact.admit(line, _STATES_IN_A_SECOND)
+    except MethodError:
+        return False
+    return True
+
+
+def _auto(line: FluidLine, job: Job) -> FluidLineResult:
+    return _exact.exact(line, job) if is_cheap(line) else simulate_fluid_line(line, job)
+
+
+def _each_segment(admit: Callable[[FluidLine], None], line: FluidLine) -> None:
+    for segment in segments(line):
+        admit(line._part(*segment))
+
+
+FLUID_LINE = Kind(
+    "fluid-line",
+    FluidLine,
+    {
+        "auto": Method(partial(in_sections, _auto, _auto)),
+        "exact": Method(
+            partial(in_sections, _exact.exact, _exact.exact), partial(_each_segment, _exact.admit)
+        ),
+        "simulation": Method(partial(in_sections, simulate_fluid_line, _auto)),
+        "kim": Method(
+            partial(in_sections, _feedback.kim, _feedback.kim),
+            partial(_each_segment, _feedback.admit),
+        ),
+    },
+)

@@ -1,0 +1,154 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+from typer.testing import CliRunner
+
+import taktline as tl
+from lines import EXAMPLES, assert_covers, balanced, cases
+from taktline.cli._main import app
+from taktline.design._lean_law import exponential_level, law_level
+
+FAMILIES = {"exponential": tl.Gamma, "gamma": tl.Gamma, "weibull": tl.Weibull}
+FAMILIES["lognormal"] = tl.LogNormal
+
+
+def line_of(machines, availability, family="exponential", cvs=(1, 1), speed=1, mttr=20, **_):
+    means = (mttr * availability / (1 - availability), mttr)
+    up, down = (FAMILIES[family](mean=m, scv=cv**2) for m, cv in zip(means, cvs, strict=True))
+    machine = tl.FluidMachine(speed=speed, failures=[tl.Failure(mttf=up, mttr=down, clock="time")])
+    return tl.FluidLine([machine] * machines, [math.inf] * (machines - 1))
+
+
+def lean(line, efficiency=0.9, **options):
+    return tl.design.lean_buffers(line, efficiency=efficiency, threads=1, **options)
+
+
+@pytest.mark.parametrize("case", cases("lean_buffering", lambda case: "law" in case))
+def test_the_formulas_and_the_simulated_lean_level(case):
+    line, wanted = line_of(**case), case["efficiency"]
+    assert law_level(line, wanted)[0] == pytest.approx(case["law"], abs=1e-6)
+    plan = lean(line, wanted, method="simulation", precision=0.003)
+    error = math.hypot(plan.details["level_error"] or 0, case["half_width"])
+    assert plan.choice["level"] == pytest.approx(case["simulated"], abs=2.5 * error + 0.001)
+    assert plan.details["efficiency"].value > wanted - 0.007
+    assert plan.model.buffers == pytest.approx(
+        [20 * plan.choice["level"]] * len(line.buffers), 1e-5
+    )
+
+
+@pytest.mark.parametrize("case", cases("lean_buffering", lambda case: "printed" in case))
+def test_the_distributions_of_table_3(case):
+    """The table is coarsely rounded, and its 0.49 is a misprint of 0.47."""
+    moments, printed = {"mean": case["mean"], "scv": case["cv"] ** 2}, case["printed"]
+    logs = np.log(tl.LogNormal(**moments).sample(200_000))
+    mu, sigma = printed["lognormal_mu_sigma"]
+    assert [logs.mean(), logs.std()] == pytest.approx(
+        [mu, {0.49: 0.47}.get(sigma, sigma)], abs=0.012
+    )
+    for name, family in (("gamma", tl.Gamma), ("weibull", tl.Weibull)):
+        if shape := printed.get(f"{name}_rate_shape", [0, 0])[1]:
+            law = (stats.gamma if name == "gamma" else stats.weibull_min)(shape)
+            found = np.quantile(family(**moments).sample(200_000), [0.25, 0.75]) / case["mean"]
+            assert found == pytest.approx(law.ppf([0.25, 0.75]) / law.mean(), rel=0.015)
+
+
+@pytest.mark.parametrize(("availability", "level"), [(0.7, 7), (0.85, 3.4), (0.9, 1.8), (0.96, 0)])
+@pytest.mark.parametrize("method", ["auto", "enginarlar"])
+def test_equation_3_is_exact_for_two_machines(availability, level, method):
+    plan = lean(line_of(2, availability, speed=3e6, mttr=1e-5), 0.95, method=method)
+    assert plan.choice == {"buffers": (pytest.approx(30 * level),), "level": level}
+    assert plan.details["efficiency"].value == pytest.approx(max(0.95, availability))
+    assert plan.proven == (method == "auto")
+    assert plan.gain.value == pytest.approx(3e6 * availability * (max(0.95, availability) - 1))
+
+
+def test_equation_5_rises_from_its_threshold():
+    for machines in (3, 4, 10, 200):
+        for availability in (0.3, 0.9, 0.999):
+            start = max(availability ** (machines - 1), 0.001)
+            wanted = start + (1 - start) * np.linspace(1e-9, 0.999, 50)
+            levels = [exponential_level(machines, availability, each) for each in wanted]
+            assert (np.diff(levels) >= 0).all()
+            assert levels[0] < 1e-5 or start == 0.001
+
+
+@pytest.mark.parametrize(
+    ("line", "wanted"), [(line_of(10, 0.85), 0.95), (line_of(5, 0.8, "gamma", (0.25, 0.25)), 0.7)]
+)
+def test_the_check_tells_where_the_law_is_no_bound(line, wanted):
+    with pytest.warns(tl.TaktlineWarning, match="these buffers reach an efficiency of"):
+        plan = lean(line, wanted, method="enginarlar")
+    assert plan.details["efficiency"].value < wanted - 0.001
+
+
+def test_unequal_machines_by_simulation_and_exactly():
+    drift = {"mttf": 80, "mttd": 4, "mttr": 6}
+    failure = tl.Failure(mttf=50, mttr=tl.Erlang(k=2, mean=8))
+    machines = [
+        tl.FluidMachine(speed=1, drift=drift),
+        tl.FluidMachine(speed=1.15, failures=[failure]),
+    ]
+    line = tl.FluidLine(machines, [1])
+    exact, simulated = (lean(line, 0.97, method=method) for method in ("exact", "simulation"))
+    assert exact.result.total_throughput.value == pytest.approx(0.97 * 84 / 90)
+    found = tl.Estimate(simulated.choice["level"], simulated.details["level_error"])
+    assert_covers(found, exact.choice["level"])
+
+
+def test_machines_that_never_stop_need_no_buffers():
+    line = tl.FluidLine([tl.FluidMachine(speed=speed) for speed in (2, 1, 3)], [5, 5])
+    assert lean(line).choice == {"buffers": (0, 0), "level": 0}
+
+
+def test_a_time_limit_gives_the_rough_size(monkeypatch):
+    trials = []
+
+    def progress(report):
+        trials.append(report.task)
+
+    lean(line_of(3, 0.9), progress=progress)
+    last, now = trials[max(i for i, task in enumerate(trials) if "Trying" in task)], [0.0]
+    monkeypatch.setattr("taktline.methods._job.Job.seconds", property(lambda _: now[0]))
+
+    def clock(report):
+        now[0] = 70.0 if report.task == last else 0.0
+
+    with pytest.warns(tl.TaktlineWarning) as caught:
+        plan = lean(line_of(3, 0.9), progress=clock, time_limit=100)
+    assert "ended the search at a rough size" in str(caught[0].message)
+    assert plan.stopped
+    assert plan.choice["level"] == pytest.approx(1.22, abs=0.25)
+
+
+def test_the_command_line():
+    command = ["design", "lean-buffers", str(EXAMPLES / "canning.toml"), "--efficiency"]
+    printed = json.loads(CliRunner().invoke(app, [*command, "0.9", "--json"]).stdout)
+    assert printed["buffers"] == pytest.approx([200 * printed["level"]] * 4)
+    assert printed["result"]["throughput"]["value"] == pytest.approx(0.9 * 36, rel=0.003)
+    refused = CliRunner().invoke(app, [*command, "90"])
+    assert refused.exit_code == 2
+    assert "efficiency must be from 0.001 to 0.999999, got 90" in refused.stderr
+
+
+UNEQUAL = tl.FluidLine([line_of(1, 0.9, speed=speed).machines[0] for speed in (1, 2)], [0])
+
+
+@pytest.mark.parametrize(
+    ("line", "options", "message"),
+    [
+        (balanced(2, 1), {}, "needs a FluidLine, got a Line"),
+        (line_of(1, 0.9), {}, "at least two machines"),
+        (tl.load(EXAMPLES / "drifting-press.toml"), {}, 'machine "press": .* takes no feedback'),
+        (line_of(3, 0.9), {"method": "law"}, 'no method "law"'),
+        (line_of(3, 0.9), {"precision": 0.05}, "precision must be at most 0.033"),
+        (line_of(3, 0.9), {"method": "exact"}, "at most two machines"),
+        (line_of(3, 0.9, cvs=(1, 2)), {"method": "enginarlar"}, "scv of mttr of at most 1, got 4"),
+        (UNEQUAL, {"method": "enginarlar"}, "machine 2: .* same speed on all machines, got 2"),
+    ],
+)
+def test_bad_input_is_named(line, options, message):
+    with pytest.raises(tl.InputError, match=message):
+        lean(line, **options)
