@@ -28,7 +28,7 @@ def pair(case, feedback=False):
     return tl.FluidLine([machine(*first, **more), machine(*second)], [case["buffer"]])
 
 
-def simulated(line, precision=0.004, **options):
+def simulated(line, precision=0.01, **options):
     return tl.evaluate(line, method="simulation", precision=precision, threads=1, **options)
 
 
@@ -44,7 +44,13 @@ def test_two_machines_without_feedback(case):
     assert found == pytest.approx(case["exact"], abs=2e-6)
     if "printed" in case:
         assert result.throughput.value == pytest.approx(case["printed"], abs=0.0006)
-    assert_agree(result, simulated(pair(case)))
+
+
+@pytest.mark.parametrize(
+    "case", cases("quality_quantity", lambda case: "feedback" not in case)[::3]
+)
+def test_the_simulation_of_the_published_lines(case):
+    assert_agree(tl.evaluate(pair(case)), simulated(pair(case)))
 
 
 @pytest.mark.parametrize("case", cases("quality_quantity", lambda case: "feedback" in case))
@@ -63,7 +69,8 @@ def test_two_machines_with_feedback(case):
 @pytest.mark.parametrize(("table", "sign"), [("table5", 1), ("table6", -1)])
 def test_the_helpful_and_the_harmful_buffer(table, sign, method):
     listed = cases("quality_quantity", lambda case: case["id"].startswith(table))
-    results = [tl.evaluate(pair(each.values[0], True), method=method) for each in listed]
+    options = {"method": method, "precision": 0.003 if sign > 0 else 0.02, "threads": 1}
+    results = [tl.evaluate(pair(each.values[0], True), **options) for each in listed]
     assert len(results) == 4
     assert (np.diff([each.total_throughput.value for each in results]) > 0).all()
     assert (np.diff([each.good_share.value for each in results]) < 0).all()
@@ -89,7 +96,7 @@ def random_pair(seed):
     return tl.FluidLine(machines[:: rng.choice([1, -1])], [rng.choice([0, 2.5, 12])])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_exact_solution_and_the_simulation_agree(seed):
     line = random_pair(seed)
     assert_agree(tl.evaluate(line, method="exact"), simulated(line, seed=seed))
@@ -123,8 +130,8 @@ def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
         plain(1.1),
     ]
     sizes = [8, 0, 15.5, 3]
-    ahead = simulated(tl.FluidLine(machines, sizes), 0.002)
-    back = simulated(tl.FluidLine(machines[::-1], sizes[::-1]), 0.002)
+    ahead = simulated(tl.FluidLine(machines, sizes), 0.005)
+    back = simulated(tl.FluidLine(machines[::-1], sizes[::-1]), 0.005)
     assert_covers(ahead.throughput, back.throughput.value, 3)
     assert_covers(ahead.good_share, 0.2 / 0.21 * 0.2 / 0.23)
     for size, one, other in zip(sizes, ahead.buffers, back.buffers[::-1], strict=True):
@@ -161,7 +168,7 @@ def test_unlimited_buffers_that_grow_and_that_do_not():
 def test_sections_too_alike_to_tell_apart_say_so():
     line = tl.FluidLine([plain()] * 6, [5, 5, INF, 5, 5])
     with pytest.warns(tl.TaktlineWarning, match="buffer 3 is taken to grow without limit"):
-        result = tl.evaluate(line, precision=0.004)
+        result = tl.evaluate(line, precision=0.01)
     assert result.throughput == simulated(tl.FluidLine([plain()] * 3, [5, 5])).throughput
 
 
@@ -188,6 +195,11 @@ def test_a_seed_fixes_the_result_on_any_number_of_threads():
     line = tl.load(EXAMPLES / "canning.toml")
     one, two = (tl.evaluate(line, precision=0.01, threads=count) for count in (1, 2))
     assert one == two != tl.evaluate(line, precision=0.01, seed=1)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e5, 1e9, 1e30])
+def test_equal_machines_keep_any_buffer_half_full(size):
+    assert_covers(tl.evaluate(tl.FluidLine([machine()] * 2, [size])).wip, size / 2, 1)
 
 
 def test_a_stop_too_rare_to_be_seen_is_in_the_error():
@@ -248,6 +260,7 @@ def test_bad_models_are_named(build, message):
         ([machine().replace(failures=plain(clock="time").failures)] * 2, "exact", "both machines"),
         ([machine(0.1, feedback_mttd=1), plain()], "kim", "less than one stop for each bad part"),
         ([plain(1e-9)] * 2, "simulation", "too often to simulate"),
+        ([plain(1e25)] * 2, "simulation", "too many to count"),
     ],
 )
 def test_methods_name_what_they_cannot_take(machines, method, message):

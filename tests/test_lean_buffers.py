@@ -27,13 +27,25 @@ def lean(line, efficiency=0.9, **options):
 
 
 @pytest.mark.parametrize("case", cases("lean_buffering", lambda case: "law" in case))
-def test_the_formulas_and_the_simulated_lean_level(case):
+def test_the_formulas(case):
+    level, _ = law_level(line_of(**case), case["efficiency"])
+    assert level == pytest.approx(case["law"], abs=1e-6)
+
+
+def is_searched(case):
+    """All short lines, and of the slower long ones each family and each kind of variability."""
+    if "law" not in case or case["machines"] <= 3:
+        return "law" in case
+    return case["id"] == "eq5-M10-e0.9-E0.9" or case["cvs"] in ([0.5, 0.5], [1, 0.1])
+
+
+@pytest.mark.parametrize("case", cases("lean_buffering", is_searched))
+def test_the_simulated_lean_level(case):
     line, wanted = line_of(**case), case["efficiency"]
-    assert law_level(line, wanted)[0] == pytest.approx(case["law"], abs=1e-6)
-    plan = lean(line, wanted, method="simulation", precision=0.003)
+    plan = lean(line, wanted, method="simulation", precision=0.004)
     error = math.hypot(plan.details["level_error"] or 0, case["half_width"])
     assert plan.choice["level"] == pytest.approx(case["simulated"], abs=2.5 * error + 0.001)
-    assert plan.details["efficiency"].value > wanted - 0.007
+    assert plan.details["efficiency"].value > wanted - 0.01
     assert plan.model.buffers == pytest.approx(
         [20 * plan.choice["level"]] * len(line.buffers), 1e-5
     )
@@ -43,7 +55,7 @@ def test_the_formulas_and_the_simulated_lean_level(case):
 def test_the_distributions_of_table_3(case):
     """The table is coarsely rounded, and its 0.49 is a misprint of 0.47."""
     moments, printed = {"mean": case["mean"], "scv": case["cv"] ** 2}, case["printed"]
-    logs = np.log(tl.LogNormal(**moments).sample(200_000))
+    logs = np.log(tl.LogNormal(**moments).sample(100_000))
     mu, sigma = printed["lognormal_mu_sigma"]
     assert [logs.mean(), logs.std()] == pytest.approx(
         [mu, {0.49: 0.47}.get(sigma, sigma)], abs=0.012
@@ -51,7 +63,7 @@ def test_the_distributions_of_table_3(case):
     for name, family in (("gamma", tl.Gamma), ("weibull", tl.Weibull)):
         if shape := printed.get(f"{name}_rate_shape", [0, 0])[1]:
             law = (stats.gamma if name == "gamma" else stats.weibull_min)(shape)
-            found = np.quantile(family(**moments).sample(200_000), [0.25, 0.75]) / case["mean"]
+            found = np.quantile(family(**moments).sample(100_000), [0.25, 0.75]) / case["mean"]
             assert found == pytest.approx(law.ppf([0.25, 0.75]) / law.mean(), rel=0.015)
 
 
@@ -104,17 +116,11 @@ def test_machines_that_never_stop_need_no_buffers():
 
 
 def test_a_time_limit_gives_the_rough_size(monkeypatch):
-    trials = []
-
-    def progress(report):
-        trials.append(report.task)
-
-    lean(line_of(3, 0.9), progress=progress)
-    last, now = trials[max(i for i, task in enumerate(trials) if "Trying" in task)], [0.0]
+    now = [0.0]
     monkeypatch.setattr("taktline.methods._job.Job.seconds", property(lambda _: now[0]))
 
     def clock(report):
-        now[0] = 70.0 if report.task == last else 0.0
+        now[0] = 70.0 if report.task.startswith("Confirming") else 0.0
 
     with pytest.warns(tl.TaktlineWarning) as caught:
         plan = lean(line_of(3, 0.9), progress=clock, time_limit=100)

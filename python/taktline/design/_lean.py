@@ -6,13 +6,13 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from .._errors import InputError, MethodError, TaktlineError, TaktlineWarning
+from .._errors import ComputationError, InputError, MethodError, TaktlineError, TaktlineWarning
 from .._results._estimate import Estimate, quotient
 from .._results._fluid_line import FluidLineResult
 from .._values import between
 from .._wording import shown, suggestion
 from ..methods._evaluate import run
-from ..methods._job import DEFAULT_PRECISION, Job, Options
+from ..methods._job import DEFAULT_PRECISION, Job, Options, OutOfTime
 from ..methods._progress import Listener, listening
 from ..methods.fluid_line._kind import is_cheap
 from ..models._fluid_line import FluidLine
@@ -76,7 +76,12 @@ def lean_buffers(
             f"{shown(efficiency)} from 1, got {shown(precision)}"
         )
     with listening(options.progress) as listener:
-        plan = _plan(line, options.efficiency, method, Job(options, listener))
+        try:
+            plan = _plan(line, options.efficiency, method, Job(options, listener))
+        except OutOfTime:
+            raise ComputationError(
+                f"the time limit of {time_limit:g} s is too short to find a size and check it"
+            ) from None
     for doubt in plan.warnings:
         warnings.warn(doubt, TaktlineWarning, stacklevel=2)
     return plan

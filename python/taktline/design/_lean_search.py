@@ -14,7 +14,7 @@ from ..models._fluid_line import FluidLine
 
 _MOST_STEPS = 100
 _COARSER = 5  # the error of the first trials, over that of the last
-_NUDGE = 1.1  # between the two sizes that give a slope
+_NUDGE = 0.05  # the relative step between the two sizes that give a slope
 
 
 @dataclass(frozen=True)
@@ -47,35 +47,37 @@ class SizeSearch:
         return Found(self._crossing(efficiency, guess, efficiency(0.0), tolerance))
 
     def by_simulation(self, guess: float) -> Found:
-        """Short trials come close, and two or three long ones finish."""
+        """Short trials come close and give the slope. Mostly one long trial then finishes."""
         size, rough = guess, None
         try:
             while True:
                 # Larger buffers settle more slowly, so the warm-up must suit the size found.
                 warm_up, parts = self._lengths(piloted := size)
-                short = cache(partial(self._efficiency, warm_up, parts))
-                unbuffered = short(0.0).value
+                short = cache(partial(self._efficiency, "Trying", warm_up, parts))
+                unbuffered = self._efficiency("Trying", 1 + warm_up // 8, 1 + parts // 8, 0.0).value
                 size = rough = self._crossing(short, size, unbuffered, self.precision)
                 if size <= 2 * piloted:
                     break
-            if not size and unbuffered - 3 * (short(0.0).error or 0.0) >= self.target:
+            if not size and short(0.0).value - 3 * (short(0.0).error or 0.0) >= self.target:
                 return Found(0.0)
-            size = size or piloted / 100
-            here, beyond = short(size), short(_NUDGE * size)
-            slope = (beyond.value - here.value) / ((_NUDGE - 1) * size)
+            step = _NUDGE * max(size, piloted / 2)
+            here, beyond = short(size), short(size + step)
+            slope = (self._straightened(beyond.value) - self._straightened(here.value)) / step
             parts = math.ceil(parts * max(1.0, (here.error or 0.0) / self.precision) ** 2)
-            long = cache(partial(self._efficiency, warm_up, parts))
-            size = self._crossing(long, size, unbuffered, self.precision / 3)
+            long = cache(partial(self._efficiency, "Confirming", warm_up, parts))
+            reach = min(4 * self.precision, (1 - self.target) / 10) if slope > 0 else 0.0
+            size = self._crossing(long, size or step, unbuffered, max(reach, self.precision / 3))
             last = long(size)
         except OutOfTime:
             if rough is None:
                 raise
             return Found(rough, stopped=True)
-        doubt = (last.error or 0.0) + self.precision / 3
-        if not size or slope <= 0:
+        doubt = last.error or 0.0
+        if slope <= 0:
             return Found(size, None, doubt)
-        size = max(0.0, size + (self.target - last.value) / slope)
-        return Found(float(f"{size:.4g}"), (last.error or 0.0) / slope, doubt)
+        size += (self._straightened(self.target) - self._straightened(last.value)) / slope
+        error = doubt / (1 - self.target) ** 2 / slope
+        return Found(float(f"{max(size, 0):.4g}"), error, doubt)
 
     def _lengths(self, size: float) -> tuple[int, int]:
         """The warm-up and the run of a short trial, in parts of one replication."""
@@ -84,12 +86,16 @@ class SizeSearch:
         details = simulate_fluid_line(with_buffers(self.line, size), pilot).details
         return details["warm_up_parts"] // REPLICATIONS, details["parts"] // REPLICATIONS
 
-    def _efficiency(self, warm_up: int, parts: int, size: float) -> Estimate:
-        self.job.report(f"Trying buffers of {size:.4g}")
+    def _efficiency(self, task: str, warm_up: int, parts: int, size: float) -> Estimate:
+        self.job.report(f"{task} buffers of {size:.4g}")
         self.job.poll()
         return quotient(
             trial(with_buffers(self.line, size), warm_up, parts, self.job), self.unlimited
         )
+
+    def _straightened(self, efficiency: float) -> float:
+        """This is nearly linear in the size. Noise may carry an efficiency past 1."""
+        return 1 / max(1 - efficiency, (1 - self.target) / 10)
 
     def _crossing(
         self,
@@ -98,14 +104,11 @@ class SizeSearch:
         unbuffered: float,
         tolerance: float,
     ) -> float:
-        """The secant method on 1 / (1 - efficiency), which is nearly linear in the size.
+        """The secant method on the straightened efficiency, kept within what is known.
 
         `unbuffered`, the efficiency at size 0, only guides the first step and may be rough.
         """
-
-        def straightened(reached: float) -> float:
-            return 1 / max(1 - reached, (1 - self.target) / 10)
-
+        straightened = self._straightened
         low, high = -1.0, math.inf  # the largest size seen to fall short, and the least not to
         before, then = 0.0, straightened(unbuffered)
         for _ in range(_MOST_STEPS):

@@ -107,7 +107,10 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
             down=estimate(down),
         )
 
-    good, level = 1.0, estimate(block.level)
+    # Between nearly balanced machines, rounding in a rate moves a high level far.
+    fastest = max((each.wear + each.rates).max() for each in (first, second))
+    doubt = min(1.0, error + _ROUNDING * float(fastest) * block.level / total)
+    good, level = 1.0, Estimate(block.level, doubt * block.level)
     for machine, flow, is_good in zip(
         line.machines, (inflow, outflow), (first_good, second_good), strict=True
     ):

@@ -19,6 +19,7 @@ from ._pace import Disturbance, disturbances, least_run
 
 _WORK_OF_A_STOP = 60
 _MOST_STOPS_A_PART = 1e5
+_LONGEST_RUN = 1e15
 _BYTES_A_STREAM = 1500
 _SPAN, _BAD, _FIRST_MACHINE = range(3)
 
@@ -80,6 +81,11 @@ def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
             "simulate; count the material in a smaller unit, or add buffers"
         )
     least = least_run(found, job.options.precision or DEFAULT_PRECISION)
+    if least > _LONGEST_RUN:
+        raise MethodError(
+            f"seeing the rarest stops often enough takes about {roughly(least)} parts, too many to "
+            "count; count the material in a larger unit"
+        )
     experiment = Experiment(
         replications=_start(line, job),
         work=max(_WORK_OF_A_STOP * stops, 1e-9),  # the floor keeps runs countable in 64 bits
