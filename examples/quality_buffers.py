@@ -23,6 +23,6 @@ for name, machines in lines.items():
     print(f"{name} buffer\n  size  total   good  yield  good by kim")
     for size in (0, 5, 10, 20, 50):
         line = tl.FluidLine(machines, [size])
-        result, by_kim = tl.evaluate(line), tl.evaluate(line, method="kim")
+        result, by_kim = tl.evaluate(line, precision=0.005), tl.evaluate(line, method="kim")
         figures = (result.total_throughput, result.throughput, result.good_share, by_kim.throughput)
         print(f"{size:6}", *(f"{figure:6.3f}" for figure in figures))

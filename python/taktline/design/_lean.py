@@ -128,9 +128,9 @@ def _plan(
     try:
         level, exponential = law_level(line, efficiency)
         formulas = {"law_level": level, "exponential_level": exponential}
-    except MethodError as error:
+    except MethodError as refusal:
         if method == "enginarlar":
-            raise MethodError(f'{error.problem}; use method "auto"', error.place) from None
+            raise MethodError(f'{refusal.problem}; use method "auto"', refusal.place) from None
 
     limit = job.options.time_limit
     options = job.options.replace(time_limit=limit and _SHARE_OF_THE_SEARCH * limit)
