@@ -10,6 +10,7 @@ void register_cyclic_line(pybind11::module_& module);
 void register_period_line(pybind11::module_& module);
 void register_bernoulli_line(pybind11::module_& module);
 void register_slotted_line(pybind11::module_& module);
+void register_fluid_line(pybind11::module_& module);
 
 }  // namespace taktline
 
@@ -23,4 +24,5 @@ PYBIND11_MODULE(_core, module) {
   taktline::register_period_line(module);
   taktline::register_bernoulli_line(module);
   taktline::register_slotted_line(module);
+  taktline::register_fluid_line(module);
 }

@@ -27,6 +27,7 @@ from ._errors import (
 from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
+from ._results._fluid_line import FluidLineResult
 from ._results._line import LineResult
 from ._results._period_line import PeriodLineResult
 from ._results._result import Result
@@ -39,6 +40,7 @@ from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
+from .models._fluid_line import FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._pallets import Pallets
@@ -66,6 +68,9 @@ __all__ = [
     "Estimate",
     "Exponential",
     "Failure",
+    "FluidLine",
+    "FluidLineResult",
+    "FluidMachine",
     "Gamma",
     "Hyperexponential",
     "InputError",

@@ -2,6 +2,7 @@
 
 from .bernoulli_line import *
 from .cyclic_line import *
+from .fluid_line import *
 from .line_chain import *
 from .markov import *
 from .period_line import *

@@ -9,6 +9,7 @@ import typer
 from .. import __version__
 from ._design import design
 from ._evaluate import evaluate
+from ._lean import lean_buffers
 from ._release import release
 from ._study import study
 
@@ -21,6 +22,7 @@ app = typer.Typer(
 app.command()(evaluate)
 design.command()(release)
 design.command()(study)
+design.command()(lean_buffers)
 app.add_typer(design, name="design")
 
 

@@ -3,6 +3,7 @@
 from ._appraisal import Appraisal, appraise
 from ._cells import cell_partitions, dominates, undominated_cards
 from ._containers import containers
+from ._lean import lean_buffers
 from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
@@ -21,6 +22,7 @@ __all__ = [
     "cell_partitions",
     "containers",
     "dominates",
+    "lean_buffers",
     "order",
     "pallets",
     "release",

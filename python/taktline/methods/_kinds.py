@@ -8,6 +8,7 @@ from ._method import Kind
 from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
+from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
 from .slotted_line._kind import SLOTTED_LINE
@@ -19,6 +20,7 @@ _ALL: list[Kind[Any]] = [
     CONTAINER_LOOP,
     BERNOULLI_LINE,
     SLOTTED_LINE,
+    FLUID_LINE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
