@@ -51,7 +51,7 @@ class Result(Tabulated):
         return {"format": FORMAT, **_plain(self)}
 
     def _title(self) -> str:
-        return self.name or self.kind.capitalize()
+        return self.name or self.kind.replace("-", " ").capitalize()
 
     def _notes(self) -> list[str]:
         how = self.details.get("summary", "")

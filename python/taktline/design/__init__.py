@@ -12,11 +12,16 @@ from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
 from ._study import study
+from .studies._findings import Candidate, Findings
+from .studies._issues import Study
 
 __all__ = [
     "Appraisal",
+    "Candidate",
+    "Findings",
     "Plan",
     "Sensitivity",
+    "Study",
     "appraise",
     "buffers",
     "cell_partitions",

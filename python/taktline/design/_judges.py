@@ -18,7 +18,8 @@ from ..models._model import Model
 
 METHODS = ("auto", "exact", "decomposition", "simulation")
 
-_ROUGH_PRECISION = 0.01
+ROUGH_PRECISION = 0.01
+_LEAST_SHARES = 30  # no single simulation gets more of a budget
 _WORK_A_SECOND, _TRANSITIONS_A_SECOND = 2e8, 3e6
 
 
@@ -104,7 +105,7 @@ def judges_for(
     """
     if method == "decomposition":
         return [_decomposing(model, job, evaluations, budget)]
-    precision = max(_ROUGH_PRECISION, job.options.precision or 0.0)
+    precision = max(ROUGH_PRECISION, job.options.precision or 0.0)
     try:
         first = examine(model, method, job, precision=precision)
     except UnstableError:  # other candidates may be stable, and each then gets its own method
@@ -113,7 +114,7 @@ def judges_for(
     def finest(share: float) -> Judge:
         if not first.run:
             return Judge(first.result.method, first.effort, share * budget)
-        each = share * budget / evaluations
+        each = share * budget / max(evaluations, _LEAST_SHARES)
         return simulating(first.run, each, share * budget)
 
     adequate = not first.run and first.effort * evaluations <= budget

@@ -18,8 +18,8 @@ from ._judges import METHODS, Verdict, difference, examine
 from ._plan import Measure, Plan, gain
 from ._search import Point, Search
 
-_CONFIRMING_PRECISION = 0.002
-_SECONDS_AFTER_INTERRUPT = 0.7
+CONFIRMING_PRECISION = 0.002
+SECONDS_AFTER_INTERRUPT = 0.7
 
 
 class SearchOptions(TypedDict, total=False):
@@ -81,7 +81,7 @@ class Planner:
         except OutOfTime:
             cause = f"the time limit of {self.job.options.time_limit:g} s"
         except KeyboardInterrupt:
-            cause, self._deadline = "an interrupt", time.monotonic() + _SECONDS_AFTER_INTERRUPT
+            cause, self._deadline = "an interrupt", time.monotonic() + SECONDS_AFTER_INTERRUPT
         self.doubts.append(f"{cause} ended the search; this is the best so far")
         return self._conclude(cause, start if given_qualifies else None)
 
@@ -115,7 +115,7 @@ class Planner:
             replace(self.job, began=time.monotonic()),
             like,
             seed=(options.seed + 1) % 2**64,
-            precision=options.precision or _CONFIRMING_PRECISION,
+            precision=options.precision or CONFIRMING_PRECISION,
             time_limit=max(left, 0.02) if math.isfinite(left) else None,
         )
 
@@ -166,7 +166,7 @@ class Planner:
             try:
                 return self._examine(self.given, new.run, 1.0)
             except InputError:  # too large for the chain that the winner got
-                return examine(self.given, "auto", self.job, precision=_CONFIRMING_PRECISION)
+                return examine(self.given, "auto", self.job, precision=CONFIRMING_PRECISION)
         return None
 
     def _gain(self, new: Verdict, old: Verdict) -> Estimate | None:

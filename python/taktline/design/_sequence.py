@@ -17,7 +17,7 @@ from ._cycle_search import CycleSearch
 from ._plan import Plan, gain
 
 _METHODS = ("auto", "exact", "simulation")
-_SECONDS_AFTER_INTERRUPT = 1.0
+SECONDS_AFTER_INTERRUPT = 1.0
 _LEAST_SECONDS = 0.05
 
 
@@ -121,10 +121,10 @@ def _search(search: CycleSearch, method: str, job: Job) -> Plan[CyclicLine, Cycl
     except OutOfTime:
         cause, seconds = f"the time limit of {limit:g} s", limit - job.seconds
     except KeyboardInterrupt:
-        cause, seconds = "an interrupt", _SECONDS_AFTER_INTERRUPT
+        cause, seconds = "an interrupt", SECONDS_AFTER_INTERRUPT
 
     if line.mix:  # which has no sequence to fall back on
-        return _plan(search, given, *confirm(quick, max(seconds, _SECONDS_AFTER_INTERRUPT)), cause)
+        return _plan(search, given, *confirm(quick, max(seconds, SECONDS_AFTER_INTERRUPT)), cause)
     for how, share in ((thorough, 0.5), (quick, 0.5)) if search.exact else ((quick, 1.0),):
         with suppress(OutOfTime):
             return _plan(search, given, *confirm(how, share * seconds), cause)

@@ -13,7 +13,7 @@ from .._errors import ComputationError, InputError, UnstableError
 from .._wording import counted, listed, shown
 from ..files._disk import PathLike
 from ..methods._job import Job, OutOfTime
-from ._planning import _SECONDS_AFTER_INTERRUPT, SearchOptions, answer
+from ._planning import SECONDS_AFTER_INTERRUPT, SearchOptions, answer
 from .studies._combinations import Combinations
 from .studies._findings import Candidate, Findings
 from .studies._issues import Study
@@ -100,7 +100,7 @@ def _work(main: Survey, questions: list[Question], job: Job) -> str | None:
     except OutOfTime:
         cause = limit
     except KeyboardInterrupt:
-        brief = job.options.replace(time_limit=_SECONDS_AFTER_INTERRUPT)
+        brief = job.options.replace(time_limit=SECONDS_AFTER_INTERRUPT)
         cause, job = "an interrupt", replace(job, options=brief, began=time.monotonic())
     with suppress(OutOfTime):
         try:

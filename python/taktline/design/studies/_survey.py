@@ -12,8 +12,8 @@ from ...methods._job import DEFAULT_PRECISION, Job, OutOfTime
 from ...methods._kinds import kind_of
 from ...models._changes import changed
 from ...models._model import Model
-from .._judges import _ROUGH_PRECISION, Judge, Verdict, examine
-from .._planning import _CONFIRMING_PRECISION
+from .._judges import ROUGH_PRECISION, Judge, Verdict, examine
+from .._planning import CONFIRMING_PRECISION
 from .._search import EFFORT, Point, Search, Space
 from ._combinations import Combinations
 from ._scores import Score, sift
@@ -49,7 +49,7 @@ class Plans(Space[Model[Any]]):
 class _Screen(Judge):
     """Gives each plan its own method and warm-up, for plans may differ in everything."""
 
-    precision: float = _ROUGH_PRECISION
+    precision: float = ROUGH_PRECISION
 
     def __call__(self, model: Model[Any], job: Job) -> Verdict:
         verdict = examine(model, self.method, job, precision=self.precision)
@@ -65,7 +65,7 @@ class Survey(Search[Model[Any]]):
         self.plans, self.combinations = plans, plans.combinations
         precision = job.options.precision or DEFAULT_PRECISION
         budget = share * EFFORT * min(100, max(0.1, DEFAULT_PRECISION / precision))
-        self.judges = [_Screen(method, 1e-3, budget, precision=max(_ROUGH_PRECISION, precision))]
+        self.judges = [_Screen(method, 1e-3, budget, precision=max(ROUGH_PRECISION, precision))]
         self.scores: dict[Point, Score] = {}
         self.failures: dict[Point, Exception] = {}
         self.swept = -math.inf  # every plan that costs less has been tried
@@ -120,7 +120,7 @@ class Survey(Search[Model[Any]]):
                 self.method if self.method in ("exact", "simulation") else "auto",
                 job,
                 seed=(job.options.seed + 1 + again) % 2**64,
-                precision=(job.options.precision or _CONFIRMING_PRECISION) / (4 if again else 1),
+                precision=(job.options.precision or CONFIRMING_PRECISION) / (4 if again else 1),
             )
         except InputError as error:
             self.failures[point] = error
