@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
 
@@ -17,6 +18,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+design.command()(cards)
+design.command()(policies)
 app.add_typer(design, name="design")
 
 
