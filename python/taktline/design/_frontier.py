@@ -1,0 +1,186 @@
+"""The cheapest setting of a control that keeps a service target.
+
+Each shape has a least level of finished stock that keeps the target. The cost there jumps with the
+rounding of the level, which traps a plain descent. So shapes are ranked by the cost at the
+fractional level that would keep the target exactly. That is smooth, and no whole level of the shape
+costs less. The search spreads from the lowest such bound for as long as it is below the best cost.
+"""
+
+import heapq
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from .._record import Record
+from .._results._estimate import Estimate
+from .._values import broken, in_order, whole
+from ..methods._job import Fraction
+from ..methods.line.pull._measures import TAIL
+from ._search import Point, Search, Space
+from ._settings import Settings
+
+_PATIENCE = 50  # evaluations without a gain, for each number of the setting
+_DOUBLINGS = 12
+_SHORT = -1e200  # times the miss, the merit of a setting that is short of the target
+
+
+def _tail(value: Any) -> Any:
+    if len(pair := in_order(value)) != 2:
+        raise broken("a backlog and a probability, such as (5, 0.02)", value)
+    return whole(0, TAIL - 1, " in its first place")(pair[0]), pair[1]
+
+
+class Service(Record):
+    """A target. Its miss is the share of demands not filled, or of time with a longer backlog."""
+
+    fill_rate: Fraction | None = None
+    backlog_tail: Annotated[tuple[int, Fraction], BeforeValidator(_tail)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.fill_rate is None) == (self.backlog_tail is None):
+            got = "both" if self.fill_rate else "neither"
+            raise ValueError(f"give one of fill_rate and backlog_tail, got {got}")
+        return self
+
+    @property
+    def allowed(self) -> float:
+        return self.backlog_tail[1] if self.backlog_tail else 1 - (self.fill_rate or 0.0)
+
+    @property
+    def label(self) -> str:
+        return f"P(backlog > {self.backlog_tail[0]})" if self.backlog_tail else "fill rate"
+
+    @property
+    def wording(self) -> str:
+        if self.backlog_tail:
+            return f"{self.label} of at most {self.allowed:.12g}"
+        return f"{self.label} of at least {self.fill_rate:.12g}"
+
+    def reached(self, result: Any) -> Estimate:
+        demand, tail = result.demand, self.backlog_tail
+        found: Estimate = demand.backlog_tail[tail[0]] if tail else demand.fill_rate
+        return found
+
+    def miss(self, result: Any) -> float:
+        value = self.reached(result).value
+        return value if self.backlog_tail else 1 - value
+
+
+class Figures(NamedTuple):
+    cost: float
+    excess: float  # the logarithm of the miss over the aim
+
+
+@dataclass(order=True)
+class _Lead:
+    bound: float
+    size: int
+    point: Point
+    price: float = field(default=0.0, compare=False)  # the cost of a unit less excess
+    moves: Iterator[Point] | None = field(default=None, compare=False)  # once its level is found
+
+
+class Frontier(Space[Any]):
+    noun = "setting"
+
+    def __init__(self, settings: Settings, service: Service, hints: Iterable[Point]) -> None:
+        self.settings, self.service = settings, service
+        self.hints = [settings.clipped(list(hint)) for hint in hints]
+        self.start = settings.even(2 * settings.unit)
+        self.aim = service.allowed  # as the search's judge sees it
+        self.coarse = True
+
+    def model(self, point: Point) -> Any:
+        return self.settings.model(point)
+
+    def choice(self, point: Point) -> dict[str, Any]:
+        return self.settings.choice(point)
+
+    def merit(self, result: Any) -> float:
+        miss = self.service.miss(result)
+        return -float(result.holding_cost.value) if miss <= self.aim else _SHORT * miss
+
+    def neighbours(self, search: Search[Any]) -> Iterable[Point]:
+        return ()
+
+    def leap(self, search: Search[Any]) -> bool:
+        starts = [search.best, *self.hints]
+        largest, share = max(self.settings.unit, *search.best), 0.5
+        while self.coarse and share * largest >= 2:
+            starts = [self._spread(search, starts, share), search.best]
+            largest, share = max(self.settings.unit, *starts[0]), share / 2
+        self._spread(search, starts, 0.0)
+        return False
+
+    def _figures(self, search: Search[Any], point: Point) -> Figures:
+        search.offer(point)
+        if (verdict := search.verdict(point)) is None:
+            return Figures(math.inf, math.inf)
+        miss = max(self.service.miss(verdict.result) / self.aim, 1e-3)
+        return Figures(verdict.result.holding_cost.value, math.log(miss))
+
+    def _spread(self, search: Search[Any], starts: list[Point], share: float) -> Point:
+        """Gives the point of the lowest bound. With long steps, only that one is followed."""
+        leads = sorted(_Lead(-math.inf, sum(point), point) for point in set(starts))
+        met, settled = set(starts), set()
+        lowest, best, since = _Lead(math.inf, 0, starts[0]), search.best, len(search.tried)
+        while leads and len(search.tried) - since < _PATIENCE * len(best):
+            lead = heapq.heappop(leads)
+            limit = lowest.bound if share else -search.merit(search.best)
+            if lead.bound > limit or (lead.bound > -math.inf and not search.judge.affords(1)):
+                break
+            if lead.moves is None:
+                if (found := self._levelled(search, lead.point)) and found.point not in settled:
+                    settled.add(found.point)
+                    found.moves = self.settings.moves(found.point, share)
+                    heapq.heappush(leads, found)
+                    if found.bound < lowest.bound * (1 - 1e-4):
+                        since = len(search.tried)
+                    lowest = min(lowest, found)
+            elif point := next((p for p in lead.moves if p not in met), None):
+                met.add(point)
+                heapq.heappush(leads, lead)
+                there = self._figures(search, point)
+                idle = sum(point) >= lead.size and there == self._figures(search, lead.point)
+                if math.isfinite(there.cost) and not idle:
+                    guess = there.cost + lead.price * there.excess
+                    heapq.heappush(leads, _Lead(guess, sum(point), point))
+            if search.best != best:
+                best, since = search.best, len(search.tried)
+        return lowest.point
+
+    def _levelled(self, search: Search[Any], point: Point) -> _Lead | None:
+        """At the least level that keeps the aim. None if it cannot, or only at too high a cost."""
+
+        def at(level: int) -> Figures:
+            return self._figures(search, self.settings.raised(point, level))
+
+        floor = min(self.settings.least[j] - point[j] for j in self.settings.levels)
+        low = high = 0
+        stride = 1 + self.settings.unit // 8
+        while at(high).excess > 0:
+            hopeless = math.inf > at(high).cost > -search.merit(search.best)
+            if hopeless or high > self.settings.unit * 2**_DOUBLINGS:
+                return None
+            if math.isinf(at(high).cost) and high > max(point):
+                return None
+            low, high, stride = high, high + stride, 2 * stride
+        while low > floor and at(low).excess <= 0:
+            low, high, stride = max(floor, low - stride), low, 2 * stride
+        if at(low).excess <= 0:
+            high = low
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if at(middle).excess > 0 else (low, middle)
+
+        found, enough = self.settings.raised(point, high), at(high)
+        # At the floor, the level above gives the price.
+        less, more = (at(low), enough) if low < high else (enough, at(high + 1))
+        drop = less.excess - more.excess
+        price = max(0.0, (more.cost - less.cost) / drop) if 0 < drop < math.inf else 0.0
+        bound = enough.cost + (price * enough.excess if low < high else 0.0)
+        return _Lead(bound, sum(found), found, price)

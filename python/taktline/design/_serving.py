@@ -1,0 +1,320 @@
+"""From a service target to a plan: a first setting, the judge, and the confirmations."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from .._errors import ComputationError, InputError, MethodError, UnstableError
+from .._wording import shown
+from ..methods._job import DEFAULT_PRECISION, Job, Options, OutOfTime, Run
+from ..methods._kinds import kind_of
+from ..methods.line import _exact
+from ..methods.line._capacity import is_regular
+from ..methods.line.pull._batches import as_single_parts
+from ..methods.line.pull.decomposition._method import PUBLISHED
+from ..models._line import Line
+from ..models._period_line import PeriodLine
+from . import _levers as levers
+from ._frontier import Frontier, Service
+from ._judges import _WORK_A_SECOND, Judge, Verdict, _effort, examine, simulating
+from ._plan import Plan
+from ._planning import Planner
+from ._search import Point, Search
+from ._settings import Settings
+
+_DOUBLINGS = 11
+_MISSES = 60_000  # that a confirming simulation would see at the target
+_BURST = 30  # misses, as many as a run that saw none may have escaped
+_SMALL_CHAIN = 2e5  # transitions
+_NOISE = 1.15  # by which a judge may overstate one miss against another
+
+
+class _Unchecked(Judge):
+    """Saves the test of stability: an unstable setting shows as a poor service, or is refused."""
+
+    def __call__(self, model: Any, job: Job) -> Verdict | None:
+        kind, given = kind_of(model), job.options
+        options = Options(seed=given.seed, threads=given.threads, time_limit=given.time_limit)
+        inner = replace(job, options=options, warnings=[], like=self.like, run=None)
+        method, simple = kind.methods[self.method], kind.simplify(model)
+        try:
+            method.admit(simple)
+            result = method.run(simple, inner)
+        except OutOfTime:
+            raise
+        except (MethodError, UnstableError, ComputationError):
+            self.spent += self.cost
+            return None
+        self.spent += (effort := _effort(result, inner.run))
+        return Verdict(result, inner.run, effort)
+
+
+class CardPlanner(Planner):
+    """The paper's method, if that is asked for, also gives the figures that are reported."""
+
+    def _examine(self, model: Any, like: Run | None, share: float) -> Verdict:
+        if self.search.method == PUBLISHED:
+            return examine(model, PUBLISHED, replace(self.job, began=time.monotonic()))
+        return super()._examine(model, like, share)
+
+
+def check_service(line: Any, service: Service) -> None:
+    if isinstance(line, PeriodLine):
+        return
+    if not isinstance(line, Line):
+        levers.refuse(line, "cards")
+    if line.demand is None:
+        raise InputError(f"a {service.wording} needs a line with a demand, and this has none")
+    if service.backlog_tail and service.backlog_tail[0] >= line.demand.backlog:
+        raise InputError(
+            f"backlog_tail must start below the {line.demand.backlog:,} demands that can wait, "
+            f"got {service.backlog_tail[0]}; give a fill_rate"
+        )
+    (most, station), rate = _ceiling(line), 1 / line.demand.time.mean
+    if math.isinf(line.demand.backlog) and (most < rate or (most == rate and not is_regular(line))):
+        raise UnstableError(
+            f"no cards keep up with the demand of {rate:.4g}, since {shown(station)} limits the "
+            f"line to {most:.4g}; add capacity, or limit the backlog"
+        )
+
+
+def _ceiling(line: Line) -> tuple[float, str]:
+    return levers.ceiling(line.replace(demand=None))
+
+
+class ServicePlanner(CardPlanner):
+    """Searches with one quick judge, and corrects for its bias by confirming.
+
+    `effort` is in nominal seconds. `hints` are controls of the same policy to start from as well.
+    """
+
+    def __init__(
+        self,
+        line: Line | PeriodLine,
+        service: Service,
+        method: str,
+        job: Job,
+        effort: float,
+        hints: Iterable[Any],
+    ) -> None:
+        self.settings, self.service = Settings(line), service
+        self.space = Frontier(self.settings, service, map(self.settings.point, hints))
+        super().__init__(line, Search(self.space, method, job), "holding_cost")
+        finer = DEFAULT_PRECISION / (job.options.precision or DEFAULT_PRECISION)
+        rarer = min(4, max(1, math.sqrt(0.01 / service.allowed)))
+        self.finer = min(100, max(0.1, finer))
+        self.effort = effort * self.finer * rarer * min(3, max(1, len(self.space.start) / 10))
+        self.goal = service.allowed  # or the least miss there is, if that is more
+        self.passed: Point | None = None
+        self.interrupted = False
+        self._pilot: Verdict | None = None
+        self._by_chain = method == "exact"
+        self._misses: dict[Point, float] = {}
+
+    def serve(self) -> Plan[Any, Any]:
+        plan = self.plan(self._run)
+        met = self._assured(Verdict(plan.result, None, 0.0)) <= self.service.allowed
+        if met or plan.stopped:
+            return replace(plan, met=met)
+        reached = f"this plan has {self.service.reached(plan.result)}"
+        if self.service.miss(plan.result) <= self.service.allowed:
+            why = (
+                "could not be confirmed: misses are too rare for the run; ask for a finer precision"
+            )
+        else:
+            why = f"cannot be reached: {self._limit(plan.result)}"
+        doubt = f"a {self.service.wording} {why}; {reached}"
+        return replace(plan, met=False, proven=False, warnings=(*plan.warnings, doubt))
+
+    def _limit(self, result: Any) -> str:
+        if not isinstance(line := self.given, Line) or line.demand is None:
+            return "more stock has stopped improving the service"
+        most, station = _ceiling(line)
+        if most * line.demand.time.mean < 1:
+            return (
+                f"{shown(station)} can make only {most * line.demand.time.mean:.2%} of the demand"
+            )
+        cause = "the buffers and " * any(map(math.isfinite, line.buffers))
+        return f"the service is limited by {cause}{shown(result.bottleneck)}"
+
+    def _run(self) -> None:
+        search = self.search
+        self._grow()
+        judge = self._judge()
+        search.judges, self.space.aim = [judge], self.goal
+        search.run()
+        self._by_chain = self._by_chain or self._has_small_chain(search.best)
+        bias = self._bias(search.best, 1.0)
+        judge.budget, self.space.coarse = judge.spent + 0.3 * self.effort, False
+        if abs(bias - 1) > 0.01:
+            self.space.aim = self.goal / bias
+            search.run()
+        self._try_hopefuls(bias)
+        self._trim()
+
+    def _grow(self) -> None:
+        """Doubles all numbers until they keep the target, or until that has stopped paying."""
+        search, line = self.search, self.given
+        method = search.method if search.method in (PUBLISHED, "decomposition") else "simulation"
+        kind = kind_of(line)
+        if search.method not in kind.methods:
+            examine(line, search.method, self.job)  # which says what methods there are
+        kind.methods[search.method].admit(kind.simplify(self.space.model(search.best)))
+        loses = isinstance(line, Line) and line.demand and math.isfinite(line.demand.backlog)
+        least, refusal = math.inf, None
+        for doubling in range(1, _DOUBLINGS + 1):
+            self.job.report("Finding a first setting")
+            point = self.settings.even(self.settings.unit * 2**doubling)
+            try:
+                verdict = examine(self.space.model(point), method, self.job, precision=0.01)
+            except (UnstableError, MethodError) as error:
+                refusal = error
+                continue
+            miss = self.service.miss(verdict.result)
+            if loses and doubling > 4 and miss > 0.98 * least:
+                break
+            search.best, self._pilot, least = point, verdict, miss
+            if miss <= self.goal:
+                return
+        if refusal and not self._pilot:
+            raise refusal
+        self.goal = least + 0.02 * (1 - least)
+
+    def _judge(self) -> Judge:
+        assert self._pilot
+        budget, pilot = 0.7 * self.effort, self._pilot
+        each = budget / (50 * len(self.search.best) + 50)
+        if self.search.method == "exact":
+            return Judge("exact", each, 4 * budget)
+        if not pilot.run:
+            return _Unchecked(self.search.method, pilot.effort, 2 * budget)
+        # Leaner settings take longer to settle than the pilot did.
+        judge = simulating(replace(pilot.run, warm_up=2 * pilot.run.warm_up), each, budget)
+        return _Unchecked(judge.method, judge.cost, budget, judge.like)
+
+    def _has_small_chain(self, point: Point) -> bool:
+        model = self.space.model(point)
+        if self.search.method not in ("auto", "decomposition") or not isinstance(model, Line):
+            return False
+        simple, attempt = as_single_parts(model), self.job.aside()
+        try:
+            kind_of(simple).require_steady_state(simple, attempt)
+            _exact.admit(simple)
+            _exact.exact(simple, attempt, _SMALL_CHAIN)
+        except (MethodError, UnstableError):
+            return False
+        return not attempt.warnings
+
+    def _examine(self, model: Any, like: Run | None, share: float) -> Verdict:
+        if self.search.method == PUBLISHED:
+            return super()._examine(model, like, share)
+        left = share * (self._deadline - time.monotonic())
+        job = replace(self.job, began=time.monotonic())
+        limit = max(left, 0.02) if math.isfinite(left) else None
+        if self._by_chain:
+            try:
+                return examine(model, "exact", job, time_limit=limit)
+            except MethodError:
+                if self.search.method == "exact":
+                    raise
+        run = self._pilot.run if self._pilot else None
+        work = run.work if run else 4 * len(model._names())
+        wanted = _MISSES * self.finer**2 / self.goal * (4 if isinstance(model, PeriodLine) else 1)
+        parts = max(10**5, int(min(wanted, self.effort / 4 * _WORK_A_SECOND / work)))
+        seed = (self.job.options.seed + 1) % 2**64
+        return examine(model, "simulation", job, seed=seed, parts=parts, time_limit=limit)
+
+    def _assured(self, verdict: Verdict) -> float:
+        """A miss that a fresh long run would hardly exceed."""
+        result = verdict.result
+        miss = self.service.miss(result)
+        if result.method != "simulation":
+            return miss * (1 - 1e-9)
+        error = self.service.reached(result).error or 0.0
+        length = result.details.get("parts") or result.details["periods"]
+        return float(max(miss + 1.5 * error, _BURST / length))
+
+    def _check(self, point: Point) -> float:
+        """Confirms it, keeps it if it is the cheapest that has passed, and gives its miss."""
+        if point not in self._misses:
+            self.search._watch()
+            self.job.report("Confirming")
+            try:
+                self._misses[point] = self._assured(self.confirm(point))
+            except (UnstableError, MethodError):
+                self._misses[point] = math.inf
+        if self._misses[point] <= self.goal and self._cost(point) < self._cost(self.passed):
+            self.passed = point
+        return self._misses[point]
+
+    def _cost(self, point: Point | None) -> float:
+        return math.inf if point is None else float(self.confirm(point).result.holding_cost.value)
+
+    def _judged(self, point: Point) -> tuple[float, float]:
+        """Its cost and its miss."""
+        if verdict := self.search.verdict(point):
+            return verdict.result.holding_cost.value, self.service.miss(verdict.result)
+        return math.inf, math.inf
+
+    def _bias(self, point: Point, otherwise: float) -> float:
+        sure, judged = self._check(point), self._judged(point)[1]
+        return min(10, max(0.1, sure / judged)) if 0 < judged * sure < math.inf else otherwise
+
+    def _try_hopefuls(self, bias: float) -> None:
+        """Confirms the cheapest settings that may keep the target, as far as the effort allows."""
+        judged = {point: self._judged(point) for point in sorted(self.search.tried)}
+
+        def is_cheaper(point: Point) -> bool:
+            return judged[point][0] < (self._judged(self.passed)[0] if self.passed else math.inf)
+
+        exact = self._by_chain and self.search.method != "exact"
+        for slack in (1.0, _NOISE) if exact else (1.0,):
+            spent = 0.0
+            for _ in range(30 if exact else 4):
+                hopefuls = [
+                    point
+                    for point, (_, miss) in judged.items()
+                    if miss * bias <= self.goal * slack
+                    and point not in self._misses
+                    and is_cheaper(point)
+                ]
+                if not hopefuls or spent > self.effort / 4:
+                    break
+                point = min(hopefuls, key=lambda p: (judged[p][0], sum(p)))
+                bias = self._bias(point, bias)
+                spent += self._confirmed[point].effort if point in self._confirmed else 0.0
+        for hint in self.space.hints:
+            if hint in judged and judged[hint][1] * bias < 2 * self.goal and is_cheaper(hint):
+                self._check(hint)
+
+    def _trim(self) -> None:
+        """Lets the confirmations alone set the level."""
+        point, stride = self.search.best, 1 + self.settings.unit // 8
+        for _ in range(2 * _DOUBLINGS):
+            if self.passed:
+                break
+            if math.isinf(self._check(point)):
+                point = self.settings.clipped([n + 1 + n // 4 for n in point])
+            elif not self.service.miss(self.confirm(point).result):
+                break
+            elif not self.passed:
+                point, stride = self.settings.raised(point, stride), stride + 1 + stride // 2
+        self.search.best = point
+        for _ in range(_DOUBLINGS):
+            if (best := self.passed) is None:
+                return
+            miss = self._check(lower := self.settings.raised(best, -1))
+            if self.passed == best:
+                final = lower == best or miss > self.goal
+                by_chain = self.confirm(best).result.method == "exact"
+                self.search.proven = len(best) == 1 and by_chain and final
+                return
+
+    def _conclude(self, cause: str | None, fallback: Point | None) -> Plan[Any, Any]:
+        self.interrupted = cause == "an interrupt"
+        if not self._pilot:
+            raise ComputationError(f"{cause} came before any design was evaluated")
+        self.search.best = self.passed or self.search.best
+        return super()._conclude(cause, fallback)
