@@ -74,6 +74,11 @@ class Figures(NamedTuple):
     cost: float
     excess: float  # the logarithm of the miss over the aim
 
+    def is_like(self, other: "Figures") -> bool:
+        """As when a card is added that is hardly ever needed."""
+        same_cost = math.isclose(self.cost, other.cost, rel_tol=1e-3)
+        return same_cost and abs(self.excess - other.excess) < 2e-3
+
 
 @dataclass(order=True)
 class _Lead:
@@ -145,7 +150,7 @@ class Frontier(Space[Any]):
                 met.add(point)
                 heapq.heappush(leads, lead)
                 there = self._figures(search, point)
-                idle = sum(point) >= lead.size and there == self._figures(search, lead.point)
+                idle = sum(point) >= lead.size and there.is_like(self._figures(search, lead.point))
                 if math.isfinite(there.cost) and not idle:
                     guess = there.cost + lead.price * there.excess
                     heapq.heappush(leads, _Lead(guess, sum(point), point))

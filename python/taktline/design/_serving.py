@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import ComputationError, InputError, MethodError, UnstableError
 from .._wording import shown
-from ..methods._job import DEFAULT_PRECISION, Job, Options, OutOfTime, Run
+from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, Options, OutOfTime, Run
 from ..methods._kinds import kind_of
 from ..methods.line import _exact
 from ..methods.line._capacity import is_regular
@@ -31,13 +31,24 @@ _SMALL_CHAIN = 2e5  # transitions
 _NOISE = 1.15  # by which a judge may overstate one miss against another
 
 
+@dataclass
 class _Unchecked(Judge):
     """Saves the test of stability: an unstable setting shows as a poor service, or is refused."""
 
+    is_hopeless: Callable[[Any], bool] = lambda _: False
+
     def __call__(self, model: Any, job: Job) -> Verdict | None:
+        """Long backlogs are slow to simulate, so a short run comes before a long one."""
+        if self.like and self.like.parts > 16 * (short := REPLICATIONS * self.like.warm_up):
+            glance = self._evaluate(model, job, replace(self.like, parts=short))
+            if glance is None or self.is_hopeless(glance.result):
+                return glance
+        return self._evaluate(model, job, self.like)
+
+    def _evaluate(self, model: Any, job: Job, like: Run | None) -> Verdict | None:
         kind, given = kind_of(model), job.options
         options = Options(seed=given.seed, threads=given.threads, time_limit=given.time_limit)
-        inner = replace(job, options=options, warnings=[], like=self.like, run=None)
+        inner = replace(job, options=options, warnings=[], like=like, run=None)
         method, simple = kind.methods[self.method], kind.simplify(model)
         try:
             method.admit(simple)
@@ -192,7 +203,14 @@ class ServicePlanner(CardPlanner):
             return _Unchecked(self.search.method, pilot.effort, 2 * budget)
         # Leaner settings take longer to settle than the pilot did.
         judge = simulating(replace(pilot.run, warm_up=2 * pilot.run.warm_up), each, budget)
-        return _Unchecked(judge.method, judge.cost, budget, judge.like)
+        far = min(5 * self.goal + 0.02, (1 + self.goal) / 2)
+        return _Unchecked(
+            judge.method,
+            judge.cost,
+            budget,
+            judge.like,
+            is_hopeless=lambda result: self.service.miss(result) > far,
+        )
 
     def _has_small_chain(self, point: Point) -> bool:
         model = self.space.model(point)
@@ -224,7 +242,13 @@ class ServicePlanner(CardPlanner):
         wanted = _MISSES * self.finer**2 / self.goal * (4 if isinstance(model, PeriodLine) else 1)
         parts = max(10**5, int(min(wanted, self.effort / 4 * _WORK_A_SECOND / work)))
         seed = (self.job.options.seed + 1) % 2**64
-        return examine(model, "simulation", job, seed=seed, parts=parts, time_limit=limit)
+        for length in (parts // 10, parts) if parts >= 10**6 else (parts,):
+            verdict = examine(model, "simulation", job, seed=seed, parts=length, time_limit=limit)
+            margin = abs(self.service.miss(verdict.result) - self.goal)
+            decided = margin > 4 * (self.service.reached(verdict.result).error or math.inf)
+            if (decided and length * self.goal > 10 * _BURST) or job.seconds > left / 12:
+                break
+        return verdict
 
     def _assured(self, verdict: Verdict) -> float:
         """A miss that a fresh long run would hardly exceed."""
@@ -260,7 +284,11 @@ class ServicePlanner(CardPlanner):
 
     def _bias(self, point: Point, otherwise: float) -> float:
         sure, judged = self._check(point), self._judged(point)[1]
-        return min(10, max(0.1, sure / judged)) if 0 < judged * sure < math.inf else otherwise
+        if not 0 < judged * sure < math.inf:
+            return otherwise
+        # A run that is far from the goal is cut short, and its wide margin says nothing.
+        sure = min(sure, 1.04 * self.service.miss(self.confirm(point).result))
+        return min(10, max(0.1, sure / judged))
 
     def _try_hopefuls(self, bias: float) -> None:
         """Confirms the cheapest settings that may keep the target, as far as the effort allows."""

@@ -14,7 +14,7 @@ from ._search import Point
 def stage_count(line: Line | PeriodLine) -> int:
     if isinstance(line, PeriodLine):
         return len(line.stages)
-    return len(line.control and line.control.cells or line.stations)
+    return len((line.control and line.control.cells) or line.stations)
 
 
 class Settings:
@@ -29,7 +29,6 @@ class Settings:
         self.line = line
         self.control: Any = line.control
         self.policy: str = self.control.policy
-        self.given = self.point(self.control)
         self.keys = [key for key, values in self._numbers(self.control).items() for _ in values]
         self.levels = [len(self.keys) - 1]
         if isinstance(line, PeriodLine):
