@@ -10,6 +10,7 @@ from period_lines import five_stages
 from taktline.cli._main import app
 from taktline.design._settings import Settings
 
+SOME_ROWS = ("table9-h=1,2,4,11,12", "table10-h=1,3,9,27,81")
 QUICK = {"precision": 0.01, "threads": 1}
 
 
@@ -27,7 +28,8 @@ def exactly(line, **keys):
 
 
 @pytest.mark.parametrize(
-    "case", cases("cheapest_cards", lambda case: case["costs"][-1] == 81 and case["backlog"] != 2)
+    "case",
+    cases("cheapest_cards", lambda case: case["id"].startswith(SOME_ROWS) and case["backlog"] != 2),
 )
 def test_at_least_as_cheap_as_the_paper_by_its_own_method(case):
     start = 3 if case["policy"] == "conwip" else [3] * 5

@@ -20,7 +20,7 @@ from . import _levers as levers
 from ._allocation import Allocation
 from ._frontier import Service
 from ._plan import Plan
-from ._planning import SearchOptions, answer
+from ._planning import AnswerT, SearchOptions, answer
 from ._search import ModelT, Point, Search
 from ._serving import CardPlanner, ServicePlanner, check_service
 from ._settings import with_control
@@ -72,8 +72,8 @@ def cards(
 
 
 def admitting_published(
-    work: Callable[[str, Job], Any], options: SearchOptions
-) -> tuple[Callable[[str, Job], Any], SearchOptions]:
+    work: Callable[[str, Job], AnswerT], options: SearchOptions
+) -> tuple[Callable[[str, Job], AnswerT], SearchOptions]:
     """The arguments of `answer`, for a search that also takes the paper's method."""
     if options.get("method") != PUBLISHED:
         return work, options

@@ -174,13 +174,14 @@ def _control(line: Any, policy: Any, **keys: Any) -> Any:
 
 def _plainest(line: Any, policy: str) -> Any:
     ones = (1,) * stage_count(line)
-    keys: dict[str, Any] = {
+    keys: dict[str, dict[str, Any]] = {
         "conwip": {"cards": 1},
         "base-stock": {"stocks": ones},
         "hybrid": {"cards": ones[1:], "total": 1},
         "coloured": {"cards": ones, "total": 1},
-    }.get(policy, {"cards": ones, "stocks": ones if policy.endswith("-kanban") else None})
-    return _control(line, policy, **keys)
+    }
+    usual = {"cards": ones, "stocks": ones if policy.endswith("-kanban") else None}
+    return _control(line, policy, **keys.get(policy, usual))
 
 
 def _as(policy: str, other: Any, line: Any) -> Iterator[dict[str, Any]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, cast
 
 from ..models._control import MOST_CARDS
 from ..models._line import Line
@@ -27,7 +27,7 @@ class Settings:
 
     def __init__(self, line: Line | PeriodLine) -> None:
         self.line = line
-        self.control: Any = line.control
+        self.control = cast(Any, line.control)
         self.policy: str = self.control.policy
         self.keys = [key for key, values in self._numbers(self.control).items() for _ in values]
         self.levels = [len(self.keys) - 1]
