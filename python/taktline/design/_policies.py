@@ -126,7 +126,7 @@ def _compare(line: Any, service: Service, names: list[str], method: str, job: Jo
         if limit := job.options.time_limit:
             if (left := limit - job.seconds) <= 0 and done:
                 break
-            share = max(left / (len(names) - done), min(left, 0.3), 1e-3)
+            share = round(max(left / (len(names) - done), min(left, 0.3), 0.01), 2)
             own.options = job.options.replace(time_limit=share)
         controls = [line.control, *(plan.model.control for plan in plans.values() if plan.met)]
         hints = [_control(line, name, **keys) for c in controls for keys in _as(name, c, line)]
