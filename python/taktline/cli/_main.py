@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
 from ._lean import lean_buffers
@@ -23,6 +24,8 @@ app.command()(evaluate)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)
+design.command()(cards)
+design.command()(policies)
 app.add_typer(design, name="design")
 
 
