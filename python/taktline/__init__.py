@@ -43,6 +43,7 @@ from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._station import Failure, Station
+from .sweeps._sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -94,4 +95,5 @@ __all__ = [
     "load",
     "markov_chain",
     "save",
+    "sweep",
 ]

@@ -9,6 +9,7 @@ import typer
 from .. import __version__
 from ._design import design
 from ._evaluate import evaluate
+from ._sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(sweep)
 app.add_typer(design, name="design")
 
 
