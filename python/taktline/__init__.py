@@ -48,6 +48,7 @@ from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
+from .sweeps._sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -106,4 +107,5 @@ __all__ = [
     "load",
     "markov_chain",
     "save",
+    "sweep",
 ]

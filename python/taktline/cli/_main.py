@@ -13,6 +13,7 @@ from ._evaluate import evaluate
 from ._lean import lean_buffers
 from ._release import release
 from ._study import study
+from ._sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -26,6 +27,7 @@ design.command()(study)
 design.command()(lean_buffers)
 design.command()(cards)
 design.command()(policies)
+app.command()(sweep)
 app.add_typer(design, name="design")
 
 
