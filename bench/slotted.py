@@ -76,11 +76,12 @@ def random_line(seed: int, products: int) -> tl.SlottedLine:
 
 
 def accuracy(figures: Figures, name: str, lines: list[tl.SlottedLine], most: float | None) -> None:
-    rates, levels, seconds = [], [], []
+    rates, levels, seconds, sweeps = [], [], [], []
     for line in lines:
         found = tl.evaluate(line, method="decomposition")
         truth = tl.evaluate(line, method="simulation", threads=1)
         seconds.append(found.details["seconds"])
+        sweeps.append(found.details["sweeps"])
         sizes = np.array(line._places()).T
         for ours, true, places in zip(found.products, truth.products, sizes, strict=True):
             rates.append(100 * abs(ours.throughput.value / true.throughput.value - 1))
@@ -91,6 +92,7 @@ def accuracy(figures: Figures, name: str, lines: list[tl.SlottedLine], most: flo
     figures.show(f"{name}, mean error of a level, % of its places", np.mean(levels))
     figures.show(f"{name}, worst, %", max(levels))
     figures.show(f"{name}, median milliseconds", 1000 * np.median(seconds))
+    figures.show(f"{name}, most sweeps", max(sweeps))
 
 
 def run(figures: Figures) -> None:

@@ -12,7 +12,7 @@ import taktline as tl
 from lines import EXAMPLES, assert_agree, assert_covers, cases, measures
 from taktline import _core
 from taktline.methods._job import Job, Options
-from taktline.methods.slotted_line import _decomposition
+from taktline.methods.slotted_line import _settling
 from taktline.methods.slotted_line._block import solve_block
 from taktline.methods.slotted_line._stops import Stops
 
@@ -199,6 +199,13 @@ def test_the_decomposition_holds_for_long_stops_and_many_modes(mix, tolerance):
     assert rates(solved(line, "decomposition")) == pytest.approx(rates(truth), rel=tolerance)
 
 
+def test_the_sweeps_settle_between_twin_bottlenecks():
+    line = tl.SlottedLine([machine(p) for p in (0.08, 0.02, 0.02, 0.0803, 0.02)], [60] * 4)
+    result = solved(line, "decomposition")
+    assert result.details["sweeps"] < 100
+    assert rates(result) == pytest.approx(rates(solved(line, "simulation")), rel=0.003)
+
+
 def test_lumping_keeps_the_moments_of_the_stops():
     rng = np.random.default_rng(0)
     stops = Stops(rng.uniform(0, 0.1, 30), np.exp(rng.uniform(-9, 0, 30)))
@@ -229,7 +236,7 @@ def test_the_decomposition_voices_its_doubts(monkeypatch):
     line = tl.SlottedLine([machine(), machine(mix=[1, 4]), machine()], [5, 5], mix=[1, 1])
     with pytest.warns(tl.TaktlineWarning, match="meant for machines with the same mix"):
         assert solved(line, "decomposition").throughput.error is None
-    monkeypatch.setattr(_decomposition, "_MOST_SWEEPS", 1)
+    monkeypatch.setattr(_settling, "MOST_SWEEPS", 1)
     with pytest.warns(tl.TaktlineWarning, match="did not converge in 1 sweeps"):
         solved(line.replace(machines=[machine()] * 3), "decomposition")
 

@@ -1,7 +1,7 @@
 """The slotted line in NumPy, vectorised over the machines and thousands of replications.
 
 It does the work of taktline's simulator for one or two products, and gathers the same measures. It
-too takes one raw 32-bit draw for a machine and a slot. It works in place, on flags and 8-bit levels.
+too takes one raw 32-bit draw for a machine and a slot. It works in place, on flags and bytes.
 """
 
 import numpy as np

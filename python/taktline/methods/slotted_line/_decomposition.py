@@ -13,16 +13,15 @@ from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
 from ..._wording import counted
 from ...models._slotted_line import SlottedLine
-from .._fixed_point import Sweep, iterate
+from .._fixed_point import Sweep
 from .._job import Job
 from .._statistics import Array
 from ._block import solve_block
 from ._competition import losses
+from ._settling import settle
 from ._stops import Stops
 from ._totals import Columns, result_of
 
-_TOLERANCE = 1e-5
-_MOST_SWEEPS = 500
 _MOST_MODES = 4  # of each machine of a block, whose work grows with their sixth power
 _MOST_PAIRS = 10**6  # of a machine and a mode
 _SLOWEST_TURN = 1e-12
@@ -46,9 +45,7 @@ def admit(line: SlottedLine) -> None:
 
 def decompose(line: SlottedLine, job: Job) -> SlottedLineResult:
     blocks = _Blocks(line, job)
-    iteration = iterate(
-        blocks.sweep, blocks.unknowns(), job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS
-    )
+    iteration = settle(blocks.sweep, blocks.unknowns(), job)
     if np.ptp(line._shares(), axis=0).max() > 1e-9:
         job.warnings.append(
             "the decomposition is meant for machines with the same mix, and may be far off here; "
