@@ -49,6 +49,7 @@ from .models._period_line import PeriodLine, PeriodStage
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
+from .sweeps._table import Sweep
 
 __version__ = "0.1.0"
 
@@ -96,6 +97,7 @@ __all__ = [
     "SlottedMachine",
     "Station",
     "Supply",
+    "Sweep",
     "TaktlineError",
     "TaktlineWarning",
     "Uniform",

@@ -8,7 +8,7 @@ from ._lean import lean_buffers
 from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
-from ._policies import policies
+from ._policies import Comparison, policies
 from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
@@ -20,6 +20,7 @@ from .studies._issues import Study
 __all__ = [
     "Appraisal",
     "Candidate",
+    "Comparison",
     "Findings",
     "Plan",
     "Sensitivity",
