@@ -74,6 +74,7 @@ def test_equation_3_is_exact_for_two_machines(availability, level, method):
     assert plan.choice == {"buffers": (pytest.approx(30 * level),), "level": level}
     assert plan.details["efficiency"].value == pytest.approx(max(0.95, availability))
     assert plan.proven == (method == "auto")
+    assert plan.met
     assert plan.gain.value == pytest.approx(3e6 * availability * (max(0.95, availability) - 1))
 
 
@@ -94,6 +95,7 @@ def test_the_check_tells_where_the_law_is_no_bound(line, wanted):
     with pytest.warns(tl.TaktlineWarning, match="these buffers reach an efficiency of"):
         plan = lean(line, wanted, method="enginarlar")
     assert plan.details["efficiency"].value < wanted - 0.001
+    assert plan.met is False
 
 
 def test_unequal_machines_by_simulation_and_exactly():

@@ -43,7 +43,7 @@ def lean_buffers(
 
     The plan's choice has the `buffers` and their `level`: the size over the most material that a
     machine loses in a mean repair. Every answer is checked by an evaluation of its own, which gives
-    `details["efficiency"]`, and a warning if that falls short.
+    `details["efficiency"]`. If that falls short by more than its error, the plan is not `met`.
 
     Args:
         efficiency: The throughput wanted, as a share of that with unlimited buffers.
@@ -134,13 +134,13 @@ def _plan(
 
     limit = job.options.time_limit
     options = job.options.replace(time_limit=limit and _SHARE_OF_THE_SEARCH * limit)
-    search = SizeSearch(line, efficiency, Job(options, job.listener))
+    search = SizeSearch(line, efficiency, unit, Job(options, job.listener))
     checker = "auto" if method == "enginarlar" else method
     if method == "enginarlar":
         found, how = Found(level * unit), "By the empirical law of Enginarlar, Li and Meerkov"
     elif method == "exact" or (method == "auto" and is_cheap(line)):
         method, how = "exact", "On the exact solution"
-        found = search.exactly(unit)
+        found = search.exactly()
     else:
         method, how = "simulation", "By simulation on common random numbers"
         found = search.by_simulation(unit * max(level, 0.1))
@@ -155,7 +155,8 @@ def _plan(
     doubts = list(result.warnings)
     if found.stopped:
         doubts.append(f"the time limit of {limit:g} s ended the search at a rough size")
-    if reached.value + (reached.error or 0.0) + found.doubt + 1e-6 < efficiency:
+    met = reached.value + (reached.error or 0.0) + found.doubt + 1e-6 >= efficiency
+    if not met:
         advice = '; use method "auto"' if method == "enginarlar" else ""
         doubts.append(f"these buffers reach an efficiency of {reached}, not {efficiency:g}{advice}")
     chosen = float(f"{size / unit:.6g}") if size else 0.0
@@ -167,6 +168,7 @@ def _plan(
         result=result,
         gain=gained,
         proven=method == "exact",
+        met=met,
         stopped=found.stopped,
         warnings=tuple(doubts),
         details={

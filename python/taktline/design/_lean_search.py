@@ -9,11 +9,13 @@ from .._errors import ComputationError
 from .._results._estimate import Estimate, quotient
 from ..methods._evaluate import run
 from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime
-from ..methods.fluid_line._simulation import simulate_fluid_line, trial
+from ..methods.fluid_line._simulation import pace, simulate_fluid_line, trial
 from ..models._fluid_line import FluidLine
 
+Efficiency = Callable[[float], float | Estimate]  # at a size
+
 _MOST_STEPS = 100
-_COARSER = 5  # the error of the first trials, over that of the last
+_COARSER = 5  # the error of the short trials, over that of the long ones
 _NUDGE = 0.05  # the relative step between the two sizes that give a slope
 
 
@@ -30,61 +32,63 @@ def with_buffers(line: FluidLine, size: float) -> FluidLine:
 
 
 class SizeSearch:
-    def __init__(self, line: FluidLine, target: float, job: Job) -> None:
-        self.line, self.target, self.job = line, target, job
+    """`unit` is the size of level 1."""
+
+    def __init__(self, line: FluidLine, target: float, unit: float, job: Job) -> None:
+        self.line, self.target, self.unit, self.job = line, target, unit, job
         self.precision = job.options.precision or DEFAULT_PRECISION
         aside = job.aside(precision=self.precision / 2, seed=job.options.seed)
         alone = {machine.replace(name=None): None for machine in line.machines}
         rates = [run(FluidLine([machine]), "auto", aside).total_throughput for machine in alone]
         self.unlimited: Estimate = min(rates, key=float)  # the throughput with unlimited buffers
 
-    def exactly(self, guess: float) -> Found:
+    def exactly(self) -> Found:
         def efficiency(size: float) -> float:
             result = run(with_buffers(self.line, size), "exact", self.job)
             return float(result.total_throughput) / self.unlimited.value
 
-        tolerance = max(1e-9 * (1 - self.target), 1e-13)
-        return Found(self._crossing(efficiency, guess, efficiency(0.0), tolerance))
+        return Found(self._crossing(efficiency, self.unit, max(1e-9 * (1 - self.target), 1e-13)))
 
     def by_simulation(self, guess: float) -> Found:
-        """Short trials come close and give the slope. Mostly one long trial then finishes."""
-        size, rough = guess, None
+        """Crude trials come close, short ones give the slope, and mostly one long one finishes.
+
+        Each stage ends within reach of the target, from where a step along the slope is enough.
+        """
+        reach = min(4 * self.precision, (1 - self.target) / 10)
+        least = math.ceil(pace(with_buffers(self.line, guess), self.job)[1])
+        crude = partial(self._efficiency, "Trying", 2 * least, 2 * least)
+        size = self._crossing(crude, guess, 3 * self.precision)
         try:
-            while True:
-                # Larger buffers settle more slowly, so the warm-up must suit the size found.
-                warm_up, parts = self._lengths(piloted := size)
+            piloted = -1.0
+            while size > 2 * piloted:  # larger buffers need a longer warm-up
+                warm_up, parts = self._lengths(size)
+                piloted = max(size, guess / 10)
                 short = cache(partial(self._efficiency, "Trying", warm_up, parts))
-                unbuffered = self._efficiency("Trying", 1 + warm_up // 8, 1 + parts // 8, 0.0).value
-                size = rough = self._crossing(short, size, unbuffered, self.precision)
-                if size <= 2 * piloted:
-                    break
-            if not size and short(0.0).value - 3 * (short(0.0).error or 0.0) >= self.target:
-                return Found(0.0)
-            step = _NUDGE * max(size, piloted / 2)
-            here, beyond = short(size), short(size + step)
-            slope = (self._straightened(beyond.value) - self._straightened(here.value)) / step
+                if not size and short(0.0).value - 3 * (short(0.0).error or 0.0) >= self.target:
+                    return Found(0.0)
+                step = _NUDGE * piloted
+                size = self._crossing(short, size, reach, self._slope(short, size, step))
+            slope, here = self._slope(short, size, step), short(size)
+            size = self._corrected(size, here, slope)
             parts = math.ceil(parts * max(1.0, (here.error or 0.0) / self.precision) ** 2)
             long = cache(partial(self._efficiency, "Confirming", warm_up, parts))
-            reach = min(4 * self.precision, (1 - self.target) / 10) if slope > 0 else 0.0
-            size = self._crossing(long, size or step, unbuffered, max(reach, self.precision / 3))
+            size = self._crossing(long, size, reach, slope)
             last = long(size)
         except OutOfTime:
-            if rough is None:
-                raise
-            return Found(rough, stopped=True)
+            return Found(size, stopped=True)
         doubt = last.error or 0.0
-        if slope <= 0:
-            return Found(size, None, doubt)
-        size += (self._straightened(self.target) - self._straightened(last.value)) / slope
-        error = doubt / (1 - self.target) ** 2 / slope
-        return Found(float(f"{max(size, 0):.4g}"), error, doubt)
+        error = doubt / (1 - self.target) ** 2 / slope if slope > 0 else None
+        return Found(float(f"{self._corrected(size, last, slope):.4g}"), error, doubt)
 
     def _lengths(self, size: float) -> tuple[int, int]:
         """The warm-up and the run of a short trial, in parts of one replication."""
-        options = self.job.options.replace(precision=min(0.5, _COARSER * self.precision))
-        pilot = replace(self.job, options=options, warnings=[])
-        details = simulate_fluid_line(with_buffers(self.line, size), pilot).details
-        return details["warm_up_parts"] // REPLICATIONS, details["parts"] // REPLICATIONS
+        wanted = min(0.5, _COARSER * self.precision)
+        pilot = replace(self.job, options=self.job.options.replace(precision=wanted), warnings=[])
+        result = simulate_fluid_line(with_buffers(self.line, size), pilot)
+        total = result.total_throughput
+        share = min(1.0, max(0.25, ((total.error or 0.0) / total.value / wanted) ** 2))
+        warm_up, parts = (result.details[key] / REPLICATIONS for key in ("warm_up_parts", "parts"))
+        return math.ceil(warm_up), math.ceil(share * parts)
 
     def _efficiency(self, task: str, warm_up: int, parts: int, size: float) -> Estimate:
         self.job.report(f"{task} buffers of {size:.4g}")
@@ -93,37 +97,41 @@ class SizeSearch:
             trial(with_buffers(self.line, size), warm_up, parts, self.job), self.unlimited
         )
 
-    def _straightened(self, efficiency: float) -> float:
+    def _straightened(self, efficiency: float | Estimate) -> float:
         """This is nearly linear in the size. Noise may carry an efficiency past 1."""
-        return 1 / max(1 - efficiency, (1 - self.target) / 10)
+        return 1 / max(1 - float(efficiency), (1 - self.target) / 10)
+
+    def _slope(self, efficiency: Efficiency, size: float, step: float) -> float:
+        here, beyond = (self._straightened(efficiency(each)) for each in (size, size + step))
+        return (beyond - here) / step
+
+    def _corrected(self, size: float, reached: float | Estimate, slope: float) -> float:
+        """Where the straightened efficiency meets the target, if it goes on with this slope."""
+        gap = self._straightened(self.target) - self._straightened(reached)
+        return max(0.0, size + gap / slope) if slope > 0 else size
 
     def _crossing(
-        self,
-        efficiency: Callable[[float], float | Estimate],
-        size: float,
-        unbuffered: float,
-        tolerance: float,
+        self, efficiency: Efficiency, start: float, tolerance: float, slope: float | None = None
     ) -> float:
-        """The secant method on the straightened efficiency, kept within what is known.
-
-        `unbuffered`, the efficiency at size 0, only guides the first step and may be rough.
-        """
-        straightened = self._straightened
-        low, high = -1.0, math.inf  # the largest size seen to fall short, and the least not to
-        before, then = 0.0, straightened(unbuffered)
+        """The secant method, kept between the sizes known to be too small and large enough."""
+        low, high = -1.0, math.inf
+        size, before, then = start, start if slope else 0.0, 1.0
         for _ in range(_MOST_STEPS):
             reached = float(efficiency(size))
             low, high = (size, high) if reached < self.target else (low, size)
             if abs(reached - self.target) <= tolerance or high - max(low, 0) <= 1e-9 * size:
                 return size
-            now = straightened(reached)
-            slope = (now - then) / (size - before) if size != before else 0.0
+            now = self._straightened(reached)
+            slope = (now - then) / (size - before) if size != before else slope
             before, then = size, now
-            size += (straightened(self.target) - now) / slope if slope > 0 else math.inf
+            size = self._corrected(size, reached, slope or 0.0)
             if math.isinf(high):
-                size = min(size, 8 * before)
-            elif not max(low, 0) < size < high:
-                size = 0.0 if low < 0 else (low + high) / 2
+                size = min(size if size > before else math.inf, 8 * before or self.unit)
+            elif low >= 0:
+                size = size if low < size < high else (low + high) / 2
+            elif not high / 4 < size < high:
+                # A long line without buffers hardly ever runs, so it is the last thing to try.
+                size = high / 4 if high > self.unit / 100 else 0.0
         raise ComputationError(
             f"no size was found that gives an efficiency of {self.target:g}; "
             f"buffers of {before:.4g} reach {reached:.6g}"

@@ -71,8 +71,8 @@ def _start(line: FluidLine, job: Job) -> _core.Replications:
     return _core.simulate_fluid_line(machines, REPLICATIONS, seed, instruction_set(), job.poll)
 
 
-def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
-    job.report("Setting up the simulation")
+def pace(line: FluidLine, job: Job) -> tuple[float, float]:
+    """The stops for each part, and the fewest parts that a replication must make."""
     found = disturbances(line)
     stops = sum(1 / each.spacing for each in found)
     if stops > _MOST_STOPS_A_PART:
@@ -86,6 +86,12 @@ def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
             f"seeing the rarest stops often enough takes about {roughly(least)} parts, too many to "
             "count; count the material in a larger unit"
         )
+    return stops, least
+
+
+def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
+    job.report("Setting up the simulation")
+    stops, least = pace(line, job)
     experiment = Experiment(
         replications=_start(line, job),
         work=max(_WORK_OF_A_STOP * stops, 1e-9),  # the floor keeps runs countable in 64 bits
@@ -94,7 +100,7 @@ def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
         throughput=lambda totals: ratio(_good(totals), totals[:, _SPAN]),
         signals=_signals,
     )
-    return _result(line, simulate(experiment, job), found)
+    return _result(line, simulate(experiment, job), disturbances(line))
 
 
 def trial(line: FluidLine, warm_up: int, parts: int, job: Job) -> Estimate:
