@@ -12,6 +12,7 @@ from itertools import product
 import taktline as tl
 
 MACHINES, DOWNTIME = 10, 20
+PRECISION = 0.002  # of each simulated throughput
 SHARES = (0.85, 0.9, 0.95)  # both the machines' availabilities and the line's efficiencies
 CVS = (0.1, 0.25, 0.5, 0.75, 1.0)
 FAMILIES = {"Weibull": tl.Weibull, "gamma": tl.Gamma, "log-normal": tl.LogNormal}
@@ -23,7 +24,7 @@ def lean(availability: float, efficiency: float, family: str, cv: float) -> tupl
     mttf, mttr = (FAMILIES[family](mean=mean, scv=cv**2) for mean in (uptime, DOWNTIME))
     machine = tl.FluidMachine(speed=1, failures=[tl.Failure(mttf=mttf, mttr=mttr, clock="time")])
     line = tl.FluidLine([machine] * MACHINES, [math.inf] * (MACHINES - 1))
-    plan = tl.design.lean_buffers(line, efficiency=efficiency, threads=1, progress=False)
+    plan = tl.design.lean_buffers(line, efficiency=efficiency, precision=PRECISION, threads=1)
     return plan.choice["level"], plan.details["law_level"]
 
 

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from .._errors import ComputationError
 from .._results._estimate import Estimate, quotient
+from .._values import LARGEST
 from ..methods._evaluate import run
 from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime
 from ..methods.fluid_line._simulation import pace, simulate_fluid_line, trial
@@ -16,7 +17,7 @@ Efficiency = Callable[[float], float | Estimate]  # at a size
 
 _MOST_STEPS = 100
 _COARSER = 5  # the error of the short trials, over that of the long ones
-_NUDGE = 0.05  # the relative step between the two sizes that give a slope
+_NUDGE = 0.15  # how far to either side, relative to the size, a slope is measured
 
 
 @dataclass(frozen=True)
@@ -57,28 +58,31 @@ class SizeSearch:
         reach = min(4 * self.precision, (1 - self.target) / 10)
         least = math.ceil(pace(with_buffers(self.line, guess), self.job)[1])
         crude = partial(self._efficiency, "Trying", 2 * least, 2 * least)
-        size = self._crossing(crude, guess, 3 * self.precision)
+        size = self._crossing(crude, guess, 3 * self.precision, ceiling=guess)
         try:
-            piloted = -1.0
-            while size > 2 * piloted:  # larger buffers need a longer warm-up
+            # Larger buffers need a longer warm-up, without which no size may reach the target.
+            ceiling = size
+            while size >= ceiling:
                 warm_up, parts = self._lengths(size)
-                piloted = max(size, guess / 10)
+                parts, scale = max(parts, 2 * least), max(size, guess / 10)
                 short = cache(partial(self._efficiency, "Trying", warm_up, parts))
                 if not size and short(0.0).value - 3 * (short(0.0).error or 0.0) >= self.target:
                     return Found(0.0)
-                step = _NUDGE * piloted
-                size = self._crossing(short, size, reach, self._slope(short, size, step))
-            slope, here = self._slope(short, size, step), short(size)
-            size = self._corrected(size, here, slope)
+                ceiling = 2.5 * scale
+                size = self._crossing(short, size, reach, ceiling=ceiling)
+            step, here = _NUDGE * max(size, guess / 10), short(size)
+            slope = self._slope(short, max(size - step, 0.0), size + step)
+            size = max(0.0, size + self._step(here, slope, step))
             parts = math.ceil(parts * max(1.0, (here.error or 0.0) / self.precision) ** 2)
             long = cache(partial(self._efficiency, "Confirming", warm_up, parts))
-            size = self._crossing(long, size, reach, slope)
+            size = self._crossing(long, size, reach, slope, 2 * ceiling)
             last = long(size)
         except OutOfTime:
             return Found(size, stopped=True)
+        size = max(0.0, size + self._step(last, slope, step))
         doubt = last.error or 0.0
         error = doubt / (1 - self.target) ** 2 / slope if slope > 0 else None
-        return Found(float(f"{self._corrected(size, last, slope):.4g}"), error, doubt)
+        return Found(float(f"{size:.4g}"), error, doubt)
 
     def _lengths(self, size: float) -> tuple[int, int]:
         """The warm-up and the run of a short trial, in parts of one replication."""
@@ -101,32 +105,41 @@ class SizeSearch:
         """This is nearly linear in the size. Noise may carry an efficiency past 1."""
         return 1 / max(1 - float(efficiency), (1 - self.target) / 10)
 
-    def _slope(self, efficiency: Efficiency, size: float, step: float) -> float:
-        here, beyond = (self._straightened(efficiency(each)) for each in (size, size + step))
-        return (beyond - here) / step
+    def _slope(self, efficiency: Efficiency, low: float, high: float) -> float:
+        rise = self._straightened(efficiency(high)) - self._straightened(efficiency(low))
+        return rise / (high - low)
 
-    def _corrected(self, size: float, reached: float | Estimate, slope: float) -> float:
-        """Where the straightened efficiency meets the target, if it goes on with this slope."""
+    def _step(self, reached: float | Estimate, slope: float, longest: float = math.inf) -> float:
+        """To where the straightened efficiency meets the target, if it goes on with this slope."""
         gap = self._straightened(self.target) - self._straightened(reached)
-        return max(0.0, size + gap / slope) if slope > 0 else size
+        return math.copysign(min(abs(gap) / slope if slope > 0 else math.inf, longest), gap)
 
     def _crossing(
-        self, efficiency: Efficiency, start: float, tolerance: float, slope: float | None = None
+        self,
+        efficiency: Efficiency,
+        size: float,
+        tolerance: float,
+        slope: float = 0.0,
+        ceiling: float = LARGEST,
     ) -> float:
-        """The secant method, kept between the sizes known to be too small and large enough."""
+        """The secant method, kept between the sizes known to be too small and large enough.
+
+        Without a slope, the first step takes the efficiency at size 0 to be 0.
+        """
         low, high = -1.0, math.inf
-        size, before, then = start, start if slope else 0.0, 1.0
+        before, then = size if slope else 0.0, 1.0
         for _ in range(_MOST_STEPS):
             reached = float(efficiency(size))
             low, high = (size, high) if reached < self.target else (low, size)
-            if abs(reached - self.target) <= tolerance or high - max(low, 0) <= 1e-9 * size:
+            close = abs(reached - self.target) <= tolerance or high - max(low, 0) <= 1e-9 * size
+            if close or low >= ceiling:
                 return size
             now = self._straightened(reached)
             slope = (now - then) / (size - before) if size != before else slope
             before, then = size, now
-            size = self._corrected(size, reached, slope or 0.0)
+            size += self._step(reached, slope)
             if math.isinf(high):
-                size = min(size if size > before else math.inf, 8 * before or self.unit)
+                size = min(size, 8 * before or self.unit, ceiling)
             elif low >= 0:
                 size = size if low < size < high else (low + high) / 2
             elif not high / 4 < size < high:
