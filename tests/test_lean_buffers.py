@@ -112,6 +112,13 @@ def test_unequal_machines_by_simulation_and_exactly():
     assert_covers(found, exact.choice["level"])
 
 
+def test_regular_stops_and_a_high_efficiency_for_which_the_law_is_far_too_generous():
+    plan = lean(line_of(10, 0.85, "gamma", (0.1, 0.1)), 0.95, precision=0.002)
+    assert plan.met
+    assert plan.details["efficiency"].value < 0.954
+    assert plan.choice["level"] < plan.details["law_level"] / 2
+
+
 def test_machines_that_never_stop_need_no_buffers():
     line = tl.FluidLine([tl.FluidMachine(speed=speed) for speed in (2, 1, 3)], [5, 5])
     assert lean(line).choice == {"buffers": (0, 0), "level": 0}
