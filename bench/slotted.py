@@ -1,6 +1,7 @@
 """Slotted lines: the simulator beside vectorised NumPy, and the errors of the decompositions."""
 
 import json
+import math
 from functools import partial
 
 import numpy as np
@@ -13,13 +14,14 @@ from .peers import slots_with_numpy
 
 _WIDTHS = (2048, 4096, 8192, 16384)
 _SLOTS = 100_000_000
+_ROUNDS = 5
 _SEEDS = range(100, 130)
 
 
 def _peer(line: tl.SlottedLine, width: int) -> float:
     """Its machine-slots a second. It is not charged for a warm-up, while taktline is."""
     slots = 2**21 // width
-    seconds, _ = timed(partial(slots_with_numpy.simulate, line, width, 0, slots))
+    seconds, _ = timed(partial(slots_with_numpy.simulate, line, width, 0, slots), repeats=1)
     return len(line.machines) * width * slots / seconds
 
 
@@ -30,7 +32,12 @@ def speed(figures: Figures) -> None:
         ("two products", two),
     ):
         work = partial(tl.evaluate, line, method="simulation", parts=_SLOTS, threads=1)
-        seconds, result = timed(work)
+        # The two take turns, so that both meet the computer's quiet moments.
+        seconds, peer = math.inf, 0.0
+        for _ in range(_ROUNDS):
+            taken, result = timed(work, repeats=1)
+            seconds = min(seconds, taken)
+            peer = max(peer, *(_peer(line, width) for width in _WIDTHS))
         means = slots_with_numpy.simulate(line, 1024, 1000, 2000)
         for product, output, levels in zip(
             result.products, means["output"], means["levels"], strict=True
@@ -38,7 +45,6 @@ def speed(figures: Figures) -> None:
             require_close("NumPy", output, product.throughput.value, 0.003)
             require_close("NumPy", levels[0], product.buffers[0].level.value, 0.1)
         ours = len(line.machines) * _SLOTS / seconds
-        peer = max(_peer(line, width) for width in _WIDTHS)
         figures.show(f"{name}, NumPy, million machine-slots a second", peer / 1e6)
         figures.show(f"{name}, million machine-slots a second", ours / 1e6)
         figures.show(f"{name} over NumPy", ours / peer, least=10)

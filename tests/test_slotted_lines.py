@@ -251,6 +251,7 @@ def test_auto_takes_the_chain_only_where_it_is_small():
     [
         (tl.SlottedLine([machine()] * 9, [20] * 8), "exact", 'too large.*"decomposition" or "sim'),
         (tl.SlottedLine([machine()] * 999, [10**9] * 998), "exact", "more than 1e300 states"),
+        (tl.SlottedLine([RELIABLE] * 4, [3, [1, 3], [3, 1]], mix=[1, 1]), "exact", "steady states"),
         (tl.SlottedLine([machine()], mix=[1] * 3), "decomposition", "one or two products, got 3"),
         (tl.SlottedLine([machine()] * 2, [1]), "decomposition", "buffer 1: .* at least 2 places"),
     ],

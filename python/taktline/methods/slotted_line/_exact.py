@@ -39,6 +39,8 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
     admit(line, most_transitions)
     job.report("Building the Markov chain")
     chain = _core.SlottedChain(compiled(line), job.poll)
+    if not any(repair < 1 for machine in line.machines for repair in machine._modes()[1]):
+        _require_one_long_run(chain.generator)
     steady = _steady_state.solve(chain, job)
     means = np.array(chain.means(steady, job.poll))
     columns = Columns(line)
@@ -50,3 +52,18 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
         return Estimate(value, steady.error * float(ranges[chosen].sum()) / 2 if value else 0.0)
 
     return result_of(line, "exact", _steady_state.describe(chain, steady, job), mean)
+
+
+def _require_one_long_run(generator: _core.Generator) -> None:
+    """A stop that may last any time wipes out the past. Without one, the start can be for good."""
+    from scipy.sparse import coo_array, csgraph
+
+    sources, targets, chances = generator.triplets()
+    steps = coo_array((chances, (sources, targets)), shape=(generator.size, generator.size))
+    count, labels = csgraph.connected_components(steps, connection="strong")
+    left = np.unique(labels[sources][labels[sources] != labels[targets]])
+    if count - len(left) > 1:
+        raise MethodError(
+            f"the exact chain has {count - len(left):,} steady states: no stop lasts more than a "
+            "slot, and chance at the start locks the line into one of them"
+        )
