@@ -5,8 +5,10 @@ from typing import Any
 from .._errors import InputError
 from .._wording import listed, shown
 from ._method import Kind
+from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
+from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
 from .slotted_line._kind import SLOTTED_LINE
@@ -16,7 +18,9 @@ _ALL: list[Kind[Any]] = [
     CYCLIC_LINE,
     PERIOD_LINE,
     CONTAINER_LOOP,
+    BERNOULLI_LINE,
     SLOTTED_LINE,
+    FLUID_LINE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
