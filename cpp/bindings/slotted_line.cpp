@@ -25,9 +25,9 @@ void register_slotted_line(py::module_& module) {
              return without_gil(poll, [&](Interrupt& stop) { return chain.means(steady, stop); });
            });
 
-  module.def("simulate_slots", [](const SlottedSpec& line, std::uint64_t replications,
-                                  std::uint64_t seed, const std::string& isa) {
-    return simulate_slots(line, replications, {seed, 0, isa_named(isa), nullptr});
+  module.def("simulate_slotted_line", [](const SlottedSpec& line, std::uint64_t replications,
+                                         std::uint64_t seed, const std::string& isa) {
+    return simulate_slotted_line(line, replications, {seed, 0, isa_named(isa), nullptr});
   });
 }
 

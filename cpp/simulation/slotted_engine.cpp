@@ -27,25 +27,27 @@ std::uint32_t in_draws(double probability) {
 class SlottedEngine final : public Engine {
  public:
   SlottedEngine(const SlottedSpec& spec, const Source& source)
-      : Engine(source, kSlotLanes), spec_(spec), stream_({source.seed, source.replication, 0, 0}) {
+      : Engine(source, kSlottedLanes),
+        spec_(spec),
+        stream_({source.seed, source.replication, 0, 0}) {
     for (const SlottedMachineSpec& machine : spec.machines) add(machine);
   }
 
   void advance(std::uint64_t slots, double* totals) override {
-    const auto run = TAKTLINE_DISPATCH(source_.isa, run_slots);
-    SlotLanes line{stream_,
-                   machines_.data(),
-                   buffers_.data(),
-                   static_cast<int>(machines_.size()),
-                   static_cast<int>(spec_.products()),
-                   several_modes_};
+    const auto run = TAKTLINE_DISPATCH(source_.isa, run_slotted_line);
+    SlottedLanes line{stream_,
+                      machines_.data(),
+                      buffers_.data(),
+                      static_cast<int>(machines_.size()),
+                      static_cast<int>(spec_.products()),
+                      several_modes_};
     while (slots > 0) {
       source_.interrupt->check();
       const auto batch = static_cast<std::uint32_t>(
           std::min({slots, kLongestBatch, kBatchWork / buffers_.size() + 1}));
       opening_ = buffers_;
       run(line, batch);
-      for (int lane = 0; lane < kSlotLanes; ++lane) {
+      for (int lane = 0; lane < kSlottedLanes; ++lane) {
         collect(lane, batch, totals + lane * spec_.columns());
       }
       slots -= batch;
@@ -55,7 +57,7 @@ class SlottedEngine final : public Engine {
 
  private:
   void add(const SlottedMachineSpec& machine) {
-    std::vector<SlotMode>& modes = modes_.emplace_back();
+    std::vector<SlottedMode>& modes = modes_.emplace_back();
     double failure = 0;
     for (std::size_t j = 0; j < machine.failure.size(); ++j) {
       failure += machine.failure[j];
@@ -76,13 +78,13 @@ class SlottedEngine final : public Engine {
   }
 
   void collect(int lane, std::uint32_t slots, double* row) {
-    const auto take = [lane](Tally& count) { return std::exchange(count.lane[lane], 0); };
+    const auto take = [lane](SlottedTally& count) { return std::exchange(count.lane[lane], 0); };
     const std::size_t products = spec_.products();
     row[0] += slots;
     double working = 0;  // a machine has made what all the buffers after it have gained
     for (std::size_t i = machines_.size(); i-- > 0;) {
       for (std::size_t k = 0; k < products; ++k) {
-        SlotBuffer& buffer = buffers_[i * products + k];
+        SlottedBuffer& buffer = buffers_[i * products + k];
         const std::uint32_t opening = opening_[i * products + k].level.lane[lane];
         working += static_cast<double>(buffer.level.lane[lane]) - opening;
         if (i == spec_.last()) {
@@ -104,17 +106,18 @@ class SlottedEngine final : public Engine {
   SlottedSpec spec_;
   Stream stream_;
   bool several_modes_ = false;
-  std::vector<std::vector<SlotMode>> modes_;
-  std::vector<SlotMachine> machines_;
-  std::vector<SlotBuffer> buffers_, opening_;  // now, and before the batch
+  std::vector<std::vector<SlottedMode>> modes_;
+  std::vector<SlottedMachine> machines_;
+  std::vector<SlottedBuffer> buffers_, opening_;  // now, and before the batch
 };
 
 }  // namespace
 
-Replications simulate_slots(const SlottedSpec& line, std::uint64_t replications, Source source) {
+Replications simulate_slotted_line(const SlottedSpec& line, std::uint64_t replications,
+                                   Source source) {
   if (line.products() > kMostProducts) throw std::invalid_argument("too many products");
   std::vector<std::unique_ptr<Engine>> engines;
-  for (; source.replication < replications; source.replication += kSlotLanes) {
+  for (; source.replication < replications; source.replication += kSlottedLanes) {
     engines.push_back(std::make_unique<SlottedEngine>(line, source));
   }
   return Replications(std::move(engines), line.columns());

@@ -11,17 +11,17 @@ namespace {
 // events are independent to within about 1e-8.
 constexpr std::uint32_t kGolden = 2654435769;
 
-TAKTLINE_INLINE Words get(const Tally& tally) { return Words::load(tally.lane); }
-TAKTLINE_INLINE void put(Tally& tally, const Words& value) { value.store(tally.lane); }
+TAKTLINE_INLINE Words get(const SlottedTally& tally) { return Words::load(tally.lane); }
+TAKTLINE_INLINE void put(SlottedTally& tally, const Words& value) { value.store(tally.lane); }
 
 // The lanes in which the machine is down for this slot. One that is down is always `able`, since
 // only its own work could have taken its parts or its room away.
 template <bool kSeveralModes>
-TAKTLINE_INLINE Flags break_down(SlotMachine& machine, const Flags& able, const Words& draw) {
+TAKTLINE_INLINE Flags break_down(SlottedMachine& machine, const Flags& able, const Words& draw) {
   const Flags down = below(able, draw, get(machine.risk));
   Words lasting = machine.last.lasting;
   if constexpr (kSeveralModes) {
-    for (const SlotMode* mode = machine.modes_end; mode != machine.modes;) {
+    for (const SlottedMode* mode = machine.modes_end; mode != machine.modes;) {
       --mode;
       lasting = pick(below(all_lanes(), draw, mode->failure), mode->lasting, lasting);
     }
@@ -41,7 +41,7 @@ class Pass {
   // A slot of one machine. All decide on the levels at the start of the slot, so those before it
   // have left their output here and not in the buffers.
   template <bool kFirst>
-  TAKTLINE_INLINE void step(SlotMachine& machine, SlotBuffer* after, const Words& draw) {
+  TAKTLINE_INLINE void step(SlottedMachine& machine, SlottedBuffer* after, const Words& draw) {
     Flags feasible[kRoom], able = {}, fed = {};
     each([&](int k) {
       const Flags waiting = kFirst ? all_lanes() : waiting_[k];
@@ -55,7 +55,7 @@ class Pass {
 
     const auto move = [&](int k, const Flags& made) {
       if constexpr (!kFirst) {
-        SlotBuffer& before = after[k - products()];
+        SlottedBuffer& before = after[k - products()];
         const Words closing = one_less(made, filled_[k]);
         put(before.level, closing);
         put(before.level_sum, get(before.level_sum) + closing);
@@ -84,7 +84,7 @@ class Pass {
     }
   }
 
-  TAKTLINE_INLINE void deliver(SlotBuffer* output) {
+  TAKTLINE_INLINE void deliver(SlottedBuffer* output) {
     each([&](int k) { put(output[k].level, filled_[k]); });
   }
 
@@ -111,15 +111,15 @@ class Pass {
 };
 
 template <int kProducts, bool kSeveralModes>
-[[gnu::flatten]] void run(SlotLanes& line, int slots) {
+[[gnu::flatten]] void run(SlottedLanes& line, int slots) {
   Xoshiro generator(line.stream);
   Pass<kProducts, kSeveralModes> pass(line.products);
-  SlotMachine *const first = line.machines, *const end = first + line.machine_count;
+  SlottedMachine *const first = line.machines, *const end = first + line.machine_count;
   for (; slots > 0; --slots) {
-    SlotBuffer* after = line.buffers;
+    SlottedBuffer* after = line.buffers;
     pass.template step<true>(*first, after, words_of(generator.next()));
 #pragma GCC unroll 2
-    for (SlotMachine* machine = first + 1; machine != end; ++machine) {
+    for (SlottedMachine* machine = first + 1; machine != end; ++machine) {
       after += pass.products();
       pass.template step<false>(*machine, after, words_of(generator.next()));
     }
@@ -136,7 +136,7 @@ constexpr decltype(&run<0, false>) kRun[][2] = {{run<0, false>, run<0, true>},
 
 }  // namespace
 
-void run_slots(SlotLanes& line, int slots) {
+void run_slotted_line(SlottedLanes& line, int slots) {
   kRun[line.products <= 4 ? line.products : 0][line.several_modes](line, slots);
 }
 

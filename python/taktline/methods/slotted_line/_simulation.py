@@ -36,7 +36,9 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
 
     least_run = _least_run(line, job.options.precision or DEFAULT_PRECISION)
     experiment = Experiment(
-        replications=_core.simulate_slots(compiled(line), REPLICATIONS, job.options.seed, isa),
+        replications=_core.simulate_slotted_line(
+            compiled(line), REPLICATIONS, job.options.seed, isa
+        ),
         unit="slots",
         work=_WORK_OF_A_BUFFER * columns.wip.size,
         least_warm_up=max(1024, 16 * len(line.machines), least_run / 3),
