@@ -1,6 +1,6 @@
 """Throughput, WIP and lead time of production systems, each number with its error."""
 
-from . import design
+from . import design, plot
 from ._distributions import (
     Constant,
     Coxian,
@@ -24,6 +24,7 @@ from ._errors import (
     TaktlineWarning,
     UnstableError,
 )
+from ._report._page import report
 from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
@@ -105,5 +106,7 @@ __all__ = [
     "fit",
     "load",
     "markov_chain",
+    "plot",
+    "report",
     "save",
 ]

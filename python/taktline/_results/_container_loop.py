@@ -1,7 +1,9 @@
 """The result for a loop of kanban containers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._charts import Bars
 from .._tables import Table
 from ._estimate import Estimate
 from ._result import Result
@@ -35,6 +37,20 @@ class ContainerLoopResult(Result):
 
     def _title(self) -> str:
         return self.name or "Container loop"
+
+    def _in_words(self) -> list[str]:
+        return [
+            f"From a card's release until its parts meet their demands takes "
+            f"{self._duration(self.lead_time)}.",
+            f"The loop makes {self._parts(self.throughput)}, and meets {self.fill_rate:.1%} of "
+            "demands at once from stock.",
+            f"The machine sets up or works for {self.utilization:.0%} of the time.",
+        ]
+
+    def _charts(self) -> Iterator[tuple[str, Bars]]:
+        names = ["Card, queued and in work", "Part, in stock", "Demand, in the backlog"]
+        waits = {"Wait": [self.card_wait.value, self.stock_wait.value, self.demand_wait.value]}
+        yield "waits", Bars("The three waits", self.time_unit or "Time", "Wait", names, waits)
 
     def _tables(self) -> list[Table]:
         rows = [

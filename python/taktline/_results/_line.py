@@ -1,8 +1,12 @@
 """The result for a line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from .._charts import Bars
 from .._tables import Table
+from .._wording import shown
+from . import _line_charts as charts
 from ._estimate import Estimate
 from ._output import Output
 from ._result import Result
@@ -17,6 +21,16 @@ class StationResult:
     blocked: Estimate
     starved: Estimate
     down: Estimate
+
+
+def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
+    number, station = next((j, each) for j, each in enumerate(stations, 1) if each.name == name)
+    down = f", is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
+    waits = station.blocked.value + station.starved.value
+    return (
+        f"The bottleneck is {shown(name)}, number {number:,} of {len(stations):,}. It works for "
+        f"{station.working:.0%} of the time{down} and waits for parts or for room for {waits:.0%}."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +117,37 @@ class LineResult(Result):
     pallets: PalletResult | None = None
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
+
+    def _in_words(self) -> list[str]:
+        sentences = [f"The line makes {self._parts(self.throughput)}."]
+        if output := self.output:
+            sentences[0] = (
+                f"In {output.horizon:g} {self.time_unit or 'time units'} from an empty start, the "
+                f"line makes {output.mean._briefly()} parts on average."
+            )
+            sentences.append(f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.")
+        if self.demand:
+            sentences.append(f"It meets {self.demand.fill_rate:.1%} of demands at once from stock.")
+        return [
+            *sentences,
+            bottleneck_in_words(self.bottleneck, self.stations),
+            f"A part takes {self._duration(self.lead_time)} to get through, and the line holds "
+            f"{self.wip._briefly()} parts on average.",
+        ]
+
+    def _charts(self) -> charts.Charts:
+        if self.output:
+            yield from charts.of_output(self.output)
+        yield from charts.of_stations(self.stations, self.buffers)
+        if self.stages:
+            parts = {
+                "Queued or in work": [stage.wip.value for stage in self.stages],
+                "Finished": [stage.stock.value for stage in self.stages],
+            }
+            names = [stage.name for stage in self.stages]
+            yield "stages", Bars("Parts in each stage", "Parts", "Stage", names, parts)
+        if self.demand:
+            yield from charts.of_demand(self.demand)
 
     def _headlines(self) -> list[tuple[str, str]]:
         rows = [

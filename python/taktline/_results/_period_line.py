@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from .._charts import Bars
 from .._tables import Table
+from .._wording import shown
 from ._estimate import Estimate
 from ._line import DemandResult
+from ._line_charts import Charts, of_demand
 from ._result import Result
 
 
@@ -34,6 +37,21 @@ class PeriodLineResult(Result):
 
     def _title(self) -> str:
         return self.name or "Period line"
+
+    def _in_words(self) -> list[str]:
+        busiest = max(self.stages, key=lambda stage: stage.utilization.value)
+        return [
+            f"The line meets {self.demand.fill_rate:.1%} of its demand at once from stock.",
+            f"It makes {self.throughput._briefly()} parts a period, and holds "
+            f"{self.wip._briefly()} in all its stocks.",
+            f"The bottleneck is {shown(busiest.name)}, at {busiest.utilization:.0%} of its capacity.",
+        ]
+
+    def _charts(self) -> Charts:
+        stocks = {"Stock": [stage.stock.value for stage in self.stages]}
+        names = [stage.name for stage in self.stages]
+        yield "stages", Bars("The stock after each stage", "Parts", "Stage", names, stocks)
+        yield from of_demand(self.demand)
 
     def _tables(self) -> list[Table]:
         headlines = [

@@ -1,9 +1,10 @@
 """What the results of all kinds of model share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
+from .._charts import Chart
 from .._tables import Tabulated
 from ._estimate import Estimate, scaled
 
@@ -59,6 +60,24 @@ class Result(Tabulated):
             f"Method: {self.method}. {how}".rstrip(),
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
+
+    def _in_words(self) -> list[str]:
+        """The answer for a manager, the main thing first. By default, the first rows of its table."""
+        return [f"{': '.join(row).strip()}." for row in self._tables()[0].rows[:4]]
+
+    def _charts(self) -> Iterator[tuple[str, Chart]]:
+        """Each with a name."""
+        return iter(())
+
+    def _parts(self, rate: Estimate) -> str:
+        """A rate in words: by the hour if the time unit is known."""
+        factor = _UNITS_IN_AN_HOUR.get((self.time_unit or "").lower())
+        if factor:
+            return f"{scaled(rate, factor)._briefly()} parts an hour"
+        return f"{rate._briefly()} parts per {self.time_unit or 'time unit'}"
+
+    def _duration(self, time: Estimate) -> str:
+        return f"{time._briefly()} {self.time_unit or 'time units'}"
 
     def _rate(self, rate: Estimate) -> str:
         if self.time_unit is None:

@@ -11,6 +11,7 @@ from ._design import design
 from ._evaluate import evaluate
 from ._lean import lean_buffers
 from ._release import release
+from ._report import report
 from ._study import study
 
 app = typer.Typer(
@@ -20,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(report)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)

@@ -5,10 +5,20 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..methods._kinds import KINDS
+
 ModelFile = Annotated[Path, Argument(metavar="FILE", help="A model.")]
 Seed = Annotated[int, Option(help="Of the random numbers.")]
 Threads = Annotated[int | None, Option(help="The most to use (default: one a core).")]
 AsJson = Annotated[bool, Option("--json", help="Print the answer as JSON.")]
+
+_METHODS = ", ".join(dict.fromkeys(name for kind in KINDS.values() for name in kind.methods))
+Method = Annotated[str, Option(help=f"One of {_METHODS}.")]
+Parts = Annotated[int | None, Option(help="Simulate this many parts, in place of --precision.")]
+TimeLimit = Annotated[float | None, Option(help="In seconds.")]
+Horizon = Annotated[
+    float | None, Option(help="Simulate shifts of this length, each from an empty start.")
+]
 
 SearchMethod = Annotated[
     str, Option(help="How to compare designs: auto, exact, decomposition or simulation.")

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._wording import shown
 from ..files._models import load, save
 from . import _options as flags
-from ._output import reporting, show
+from ._output import reporting, require_other_file, show
 
 
 def _shared(
@@ -31,8 +31,8 @@ def searching(ask: Callable[..., Any], *, saves: bool = True) -> Callable[..., N
 
     def command(file: Path, as_json: bool, output: Path | None = None, **given: Any) -> None:
         with reporting():
-            if output and output.exists() and file.exists() and output.samefile(file):
-                raise InputError(f"the output must not be the input file, got {shown(str(output))}")
+            if output:
+                require_other_file(output, file)
             found = ask(load(file), **given)
             show(found, as_json)
             if output:

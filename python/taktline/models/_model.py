@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from .._record import Record
 from .._results._result import Result
+from .._tables import as_html
 from .._values import Text
+from ._display import tables_of
 
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
 
@@ -29,3 +31,6 @@ class Model(_Yielding[ResultT]):
 
     name: Text | None = None
     time_unit: Text | None = None
+
+    def _repr_html_(self) -> str:
+        return as_html(self.name or type(self).__name__, tables_of(self), [])

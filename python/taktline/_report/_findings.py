@@ -1,0 +1,70 @@
+"""The evaluations behind a report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from .._charts import Chart
+from .._errors import ComputationError, InputError
+from ..design._sensitivity import Sensitivity, rank_changes
+from ..methods._evaluate import run
+from ..methods._job import Job
+from ..models._model import Model
+from ..plot import _content
+
+PRECISION = 0.003
+STEP = 0.1
+_EFFORT_OF_CHANGES = 3.0
+
+AnswerT = TypeVar("AnswerT")
+
+
+@dataclass
+class Findings:
+    model: Model[Any]
+    result: Any
+    charts: dict[str, Chart] = field(default_factory=dict)
+    changes: Sensitivity | None = None
+    of_capacity: bool = False  # whether the changes are those of the line without its demand
+    doubts: list[str] = field(default_factory=list)
+
+
+def investigate(model: Model[Any], method: str, job: Job) -> Findings:
+    """Only the model's own result must be had. What else fails is left out, and named."""
+    options = job.options
+    own = options.replace(precision=None if options.parts else options.precision or PRECISION)
+    result = run(model, method, replace(job, options=own, warnings=[]))
+    found = Findings(model, result, doubts=list(result.warnings))
+    aside = job.aside(seed=options.seed)
+
+    def attempt(what: str, work: Callable[[], AnswerT]) -> AnswerT | None:
+        try:
+            return work()
+        except (InputError, ComputationError) as error:
+            found.doubts.append(f"{what} could not be computed: {error}")
+            return None
+
+    if drawing := _content.drawing(model, result):
+        found.charts["line"] = drawing
+    found.charts |= _content.of_result(result, model)
+    if options.horizon or not _content.has_stations(model):
+        return found
+
+    free = _content.without_demand(model)
+    found.of_capacity = free is not model
+    how = "auto" if result.method == "exact" else "simulation"
+    found.changes = attempt(
+        "the gains", lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, aside)
+    )
+    if found.changes:
+        found.doubts += [f"for the gains, {doubt}" for doubt in found.changes.warnings]
+        if chart := _content.gains(found.changes):
+            found.charts["gains"] = chart
+    for name, what, work in (
+        ("tradeoff", "the effect of more space", lambda: _content.tradeoff(model, how, aside)),
+        ("lead_times", "the lead times", lambda: _content.lead_times(model, how, aside)),
+    ):
+        if (further := attempt(what, work)) and further.chart:
+            found.charts[name] = further.chart
+            found.doubts += further.warnings
+    return found

@@ -1,0 +1,187 @@
+"""The charts that need the model, or further evaluations of it."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._charts import Bars, Chart, Curve, Drawing
+from .._errors import InputError
+from .._results._result import Result
+from ..design import _levers as levers
+from ..design._judges import examine
+from ..design._planning import SearchOptions, answer
+from ..design._sensitivity import Sensitivity
+from ..methods._job import Job
+from ..methods._kinds import kind_of
+from ..models._line import Line
+from ..models._model import Model
+
+_FACTORS = (0, 0.25, 0.5, 1, 1.5, 2, 3)
+_PRECISION = 0.008
+_QUICK = 0.1  # nominal seconds for one exact chain
+_PROBABILITIES = (0.002, 0.01, *(n / 40 for n in range(1, 40)), 0.99, 0.998)
+
+
+@dataclass(frozen=True)
+class Computed:
+    chart: Chart | None
+    warnings: tuple[str, ...] = ()
+
+
+def computed(
+    work: Callable[[Any, str, Job], Computed], model: Model[Any], options: SearchOptions
+) -> Chart | None:
+    kind_of(model)
+    return answer(lambda method, job: work(model, method, job), options).chart
+
+
+def has_stations(model: Model[Any]) -> bool:
+    return hasattr(model, "buffers")
+
+
+def drawing(model: Any, result: Result | None) -> Drawing | None:
+    kind_of(model)
+    if not has_stations(model):
+        return None
+    times = levers.cycle_times(model)
+    notes = [f"{time:.3g} {model.time_unit or ''}".rstrip() for time in times or ()]
+    if isinstance(model, Line):
+        servers = (station.servers for station in model.stations)
+        notes = [
+            f"{n} \N{MULTIPLICATION SIGN} " * (n > 1) + note
+            for n, note in zip(servers, notes, strict=True)
+        ]
+    sizes = ["\N{INFINITY}" if math.isinf(size) else f"{size:g}" for size in _sizes(model)]
+    bottleneck = getattr(result, "bottleneck", None)
+    return Drawing("The line", levers.names_of(model), notes, sizes, bottleneck)
+
+
+def _sizes(model: Any) -> list[float]:
+    return [sum(size) if isinstance(size, tuple) else size for size in model.buffers]
+
+
+def of_result(result: Result, model: Model[Any] | None) -> dict[str, Chart]:
+    charts = dict(result._charts())
+    if model and has_stations(model) and isinstance(levels := charts.get("levels"), Bars):
+        if len(sizes := _sizes(model)) != len(levels.labels):
+            raise InputError(
+                f"the result has {len(levels.labels)} buffers, and the model {len(sizes)}"
+            )
+        charts["levels"] = replace(levels, capacities=sizes)
+    return charts
+
+
+def gains(found: Sensitivity) -> Bars | None:
+    top, today = found.changes[:10], found.result.throughput.value
+    if not top:
+        return None
+    return Bars(
+        "What each change gains",
+        "Gain in throughput",
+        "Change",
+        [change.description for change in top],
+        {"Gain": [change.gain.value / today for change in top]},
+        [(change.gain.error or 0.0) / today for change in top],
+        shares=True,
+    )
+
+
+def without_demand(model: Any) -> Any:
+    """A line that meets all its demand makes no more if it is improved, but it could."""
+    if isinstance(model, Line) and model.demand and math.isinf(model.demand.backlog):
+        free = model.replace(demand=None)
+        if free._circuits() or all(map(math.isfinite, free.buffers)):
+            return free
+    return model
+
+
+def _variants(model: Any) -> tuple[str, Iterator[tuple[float, Callable[[], Any]]]]:
+    """What varies, and for each factor its total and the model with that."""
+
+    def times(counts: Any, factor: float, least: int) -> list[int]:
+        return [max(least, round(count * factor)) for count in counts]
+
+    def cards(factor: float) -> tuple[float, Callable[[], Any]]:
+        control = model.control
+        each = times(control._each_cards(), factor, 1)
+        new: dict[str, Any] = {"cards": each[0] if control.policy == "conwip" else each}
+        if control.total:
+            new["total"] = times([control.total], factor, 1)[0]
+        if control.stocks:
+            new["stocks"] = times(control.stocks, factor, 0)
+        total = new.get("total") or (each[0] if control.policy == "echelon" else sum(each))
+        return total, lambda: model.replace(control=control.replace(**new))
+
+    def pallets(factor: float) -> tuple[float, Callable[[], Any]]:
+        (count,) = times([model.pallets.count], factor, 1)
+        return count, lambda: model.replace(pallets=model.pallets.replace(count=count))
+
+    def places(factor: float) -> tuple[float, Callable[[], Any]]:
+        least, today = levers.smallest_buffer(model), levers.buffers_of(model)
+        finite = [size for size in today if math.isfinite(size)]
+        new = iter(
+            times(finite, factor, least) if any(finite) else [round(4 * factor)] * len(finite)
+        )
+        sizes = [next(new) if math.isfinite(size) else size for size in today]
+        return sum(filter(math.isfinite, sizes)), lambda: levers.with_buffers(model, sizes)
+
+    if isinstance(model, Line) and model.control and model.control.cards is not None:
+        return "Cards", map(cards, (1, *_FACTORS[1:]))
+    if isinstance(model, Line) and model.pallets:
+        return "Pallets", map(pallets, (1, 0.125, 0.25, 0.5, 0.75, 1.25, 1.5, 2))
+    spaced = any(0 < size < math.inf for size in levers.buffers_of(model))
+    return "Buffer places in all", map(places, (spaced, *_FACTORS))
+
+
+def tradeoff(given: Any, method: str, job: Job) -> Computed:
+    if not has_stations(model := without_demand(given)):
+        return Computed(None)
+    what, variants = _variants(model)
+    quiet = replace(job, listener=lambda _: job.listener(job.progress))
+    points: dict[float, Any] = {}
+    doubts = []
+    for total, build in variants:
+        job.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
+        if total not in points:
+            with suppress(InputError):  # such as more pallets than places
+                precision = job.options.precision or _PRECISION
+                verdict = examine(build(), method, quiet, precision=precision)
+                points[total] = verdict.result
+                doubts += verdict.result.warnings
+                if method == "auto" and (verdict.run or verdict.effort > _QUICK):
+                    method = "simulation"
+    if len(points) < 2:
+        return Computed(None)
+    today, totals = next(iter(points)), sorted(points)
+    measure, unit = "Throughput" if model is given else "Capacity", given.time_unit
+    chart = Curve(
+        f"{measure} against {what.removesuffix(' in all').lower()}",
+        what,
+        f"Parts per {unit or 'time unit'}",
+        totals,
+        [points[total].throughput.value for total in totals],
+        [points[total].throughput.error or 0.0 for total in totals],
+        {"today": (today, points[today].throughput.value)},
+    )
+    return Computed(chart, tuple(f"in the chart of {what.lower()}, {each}" for each in doubts[:1]))
+
+
+def lead_times(model: Any, _: str, job: Job) -> Computed:
+    simulation = kind_of(model).methods.get("simulation")
+    if not simulation or "quantiles" not in simulation.options:
+        return Computed(None)
+    precision = job.options.precision or _PRECISION
+    result = examine(model, "simulation", job, precision=precision, quantiles=_PROBABILITIES).result
+    times = {share: time.value for share, time in result.lead_time_quantiles.items()}
+    chart = Curve(
+        "Lead times",
+        f"Lead time{f' ({model.time_unit})' if model.time_unit else ''}",
+        "Parts that take no longer",
+        list(times.values()),
+        list(times),
+        marks={f"{p:.0%} within {times[p]:.3g}": (times[p], p) for p in (0.5, 0.95)},
+        shares=True,
+    )
+    return Computed(chart, tuple(f"in the chart of lead times, {each}" for each in result.warnings))
