@@ -49,6 +49,8 @@ from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
+from .sweeps._sweep import sweep
+from .sweeps._table import Sweep
 
 __version__ = "0.1.0"
 
@@ -96,6 +98,7 @@ __all__ = [
     "SlottedMachine",
     "Station",
     "Supply",
+    "Sweep",
     "TaktlineError",
     "TaktlineWarning",
     "Uniform",
@@ -109,4 +112,5 @@ __all__ = [
     "plot",
     "report",
     "save",
+    "sweep",
 ]

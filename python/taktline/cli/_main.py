@@ -7,12 +7,14 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
 from ._lean import lean_buffers
 from ._release import release
 from ._report import report
 from ._study import study
+from ._sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -25,6 +27,9 @@ app.command()(report)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)
+design.command()(cards)
+design.command()(policies)
+app.command()(sweep)
 app.add_typer(design, name="design")
 
 

@@ -1,12 +1,14 @@
 """Searches for a better model. Each returns a `Plan`."""
 
 from ._appraisal import Appraisal, appraise
+from ._cards import cards
 from ._cells import cell_partitions, dominates, undominated_cards
 from ._containers import containers
 from ._lean import lean_buffers
 from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
+from ._policies import Comparison, policies
 from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
@@ -18,18 +20,21 @@ from .studies._issues import Study
 __all__ = [
     "Appraisal",
     "Candidate",
+    "Comparison",
     "Findings",
     "Plan",
     "Sensitivity",
     "Study",
     "appraise",
     "buffers",
+    "cards",
     "cell_partitions",
     "containers",
     "dominates",
     "lean_buffers",
     "order",
     "pallets",
+    "policies",
     "release",
     "sensitivity",
     "sequence",
