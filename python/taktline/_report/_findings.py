@@ -1,11 +1,13 @@
 """The evaluations behind a report."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from .._charts import Chart
 from .._errors import ComputationError, InputError
+from ..design._judges import Verdict
 from ..design._sensitivity import Sensitivity, rank_changes
 from ..methods._evaluate import run
 from ..methods._job import Job
@@ -14,7 +16,8 @@ from ..plot import _content
 
 PRECISION = 0.003
 STEP = 0.1
-_EFFORT_OF_CHANGES = 3.0
+_EFFORT_OF_CHANGES, _MOST_CHANGES = 4.0, 30
+_PARTS_FOR_LEAD_TIMES = 2_000_000
 
 AnswerT = TypeVar("AnswerT")
 
@@ -33,7 +36,8 @@ def investigate(model: Model[Any], method: str, job: Job) -> Findings:
     """Only the model's own result must be had. What else fails is left out, and named."""
     options = job.options
     own = options.replace(precision=None if options.parts else options.precision or PRECISION)
-    result = run(model, method, replace(job, options=own, warnings=[]))
+    main = replace(job, options=own, warnings=[])
+    result = run(model, method, main)
     found = Findings(model, result, doubts=list(result.warnings))
     aside = job.aside(seed=options.seed)
 
@@ -53,16 +57,27 @@ def investigate(model: Model[Any], method: str, job: Job) -> Findings:
     free = _content.without_demand(model)
     found.of_capacity = free is not model
     how = "auto" if result.method == "exact" else "simulation"
+    pilot = Verdict(result, main.run, math.inf) if main.run and free is model else None
+    shorter = main.run and replace(main.run, parts=min(main.run.parts, _PARTS_FOR_LEAD_TIMES))
     found.changes = attempt(
-        "the gains", lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, aside)
+        "the gains",
+        lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, aside, pilot, _MOST_CHANGES),
     )
     if found.changes:
-        found.doubts += [f"for the gains, {doubt}" for doubt in found.changes.warnings]
+        found.doubts += [
+            f"for the gains, {doubt}"
+            for doubt in found.changes.warnings
+            if doubt not in found.doubts
+        ]
         if chart := _content.gains(found.changes):
             found.charts["gains"] = chart
     for name, what, work in (
-        ("tradeoff", "the effect of more space", lambda: _content.tradeoff(model, how, aside)),
-        ("lead_times", "the lead times", lambda: _content.lead_times(model, how, aside)),
+        (
+            "tradeoff",
+            "the effect of more space",
+            lambda: _content.tradeoff(model, how, aside, pilot),
+        ),
+        ("lead_times", "the lead times", lambda: _content.lead_times(model, how, aside, shorter)),
     ):
         if (further := attempt(what, work)) and further.chart:
             found.charts[name] = further.chart

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._charts import Bars, Chart, Curve, Drawing
 from .._errors import TaktlineWarning
-from .._wording import printable
+from .._wording import printable, shown
 from ..files._disk import PathLike, as_path, write_atomically
 from ..methods._job import Job, Options
 from ..methods._progress import Listener, listening
@@ -72,7 +72,9 @@ def page(found: Findings, seed: int) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: (
+            printable(value).replace(" ± ", "\xa0±\xa0") if type(value) is str else value
+        ),
     )
     source = files(__package__)
     figures = [
@@ -88,7 +90,7 @@ def page(found: Findings, seed: int) -> str:
     return environment.from_string((source / "page.html").read_text("utf-8")).render(
         style=Markup((source / "page.css").read_text("utf-8")),
         title=result._title(),
-        sentences=result._in_words(),
+        sentences=result._in_words() + _elsewhere(found),
         changes=_best_changes(found),
         measure="capacity" if found.of_capacity else "output",
         tried_changes=found.changes is not None,
@@ -101,6 +103,21 @@ def page(found: Findings, seed: int) -> str:
         seed=seed,
         version=__version__,
     )
+
+
+def _elsewhere(found: Findings) -> list[str]:
+    """The slowest station need not be the one that holds the line back most."""
+    speeds = [c for c in found.changes.changes if c.lever == "speed"] if found.changes else []
+    names = [found.result.stations[change.index].name for change in speeds]
+    if (slowest := getattr(found.result, "bottleneck", None)) not in names[1:]:
+        return []
+    best, own = speeds[0].gain, speeds[names.index(slowest)].gain
+    if best.value - (best.error or 0.0) <= 1.5 * (own.value + (own.error or 0.0)):
+        return []
+    return [
+        f"{shown(slowest)} has the least capacity, but speed gains more at {shown(names[0])}, "
+        "because of the stations and buffers around it."
+    ]
 
 
 def _best_changes(found: Findings) -> list[tuple[str, str]]:

@@ -25,11 +25,10 @@ class StationResult:
 
 def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
     number, station = next((j, each) for j, each in enumerate(stations, 1) if each.name == name)
-    down = f", is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
-    waits = station.blocked.value + station.starved.value
+    down = f" and is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
     return (
         f"The bottleneck is {shown(name)}, number {number:,} of {len(stations):,}. It works for "
-        f"{station.working:.0%} of the time{down} and waits for parts or for room for {waits:.0%}."
+        f"{station.working:.0%} of the time{down}."
     )
 
 

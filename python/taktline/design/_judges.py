@@ -4,6 +4,7 @@ Effort is counted in nominal seconds, from states, sweeps and parts. It is never
 so that a seed fixes the answer of a search.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -127,12 +128,17 @@ def judges_for(
     return [rough, finest(0.4)]
 
 
-def simulating(pilot: Run, effort: float, budget: float) -> Judge:
-    """With the pilot's warm-up, and runs of about this effort that are no shorter than that."""
-    warm_up = REPLICATIONS * pilot.warm_up
-    parts = max(warm_up, int(effort * _WORK_A_SECOND / pilot.work) - warm_up)
-    cost = 3e-3 + (parts + warm_up) * pilot.work / _WORK_A_SECOND
-    return Judge("simulation", cost, budget, replace(pilot, parts=parts))
+def simulating(pilot: Run, effort: float, budget: float = math.inf) -> Judge:
+    """Runs of about this effort.
+
+    What is left of the empty start is much the same in two like models, and drops out of their
+    difference. So a part of the pilot's warm-up will do.
+    """
+    each = effort * _WORK_A_SECOND / pilot.work / REPLICATIONS
+    warm_up = math.ceil(min(pilot.warm_up, max(pilot.warm_up / 24, each / 5)))
+    parts = REPLICATIONS * math.ceil(max(2 * warm_up, each - warm_up))
+    cost = 3e-3 + (parts + REPLICATIONS * warm_up) * pilot.work / _WORK_A_SECOND
+    return Judge("simulation", cost, budget, replace(pilot, warm_up=warm_up, parts=parts))
 
 
 def _decomposing(model: Model[Any], job: Job, evaluations: float, budget: float) -> Judge:

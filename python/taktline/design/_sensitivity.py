@@ -18,14 +18,14 @@ from .._wording import counted, shown
 from ..methods._job import Job, OutOfTime
 from ..models._model import Model
 from . import _levers as levers
-from ._judges import Verdict, difference, examine, simulating
+from ._judges import ROUGH_PRECISION, Judge, Verdict, difference, examine, simulating
 from ._plan import gain
 from ._planning import SearchOptions, answer
 
 EFFORT = 10.0  # nominal seconds for all the changes together
-_PILOT_PRECISION = 0.01
 
 Lever = Literal["speed", "repair", "buffer"]
+_Wanted = tuple[Lever, int, str, Callable[[], Any]]  # with what makes its model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +84,7 @@ def sensitivity(
     return answer(partial(rank_changes, line, _Question(step=step).step, EFFORT), options)
 
 
-def _changes(line: Model[Any], step: float) -> Iterator[tuple[Lever, int, str, Callable[[], Any]]]:
+def _changes(line: Model[Any], step: float) -> Iterator[_Wanted]:
     names, less = [shown(name) for name in levers.names_of(line)], f"{100 * step:g}% shorter"
     if levers.cycle_times(line):
         for j, name in enumerate(names):
@@ -109,14 +109,32 @@ def _changes(line: Model[Any], step: float) -> Iterator[tuple[Lever, int, str, C
 
 
 def rank_changes(
-    line: Model[Any], step: float, effort: float, method: str, job: Job
+    line: Model[Any],
+    step: float,
+    effort: float,
+    method: str,
+    job: Job,
+    pilot: Verdict | None = None,
+    most: int | None = None,
 ) -> Sensitivity:
-    """Exact chains if they fit the effort, or else simulations with common random numbers."""
+    """Exact chains if they fit the effort, or else simulations with common random numbers.
+
+    `pilot` is an evaluation of the line, if one is at hand. With `most`, only so many are tried.
+    """
     wanted = list(_changes(line, step))
     quiet = replace(job, listener=lambda _: job.listener(job.progress))
     job.report("Evaluating the line")
-    today, like = _footing(line, method, quiet, effort / (len(wanted) + 1))
-    changes, doubts = [], list(today.result.warnings)
+    pilot = pilot or examine(
+        line, method, quiet, precision=job.options.precision or ROUGH_PRECISION
+    )
+    screened = ""
+    if most and len(wanted) > most:
+        screened = f" Of {len(wanted):,} changes, the {most} likeliest were tried."
+        wanted = _likeliest(wanted, pilot.result, most)
+    judge = footing(line, pilot, method, quiet, effort / (len(wanted) + 1))
+    like = judge.like
+    today = examine(line, judge.method, quiet, like) if like else pilot
+    changes, doubts = [], list(pilot.result.warnings)
     try:
         for number, (lever, index, description, build) in enumerate(wanted):
             job.report("Trying each change", number / len(wanted))
@@ -137,10 +155,10 @@ def rank_changes(
     how = "simulation with common random numbers; errors are 95% half-widths"
     return Sensitivity(
         changes=tuple(sorted(changes, key=lambda change: -change.gain.value)),
-        result=today.result,
+        result=pilot.result,
         warnings=tuple(doubts),
         details={
-            "summary": f"Method: {how if like else today.result.method}.",
+            "summary": f"Method: {how if like else today.result.method}.{screened}",
             "method": today.result.method,
             "step": step,
             "seed": job.options.seed,
@@ -149,14 +167,34 @@ def rank_changes(
     )
 
 
-def _footing(line: Model[Any], method: str, job: Job, each: float) -> tuple[Verdict, Any]:
-    """The line as it is, and the run that its changes are to repeat if it was simulated."""
+def footing(line: Model[Any], pilot: Verdict, method: str, job: Job, each: float) -> Judge:
+    """For many changes to a line, at about so much effort each unless the job has a precision."""
     precision = job.options.precision
-    pilot = examine(line, method, job, precision=precision or _PILOT_PRECISION)
     if not pilot.run and method == "auto" and pilot.effort > 2 * each:
-        pilot = examine(line, "simulation", job, precision=precision or _PILOT_PRECISION)
+        pilot = examine(line, "simulation", job, precision=precision or ROUGH_PRECISION)
     if not pilot.run:
-        return pilot, None
-    like = pilot.run if precision else simulating(pilot.run, each, math.inf).like
-    today = examine(line, "simulation", job, like)
-    return replace(today, result=replace(today.result, warnings=pilot.result.warnings)), like
+        return Judge(pilot.result.method, pilot.effort, math.inf)
+    if precision:
+        return Judge("simulation", pilot.effort, math.inf, pilot.run)
+    return simulating(pilot.run, each)
+
+
+def _likeliest(wanted: list[_Wanted], result: Any, count: int) -> list[_Wanted]:
+    """So many changes, with the most promising of each lever in turn."""
+    stations = result.stations
+
+    def promise(change: _Wanted) -> float:
+        lever, j = change[:2]
+        if lever == "buffer":
+            j = j * len(result.buffers) // sum(other[0] == lever for other in wanted)
+            return float(stations[j].blocked.value * stations[j + 1].starved.value)
+        busy = stations[j].working.value + stations[j].down.value
+        return float(busy if lever == "speed" else busy * stations[j].down.value)
+
+    ranked = sorted(wanted, key=promise, reverse=True)
+    places = [
+        (rank * slowness, change)
+        for lever, slowness in (("speed", 1), ("repair", 1), ("buffer", 2))
+        for rank, change in enumerate(each for each in ranked if each[0] == lever)
+    ]
+    return [change for _, change in sorted(places, key=lambda place: place[0])[:count]]

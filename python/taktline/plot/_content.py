@@ -10,17 +10,17 @@ from .._charts import Bars, Chart, Curve, Drawing
 from .._errors import InputError
 from .._results._result import Result
 from ..design import _levers as levers
-from ..design._judges import examine
+from ..design._judges import Verdict, examine
 from ..design._planning import SearchOptions, answer
-from ..design._sensitivity import Sensitivity
-from ..methods._job import Job
+from ..design._sensitivity import Sensitivity, footing
+from ..methods._job import Job, Run
 from ..methods._kinds import kind_of
 from ..models._line import Line
 from ..models._model import Model
 
 _FACTORS = (0, 0.25, 0.5, 1, 1.5, 2, 3)
 _PRECISION = 0.008
-_QUICK = 0.1  # nominal seconds for one exact chain
+_QUICK, _EFFORT = 0.02, 0.2  # nominal seconds for an exact chain, and for a simulation
 _PROBABILITIES = (0.002, 0.01, *(n / 40 for n in range(1, 40)), 0.99, 0.998)
 
 
@@ -135,23 +135,28 @@ def _variants(model: Any) -> tuple[str, Iterator[tuple[float, Callable[[], Any]]
     return "Buffer places in all", map(places, (spaced, *_FACTORS))
 
 
-def tradeoff(given: Any, method: str, job: Job) -> Computed:
+def tradeoff(given: Any, method: str, job: Job, pilot: Verdict | None = None) -> Computed:
+    """`pilot` is an evaluation of the line without its demand, if one is at hand."""
     if not has_stations(model := without_demand(given)):
         return Computed(None)
     what, variants = _variants(model)
     quiet = replace(job, listener=lambda _: job.listener(job.progress))
     points: dict[float, Any] = {}
+    pilot = pilot or examine(model, method, quiet, precision=job.options.precision or _PRECISION)
+    # A chain with three times the places is far larger than today's.
+    exact = not pilot.run and pilot.effort < _QUICK
+    judge = footing(model, replace(pilot, effort=0 if exact else math.inf), method, quiet, _EFFORT)
+    method = "auto" if method == "auto" and not judge.like else judge.method
     doubts = []
     for total, build in variants:
         job.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
         if total not in points:
             with suppress(InputError):  # such as more pallets than places
                 precision = job.options.precision or _PRECISION
-                verdict = examine(build(), method, quiet, precision=precision)
-                points[total] = verdict.result
-                doubts += verdict.result.warnings
-                if method == "auto" and (verdict.run or verdict.effort > _QUICK):
-                    method = "simulation"
+                points[total] = examine(
+                    build(), method, quiet, judge.like, precision=precision
+                ).result
+                doubts += points[total].warnings
     if len(points) < 2:
         return Computed(None)
     today, totals = next(iter(points)), sorted(points)
@@ -168,12 +173,14 @@ def tradeoff(given: Any, method: str, job: Job) -> Computed:
     return Computed(chart, tuple(f"in the chart of {what.lower()}, {each}" for each in doubts[:1]))
 
 
-def lead_times(model: Any, _: str, job: Job) -> Computed:
+def lead_times(model: Any, _: str, job: Job, like: Run | None = None) -> Computed:
     simulation = kind_of(model).methods.get("simulation")
     if not simulation or "quantiles" not in simulation.options:
         return Computed(None)
     precision = job.options.precision or _PRECISION
-    result = examine(model, "simulation", job, precision=precision, quantiles=_PROBABILITIES).result
+    result = examine(
+        model, "simulation", job, like, precision=precision, quantiles=_PROBABILITIES
+    ).result
     times = {share: time.value for share, time in result.lead_time_quantiles.items()}
     chart = Curve(
         "Lead times",

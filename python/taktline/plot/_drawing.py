@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from .._charts import Bars, Chart, Curve, Drawing
 from .._wording import printable
@@ -109,10 +109,10 @@ def _bars(axes: Axes, chart: Bars) -> float:
         axes.set_ylim(count + 0.6, 0.4)
         axes.tick_params(axis="y", length=0)
     values.set_label_text(printable(chart.axis), **_TEXT)
-    values.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    values.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     values.grid(color=_FAINT, linewidth=0.5)
     if chart.shares:
-        values.set_major_formatter(PercentFormatter(1))
+        values.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     keyed = len(axes.get_legend_handles_labels()[0]) > 1
     if keyed and isinstance(axes.figure, Figure):
         legend = axes.figure.legend(
