@@ -28,7 +28,8 @@ list(FILTER kernels INCLUDE REGEX "_kernel\\.cpp$")
 file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(REMOVE_ITEM sources ${kernels} ${bindings})
 
-add_library(engines STATIC ${sources})
+# Objects, not an archive, so that the linker reports a name that is defined twice.
+add_library(engines OBJECT ${sources})
 target_link_libraries(engines PUBLIC Eigen3::Eigen Threads::Threads)
 
 # Each *_kernel.cpp is compiled once per instruction set; cpp/runtime/isa.h picks one at run time.
@@ -36,7 +37,7 @@ function(add_kernels isa)
   add_library(kernels_${isa} OBJECT ${kernels})
   target_compile_definitions(kernels_${isa} PRIVATE TAKTLINE_ISA=${isa})
   target_compile_options(kernels_${isa} PRIVATE ${ARGN})
-  target_sources(engines PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
+  target_sources(engines INTERFACE $<TARGET_OBJECTS:kernels_${isa}>)
 endfunction()
 
 add_kernels(baseline)
