@@ -117,8 +117,8 @@ def test_time_clocks_without_buffers_multiply_whatever_their_distributions():
     up, down = tl.Weibull(mean=90, scv=0.3), tl.LogNormal(mean=10, scv=0.6)
     result = simulated(tl.FluidLine([plain(2, up, down, "time")] * 6, [0] * 5))
     assert_covers(result.throughput, 2 * 0.9**6)
-    assert_covers(result.machines[2].down, 0.1)
-    assert_covers(result.machines[2].starved, 0.9 * (1 - 0.9**2))
+    assert_covers(result.stations[2].down, 0.1)
+    assert_covers(result.stations[2].starved, 0.9 * (1 - 0.9**2))
 
 
 def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
@@ -136,7 +136,7 @@ def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
     assert_covers(ahead.good_share, 0.2 / 0.21 * 0.2 / 0.23)
     for size, one, other in zip(sizes, ahead.buffers, back.buffers[::-1], strict=True):
         assert_covers(one.level, size - other.level.value, 3)
-    for given, found in zip(machines, ahead.machines, strict=True):
+    for given, found in zip(machines, ahead.stations, strict=True):
         shares = (found.working, found.blocked, found.starved, found.down)
         assert sum(map(float, shares)) == pytest.approx(1)
         assert given.speed * found.working.value == pytest.approx(
@@ -177,7 +177,7 @@ def test_machines_that_never_stop(method):
     line = tl.FluidLine([tl.FluidMachine(speed=3), tl.FluidMachine(speed=2)], [1000])
     result = tl.evaluate(line, method=method)
     assert [*map(float, headlines(result))] == pytest.approx([2, 2, 1000])
-    assert result.machines[0].blocked.value == pytest.approx(1 / 3)
+    assert result.stations[0].blocked.value == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize("method", ["kim", "simulation"])

@@ -19,7 +19,7 @@ class FluidLineResult(Result):
         total_throughput: Of good and bad parts.
         good_share: The yield: the first over the second.
         wip: The sum of the buffers' levels. Like `lead_time`, it is None if a buffer grows.
-        machines: A machine that is held to half its speed counts as half working, and half blocked
+        stations: A machine that is held to half its speed counts as half working, and half blocked
             or starved.
         buffers: None for an unlimited buffer that grows without limit.
     """
@@ -29,7 +29,7 @@ class FluidLineResult(Result):
     good_share: Estimate
     wip: Estimate | None
     lead_time: Estimate | None
-    machines: tuple[StationResult, ...]
+    stations: tuple[StationResult, ...]
     buffers: tuple[BufferResult | None, ...]
 
     def _title(self) -> str:
@@ -44,13 +44,13 @@ class FluidLineResult(Result):
         headlines.append(("Lead time", self._time(self.lead_time) if self.lead_time else _GROWS))
         shares = [
             (each.name, *map(str, (each.working, each.blocked, each.starved, each.down)))
-            for each in self.machines
+            for each in self.stations
         ]
         tables = [
             Table((), headlines),
             Table(("Machine", "Working", "Blocked", "Starved", "Down"), shares),
         ]
         if levels := [str(buffer.level) if buffer else _GROWS for buffer in self.buffers]:
-            names = [machine.name for machine in self.machines[:-1]]
+            names = [machine.name for machine in self.stations[:-1]]
             tables.append(Table(("Buffer after", "Mean level"), [*zip(names, levels, strict=True)]))
         return tables

@@ -58,8 +58,8 @@ def exact(line: FluidLine, job: Job) -> FluidLineResult:
         return _alone(machine, line._names()[0])
     sink = FluidMachine(speed=machine.speed)
     result = _pair(FluidLine([machine.replace(name=None), sink], [0]), job)
-    only = replace(result.machines[0], name=line._names()[0], blocked=_ZERO)
-    return replace(result, machines=(only,), buffers=())
+    only = replace(result.stations[0], name=line._names()[0], blocked=_ZERO)
+    return replace(result, stations=(only,), buffers=())
 
 
 def _alone(machine: FluidMachine, name: str) -> FluidLineResult:
@@ -73,7 +73,7 @@ def _alone(machine: FluidMachine, name: str) -> FluidLineResult:
         good_share=Estimate(1.0, 0.0),
         wip=_ZERO,
         lead_time=_ZERO,
-        machines=(StationResult(name=name, working=up, blocked=_ZERO, starved=_ZERO, down=down),),
+        stations=(StationResult(name=name, working=up, blocked=_ZERO, starved=_ZERO, down=down),),
         buffers=(),
         details={"summary": "From the mean up and down times."},
     )
@@ -122,7 +122,7 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
         good_share=estimate(good),
         wip=level,
         lead_time=quotient(level, estimate(total)),
-        machines=(
+        stations=(
             shares(0, float(chances[first.speeds == 0].sum())),
             shares(1, float(chances[:, second.speeds == 0].sum())),
         ),

@@ -80,7 +80,7 @@ def _joined(results: list[FluidLineResult]) -> FluidLineResult:
         good_share=_product(before, last.good_share),
         wip=None,
         lead_time=None,
-        machines=tuple(machine for result in results for machine in result.machines),
+        stations=tuple(machine for result in results for machine in result.stations),
         buffers=(*buffers, *last.buffers),
         details={
             **least_exact.details,

@@ -133,7 +133,7 @@ def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> Flui
         good_share=widened(ratio(_good(totals), _made(totals))) if drifts else Estimate(1.0, 0.0),
         wip=ratio(stocks.sum(axis=1), span),
         lead_time=ratio(stocks.sum(axis=1), _made(totals)),
-        machines=tuple(
+        stations=tuple(
             StationResult(
                 name=name, working=working[i], blocked=blocked[i], starved=starved[i], down=down[i]
             )
