@@ -4,8 +4,8 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError
@@ -20,6 +20,23 @@ def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"path must be the name of a file, got {shown(path)}")
     return Path(path)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the name of the file before the place of each error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.problem, (str(path), *error.place)) from None
+
+
+def check_not_input(output: Path, *inputs: Path) -> None:
+    """Refuses to write over a file that is being read, under whatever name."""
+    for source in inputs:
+        with suppress(OSError):
+            if output.samefile(source):
+                raise InputError("is the input file; give the output another name", (str(output),))
 
 
 def read_bytes(path: Path) -> bytes:

@@ -17,8 +17,8 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
 
 
-def decode(content: bytes) -> tuple[str, str | None]:
-    """The text with plain line ends, and the name of the encoding if that had to be guessed."""
+def decode(content: bytes) -> tuple[str, str, bool]:
+    """The text with plain line ends, the name of the encoding, and whether that is certain."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content:
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
@@ -32,7 +32,12 @@ def decode(content: bytes) -> tuple[str, str | None]:
                 f"is not text in a known encoding, at byte {error.start + 1}; save it as UTF-8"
             ) from None
         text = content.decode(guess)
-    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff")), guess
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    return text, guess or (encoding or "utf-8").upper(), guess is None
+
+
+def guessed(encoding: str) -> str:
+    return f"The text is not UTF-8 and was read as {encoding}; check its accented names."
 
 
 def _code_page(content: bytes) -> str | None:

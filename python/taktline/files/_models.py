@@ -37,11 +37,11 @@ def read(path: PathLike, build: Callable[[dict[str, Any]], _Built]) -> _Built:
     try:
         content = read_bytes(file)
         syntax = _syntax_of(file)
-        text, guessed = decode(content)
+        text, guessed, sure = decode(content)
         built = build(syntax.parse(text))
     except InputError as error:
         raise type(error)(error.problem, (str(file), *error.place)) from None
-    if guessed:
+    if not sure:
         doubt = f"{file} is not UTF-8 and was read as {guessed}; check its accented names"
         warnings.warn(printable(doubt), TaktlineWarning, stacklevel=3)
     return built

@@ -1,0 +1,234 @@
+"""Finds a table in a spreadsheet by the headings of its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from ..._errors import InputError
+from ..._wording import listed, shown
+from .._disk import PathLike, as_path, naming, read_bytes
+from ._cells import Cell, Heading, Source, decimal_mark
+from ._delimited import read_delimited
+from ._grid import MOST_COLUMNS, Formatted, Grid, letter
+from ._units import is_count, is_unit, key, plain
+from ._workbook import read_workbook
+
+SUFFIXES = (".csv", ".tsv", ".xlsx")
+READ_SUFFIXES = (*SUFFIXES, ".txt", ".xlsm")
+
+_HEADER_REACH = 50
+_LONGEST_HEADING = 120
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+
+Row = dict[str, Cell]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A wanted column, headed by its `name` or a synonym in any case and spacing, and a unit.
+
+    Two headings for one column are refused, unless it is `ranked`: then the earlier synonym wins.
+    """
+
+    name: str
+    synonyms: Sequence[str] = ()
+    required: bool = False
+    ranked: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table that was read.
+
+    Attributes:
+        headings: Of the wanted columns that it has, by their names.
+        rows: Each has a cell for every wanted column; an empty one if the sheet lacks the column.
+        title: The first text above the header.
+        ignored: The headings of the other columns that hold anything.
+        notes: Sentences on how the file was read.
+        doubts: Sentences on what was ignored or guessed. Reading cells can add to them.
+    """
+
+    headings: dict[str, Heading]
+    rows: list[Row]
+    title: str | None
+    ignored: list[Heading]
+    notes: list[str]
+    doubts: list[str]
+
+
+def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
+    """Reads the table in a CSV, TSV or XLSX file. Errors name the file."""
+    file = as_path(path)
+    finder = _Finder(columns)
+    with naming(file):
+        content = read_bytes(file)
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an old .xls workbook or has a password; save it as plain .xlsx")
+        if content.startswith(b"PK\x03\x04"):
+            grids = read_workbook(content)
+        else:
+            grids = [read_delimited(content, finder.score, _HEADER_REACH)]
+        grid, header = finder.choose(grids)
+        headings = finder.headings(grid, header)
+        _check_widths(grid, header)
+    place = (str(file), f"worksheet {shown(grid.sheet)}") if len(grids) > 1 else (str(file),)
+    source = Source(place, grid.separator, list(grid.doubts))
+    if others := [shown(other.sheet) for other in grids if other is not grid and other.rows]:
+        source.doubts.append(f"Ignored worksheets: {_some(others)}.")
+    return _sheet(grid, header, headings, columns, source)
+
+
+class _Finder:
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self._columns = columns
+        self._known: dict[str, tuple[Column, int]] = {}
+        for column in columns:
+            for rank, word in enumerate((column.name, *column.synonyms)):
+                self._known.setdefault(key(word), (column, rank))
+
+    def _match(self, text: object) -> tuple[Column, int, str] | None:
+        """The column that a heading stands for, the rank of its synonym, and its unit."""
+        if not isinstance(text, str) or not 0 < len(text) <= _LONGEST_HEADING:
+            return None
+        text = plain(text)
+        if "%" not in text and key(text) in self._known:
+            return *self._known[key(text)], ""
+        # Brackets hold a unit, or another name for the same thing: "Cycle time (CT) [s]".
+        inside = [part.strip() for part in _BRACKETS.findall(text)]
+        text = _BRACKETS.sub(" ", text).strip(" *:")
+        if text.startswith("%"):
+            text = text[1:] + " %"
+        cuts = [found.start() for found in re.finditer(r"[ /%,-]", text)]
+        for cut in (len(text), *reversed(cuts)):
+            name, unit = text[:cut], text[cut:].strip(" ,-")
+            if "%" not in name and key(name) in self._known:
+                column, rank = self._known[key(name)]
+                if not is_unit(unit):
+                    continue
+                units = [u for u in (unit, *inside) if self._known.get(key(u), [0])[0] != column]
+                return column, rank, " ".join(filter(None, units))
+        return None
+
+    def _found(self, row: Sequence[object]) -> set[str]:
+        return {match[0].name for match in map(self._match, row[:MOST_COLUMNS]) if match}
+
+    def score(self, row: Sequence[object]) -> int:
+        found = self._found(row)
+        return sum(100 if c.required else 1 for c in self._columns if c.name in found)
+
+    def choose(self, grids: list[Grid]) -> tuple[Grid, int]:
+        """The worksheet and the row with the best header."""
+        headers = [
+            (self.score(grid.rows[number]), grid, number)
+            for grid in grids
+            for number in islice(grid.rows, _HEADER_REACH)
+        ]
+        best, grid, number = max(headers, key=lambda header: header[0], default=(0, None, 0))
+        if not best or grid is None:
+            names = _some([column.name for column in self._columns])
+            raise InputError(f"has no header in its first {_HEADER_REACH} rows; expected {names}")
+        rivals = {shown(other.sheet): 0 for score, other, _ in headers if score == best}
+        if len(rivals) > 1:
+            raise InputError(
+                f"is ambiguous: worksheets {_some(list(rivals))} each hold such a table; "
+                "hide all but one, or save that one by itself"
+            )
+        return grid, number
+
+    def headings(self, grid: Grid, header: int) -> dict[str, Heading]:
+        row = grid.rows[header]
+        matches = [(match, index) for index, match in enumerate(map(self._match, row)) if match]
+        headings: dict[str, Heading] = {}
+        ranks: dict[str, int] = {}
+        for (column, rank, unit), index in sorted(matches, key=lambda item: item[0][1]):
+            heading = Heading(" ".join(str(row[index]).split()), index, unit)
+            first = headings.setdefault(column.name, heading)
+            outranked = ranks.setdefault(column.name, rank) < rank and column.ranked
+            if first is not heading and not outranked:
+                problem = f"columns {first} and {heading} both give {column.name}; keep one"
+                raise InputError(problem, (f"row {header}",))
+        for column in self._columns:
+            if column.required and column.name not in headings:
+                got = _some([shown(text) for text in row if text and isinstance(text, str)])
+                problem = f"a column {shown(column.name)} is missing, got {got}"
+                raise InputError(problem, (f"row {header}",))
+        return dict(sorted(headings.items(), key=lambda item: item[1].index or 0))
+
+
+def _some(words: Sequence[str], most: int = 20) -> str:
+    more = [f"{len(words) - most:,} more"] if len(words) > most else []
+    return listed([*words[:most], *more], "and")
+
+
+def _check_widths(grid: Grid, header: int) -> None:
+    """A separator that is not quoted, such as a decimal comma, shifts the cells after it."""
+    width = len(grid.rows[header])
+    body = {number: row for number, row in grid.rows.items() if number > header}
+    uneven = len({len(row) for row in body.values()}) > 1
+    for number, row in body.items():
+        if len(row) > width and (any(row[width:]) or (uneven and grid.separator == ",")):
+            raise InputError(
+                f"has {len(row)} cells and the header has {width}; "
+                f"put quotes around a cell with {shown(grid.separator)} in it",
+                (f"row {number}", f"column {letter(width)}"),
+            )
+
+
+def _at(row: list[object], index: int | None) -> object:
+    return row[index] if index is not None and index < len(row) else ""
+
+
+def _units_in(row: list[object], headings: dict[str, Heading]) -> dict[str, Heading] | None:
+    """The headings with the units that stand below them, if the row holds nothing but units."""
+    units = {
+        name: str(cell).strip("()[] ")
+        for name, heading in headings.items()
+        if (cell := _at(row, heading.index)) and cell != heading.text
+    }
+    if not all(map(is_unit, units.values())) or all(map(is_count, units.values())):
+        return None
+    return {
+        name: Heading(old.text, old.index, f"{old.unit} {units.get(name, '').strip('-')}".strip())
+        for name, old in headings.items()
+    }
+
+
+def _sheet(
+    grid: Grid, header: int, headings: dict[str, Heading], columns: Sequence[Column], source: Source
+) -> Sheet:
+    top = grid.rows[header]
+    body = {number: row for number, row in grid.rows.items() if number > header and row != top}
+    notes = [f"Read as {grid.how}, with the header in row {header}."]
+    if with_units := _units_in(body.get(header + 1, []), headings):
+        headings = with_units
+        del body[header + 1]
+        notes.append(f"Row {header + 1} gives the units.")
+    taken = {heading.index for heading in headings.values()}
+    ignored = [
+        Heading(" ".join(str(text.value if isinstance(text, Formatted) else text).split()), index)
+        for index, text in enumerate(top)
+        if index not in taken and (text or any(_at(row, index) for row in body.values()))
+    ]
+    every = {column.name: headings.get(column.name, Heading(column.name)) for column in columns}
+    rows = [
+        {name: Cell(_at(row, at.index), number, at, source) for name, at in every.items()}
+        for number, row in body.items()
+        if any(_at(row, index) for index in taken)
+    ]
+    # A label such as "10.1" says nothing about how numbers are written.
+    numeric = [column.name for column in columns if column.name in headings and not column.ranked]
+    source.marks = {mark for row in rows for n in numeric if (mark := decimal_mark(row[n].content))}
+    if "," in source.marks:
+        notes.append("Numbers have decimal commas.")
+    renamed = [f"{at} as {name}" for name, at in headings.items() if key(at.text) != key(name)]
+    if renamed:
+        notes.append(f"Took {listed(renamed, 'and')}.")
+    if ignored:
+        source.doubts.append(f"Ignored columns: {_some([str(heading) for heading in ignored])}.")
+    if hidden := [str(number) for number in body if number in grid.hidden_rows]:
+        source.doubts.append(f"Hidden rows were read like the others: {_some(hidden)}.")
+    above = (cell for number, row in grid.rows.items() if number < header for cell in row)
+    title = next((cell for cell in above if cell and isinstance(cell, str)), None)
+    return Sheet(headings, rows, title, ignored, notes, source.doubts)

@@ -1,0 +1,72 @@
+"""Words and units as people type them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+SECONDS = {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "day": 86400}
+
+_TIME_UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "ms": "ms msec millisecond milliseconds",
+        "s": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos",
+        "min": "m mn min mins minute minutes minuten minuto minutos",
+        "h": "h hr hrs hour hours std stunde stunden heure heures hora horas",
+        "day": "d day days tag tage tagen jour jours dia dias",
+    }.items()
+    for spelling in spellings.split()
+}
+_THINGS = (
+    r"(?:parts?|pcs?|pieces?|units?|items?|jobs?|cycles?|ea|places?|slots?|qty|count|"
+    r"stk?|stuck|teile?|platze|anzahl|piezas?|pzas?|unidad(?:es)?|uds?|u|p)"
+)
+_PER = r"\s*(?:/|\b(?:per|pro|je|par|por)\b)\s*"
+_RATES = {"pph": "h", "uph": "h", "jph": "h"}
+_CLOCKS = {"h:m": ("h", "min"), "m:s": ("min", "s"), "h:m:s": ("h", "min", "s")}
+
+
+def plain(text: str) -> str:
+    """In lower case, without accents, with single spaces."""
+    text = text.casefold().replace("_", " ")
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    return " ".join(text.split())
+
+
+def key(text: str) -> str:
+    """What is left of a heading when case, accents, spacing and punctuation do not count."""
+    return re.sub(r"[^\w#]", "", plain(text))
+
+
+def _bare(text: str) -> str:
+    return plain(text).replace(".", "").removeprefix("in ").removeprefix("en ")
+
+
+def time_unit(text: str) -> str | None:
+    """Of "s", "in minutes" or "sec/part"."""
+    return _TIME_UNITS.get(re.sub(f"{_PER}{_THINGS}$", "", _bare(text)))
+
+
+def rate_unit(text: str) -> str | None:
+    """The time unit of "1/h", "parts per minute" or "pph"."""
+    found = re.fullmatch(rf"(?:{_THINGS}|1)?{_PER}(\w+)", _bare(text))
+    return _TIME_UNITS.get(found[1]) if found else _RATES.get(_bare(text))
+
+
+def clock_units(text: str) -> tuple[str, ...] | None:
+    """Of "mm:ss" or "hh:mm:ss"."""
+    return _CLOCKS.get(":".join(part.strip()[:1] for part in _bare(text).split(":")))
+
+
+def is_percent(text: str) -> bool:
+    return _bare(text) in ("%", "pct", "percent", "per cent", "prozent")
+
+
+def is_count(text: str) -> bool:
+    return re.fullmatch(f"{_THINGS}|[-#1]?", _bare(text)) is not None
+
+
+def is_unit(text: str) -> bool:
+    return any(test(text) for test in (time_unit, rate_unit, clock_units, is_percent, is_count))
