@@ -16,7 +16,9 @@ def line_of(case):
     return tl.Line(
         [tl.Station(time=time, holding_cost=cost) for cost in costs],
         control=tl.Control(case["policy"], cards=cards[0] if case["policy"] == "conwip" else cards),
-        demand=tl.Demand(time=tl.Exponential(mean=1 / case["demand"])) if "demand" in case else None,
+        demand=tl.Demand(time=tl.Exponential(mean=1 / case["demand"]))
+        if "demand" in case
+        else None,
     )
 
 

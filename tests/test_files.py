@@ -113,7 +113,9 @@ def test_a_fault_is_reported_with_its_file_and_place(tmp_path, old, new, message
         ("a.json", b'{"stations": [{"time": 1' + b"0" * 400 + b"}]}", "more than 40 digits"),
         ("a.toml", b"\x89PNG\x00\xd8\x00", "not text"),
         ("a.toml", 'name = "Säge über'.encode() + b'\xff"', "at byte 20"),
-        ("a.yaml", b"stations: []", "must end in .toml or .json"),
+        ("a.yaml", b"stations: []", "must end in .toml, .json, .csv, .tsv or .xlsx"),
+        ("a.toml", b"a." * 100_000 + b"a = 1", "nested too deeply"),
+        ("a.json", b'{"a":' * 40 + b"1" + b"}" * 40, "more than 32 levels"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

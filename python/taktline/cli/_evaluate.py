@@ -5,16 +5,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..files._models import load
+from ..files._disk import check_not_input
+from ..files._models import check_answer_name, save
 from ..methods._evaluate import evaluate as evaluate_model
 from ..methods._kinds import KINDS
 from ._output import reporting, show
+from ._reading import FILE_HELP, read_model
 
 _METHODS = ", ".join(dict.fromkeys(name for kind in KINDS.values() for name in kind.methods))
 
 
 def evaluate(
-    file: Annotated[Path, Argument(metavar="FILE", help="A model, in TOML or JSON.")],
+    file: Annotated[Path, Argument(metavar="FILE", help=FILE_HELP)],
     method: Annotated[str, Option(help=f"One of {_METHODS}.")] = "auto",
     precision: Annotated[
         float | None,
@@ -37,6 +39,10 @@ def evaluate(
     horizon: Annotated[
         float | None, Option(help="Simulate shifts of this length, each from an empty start.")
     ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", help="Also write the result to this .xlsx, .csv or .json file."),
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Print throughput, WIP, lead time and the bottleneck, each with its error."""
@@ -53,4 +59,10 @@ def evaluate(
         "horizon": horizon,
     }
     with reporting():
-        show(evaluate_model(load(file), **options), as_json)
+        if output:
+            check_not_input(output, file)
+            check_answer_name(output)
+        result = evaluate_model(read_model(file), **options)
+        show(result, as_json)
+        if output:
+            save(result, output)

@@ -16,9 +16,9 @@ _NEEDS_APOSTROPHE = re.compile(r"\s*[-=+@'\uff0b\uff0d\uff1d\uff20]")
 _CELL = re.compile(r',("(?:[^"]|"")*+"|[^,]*)')
 
 
-def csv_line(cells: Iterable[Cell]) -> bytes:
+def csv_line(cells: Iterable[Cell], separator: str = ",") -> bytes:
     """Always one line: line breaks and other control characters are spelt out."""
-    return ",".join(map(_written, cells)).encode() + b"\n"
+    return separator.join(map(_written, cells)).encode() + b"\n"
 
 
 def csv_cells(line: bytes) -> list[Cell]:

@@ -1,18 +1,24 @@
 """Model files."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import InputError, TaktlineWarning
+from .._tables import Tabulated
 from .._values import is_number
 from .._wording import listed, printable, shown, suggestion
 from ..methods._kinds import KINDS, kind_of
 from ..models._model import Model
-from ._disk import PathLike, as_path, read_bytes, write_atomically
-from ._encodings import decode
-from ._syntax import BY_SUFFIX, Syntax
+from ._disk import PathLike, as_path, naming, read_bytes, write_atomically
+from ._encodings import decode, guessed
+from ._syntax import BY_SUFFIX, JSON, Syntax
+from .sheets._answers import answer_sheets
+from .sheets._line_columns import COLUMNS
+from .sheets._line_reading import line_from
+from .sheets._line_writing import sheet_of
+from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
 
 FORMAT = 1
 STUDY = "study"
@@ -22,43 +28,104 @@ _Built = TypeVar("_Built")
 
 
 def load(path: PathLike) -> Model[Any]:
-    """Reads a model of any kind from a .toml or a .json file."""
-    return read(path, model_from)
+    """Reads a model of any kind from .toml or .json, or a line from .xlsx, .csv or .tsv.
+
+    A TaktlineWarning tells of anything in the file that was ignored or guessed.
+    """
+    model, _, doubts = load_noted(path)
+    _warn(path, doubts)
+    return model
 
 
-def save(model: Model[Any], path: PathLike) -> None:
-    """Writes a model to a .toml or a .json file. An old file is replaced only by a complete one."""
-    write(data_of(model), path)
+def load_explained(path: PathLike) -> tuple[Model[Any], list[str]]:
+    """The model, and sentences on how its file was read. It does not warn."""
+    model, notes, doubts = load_noted(path)
+    return model, [printable(sentence) for sentence in (*notes, *doubts)]
+
+
+def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
+    """The model, sentences on how its file was read, and others on what was ignored or guessed."""
+    file = as_path(path)
+    if file.suffix.lower() not in READ_SUFFIXES:
+        model, doubts = _read(file, model_from, SUFFIXES)
+        return model, [], doubts
+    sheet = read_table(file, COLUMNS)
+    return line_from(sheet, str(file)), sheet.notes, list(dict.fromkeys(sheet.doubts))
+
+
+def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
+    """Writes a model or an answer. An old file is replaced only by a complete one.
+
+    Any model goes to .toml or .json, and a line that a sheet can hold also to .xlsx, .csv or .tsv.
+    A result, a plan or another answer goes to .xlsx, .csv, .tsv or .json.
+    """
+    file = as_path(path)
+    suffix = file.suffix.lower()
+    with naming(file):
+        if isinstance(model, Tabulated):
+            content = _exported(model, file)
+        elif suffix in SUFFIXES and isinstance(model, Model):
+            content = sheet_of(model, file)
+        else:
+            content = _dumped(data_of(model), _syntax_of(file, SUFFIXES))
+    write_atomically(file, content)
+
+
+def check_answer_name(file: Path) -> None:
+    _check_suffix(file, (*SUFFIXES, ".json"))
+
+
+def _exported(answer: Tabulated, file: Path) -> bytes:
+    check_answer_name(file)
+    if file.suffix.lower() == ".json" and hasattr(answer, "to_dict"):
+        return _dumped(answer.to_dict(), JSON)
+    _check_suffix(file, SUFFIXES)
+    return answer_sheets(answer, file.suffix.lower())
 
 
 def read(path: PathLike, build: Callable[[dict[str, Any]], _Built]) -> _Built:
     """What `build` makes of a file's table. Its errors get the name of the file."""
-    file = as_path(path)
-    try:
-        content = read_bytes(file)
-        syntax = _syntax_of(file)
-        text, guessed, sure = decode(content)
-        built = build(syntax.parse(text))
-    except InputError as error:
-        raise type(error)(error.problem, (str(file), *error.place)) from None
-    if not sure:
-        doubt = f"{file} is not UTF-8 and was read as {guessed}; check its accented names"
-        warnings.warn(printable(doubt), TaktlineWarning, stacklevel=3)
+    built, doubts = _read(as_path(path), build)
+    _warn(path, doubts)
     return built
+
+
+def _read(
+    file: Path, build: Callable[[dict[str, Any]], _Built], others: Sequence[str] = ()
+) -> tuple[_Built, list[str]]:
+    with naming(file):
+        content = read_bytes(file)
+        syntax = _syntax_of(file, others)
+        text, encoding, sure = decode(content)
+        return build(syntax.parse(text)), [] if sure else [guessed(encoding)]
+
+
+def _warn(path: PathLike, doubts: list[str]) -> None:
+    if doubts:
+        warnings.warn(printable(f"{path}: {' '.join(doubts)}"), TaktlineWarning, stacklevel=3)
 
 
 def write(data: dict[str, Any], path: PathLike) -> None:
     file = as_path(path)
-    write_atomically(file, _syntax_of(file).dumps({"format": FORMAT} | data).encode())
+    write_atomically(file, _dumped(data, _syntax_of(file)))
+
+
+def _dumped(data: dict[str, Any], syntax: Syntax) -> bytes:
+    return syntax.dumps({"format": FORMAT} | data).encode()
 
 
 def data_of(model: Model[Any]) -> dict[str, Any]:
     return {"kind": kind_of(model).name} | model.model_dump(mode="json", exclude_defaults=True)
 
 
-def _syntax_of(file: Path) -> Syntax:
-    if file.suffix.lower() not in BY_SUFFIX:
-        raise InputError(f"the name must end in {listed(BY_SUFFIX)}, got {shown(file.name)}")
+def _check_suffix(file: Path, suffixes: Sequence[str]) -> None:
+    if file.suffix.lower() not in suffixes:
+        raise InputError(f"the name must end in {listed(suffixes)}, got {shown(file.name)}")
+
+
+def _syntax_of(file: Path, others: Sequence[str] = ()) -> Syntax:
+    """`others` are the suffixes that the caller has dealt with."""
+    _check_suffix(file, (*BY_SUFFIX, *others))
     return BY_SUFFIX[file.suffix.lower()]
 
 

@@ -12,7 +12,9 @@ from ._stations import changed, modes_of, rearranged, repaired
 
 @levers.ceiling.register
 def _(line: FluidLine) -> tuple[float, str]:
-    return min(zip((m.speed * m._availability() for m in line.machines), line._names(), strict=True))
+    return min(
+        zip((m.speed * m._availability() for m in line.machines), line._names(), strict=True)
+    )
 
 
 @levers.cycle_times.register
@@ -23,7 +25,9 @@ def _(line: FluidLine) -> list[float]:
 @levers.with_times.register
 def _(line: FluidLine, factors: Sequence[float]) -> FluidLine:
     pairs = zip(line.machines, factors, strict=True)
-    return line.replace(machines=[each.replace(speed=each.speed / factor) for each, factor in pairs])
+    return line.replace(
+        machines=[each.replace(speed=each.speed / factor) for each, factor in pairs]
+    )
 
 
 @levers.failure_modes.register

@@ -75,5 +75,3 @@ def with_repair(model: Any, station: int, mode: int, factor: float) -> Any:
 def in_order(model: Any, order: Sequence[int]) -> Any:
     """With the stations in this order under their present names. The buffers stay in place."""
     refuse(model, "order of machines")
-
-

@@ -24,5 +24,3 @@ def rearranged(stations: Sequence[Any], names: Sequence[str], order: Sequence[in
     if list(order) == sorted(order):
         return list(stations)
     return [stations[j].replace(name=names[j]) for j in order]
-
-

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from fractions import Fraction
@@ -85,6 +86,12 @@ class Cell:
     row: int
     heading: Heading
     source: Source
+    whole_row: Sequence[object] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """All the text in its row, that of ignored columns included."""
+        return [value for value in self.whole_row if isinstance(value, str)]
 
     def error(self, problem: str) -> InputError:
         return InputError(
@@ -93,6 +100,7 @@ class Cell:
 
     def broken(self, rule: str) -> InputError:
         got = "an empty cell" if self.content == "" else shown(self.text())
+        got = "no such column" if self.heading.index is None else got
         return self.error(f"must be {rule}, got {got}")
 
     @property

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 from ..._errors import InputError
 from ..._wording import listed, shown
@@ -11,7 +12,7 @@ from .._disk import PathLike, as_path, naming, read_bytes
 from ._cells import Cell, Heading, Source, decimal_mark
 from ._delimited import read_delimited
 from ._grid import MOST_COLUMNS, Formatted, Grid, letter
-from ._units import is_count, is_unit, key, plain
+from ._units import is_count, is_unit, key, plain, rate_unit
 from ._workbook import read_workbook
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -29,12 +30,14 @@ class Column:
     """A wanted column, headed by its `name` or a synonym in any case and spacing, and a unit.
 
     Two headings for one column are refused, unless it is `ranked`: then the earlier synonym wins.
+    `fallbacks` are vaguer headings, in order, that count only where there is no better one.
     """
 
     name: str
     synonyms: Sequence[str] = ()
     required: bool = False
     ranked: bool = False
+    fallbacks: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -61,9 +64,14 @@ class Sheet:
 def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
     """Reads the table in a CSV, TSV or XLSX file. Errors name the file."""
     file = as_path(path)
-    finder = _Finder(columns)
     with naming(file):
         content = read_bytes(file)
+    return table_in(content, file, columns)
+
+
+def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
+    finder = _Finder(columns)
+    with naming(file):
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an old .xls workbook or has a password; save it as plain .xlsx")
         if content.startswith(b"PK\x03\x04"):
@@ -85,7 +93,7 @@ class _Finder:
         self._columns = columns
         self._known: dict[str, tuple[Column, int]] = {}
         for column in columns:
-            for rank, word in enumerate((column.name, *column.synonyms)):
+            for rank, word in enumerate((column.name, *column.synonyms, *column.fallbacks)):
                 self._known.setdefault(key(word), (column, rank))
 
     def _match(self, text: object) -> tuple[Column, int, str] | None:
@@ -94,7 +102,7 @@ class _Finder:
             return None
         text = plain(text)
         if "%" not in text and key(text) in self._known:
-            return *self._known[key(text)], ""
+            return *self._known[key(text)], text if rate_unit(text) else ""
         # Brackets hold a unit, or another name for the same thing: "Cycle time (CT) [s]".
         inside = [part.strip() for part in _BRACKETS.findall(text)]
         text = _BRACKETS.sub(" ", text).strip(" *:")
@@ -145,7 +153,8 @@ class _Finder:
         for (column, rank, unit), index in sorted(matches, key=lambda item: item[0][1]):
             heading = Heading(" ".join(str(row[index]).split()), index, unit)
             first = headings.setdefault(column.name, heading)
-            outranked = ranks.setdefault(column.name, rank) < rank and column.ranked
+            yields = column.ranked or rank > len(column.synonyms)
+            outranked = ranks.setdefault(column.name, rank) < rank and yields
             if first is not heading and not outranked:
                 problem = f"columns {first} and {heading} both give {column.name}; keep one"
                 raise InputError(problem, (f"row {header}",))
@@ -213,7 +222,7 @@ def _sheet(
     ]
     every = {column.name: headings.get(column.name, Heading(column.name)) for column in columns}
     rows = [
-        {name: Cell(_at(row, at.index), number, at, source) for name, at in every.items()}
+        {name: Cell(_at(row, at.index), number, at, source, row) for name, at in every.items()}
         for number, row in body.items()
         if any(_at(row, index) for index in taken)
     ]
@@ -227,6 +236,11 @@ def _sheet(
         notes.append(f"Took {listed(renamed, 'and')}.")
     if ignored:
         source.doubts.append(f"Ignored columns: {_some([str(heading) for heading in ignored])}.")
+    short = [
+        number for number, row in body.items() if len(row) < max(filter(None, taken), default=0)
+    ]
+    if short := [n for n in short if len(body[n]) > 1]:
+        source.doubts.append(f"Rows that end early, as if cut off: {_some([*map(str, short)])}.")
     if hidden := [str(number) for number in body if number in grid.hidden_rows]:
         source.doubts.append(f"Hidden rows were read like the others: {_some(hidden)}.")
     above = (cell for number, row in grid.rows.items() if number < header for cell in row)

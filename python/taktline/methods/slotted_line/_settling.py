@@ -32,7 +32,15 @@ def settle(sweep: Callable[[Array], Sweep], start: Array, job: Job) -> Iteration
 
     def run(unknowns: Array, most: int, depth: int, patience: float = math.inf) -> float:
         most = min(most, MOST_SWEEPS - count)
-        return iterate(watched, unknowns, job, tolerance=TOLERANCE, most_sweeps=most, depth=depth, patience=patience).gap
+        return iterate(
+            watched,
+            unknowns,
+            job,
+            tolerance=TOLERANCE,
+            most_sweeps=most,
+            depth=depth,
+            patience=patience,
+        ).gap
 
     def unfinished() -> bool:
         return gap > TOLERANCE and count < MOST_SWEEPS

@@ -96,7 +96,9 @@ def completion_scv(station: Station, horizon: float = math.inf) -> float:
     for failure in station.failures:
         up, down = failure.mttf, failure.mttr
         length = down.mean * (1 + down.scv) / 2
-        variance += work / up.mean * down.mean**2 * (up.scv + down.scv) / math.hypot(1, length / horizon)
+        variance += (
+            work / up.mean * down.mean**2 * (up.scv + down.scv) / math.hypot(1, length / horizon)
+        )
     return scv * (1 - station.rework) + station.rework + variance / completion_mean(station) ** 2
 
 

@@ -74,7 +74,9 @@ def result_of(
         """The weight that all places share has the error of the WIP, which is smaller."""
         value, common = float((weights * means).sum()), float(weights.min())
         own = weights - common
-        errors = [scaled(waiting(x), w).error for x, w in zip(means[own > 0], own[own > 0], strict=True)]
+        errors = [
+            scaled(waiting(x), w).error for x, w in zip(means[own > 0], own[own > 0], strict=True)
+        ]
         if common:
             errors.append(scaled(Estimate(1.0, doubts.wip), common * means.sum()).error)
         known = [error for error in errors if error is not None]

@@ -1,0 +1,95 @@
+"""The columns of a sheet of stations, with their headings in English, German, French and Spanish."""
+
+from ._table import Column
+
+
+def _column(name: str, synonyms: str, fallbacks: str = "", *, ranked: bool = False) -> Column:
+    spare = fallbacks.split(",") if fallbacks else []
+    return Column(name, synonyms.split(","), ranked=ranked, fallbacks=spare)
+
+
+COLUMNS = (
+    _column(
+        "name",
+        "station name, machine name, station, workstation, machine, work center, work centre,"
+        "operation, operation name, process, process name, process step, equipment, resource,"
+        "stage, arbeitsplatz, maschine, anlage, arbeitsgang, bezeichnung, nom, poste,"
+        "poste de travail, nombre, estación, máquina, puesto, operación, step, station id,"
+        "machine id, op, id",
+        ranked=True,
+    ),
+    _column(
+        "cycle_time",
+        "ct, cycle, mean cycle time, avg cycle time, average cycle time, cycle time mean,"
+        "cycle time per part, machine cycle time, process time, processing time, proc time,"
+        "mean process time, mean processing time, operation time, service time, time per part,"
+        "zykluszeit, bearbeitungszeit, prozesszeit, temps de cycle, temps cycle, tc,"
+        "tiempo de ciclo, tiempo ciclo",
+        "taktzeit, time, mean time, mean, duration, takt time, takt",
+    ),
+    _column(
+        "rate",
+        "production rate, processing rate, process rate, run rate, service rate, ausbringung,"
+        "leistung, cadence, cadencia",
+        "speed, output rate, throughput, output, parts, pieces, pcs, units, uph, pph, jph",
+    ),
+    _column(
+        "scv",
+        "cv2, cv squared, squared cv, c2, squared coefficient of variation, cycle time scv",
+    ),
+    _column(
+        "cv",
+        "coefficient of variation, coeff of variation, cov, cycle time cv, variationskoeffizient,"
+        "coefficient de variation, coeficiente de variación",
+    ),
+    _column(
+        "sd",
+        "standard deviation, std, std dev, st dev, std deviation, sigma, cycle time sd, ct sd,"
+        "cycle time std, cycle time std dev, cycle time standard deviation, standardabweichung,"
+        "stdabw, écart type, desviación estándar, desviación típica",
+    ),
+    _column("distribution", "dist, verteilung, loi, distribución"),
+    _column(
+        "servers",
+        "machines, parallel machines, parallel servers, number of machines, number of servers,"
+        "no of machines, no machines, num machines, n machines, # machines, # of machines,"
+        "# servers, machine count, machines in parallel, maschinen, anzahl maschinen,"
+        "nombre de machines, nb machines, máquinas, número de máquinas",
+        "parallel, server, qty, quantity, count, anzahl",
+    ),
+    _column("mttf", "mean time to failure, time to failure, mean uptime"),
+    _column(
+        "mtbf",
+        "mean time between failures, mean time between failure, time between failures,"
+        "mittlerer ausfallabstand, temps moyen entre pannes, tiempo medio entre fallos",
+    ),
+    _column(
+        "availability",
+        "avail, technical availability, verfügbarkeit, verfuegbarkeit, disponibilité,"
+        "disponibilidad",
+        "uptime",
+    ),
+    _column(
+        "mttr",
+        "mean time to repair, time to repair, repair time, mean repair time, mean downtime, mdt,"
+        "reparaturzeit, stördauer, temps de réparation, tiempo de reparación",
+    ),
+    _column("failure", "failure mode, failure name, störung, panne, avería", ranked=True),
+    _column("clock", "failure clock"),
+    _column(
+        "scrap",
+        "scrap rate, scrap share, scrap fraction, reject, rejects, reject rate, defect rate,"
+        "ausschuss, ausschussquote, rebut, rebuts, taux de rebut, desecho, rechazo, merma",
+    ),
+    _column("yield", "ausbeute, gutanteil"),
+    _column("rework", "rework rate, nacharbeit, retouche, retrabajo"),
+    _column("holding_cost", "lagerkosten"),
+    _column(
+        "buffer",
+        "buffers, buffer after, buffer after it, buffer after station, buffer size, buffer places,"
+        "buffer capacity, buffer slots, buffer space, output buffer, downstream buffer, puffer,"
+        "puffer danach, puffergröße, pufferplätze, tampon, stock tampon, pulmón, búfer",
+    ),
+    _column("time_unit", "zeiteinheit", "unit, einheit"),
+    _column("line_name", "linienname", ranked=True),
+)
