@@ -107,8 +107,10 @@ def test_a_workbook_is_read_as_it_is_shown(tmp_path):
     path = book(tmp_path, [["Read me"]], rows, formats={"B3": '0" s"', "G3": "0%"}, merge="A1:H1")
     with pytest.raises(tl.InputError, match=r'row 4, column "Servers" \(D\): the formula has no'):
         tl.load(path)
+    with pytest.raises(tl.InputError, match="the formula has no saved value"):
+        tl.load(patched(path, rb"<v ?/>|<v></v>", b"<v>0</v>"))
     with pytest.warns(tl.TaktlineWarning, match="Ignored worksheets"):
-        assert tl.load(patched(path, rb"<v ?/>|<v></v>", b"<v>2</v>")) == LINE
+        assert tl.load(patched(path, b"<v>0</v>", b"<v>2</v>")) == LINE
     with pytest.raises(tl.InputError, match="ambiguous: worksheets"):
         tl.load(book(tmp_path, rows, rows))
 

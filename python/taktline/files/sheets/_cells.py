@@ -235,7 +235,12 @@ class Cell:
     def _check_decimal(self, digits: str, mark: str) -> None:
         """Refuses "1,234" unless the rest of the table shows that the mark is its decimal one."""
         marks, separator = self.source.marks, self.source.separator
-        if marks == {mark} or (not marks and mark == "." and separator != ";"):
+        if marks == {mark}:
+            return
+        if not marks and mark == "." and separator != ";":
+            if separator != ",":
+                doubt = f"A point in column {self.heading} was taken for decimals, not thousands."
+                self.source.doubts.append(doubt)
             return
         raise self.error(
             f"{shown(digits)} is ambiguous: {shown(mark)} may mark decimals or thousands; "

@@ -1,4 +1,4 @@
-"""The columns of a sheet of stations, with their headings in English, German, French and Spanish."""
+"""The columns of a sheet of stations, with headings in English, German, French and Spanish."""
 
 from ._table import Column
 

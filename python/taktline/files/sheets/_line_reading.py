@@ -133,9 +133,13 @@ def _share(cell: Cell, *, near_one: bool = False) -> float:
     share = cell.share()
     if not 0 <= share <= 1:
         raise cell.broken("from 0 to 1, or from 0% to 100% with the sign in the cell or heading")
-    if near_one and share <= 0.01 and _units.is_percent(cell.heading.unit):
-        if not cell.says_percent:
-            raise cell.error(f"{cell.text()} is ambiguous under a heading in percent; add a % sign")
+    if (
+        near_one
+        and 0 < share <= 0.01
+        and not cell.says_percent
+        and _units.is_percent(cell.heading.unit)
+    ):
+        raise cell.error(f"{cell.text()} is ambiguous under a heading in percent; add a % sign")
     return share
 
 

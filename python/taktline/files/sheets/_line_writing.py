@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ..._distributions import Constant, Exponential, Fit
+from ..._distributions import Constant, Exponential
+from ..._distributions._phase_type import Fit
 from ..._errors import InputError
 from ..._record import labelled
 from ..._wording import listed, shown

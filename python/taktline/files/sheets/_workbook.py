@@ -57,6 +57,8 @@ class _Survey:
         self.rows = self.columns = self.others = 0
         self.hidden: set[int] = set()
         self.uncomputed: set[tuple[int, int]] = set()
+        self.zeros: set[tuple[int, int]] = set()  # formulas whose saved value is 0
+        self.stale = False
         self.merged: list[str] = []
         self._depth = self._row = self._column = 0
         self._tag = self._type = ""
@@ -85,9 +87,13 @@ class _Survey:
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden.add(self._row)
-        elif tag == "f" and self._type != "str":  # which marks a saved text, even an empty one
+        elif tag == "f" and self._row:
             self.uncomputed.add((self._row, self._column))
             self._grow()
+        elif tag == "v" and self._type == "str":  # a saved text, which may be empty
+            self.uncomputed.discard((self._row, self._column))
+        elif tag == "calcPr":
+            self.stale = attributes.get("fullCalcOnLoad") in ("1", "true")
         elif tag == "mergeCell":
             self.merged.append(attributes["ref"])
         if tag not in _CELL_ELEMENTS:
@@ -97,8 +103,10 @@ class _Survey:
         self._depth -= 1
         self._tag = ""
 
-    def _text(self, _: str) -> None:
+    def _text(self, text: str) -> None:
         if self._row and self._tag in ("v", "t"):
+            if text == "0" and (self._row, self._column) in self.uncomputed:
+                self.zeros.add((self._row, self._column))
             self.uncomputed.discard((self._row, self._column))
             self._grow()
 
@@ -130,7 +138,11 @@ def _surveys(content: bytes) -> dict[str, _Survey]:
                     raise InputError(
                         f"must have at most {_MOST_OTHER_ELEMENTS:,} styles and other entries"
                     )
-        return surveys
+    # Some libraries save 0 for every formula, and ask for the workbook to be computed on opening.
+    if any(survey.stale for survey in surveys.values()):
+        for survey in surveys.values():
+            survey.uncomputed |= survey.zeros
+    return surveys
 
 
 def _value(cell: Any) -> object:
