@@ -41,6 +41,9 @@ MESSY = {
     "pack\t0:00:37.5\t1\t\tn/a\tn/a\t\t\nTotal\t=SUM(B2:B4)\nMeasured in May\n",
     "units below": "Poste;Temps de cycle;scv;Machines;MTTF;MTTR;Rebut;Tampon\n"
     ";s;-;;min;mm:ss;%;pcs\nSäge;45;0,250;1;95;5:00;5;4\nweld;90;;2;0;0;;inf\npack;37,500;1;1;;;;0",
+    "extras": "name,CT (s),Takt time,Output,scv,servers,MTTF [s],mttr,scrap,buffer\n"
+    ",sec,s,,,,,s,,\nSäge\0,45,60,900,0.25,1,5700,300,0.05,4\nweld,90,60,900,,2,,,,inf\n"
+    "pack,37.5,60,900,1,1,,,,\n",
     "rates": "Machine,Rate (parts/s),Cycle time [s],scv,servers,MTTF_min,MTTR_min,scrap,buffer\n"
     'Säge,80/h,,0.25,1,95,5,5%,4\n"weld" ,40 per hour,90,,2,,,,inf\npack,1.6/min,,1,1,,,,\n'
     ",,,,,,,,\n",
@@ -94,6 +97,13 @@ def test_a_messy_sheet_gives_the_same_line(tmp_path, style):
 def test_what_was_ignored_or_guessed_is_said(tmp_path):
     with pytest.warns(tl.TaktlineWarning, match=r'cp1252.*columns: "Nr" \(A\).*row 9.*totals'):
         assert tl.load(written(tmp_path, MESSY["german"], encoding="cp1252")) == LINE
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Пила", "cp1251"), ("溶接ロボット", "cp932")])
+def test_a_code_page_is_told_from_one_name(tmp_path, name, encoding):
+    path = written(tmp_path, f"name,time\n{name},1\n", encoding=encoding)
+    with pytest.warns(tl.TaktlineWarning, match="not UTF-8"):
+        assert tl.load(path).stations[0].name == name
 
 
 def test_a_workbook_is_read_as_it_is_shown(tmp_path):

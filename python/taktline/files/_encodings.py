@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from .._errors import InputError
 
@@ -20,7 +21,7 @@ _CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb180
 def decode(content: bytes) -> tuple[str, str, bool]:
     """The text with plain line ends, the name of the encoding, and whether that is certain."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content:
+    if encoding is None and content.count(0) > len(content) / 8:
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     guess = None
     try:
@@ -49,6 +50,15 @@ def _code_page(content: bytes) -> str | None:
     # A few accented letters among plain ones prove nothing, and the Western page is the commonest.
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
         return _WESTERN
+    # Too few words for statistics can still be told by their letter case.
+    words = re.findall(rb"[\x80-\xff]+[A-Za-z]?", content)
+    if all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words):
+        return "cp1251"
     unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())
     best = from_bytes(unusual, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+    if best:
+        return best.encoding
+    with suppress(UnicodeDecodeError):
+        content.decode("gb2312")  # strict enough that other text seldom passes
+        return "gb18030"
+    return None

@@ -160,6 +160,8 @@ class Cell:
                 return Duration(Fraction(seconds), "s")
         amount, unit = self._quantity("a time, such as 45, 45 s or 00:01:30")
         unit = unit or self.heading.unit
+        if amount == 0 and _units.clock_units(unit):
+            return Duration(amount, "s")
         return Duration(amount, self._time_unit(unit) if unit else None)
 
     def period(self) -> Duration:

@@ -17,7 +17,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 def read_delimited(content: bytes, score: Callable[[Sequence[object]], int], reach: int) -> Grid:
     """The separator is the one that gives the best header, by `score`, in the first rows."""
     text, encoding, sure = decode(content)
-    text = text.rstrip("\x1a")  # the end-of-file mark of old exports
+    text = text.rstrip("\x1a").replace("\0", "")  # the end mark and padding of old exports
     if not text.strip():
         raise InputError("the file is empty")
     check_size(text.count("\n"), 0, 0)

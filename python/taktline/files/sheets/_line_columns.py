@@ -3,9 +3,13 @@
 from ._table import Column
 
 
-def _column(name: str, synonyms: str, fallbacks: str = "", *, ranked: bool = False) -> Column:
-    spare = fallbacks.split(",") if fallbacks else []
-    return Column(name, synonyms.split(","), ranked=ranked, fallbacks=spare)
+def _column(
+    name: str, synonyms: str, fallbacks: str = "", *, ranked: bool = False, alternative: str = ""
+) -> Column:
+    vague = fallbacks.split(",") if fallbacks else []
+    return Column(
+        name, synonyms.split(","), ranked=ranked, fallbacks=vague, alternative=alternative
+    )
 
 
 COLUMNS = (
@@ -26,12 +30,14 @@ COLUMNS = (
         "zykluszeit, bearbeitungszeit, prozesszeit, temps de cycle, temps cycle, tc,"
         "tiempo de ciclo, tiempo ciclo",
         "taktzeit, time, mean time, mean, duration, takt time, takt",
+        alternative="rate",
     ),
     _column(
         "rate",
         "production rate, processing rate, process rate, run rate, service rate, ausbringung,"
         "leistung, cadence, cadencia",
         "speed, output rate, throughput, output, parts, pieces, pcs, units, uph, pph, jph",
+        alternative="cycle_time",
     ),
     _column(
         "scv",

@@ -44,6 +44,9 @@ def line_from(sheet: Sheet, file: str) -> Line:
         sheet.doubts.append(f"Ignored the buffer in row {last.row}, after the last station.")
     units = f"times are in {unit}" if unit else "all times are taken to be in one unit"
     sheet.notes.append(f"Found {counted(len(stations), 'station')}; {units}.")
+    servers = sheet.headings.get("servers")
+    if servers and _units.key(servers.text) in ("qty", "quantity", "count", "anzahl"):
+        sheet.doubts.append(f"Column {servers} was taken to count parallel machines.")
     if "mtbf" in sheet.headings:
         sheet.notes.append("MTBF is taken as the working time between failures, without repairs.")
     if any(station.servers > 1 for station in stations):

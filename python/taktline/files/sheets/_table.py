@@ -12,7 +12,7 @@ from .._disk import PathLike, as_path, naming, read_bytes
 from ._cells import Cell, Heading, Source, decimal_mark
 from ._delimited import read_delimited
 from ._grid import MOST_COLUMNS, Formatted, Grid, letter
-from ._units import is_count, is_unit, key, plain, rate_unit
+from ._units import is_count, is_unit, key, plain, rate_unit, time_unit
 from ._workbook import read_workbook
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -30,7 +30,8 @@ class Column:
     """A wanted column, headed by its `name` or a synonym in any case and spacing, and a unit.
 
     Two headings for one column are refused, unless it is `ranked`: then the earlier synonym wins.
-    `fallbacks` are vaguer headings, in order, that count only where there is no better one.
+    `fallbacks` are vaguer headings, in order, that count only where there is no better one,
+    and where the sheet lacks the `alternative` column.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Column:
     required: bool = False
     ranked: bool = False
     fallbacks: Sequence[str] = ()
+    alternative: str = ""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,10 @@ class _Finder:
             if first is not heading and not outranked:
                 problem = f"columns {first} and {heading} both give {column.name}; keep one"
                 raise InputError(problem, (f"row {header}",))
+        vague = {c.name for c in self._columns if ranks.get(c.name, 0) > len(c.synonyms)}
+        for column in reversed(self._columns):
+            if column.name in vague and column.alternative in headings:
+                del headings[column.name]
         for column in self._columns:
             if column.required and column.name not in headings:
                 got = _some([shown(text) for text in row if text and isinstance(text, str)])
@@ -198,10 +204,16 @@ def _units_in(row: list[object], headings: dict[str, Heading]) -> dict[str, Head
     }
     if not all(map(is_unit, units.values())) or all(map(is_count, units.values())):
         return None
-    return {
-        name: Heading(old.text, old.index, f"{old.unit} {units.get(name, '').strip('-')}".strip())
-        for name, old in headings.items()
-    }
+    return {name: _with_unit(old, units.get(name, "")) for name, old in headings.items()}
+
+
+def _with_unit(heading: Heading, unit: str) -> Heading:
+    """Two units that differ are both kept, so that no cell can be read with either."""
+    if is_count(unit) or (time_unit(unit) or plain(unit)) == (
+        time_unit(heading.unit) or heading.unit
+    ):
+        return heading
+    return Heading(heading.text, heading.index, f"{heading.unit} {unit}".strip())
 
 
 def _sheet(

@@ -4,7 +4,13 @@ import re
 import unicodedata
 from fractions import Fraction
 
-SECONDS = {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "day": 86400}
+SECONDS: dict[str, Fraction | int] = {
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "min": 60,
+    "h": 3600,
+    "day": 86400,
+}
 
 _TIME_UNITS = {
     spelling: unit
