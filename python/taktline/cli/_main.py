@@ -13,6 +13,7 @@ from ._evaluate import evaluate
 from ._init import init
 from ._lean import lean_buffers
 from ._release import release
+from ._report import report
 from ._study import study
 from ._sweep import sweep
 
@@ -24,6 +25,7 @@ app = typer.Typer(
 )
 app.command()(evaluate)
 app.command()(init)
+app.command()(report)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)
