@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from contextlib import suppress
 
 from .._errors import InputError
 
@@ -56,9 +55,4 @@ def _code_page(content: bytes) -> str | None:
         return "cp1251"
     unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())
     best = from_bytes(unusual, cp_isolation=_CODE_PAGES).best()
-    if best:
-        return best.encoding
-    with suppress(UnicodeDecodeError):
-        content.decode("gb2312")  # strict enough that other text seldom passes
-        return "gb18030"
-    return None
+    return best.encoding if best else None
