@@ -16,7 +16,7 @@ from ._line_columns import COLUMNS
 from ._line_reading import DISTRIBUTIONS, line_from
 from ._table import table_in
 from ._units import SECONDS, time_unit
-from ._writing import delimited, workbook
+from ._writing import Rows, delimited, workbook
 
 _ALWAYS = ("name", "cycle_time", "scv", "servers", "mttf", "mttr", "buffer")
 _TIMES = ("cycle_time", "mttf", "mttr")
@@ -43,7 +43,7 @@ def sheet_of(model: Model[Any], file: Path) -> bytes:
     used = {name for record in records for name, value in record.items() if value is not None}
     columns = [column.name for column in COLUMNS if column.name in used.union(_ALWAYS)]
     header = [f"{name} ({unit})" if unit and name in _TIMES else name for name in columns]
-    rows = [header, *([_typed(record.get(name)) for name in columns] for record in records)]
+    rows: Rows = [header, *([_typed(record.get(name)) for name in columns] for record in records)]
     suffix = file.suffix.lower()
     content = workbook({"Line": rows}) if suffix == ".xlsx" else delimited(rows, suffix)
     _check_read_back(model, content, file)
