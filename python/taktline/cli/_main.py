@@ -10,6 +10,7 @@ from .. import __version__
 from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
+from ._fit import fit
 from ._lean import lean_buffers
 from ._release import release
 from ._study import study
@@ -22,6 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(fit)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)
