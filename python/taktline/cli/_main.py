@@ -11,6 +11,7 @@ from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
 from ._fit import fit
+from ._init import init
 from ._lean import lean_buffers
 from ._release import release
 from ._study import study
@@ -24,6 +25,7 @@ app = typer.Typer(
 )
 app.command()(evaluate)
 app.command()(fit)
+app.command()(init)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)
