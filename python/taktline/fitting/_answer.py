@@ -1,0 +1,226 @@
+"""What a log says about its machines, and how that goes into a model."""
+
+import warnings
+from dataclasses import asdict, dataclass
+from typing import Any, TypeVar
+
+from .._distributions import Distribution
+from .._errors import InputError, TaktlineWarning
+from .._results._result import FORMAT
+from .._tables import Table, Tabulated
+from .._wording import counted, listed, printable, shown
+from ..files.sheets._units import SECONDS, time_unit
+from ..models._fluid_line import FluidLine
+from ..models._line import Line
+from ..models._model import Model
+from ..models._station import Clock, Failure
+from ._stops import RowProblem
+from ._times import TimeFit
+
+_MOST_PRINTED = 40
+_MOST_NAMED = 8
+
+_Model = TypeVar("_Model", bound=Model[Any])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModeFit:
+    """The times to failure and to repair for one cause of stops."""
+
+    cause: str | None
+    mttf: TimeFit
+    mttr: TimeFit
+
+
+@dataclass(frozen=True, kw_only=True)
+class MachineFit:
+    """A log of stops gives `modes` and `availability`, and cycle times give `time`."""
+
+    name: str | None
+    modes: tuple[ModeFit, ...] = ()
+    availability: float | None = None
+    time: TimeFit | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogFit(Tabulated):
+    """The answer of `fit_log`.
+
+    Attributes:
+        machines: In the order in which the file first names them.
+        time_unit: Of all times here. None for cycle times that came without one.
+        clock: The one that the times to failure refer to. None for cycle times.
+        problems: The rows that could not be taken as they stand.
+        notes: How the file was read, and what counts as uptime.
+        warnings: Every doubt about the answer.
+    """
+
+    machines: tuple[MachineFit, ...]
+    time_unit: str | None
+    clock: Clock | None = None
+    problems: tuple[RowProblem, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def apply_to(self, model: _Model) -> _Model:
+        """A copy of a `Line` or `FluidLine` with these failures or cycle times, in its time unit.
+
+        Machines are matched by name, in any letter case. Their old failures or times are replaced,
+        and those without a match stay as they are, with a warning.
+        """
+        if not isinstance(model, Line | FluidLine):
+            got = type(model).__name__ if isinstance(model, Model) else shown(model)
+            raise InputError(f"model must be a Line or a FluidLine to take fitted times, got {got}")
+        factor = self._factor(model.time_unit)
+        key = "stations" if isinstance(model, Line) else "machines"
+        stations = list(getattr(model, key))
+        for index, machine in self._matches([station.name for station in stations]).items():
+            changes: dict[str, Any]
+            if machine.time is None:
+                changes = {"failures": [self._failure(mode, factor) for mode in machine.modes]}
+            elif isinstance(model, Line):
+                changes = {"time": _converted(machine.time, factor)}
+            else:
+                changes = {"speed": 1 / _converted(machine.time, factor).mean}
+            stations[index] = stations[index].replace(**changes)
+        changed: Any = model.replace(**{key: stations})
+        return changed  # type: ignore[no-any-return]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The answer as plain data for JSON."""
+        machines = [
+            {
+                "name": machine.name,
+                "availability": machine.availability,
+                "time": machine.time and machine.time.to_dict(),
+                "modes": [
+                    {"cause": mode.cause, "mttf": mode.mttf.to_dict(), "mttr": mode.mttr.to_dict()}
+                    for mode in machine.modes
+                ],
+            }
+            for machine in self.machines
+        ]
+        return {
+            "format": FORMAT,
+            "time_unit": self.time_unit,
+            "clock": self.clock,
+            "machines": machines,
+            "problems": [asdict(problem) for problem in self.problems],
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    def _factor(self, unit: str | None) -> float:
+        if self.time_unit is None:
+            if unit is None:
+                return 1.0
+            raise InputError(
+                f"the model is in {shown(unit)} and the cycle times have no unit; give --unit"
+            )
+        if unit is None or (known := time_unit(unit)) is None:
+            raise InputError(
+                'the model\'s time_unit must be "s", "min", "h" or "day" to take times in '
+                f"{self.time_unit}, got {shown(unit) if unit else 'none'}"
+            )
+        return float(SECONDS[self.time_unit] / SECONDS[known])
+
+    def _failure(self, mode: ModeFit, factor: float) -> Failure:
+        mttf, mttr = _converted(mode.mttf, factor), _converted(mode.mttr, factor)
+        return Failure(mttf=mttf, mttr=mttr, clock=self.clock or "time", name=mode.cause)
+
+    def _matches(self, names: list[str]) -> dict[int, MachineFit]:
+        if self.machines[0].name is None:
+            if len(names) > 1:
+                raise InputError("the log names no machine; give --machine with a station's name")
+            return {0: self.machines[0]}
+        places: dict[str, list[int]] = {}
+        for index, name in enumerate(names):
+            places.setdefault(folded(name), []).append(index)
+        matches, strangers = {}, []
+        for machine in self.machines:
+            found = places.get(folded(machine.name or ""), [])
+            if len(found) > 1:
+                twins = some([names[index] for index in found])
+                raise InputError(f"the model's {twins} are one name to a log; rename one")
+            if found:
+                matches[found[0]] = machine
+            else:
+                strangers.append(machine.name or "")
+        if not matches:
+            raise InputError(
+                f"no machine of the log is in the model: the log has {some(strangers)}, "
+                f"and the model {some(names)}"
+            )
+        if strangers:
+            warn(f"in the log but not in the model, and so left out: {some(strangers)}")
+        if unchanged := [name for index, name in enumerate(names) if index not in matches]:
+            warn(f"in the model but not in the log, and so unchanged: {some(unchanged)}")
+        return matches
+
+    def _title(self) -> str:
+        subject = "Failure modes" if self.clock else "Cycle times"
+        return f"{subject}, in {self.time_unit}" if self.time_unit else subject
+
+    def _tables(self) -> list[Table]:
+        columns = ["n", "mean", "95% interval", "scv", "distribution", "KS test"]
+        if self.clock:
+            modes = [
+                [machine.name or "", mode.cause or "", label, *_cells(times)]
+                for machine in self.machines
+                for mode in machine.modes
+                for label, times in (("MTTF", mode.mttf), ("MTTR", mode.mttr))
+            ]
+            shares = [[each.name or "", f"{each.availability:.2%}"] for each in self.machines]
+            tables = [
+                Table(["machine", "cause", "", *columns], modes),
+                Table(["machine", "availability"], shares),
+            ]
+        else:
+            rows = [[each.name or "", *_cells(each.time)] for each in self.machines if each.time]
+            tables = [Table(["machine", *columns], rows)]
+        if self.problems:
+            rows = [[str(p.row), p.machine or "", p.text] for p in self.problems[:_MOST_PRINTED]]
+            if (more := len(self.problems) - _MOST_PRINTED) > 0:
+                rows.append(["", "", f"and {counted(more, 'other')}, which --json lists"])
+            tables.append(Table(["row", "machine", "problem"], rows))
+        return tables
+
+    def _notes(self) -> list[str]:
+        return [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+
+
+def folded(name: str) -> str:
+    """What is left of a name when letter case and spacing do not count."""
+    return " ".join(name.casefold().split())
+
+
+def some(names: list[str]) -> str:
+    more = [counted(len(names) - _MOST_NAMED, "other")] if len(names) > _MOST_NAMED else []
+    return listed([*map(shown, names[:_MOST_NAMED]), *more], "and")
+
+
+def warn(doubt: str) -> None:
+    warnings.warn(printable(doubt), TaktlineWarning, stacklevel=4)
+
+
+def _converted(times: TimeFit, factor: float) -> Distribution:
+    return times.distribution._scaled(factor)
+
+
+def _figure(value: float) -> str:
+    return f"{value:.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}"
+
+
+def _cells(times: TimeFit) -> list[str]:
+    test = "not tested"
+    if times.tested:
+        other = "" if times.tested == times.family else f" for {times.tested}"
+        test = f"D {times.distance:.3f}, p {times.p_value:.3f}{other}"
+    return [
+        str(times.count),
+        _figure(times.distribution.mean),
+        " to ".join(map(_figure, times.interval or ())),
+        f"{times.distribution.scv:.3g}",
+        times.family,
+        test,
+    ]
