@@ -204,7 +204,9 @@ def warn(doubt: str) -> None:
 
 
 def _converted(times: TimeFit, factor: float) -> Distribution:
-    return times.distribution._scaled(factor)
+    """Without the tail of digits that a product of floats would leave in a model file."""
+    scaled = times.distribution._scaled(factor)
+    return scaled.replace(**{key: float(f"{value:.12g}") for key, value in scaled})
 
 
 def _figure(value: float) -> str:

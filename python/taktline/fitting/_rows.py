@@ -193,7 +193,9 @@ class Log:
 
     def _duration(self, cell: Cell) -> Duration:
         duration = cell.duration()
-        return replace(duration, unit=duration.unit or time_unit(cell.heading.text) or self._unit)
+        # "Minutes" is a heading and a unit, and "cycle time (s)" passes for "cycle times".
+        last_word = "".join(re.findall(r"[^\W_]+", cell.heading.text)[-1:])
+        return replace(duration, unit=duration.unit or time_unit(last_word) or self._unit)
 
     def _machine_in(self, row: Row) -> str | None:
         if "machine" not in row:
