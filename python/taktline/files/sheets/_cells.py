@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from fractions import Fraction
@@ -85,6 +86,12 @@ class Cell:
     row: int
     heading: Heading
     source: Source
+    whole_row: Sequence[object] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """All the text in its row, that of ignored columns included."""
+        return [value for value in self.whole_row if isinstance(value, str)]
 
     def error(self, problem: str) -> InputError:
         return InputError(
@@ -93,6 +100,7 @@ class Cell:
 
     def broken(self, rule: str) -> InputError:
         got = "an empty cell" if self.content == "" else shown(self.text())
+        got = "no such column" if self.heading.index is None else got
         return self.error(f"must be {rule}, got {got}")
 
     @property
@@ -227,7 +235,12 @@ class Cell:
     def _check_decimal(self, digits: str, mark: str) -> None:
         """Refuses "1,234" unless the rest of the table shows that the mark is its decimal one."""
         marks, separator = self.source.marks, self.source.separator
-        if marks == {mark} or (not marks and mark == "." and separator != ";"):
+        if marks == {mark}:
+            return
+        if not marks and mark == "." and separator != ";":
+            if separator != ",":
+                doubt = f"A point in column {self.heading} was taken for decimals, not thousands."
+                self.source.doubts.append(doubt)
             return
         raise self.error(
             f"{shown(digits)} is ambiguous: {shown(mark)} may mark decimals or thousands; "
