@@ -247,3 +247,25 @@ def test_names_stay_text(fitted):
     answer = fitted(THREE_STOPS.replace("saw", "<script>").replace("jam", "[red]\x1b"))
     assert "<script>  [red]\\x1b" in str(answer)
     assert "<script>" not in answer._repr_html_()
+
+
+def test_spellings_of_one_name_are_one_machine(fitted):
+    text = THREE_STOPS.replace("saw", "Säge", 1).replace("saw", "SA\u0308GE", 1)
+    answer = fitted(text.replace("saw", "säge."))
+    assert [machine.name for machine in answer.machines] == ["Säge"]
+
+
+def test_a_repair_across_the_end_of_summer_time(fitted):
+    text = "start,end\n2024-10-27 01:00,2024-10-27 01:10\n2024-10-27 02:50,2024-10-27 02:20\n"
+    assert means(fitted(text, timezone="Europe/Berlin")) == (100, 20)
+
+
+def test_the_fitted_model_is_up_as_much_as_the_log(fitted):
+    modes = {"jam": (exponential(50), exponential(10)), "belt": (exponential(200), exponential(60))}
+    own = list(stops(modes, 20_000, 3))
+    share = 1 - sum(end - start for start, end, _ in own) / (own[-1][1] - own[0][0])
+    answer = fitted(log_text({"saw": own}), dist="exponential")
+    line = answer.apply_to(
+        tl.Line([tl.Station("saw", time=tl.Exponential(mean=1))], time_unit="min")
+    )
+    assert tl.evaluate(line, method="exact").throughput.value == pytest.approx(share, rel=0.005)

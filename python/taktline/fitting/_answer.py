@@ -1,5 +1,6 @@
 """What a log says about its machines, and how that goes into a model."""
 
+import unicodedata
 import warnings
 from dataclasses import asdict, dataclass
 from typing import Any, TypeVar
@@ -122,7 +123,7 @@ class LogFit(Tabulated):
                 'the model\'s time_unit must be "s", "min", "h" or "day" to take times in '
                 f"{self.time_unit}, got {shown(unit) if unit else 'none'}"
             )
-        return float(SECONDS[self.time_unit] / SECONDS[known])
+        return float(SECONDS[self.time_unit]) / float(SECONDS[known])
 
     def _failure(self, mode: ModeFit, factor: float) -> Failure:
         mttf, mttr = _converted(mode.mttf, factor), _converted(mode.mttr, factor)
@@ -190,8 +191,8 @@ class LogFit(Tabulated):
 
 
 def folded(name: str) -> str:
-    """What is left of a name when letter case and spacing do not count."""
-    return " ".join(name.casefold().split())
+    """What is left of a name when case, spacing, Unicode form and a full stop do not count."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def some(names: list[str]) -> str:

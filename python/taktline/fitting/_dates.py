@@ -18,6 +18,7 @@ _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = 25_569  # the number that a spreadsheet gives to 1970-01-01
 _YEARS = range(1950, 2200)
 _LONGEST = 80
+_MIDNIGHTS = 4  # so many, and no other time, are a workbook's bare dates
 
 # English, German, French, Spanish, Italian and Dutch, without accents. Any beginning of three
 # letters or more will do, if it belongs to one month.
@@ -104,9 +105,7 @@ def read_moments(
         except (ValueError, OverflowError):
             rule = "must be a date and time such as 2024-03-25 14:30"
             raise InputError(f"{rule}, got {shown(text)}", place) from None
-    first = next(iter(texts))
-    if all(each.seconds is None for each in spellings.values()):
-        raise InputError(f"must have a time of day, got {shown(texts[first])}", first)
+    _require_times(spellings, texts)
     bare = [place for place, each in spellings.items() if each.offset is None]
     if zone is None and 0 < len(bare) < len(texts):
         raise InputError(
@@ -117,6 +116,15 @@ def read_moments(
     moments = {place: _moment(each, chosen, zone) for place, each in spellings.items()}
     plain = all(len(each.days) == len(ORDERS) for each in spellings.values())
     return moments, None if plain and not order else chosen
+
+
+def _require_times(spellings: Mapping[Place, _Spelling], texts: Mapping[Place, str]) -> None:
+    """A bare date among others is midnight, but a column of nothing else has no times."""
+    for column in dict.fromkeys(place[1:] for place in spellings):
+        places = [place for place in spellings if place[1:] == column]
+        times = {spellings[place].seconds for place in places}
+        if times == {None} or (not any(times) and len(places) >= _MIDNIGHTS):
+            raise InputError(f"must have a time of day, got {shown(texts[places[0]])}", places[0])
 
 
 def _plain(text: str) -> str:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -37,7 +37,7 @@ class _Options(Record):
     timezone: Text | None
     unit: Text | None
     machine: Text | None
-    columns: dict[str, str]
+    columns: Mapping[str, str]
 
 
 def fit_log(
@@ -68,10 +68,11 @@ def fit_log(
         columns: Headers that are not recognised, by their role, such as {"start": "Off"}.
     """
     file = as_path(path)
+    causes: Any = [planned] if isinstance(planned, str) else planned
     options = _Options(
         clock=clock,
         hours=hours,
-        planned=[planned] if isinstance(planned, str) else planned,
+        planned=causes,
         dist=dist,
         dates=dates,
         timezone=timezone,
@@ -193,10 +194,10 @@ def _on_the_clock(
     stops: dict[str | None, list[Stop]] = defaultdict(list)
     problems = []
     for entry in entries:
-        start, end = entry.start.instant, entry.end and entry.end.instant
+        start, end = entry.start.instant, entry.end.instant if entry.end else None
         if hours:
             start = hours.until(entry.start.wall)
-            end = entry.end and max(start, hours.until(entry.end.wall))
+            end = max(start, hours.until(entry.end.wall)) if entry.end else None
             if end in (None, start) and not hours.include(entry.start.wall):
                 text = "lies outside the working hours; left out"
                 problems.append(RowProblem(entry.row, entry.machine, "outside hours", text))

@@ -1,6 +1,7 @@
 """The rows of a log, as stops or as cycle times."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -63,11 +64,8 @@ class Log:
 
     @property
     def holds_stops(self) -> bool:
-        if "cycle_time" in self._has:
-            return False
-        return not (
-            self._has <= {"machine", "duration"} or self._has <= {"machine", "time", "date"}
-        )
+        alone = self._has - {"machine"} in ({"time"}, {"duration"})
+        return not (alone or "cycle_time" in self._has)
 
     def cycle_times(self) -> tuple[dict[str | None, dict[int, float]], str | None]:
         """Each machine's times by row, and the unit to report in. With one, they are seconds."""
@@ -146,7 +144,8 @@ class Log:
         if found in ([], ["end"]) or (len(found) == 1 and not length):
             raise InputError(
                 "needs columns for when each stop began and for its end or duration, got "
-                f"{listed(self._has, 'and')}; name them with --column start=... --column end=..."
+                f"{listed(self._has, 'and')}; name them with --column start=... --column end=..., "
+                "or a column of cycle times with --column cycle_time=..."
             )
         if len(found) == 3:
             raise InputError("has start, stop and end columns; drop one, as with --column stop=")
@@ -211,7 +210,7 @@ class Log:
 
     def _name(self, row: Row, role: str) -> str:
         """Spellings that differ only in case or spacing are one name: the first."""
-        text = " ".join(row[role].text().split())
+        text = " ".join(unicodedata.normalize("NFC", row[role].text()).split())
         if len(text) > LONGEST_TEXT:
             raise row[role].broken(f"at most {LONGEST_TEXT:,} characters long")
         return self._spellings.setdefault((role, folded(text)), text)
