@@ -10,6 +10,7 @@ from .. import __version__
 from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
+from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
 from ._release import release
@@ -24,6 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(fit)
 app.command()(init)
 app.command()(report)
 design.command()(release)
