@@ -34,6 +34,8 @@ from ._results._period_line import PeriodLineResult
 from ._results._result import Result
 from ._results._slotted_line import SlottedLineResult
 from .files._models import load, save
+from .fitting._answer import LogFit
+from .fitting._log import fit_log
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
@@ -41,7 +43,7 @@ from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
-from .models._fluid_line import FluidLine, FluidMachine
+from .models._fluid_line import Drift, FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._pallets import Pallets
@@ -66,6 +68,7 @@ __all__ = [
     "CyclicLineResult",
     "Demand",
     "Distribution",
+    "Drift",
     "Empirical",
     "Erlang",
     "Estimate",
@@ -80,6 +83,7 @@ __all__ = [
     "JobType",
     "Line",
     "LineResult",
+    "LogFit",
     "LogNormal",
     "Loop",
     "MarkovChain",
@@ -107,6 +111,7 @@ __all__ = [
     "design",
     "evaluate",
     "fit",
+    "fit_log",
     "load",
     "markov_chain",
     "plot",
