@@ -173,7 +173,7 @@ def test_long_buffers_go_to_the_multilevel_solver_and_balance_by_symmetry():
 
 def test_the_chain_opens_as_arrays_and_a_sparse_matrix():
     line = tl.Line([exponential(1, "saw"), tl.Station("weld", time=tl.fit(2, 2), servers=2)], [3])
-    chain, result = tl.markov_chain(line), exact(line)
+    chain, result = tl.markov.chain(line), exact(line)
     assert len(np.unique(chain.states, axis=0)) == len(chain.probabilities)
     assert np.abs(chain.generator.sum(axis=1)).max() < 1e-14
     assert np.abs(chain.probabilities @ chain.generator).sum() < 1e-12

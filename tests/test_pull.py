@@ -167,7 +167,7 @@ def test_a_batch_goes_on_while_it_holds_a_good_item():
 
 
 def test_the_chain_shows_that_no_stage_exceeds_its_cards():
-    chain = tl.markov_chain(pulled(2, "kanban", poisson(0.3), cards=[2, 3]))
+    chain = tl.markov.chain(pulled(2, "kanban", poisson(0.3), cards=[2, 3]))
     column = dict(zip(chain.columns, chain.states.T, strict=True))
     for name, cards in (("station 1", 2), ("station 2", 3)):
         held = sum(column[f"{name}.{part}"] for part in ("released", "working", "stock"))

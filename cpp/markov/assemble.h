@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "markov/generator.h"
@@ -22,10 +23,13 @@ struct Outflows {
 
 Generator transpose(const Outflows& out, Interrupt& interrupt);
 
+constexpr double kMostTransitions = std::numeric_limits<Index>::max() - 2.0;
+
 // Builds the chain of all the states that can be reached from `rules.initial()`.
 // `rules.transitions(state, emit)` calls emit(next state, rate) for each way out of a state.
 template <class Rules>
-Chain assemble(const Rules& rules, Interrupt& interrupt) {
+Chain assemble(const Rules& rules, Interrupt& interrupt,
+               double most_transitions = kMostTransitions) {
   StateSet seen;
   seen.insert(rules.initial());
   std::size_t transitions = 0, visited = 0;
@@ -35,8 +39,8 @@ Chain assemble(const Rules& rules, Interrupt& interrupt) {
       seen.insert(next);
     });
     if (++visited % 4096 == 0) interrupt.check();
-    if (transitions >= std::numeric_limits<Index>::max()) {
-      throw std::length_error("the chain has more than 2^32 transitions");
+    if (static_cast<double>(transitions) > std::min(most_transitions, kMostTransitions)) {
+      throw std::length_error("the chain has too many transitions");
     }
   });
 

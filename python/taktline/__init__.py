@@ -1,6 +1,6 @@
 """Throughput, WIP and lead time of production systems, each number with its error."""
 
-from . import design, plot
+from . import design, markov, plot
 from ._distributions import (
     Constant,
     Coxian,
@@ -38,7 +38,6 @@ from .fitting._answer import LogFit
 from .fitting._log import fit_log
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
-from .methods.line._markov_chain import MarkovChain, markov_chain
 from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
@@ -86,7 +85,6 @@ __all__ = [
     "LogFit",
     "LogNormal",
     "Loop",
-    "MarkovChain",
     "MethodError",
     "Model",
     "Pallets",
@@ -113,7 +111,7 @@ __all__ = [
     "fit",
     "fit_log",
     "load",
-    "markov_chain",
+    "markov",
     "plot",
     "report",
     "save",

@@ -1,26 +1,29 @@
-"""A line's Markov chain, opened to the user as NumPy and SciPy objects."""
+"""The Markov chain of a model or of a line, opened to the user as NumPy and SciPy objects."""
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
-from ..._errors import InputError, TaktlineWarning
-from ..._machine import require_memory
-from ..._wording import shown
-from ...models._line import Line
-from .. import _steady_state
-from .._job import Job, Options
-from .._progress import listening
-from . import _exact
-from ._measures import Column
-from ._pallet_chain import solve_pallets
-from ._stability import require_stable
-from .pull._batches import as_single_parts
-from .pull._chain import solve_pull
+from .. import _core
+from .._errors import InputError
+from .._machine import require_memory
+from .._wording import shown
+from ..methods import _steady_state
+from ..methods._any_chain import rates_of, with_diagonal
+from ..methods._job import Job
+from ..methods.line import _exact
+from ..methods.line._measures import Column
+from ..methods.line._pallet_chain import solve_pallets
+from ..methods.line._stability import require_stable
+from ..methods.line.pull._batches import as_single_parts
+from ..methods.line.pull._chain import solve_pull
+from ..methods.markov_model import _exact as _of_events
+from ..models._line import Line
+from ..models._markov_model import MarkovModel
+from ._calls import job_for
+from ._transient import advanced, at_start, checked_times
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,7 +38,7 @@ class MarkovChain:
     Attributes:
         columns: The names of the state variables.
         states: A row for each state and a column for each variable.
-        probabilities: Of the states in the long run.
+        probabilities: Of the states, in the long run unless a time was given.
         error: An estimate of the errors of the probabilities, added up.
         generator: The rate from state i to state j in row i and column j. Each row adds up to 0.
     """
@@ -47,10 +50,13 @@ class MarkovChain:
     generator: "csr_array"
 
 
-def markov_chain(line: Line) -> MarkovChain:
-    """The chain that `evaluate(line, method="exact")` solves.
+def chain(model: MarkovModel | Line, *, time: float | None = None) -> MarkovChain:
+    """The chain that `evaluate(model, method="exact")` solves.
 
-    Each station has the columns "NAME.queue" (the parts that wait before it), "NAME.working",
+    The columns of a `MarkovModel` are its variables, and with a `time` the probabilities are those
+    at that time after its start.
+
+    In a `Line`, each station has the columns "NAME.queue" (the parts that wait before it), "NAME.working",
     "NAME.blocked", "NAME.starved" and "NAME.down" (counts of its servers), and "NAME.state", which
     numbers the combinations of its servers' phases. A random supply adds "supply.phase".
 
@@ -58,22 +64,43 @@ def markov_chain(line: Line) -> MarkovChain:
     (the finished ones that lack the next cards), and a demand "demand.backlog" and "demand.phase".
     An unlimited backlog is cut off here, and `error` allows for that.
     """
-    from scipy.sparse import csr_array, diags_array
+    if not isinstance(model, MarkovModel | Line):
+        raise InputError(f"model must be a MarkovModel or a Line, got {shown(model)}")
+    with job_for() as job:
+        if isinstance(model, MarkovModel):
+            return _of_model(model, time, job)
+        if time is not None:
+            raise InputError("a line's chain has no time; for a shift, evaluate it with a horizon")
+        return _of_line(as_single_parts(model), job)
 
-    if not isinstance(line, Line):
-        raise InputError(f"line must be a Line, got {shown(line)}")
-    with listening(None) as listener:
-        job = Job(Options(), listener)
-        line = as_single_parts(line)
-        require_stable(line, job)
-        _exact.admit(line)
-        chain, probabilities, error = _solve(line, job)
-    for doubt in job.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
 
-    size = chain.generator.size
-    needed = 48 * (len(line.stations) + 2) * size + 48 * chain.generator.transitions
-    require_memory(needed, f"the arrays of a chain of {size:,} states")
+def _require_room(generator: _core.Generator, columns: int) -> None:
+    needed = 8 * columns * generator.size + 48 * generator.transitions
+    require_memory(needed, f"the arrays of a chain of {generator.size:,} states")
+
+
+def _of_model(model: MarkovModel, time: float | None, job: Job) -> MarkovChain:
+    built = _of_events.build(model, job)
+    _require_room(generator := built.generator, len(model.variables))
+    if time is None:
+        solution = _of_events.solve(model, built, job)
+        probabilities, error = np.array(solution.probabilities), solution.error
+    else:
+        probabilities, error = advanced(generator, at_start(built), checked_times([time])[0], job)
+    return MarkovChain(
+        columns=tuple(variable.name for variable in model.variables),
+        states=built.values(0, generator.size),
+        probabilities=probabilities,
+        error=error,
+        generator=with_diagonal(rates_of(generator)),
+    )
+
+
+def _of_line(line: Line, job: Job) -> MarkovChain:
+    require_stable(line, job)
+    _exact.admit(line)
+    chain, probabilities, error = _solve(line, job)
+    _require_room(chain.generator, 8 * (len(line.stations) + 1))
     columns = {"supply.phase": chain.coordinates(0)[:, 1]} if line.supply else {}
     for j, name in enumerate(line._names(), start=len(columns)):
         queue, state = chain.coordinates(j).T
@@ -90,14 +117,12 @@ def markov_chain(line: Line) -> MarkovChain:
             columns["demand.backlog"] = gates[-1][1]
             columns["demand.phase"] = chain.coordinates(first + len(line.stations))[:, 1]
 
-    sources, targets, rates = chain.generator.triplets()
-    between = csr_array((rates, (sources, targets)), shape=(size, size))
     return MarkovChain(
         columns=tuple(columns),
         states=np.column_stack(list(columns.values())),
         probabilities=np.array(probabilities),
         error=error,
-        generator=csr_array(between - diags_array(between.sum(axis=1))),
+        generator=with_diagonal(rates_of(chain.generator)),
     )
 
 
