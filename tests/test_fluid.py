@@ -72,6 +72,13 @@ def test_machines_that_never_stop(first, second, level):
     assert (block.throughput, block.level) == pytest.approx((1, level))
 
 
+@pytest.mark.parametrize("capacity", [20, 30, 35, 100])
+def test_a_buffer_that_is_all_but_never_full(capacity):
+    """The chance of that runs from 1e-90 down to nothing."""
+    block = solve(unreliable(1, 0.7, 10), unreliable(1.4, 1e-7, 10), capacity)
+    assert block.throughput == pytest.approx(1 / 1.07, rel=1e-12)
+
+
 @pytest.mark.parametrize("gap", [1e-15, 1e-12, -1e-9])
 def test_nearly_equal_speeds_give_nearly_the_same(gap):
     equal, near = (

@@ -3,6 +3,7 @@
 #include <pybind11/eigen.h>
 
 #include "bindings/bindings.h"
+#include "chains/stop_line.h"
 
 namespace taktline {
 namespace {
@@ -24,6 +25,16 @@ void register_fluid(py::module_& module) {
       .def_readonly("level", &FluidSolution::level);
 
   module.def("solve_fluid", &solve);
+
+  // The tables are views, through which Python sets the unknowns.
+  py::class_<StopLine>(module, "StopLine")
+      .def(py::init<Eigen::VectorXd, StopLine::Table, Eigen::VectorXd>())
+      .def("feed", &StopLine::feed)
+      .def("restrain", &StopLine::restrain)
+      .def_property_readonly("starved", [](StopLine& line) -> auto& { return line.starved; })
+      .def_property_readonly("blocked", [](StopLine& line) -> auto& { return line.blocked; })
+      .def_readonly("periods", &StopLine::periods)
+      .def_readonly("levels", &StopLine::levels);
 }
 
 }  // namespace taktline

@@ -12,6 +12,7 @@ using Size = Eigen::Index;
 constexpr Size kSmall = 16;  // states, up to which halving does not pay
 constexpr Size kPanel = 96;  // columns of a product between two checks for an interrupt
 constexpr double kLeastPivot = 1e-200;
+constexpr double kLeak = 1e-100;  // of the highest rate
 constexpr double kNegligible = 1e-150;  // products of smaller entries are subnormal, and slow
 
 bool is_sparse(const View& a) { return 8 * (a.array() != 0).count() < a.size(); }
@@ -99,7 +100,12 @@ Matrix sojourn_times(const View& rates, const Column& leaving, Interrupt& interr
 }
 
 Row stationary(const View& rates, Interrupt& interrupt) {
-  const Row times = sojourn_times(rates, Column::Zero(rates.rows()), interrupt).colwise().sum();
+  const auto with_leak = [&](double leak) -> Row {
+    return sojourn_times(rates, Column::Constant(rates.rows(), leak), interrupt).colwise().sum();
+  };
+  Row times = with_leak(0);
+  // They overflow if the last state is rare enough. A leak from all states bounds them.
+  if (!std::isfinite(times.sum())) times = with_leak(kLeak * rates.maxCoeff());
   return times / times.sum();
 }
 

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "chains/stop_pair.h"
+
+namespace taktline {
+
+// A fluid line cut into pairs, one round each buffer. In a pair, the first machine stands for all
+// before it: its own times for a part, plus those for which it is starved. Likewise the second.
+struct StopLine {
+  using Table = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  // `times` has a row for each machine, in the order of PartTimes.
+  StopLine(const Eigen::VectorXd& rates, const Table& times, const Eigen::VectorXd& sizes);
+
+  // Solve the pairs in [first, end), forwards or backwards, and pass each one's waits on to the
+  // next. If `period` is positive, they are stretched towards what would give that pair this period.
+  void feed(int first, int end, double period);
+  void restrain(int first, int end, double period);
+
+  StopKinds kinds;
+  Table own, starved, blocked;                  // by machine
+  Eigen::VectorXd capacities, periods, levels;  // by pair
+
+ private:
+  StopPair solve(int pair);
+};
+
+}  // namespace taktline

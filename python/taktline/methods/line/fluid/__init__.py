@@ -1,0 +1,1 @@
+"""The decomposition of lines with constant cycles and random stops into fluid pairs."""
