@@ -1,5 +1,7 @@
 """The accuracy, speed and convergence of the decomposition into fluid pairs."""
 
+from typing import Any
+
 import numpy as np
 
 import taktline as tl
@@ -23,3 +25,35 @@ def automated(seed: int, count: int | None = None) -> tl.Line:
 
     stations = [station() for _ in range(count or rng.integers(5, 31))]
     return tl.Line(stations, rng.integers(1, rng.choice([10, 30, 60, 150]) + 1, len(stations) - 1))
+
+
+def varied(seed: int, feature: str) -> tl.Line:
+    """An automated line of 3 to 12 machines, about half of which have this feature."""
+    rng = np.random.default_rng([seed, 1])
+    line = automated(seed, rng.integers(3, 13))
+    stations = list(line.stations)
+    for j in rng.permutation(len(stations))[len(stations) // 2 :]:
+        stations[j] = stations[j].replace(**_changes(stations[j], feature, rng))
+    return line.replace(stations=stations)
+
+
+def _changes(station: tl.Station, feature: str, rng: np.random.Generator) -> dict[str, Any]:
+    cycle, failures, servers = station.time.mean, station.failures, rng.integers(2, 5)
+    up, down = rng.choice([0.25, 0.5, 1, 2], 2)
+    return {
+        "parallel servers": {"servers": servers, "time": cycle * servers},
+        "scrap": {"scrap": rng.uniform(0, 0.08)},
+        "rework": {"rework": rng.uniform(0, 0.1)},
+        "the time clock": {"failures": [f.replace(clock="time") for f in failures]},
+        "other up and down times": {
+            "failures": [
+                tl.Failure(
+                    mttf=tl.Weibull(mean=f.mttf.mean, scv=up),
+                    mttr=tl.LogNormal(mean=f.mttr.mean, scv=down),
+                )
+                for f in failures
+            ]
+        },
+        "nearly constant cycles": {"time": tl.LogNormal(mean=cycle, scv=rng.uniform(0.001, 0.1))},
+        "x": {"time": tl.fit(mean=cycle, scv=rng.uniform(0.15, 0.35))},
+    }[feature]

@@ -31,10 +31,13 @@ void register_fluid(py::module_& module) {
       .def(py::init<Eigen::VectorXd, StopLine::Table, Eigen::VectorXd>())
       .def("feed", &StopLine::feed)
       .def("restrain", &StopLine::restrain)
+      .def_property_readonly("own", [](StopLine& line) -> auto& { return line.own; })
       .def_property_readonly("starved", [](StopLine& line) -> auto& { return line.starved; })
       .def_property_readonly("blocked", [](StopLine& line) -> auto& { return line.blocked; })
       .def_readonly("periods", &StopLine::periods)
-      .def_readonly("levels", &StopLine::levels);
+      .def_readonly("fills", &StopLine::fills)
+      .def_readwrite("capacities", &StopLine::capacities)
+      .def_readwrite("bunching", &StopLine::bunching);
 }
 
 }  // namespace taktline

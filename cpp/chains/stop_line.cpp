@@ -24,11 +24,26 @@ StopLine::StopLine(const Eigen::VectorXd& rates, const Table& times, const Eigen
       blocked(starved),
       capacities(sizes),
       periods(Eigen::VectorXd::Zero(sizes.size())),
-      levels(periods) {
+      fills(periods) {
   if (kinds.count > kMostStopKinds || own.cols() != 1 + kinds.count ||
       own.rows() != 1 + sizes.size())
     throw std::invalid_argument("the times do not fit the kinds of stop and the buffers");
   std::copy_n(rates.data(), kinds.count, kinds.rates.begin());
+}
+
+// The share of the variance of the pair's downtime that comes from other machines, times the share
+// of the time that is free of their stops.
+double StopLine::passed_on(int pair) const {
+  double waiting = 0, theirs = 0, ours = 0;
+  for (int k = 1; k <= kinds.count; ++k) {
+    const double wait = starved(pair, k) + blocked(pair + 1, k);
+    waiting += wait;
+    theirs += wait / kinds.rates[k - 1];
+    ours += (own(pair, k) + own(pair + 1, k)) / kinds.rates[k - 1];
+  }
+  if (theirs == 0) return 0;
+  const double period = (own.row(pair) + starved.row(pair) + blocked.row(pair)).sum();
+  return theirs / (ours + theirs) * std::max(0.0, 1 - waiting / period);
 }
 
 StopPair StopLine::solve(int pair) {
@@ -37,9 +52,10 @@ StopPair StopLine::solve(int pair) {
     first[k] = own(pair, k) + starved(pair, k);
     second[k] = own(pair + 1, k) + blocked(pair + 1, k);
   }
-  const StopPair solved = solve_stop_pair(kinds, first, second, capacities[pair]);
+  const double capacity = capacities[pair] / (1 + bunching * passed_on(pair));
+  const StopPair solved = solve_stop_pair(kinds, first, second, capacity);
   periods[pair] = solved.period;
-  levels[pair] = solved.level;
+  fills[pair] = capacity > 0 ? solved.level / capacity : 0;
   return solved;
 }
 

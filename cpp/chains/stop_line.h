@@ -21,9 +21,13 @@ struct StopLine {
 
   StopKinds kinds;
   Table own, starved, blocked;                  // by machine
-  Eigen::VectorXd capacities, periods, levels;  // by pair
+  Eigen::VectorXd capacities, periods, fills;  // by pair; a fill is the level over the capacity
+  // Waits come in bunches, since one leaves its buffer empty or full for the next, but a pair takes
+  // them as independent. To make up for that, its buffer shrinks by up to 1 + bunching times.
+  double bunching = 0;
 
  private:
+  double passed_on(int pair) const;
   StopPair solve(int pair);
 };
 

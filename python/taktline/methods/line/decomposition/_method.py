@@ -12,6 +12,7 @@ from ..._statistics import Array
 from .._features import Feature, admit_only
 from .._measures import Column, line_result
 from .._stages import Stage, stages_of
+from ..fluid import _method as _fluid
 from ._errors import Evidence, errors
 from ._extrapolation import distance, extrapolate
 from ._layout import Frame, frame, lay_out, narrowed, require_room, widened
@@ -30,10 +31,18 @@ _MODELLED = (
 
 def admit(line: Line) -> None:
     admit_only(line, "decomposition", *_MODELLED)
-    require_room(lay_out(stand_ins(stages_of(line)).nearest, 2), _labels(line))
+    if not _fluid.suits(line):
+        require_room(lay_out(stand_ins(stages_of(line)).nearest, 2), _labels(line))
 
 
 def decompose(line: Line, job: Job) -> LineResult:
+    """Only windows have a width, so giving one asks for them."""
+    if _fluid.suits(line) and not job.options.width:
+        return _fluid.decompose(line, job)
+    return _by_windows(line, job)
+
+
+def _by_windows(line: Line, job: Job) -> LineResult:
     stages = stages_of(line)
     models = stand_ins(stages)
     frames = lay_out(models.nearest, job.options.width)

@@ -1,6 +1,7 @@
 """A line as the fluid pairs take it: running times, and stops of a few exponential kinds.
 
 Scrap is taken out by counting all flows and stocks in parts started at the head of the line.
+Parallel servers are one machine that is as many times faster in all that it does.
 """
 
 import math
@@ -27,6 +28,7 @@ class Stops:
     unit: float
     rates: Array  # at which each kind of stop ends, rising
     times: Array  # [machine, running and then each kind of stop], for a part
+    idle_stops: Array  # [machine, kind]: the time stopped for a unit of time spent waiting
     shares: Array  # of the parts started, that reach each machine
     slack: Array  # the places that the machines add to each buffer
 
@@ -39,38 +41,55 @@ class Stops:
 def stops_of(line: Line) -> Stops:
     shares = np.array(reaching(line)[:-1])
     servers = np.array([station.servers for station in line.stations])
-    running = shares * [work_per_part(station) for station in line.stations] / servers
+    working = shares * [work_per_part(station) for station in line.stations] / servers
     listed = [(j, *stop) for j, station in enumerate(line.stations) for stop in _stops(station)]
-    owners, lengths, downtimes = np.array(listed).T
+    owners, lengths, downtimes, timed = np.array(listed).T
     machines = owners.astype(int)
     kinds, weights = _kinds(lengths / servers[machines])
-    stopped = np.zeros((len(running), len(kinds)))
-    np.add.at(stopped, machines, weights * (downtimes * running[machines])[:, None])
-    times = np.column_stack([running, stopped[:, ::-1]])
+    stopped, idle = np.zeros((2, len(working), len(kinds)))
+    np.add.at(stopped, machines, weights[:, ::-1] * (downtimes * working[machines])[:, None])
+    np.add.at(idle, machines, weights[:, ::-1] * (downtimes * timed)[:, None])
+    running = working * [1 - _unsteady(station)[1] for station in line.stations]
+    times = np.column_stack([running, stopped])
     unit = float(times.sum(axis=1).max())
 
     # A machine that is faster than the line holds a finished part, or room for one, for the rest
     # of each cycle. That serves as buffer, half on either side.
-    spare = servers / shares * (1 - running / running.max())
+    spare = servers / shares * (1 - running / working.max())
     spare[1:-1] /= 2
-    return Stops(unit, unit / kinds[::-1], times / unit, shares, spare[:-1] + spare[1:])
+    return Stops(unit, unit / kinds[::-1], times / unit, idle, shares, spare[:-1] + spare[1:])
 
 
-def _stops(station: Station) -> Iterator[tuple[float, float]]:
-    """The mean length of each exponential stop, and the time in it for a unit of work.
+def _stops(station: Station) -> Iterator[tuple[float, float, bool]]:
+    """Exponential stops that keep the mean and the variance of the output over a long run.
 
-    They keep the mean and the variance of the downtime over a long run.
+    Each has its mean length, the time in it for a unit of work, and whether it strikes when idle.
     """
     for failure in station.failures:
         up, down = failure.mttf, failure.mttr
-        downtime = down.mean / up.mean
+        downtime, timed = down.mean / up.mean, failure.clock == "time"
         stretch = max(_LEAST_STRETCH, (up.scv + down.scv) / (1 + max(1.0, down.scv)))
         if down.scv <= 1:
-            yield stretch * down.mean, downtime
+            yield stretch * down.mean, downtime, timed
         else:  # the two branches of fit(mean, scv)
             long = down.scv / (2 * down.scv - 1)
-            yield stretch * down.mean * down.scv, downtime * long
-            yield stretch * down.mean / 2, downtime * (1 - long)
+            yield stretch * down.mean * down.scv, downtime * long, timed
+            yield stretch * down.mean / 2, downtime * (1 - long), timed
+    length, share = _unsteady(station)
+    if share:
+        yield length, share, False
+
+
+def work_scv(station: Station) -> float:
+    """Of the work on a part, with its rework."""
+    return station.time.scv * (1 - station.rework) + station.rework
+
+
+def _unsteady(station: Station) -> tuple[float, float]:
+    """Short stops that stand for the spread of the work: their length, and their share of it."""
+    scv = work_scv(station)
+    share = math.sqrt(station.time.scv) * (1 - station.rework) + station.rework
+    return (work_per_part(station) * scv / share / 2 if share else 0.0), share
 
 
 def _kinds(lengths: Array) -> tuple[Array, Array]:
@@ -81,6 +100,6 @@ def _kinds(lengths: Array) -> tuple[Array, Array]:
     kinds = np.unique(lengths)
     steps = math.ceil(math.log(kinds[-1] / kinds[0], _KIND_RATIO) - 1e-9)
     count = min(1 + steps, _MOST_KINDS)
-    if len(kinds) > count:
+    if len(kinds) > count or np.any(kinds[1:] < kinds[:-1] * (1 + 1e-9)):
         kinds = np.geomspace(kinds[0], kinds[-1], count)
     return kinds, np.column_stack([np.interp(lengths, kinds, one) for one in np.eye(len(kinds))])

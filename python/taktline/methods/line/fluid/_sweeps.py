@@ -13,63 +13,102 @@ from ..._job import Job
 from ..._statistics import Array
 from ._stops import Stops
 
+# Chosen against simulation, on lines of the benchmark's sort with other seeds.
+BUNCHING = 0.4
 _TOLERANCE = 1e-7
 _MOST_SWEEPS = 3000
 _FIRST_PATIENCE = 6
 
 
 class Pairs:
-    def __init__(self, stops: Stops, buffers: Array, job: Job) -> None:
-        self._job, self._count = job, len(buffers)
-        self.line = _core.StopLine(stops.rates, stops.times, stops.capacities(buffers))
-        self.starved, self.blocked = self.line.starved, self.line.blocked
-        self.periods = self.line.periods
-        self._pivot = 0
+    """The pairs of one line. Each solution is the start of the next, for any buffers."""
 
-    def settle(self) -> Iteration:
-        for pair in range(self._count):
-            self.starved[:] = 0
-            self.line.feed(pair, pair + 1, 0)
-        alone = self.periods.copy()
-        self._pivot = _middle_of_longest(alone)
+    def __init__(self, stops: Stops, job: Job) -> None:
+        self.stops, self._job, self._count = stops, job, len(stops.slack)
+        self._line = line = _core.StopLine(stops.rates, stops.times, stops.slack)
+        self.starved, self.blocked, self.fills = line.starved, line.blocked, line.fills
+        self._own, self._periods = line.own, line.periods
+        self._pivot: int | None = None
+        # The chance that a stop of each kind, which begins in a wait of each kind (row), outlasts it.
+        waits = stops.rates[:, None]
+        self._outlasting = np.vstack([np.ones(len(waits)), waits / (waits + stops.rates)])
+        self._timed = bool(stops.idle_stops.any())
+
+    @property
+    def period(self) -> float:
+        """The time between starts, in the unit of the stops."""
+        return float(self._periods.max(initial=1.0))
+
+    def settle(self, buffers: Array, bunching: float = BUNCHING) -> Iteration:
+        if not self._count:
+            return Iteration(True, 0, 0.0)
+        self._line.capacities, self._line.bunching = self.stops.capacities(buffers), bunching
         sweeps, patience = 0, _FIRST_PATIENCE
+        if self._pivot is not None:
+            end = self._iterate(self._pivot, _MOST_SWEEPS // 2, patience)
+            if end.converged:
+                return end
+            sweeps = end.sweeps
+        alone = self._alone()
+        self._pivot = _middle_of_longest(alone)
         while True:
-            self._spread()
-            end = iterate(
-                self._sweep,
-                self.blocked.flatten(),
-                self._job,
-                tolerance=_TOLERANCE,
-                most_sweeps=_MOST_SWEEPS - sweeps,
-                patience=patience,
-            )
+            self._spread(self._pivot)
+            end = self._iterate(self._pivot, _MOST_SWEEPS - sweeps, patience)
             sweeps += end.sweeps
             if end.converged or sweeps > _MOST_SWEEPS - 2 * patience:
                 return Iteration(end.converged, sweeps, end.gap)
-            periods = self.periods
+            periods = self._periods
             longest = periods >= 0.7 * periods.max() + 0.3 * periods[self._pivot]
             longest[periods.argmax()] = True
             self._pivot = _middle_of_longest(np.where(longest, alone, 0))
             patience += 1 + patience // 3
 
-    def _spread(self) -> None:
-        line, pivot = self.line, self._pivot
+    def _alone(self) -> Array:
+        """The period of each pair without the rest of the line."""
+        self._own[:], self.starved[:], self.blocked[:] = self.stops.times, 0, 0
+        for pair in reversed(range(self._count)):
+            self._line.feed(pair, pair + 1, 0)
+        return self._periods.copy()
+
+    def _spread(self, pivot: int) -> None:
+        """Fills the line before the pivot, and empties it after."""
+        line = self._line
         self.starved[:] = self.blocked[:] = 0
         line.feed(pivot, pivot + 1, 0)
-        period = self.periods[pivot]
+        period = self._periods[pivot]
         line.restrain(0, pivot + 1, period)
         line.feed(pivot + 1, self._count, period)
         line.restrain(pivot + 1, self._count, 0)
 
-    def _sweep(self, unknowns: Array) -> Sweep:
-        line, pivot, periods = self.line, self._pivot, self.periods
-        np.maximum(unknowns, 0, out=self.blocked.reshape(-1))
-        line.feed(0, pivot + 1, 0)
-        line.feed(pivot + 1, self._count, periods[pivot])
-        line.restrain(pivot, self._count, 0)
-        line.restrain(0, pivot, periods[pivot])
-        image = self.blocked.flatten()
-        return Sweep(image, float(max(np.abs(image - unknowns).max(), np.ptp(periods))))
+    def _iterate(self, pivot: int, most_sweeps: int, patience: int) -> Iteration:
+        """The forward pass finds the starved times anew, so they are not iterated."""
+        line, periods = self._line, self._periods
+        tables = [self.blocked, self._own] if self._timed else [self.blocked]
+
+        def sweep(unknowns: Array) -> Sweep:
+            given = unknowns.reshape(len(tables), *self.blocked.shape)
+            np.maximum(given[0], 0, out=self.blocked)
+            if self._timed:
+                np.maximum(given[1], self.stops.times, out=self._own)
+            line.feed(0, pivot + 1, 0)
+            line.feed(pivot + 1, self._count, periods[pivot])
+            line.restrain(pivot, self._count, 0)
+            line.restrain(0, pivot, periods[pivot])
+            if self._timed:
+                exposed = (self.starved + self.blocked) @ self._outlasting
+                self._own[:, 1:] = self.stops.times[:, 1:] + self.stops.idle_stops * exposed
+            image = np.concatenate(tables, axis=None)
+            gap = max(np.abs(image - unknowns).max(), periods.max() - periods.min())
+            return Sweep(image, float(gap / periods[pivot]))
+
+        return iterate(
+            sweep,
+            np.concatenate(tables, axis=None),
+            self._job,
+            tolerance=_TOLERANCE,
+            most_sweeps=most_sweeps,
+            patience=patience,
+        )
 
 
 def _middle_of_longest(periods: Array) -> int:
