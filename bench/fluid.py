@@ -1,10 +1,25 @@
 """The accuracy, speed and convergence of the decomposition into fluid pairs."""
 
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 
 import taktline as tl
+from taktline.methods._job import Job, Options
+from taktline.methods.line.fluid._method import Throughputs
+
+from .figures import Figures, timed
+from .lines import EXAMPLES
+from .peers import with_simpy
+
+_FEATURES = (
+    *("parallel servers", "scrap", "rework", "the time clock"),
+    *("other up and down times", "nearly constant cycles"),
+)
+_MEASURES = ("throughput", "WIP", "lead time", "levels", "blocked and starved shares")
 
 
 def automated(seed: int, count: int | None = None) -> tl.Line:
@@ -55,5 +70,77 @@ def _changes(station: tl.Station, feature: str, rng: np.random.Generator) -> dic
             ]
         },
         "nearly constant cycles": {"time": tl.LogNormal(mean=cycle, scv=rng.uniform(0.001, 0.1))},
-        "x": {"time": tl.fit(mean=cycle, scv=rng.uniform(0.15, 0.35))},
     }[feature]
+
+
+def _decompose(line: tl.Line) -> tl.LineResult:
+    return tl.evaluate(line, method="decomposition", threads=1)
+
+
+def _estimates(result: tl.LineResult) -> list[list[tl.Estimate]]:
+    """In the order of _MEASURES."""
+    levels = [buffer.level for buffer in result.buffers]
+    waits = [share for s in result.stations for share in (s.blocked, s.starved)]
+    return [[result.throughput], [result.wip], [result.lead_time], levels, waits]
+
+
+def _compare(line: tl.Line, precision: float) -> list[np.ndarray]:
+    """For each measure, rows of the value, its stated error, the simulated value and its error."""
+    with warnings.catch_warnings(action="ignore", category=tl.TaktlineWarning):
+        truth = tl.evaluate(line, method="simulation", precision=precision, threads=1)
+        result = _decompose(line)
+    return [
+        np.array([(a.value, a.error, b.value, b.error) for a, b in zip(*pair, strict=True)])
+        for pair in zip(_estimates(result), _estimates(truth), strict=True)
+    ]
+
+
+def _accuracy(figures: Figures, name: str, lines: Iterable[tl.Line], precision: float) -> None:
+    lines = list(lines)
+    with ProcessPoolExecutor() as pool:
+        compared = list(pool.map(_compare, lines, [precision] * len(lines)))
+    for measure, rows in zip(_MEASURES, zip(*compared, strict=True), strict=True):
+        value, stated, truth, noise = np.concatenate(rows).T
+        off = np.abs(value - truth)
+        if measure in _MEASURES[:2]:
+            most = 1.5 if measure == "throughput" else None
+            percent = 100 * off / truth
+            figures.show(f"{name}, mean {measure} error in %", percent.mean(), most=most)
+            figures.show(f"{name}, worst {measure} error in %", percent.max())
+            figures.show(f"{name}, mean stated {measure} error in %", 100 * np.mean(stated / truth))
+        covered = 100 * np.mean(off <= np.hypot(stated, noise))
+        figures.show(f"{name}, % of {measure} covered", covered, least=90)
+
+
+def _speed(figures: Figures) -> None:
+    lines = [automated(seed, 20) for seed in range(30)]
+    seconds = np.array([timed(lambda line=line: _decompose(line))[0] for line in lines])
+    figures.show("20 machines, median milliseconds", 1000 * np.median(seconds))
+    operations = seconds.max() * with_simpy.operations_a_second()
+    figures.show("the slowest of 30 in SimPy part-operations", operations, most=5000)
+
+    def one_more_place(line: tl.Line) -> float:
+        throughput = Throughputs(line, Job(Options(), lambda progress: None))
+        trials = np.add(line.buffers, np.eye(19)).tolist()
+        return timed(lambda: list(map(throughput, trials)), 2)[0] / len(trials)
+
+    seconds = np.median(list(map(one_more_place, lines)))
+    figures.show("throughput alone after a change of buffers, median milliseconds", 1000 * seconds)
+
+
+def run(figures: Figures) -> None:
+    for name in ("eight", "nineteen"):
+        value, _, truth, _ = _compare(tl.load(EXAMPLES / f"{name}-machines.toml"), 0.001)[0][0]
+        figures.show(
+            f"{name} machines, throughput error in %", 100 * abs(value / truth - 1), most=2
+        )
+    _accuracy(figures, "200 automated lines", map(automated, range(200)), 0.003)
+    lines = (varied(seed, _FEATURES[seed % len(_FEATURES)]) for seed in range(90))
+    _accuracy(figures, "90 lines with more features", lines, 0.005)
+    _speed(figures)
+    details = [_decompose(automated(seed, 200)).details for seed in range(50)]
+    figures.show(
+        "of 50 lines of 200 machines, converged", sum(d["converged"] for d in details), least=50
+    )
+    figures.show("their highest count of sweeps", max(d["sweeps"] for d in details))
+    figures.show("their median seconds", np.median([d["seconds"] for d in details]))

@@ -15,12 +15,13 @@ struct StopLine {
   StopLine(const Eigen::VectorXd& rates, const Table& times, const Eigen::VectorXd& sizes);
 
   // Solve the pairs in [first, end), forwards or backwards, and pass each one's waits on to the
-  // next. If `period` is positive, they are stretched towards what would give that pair this period.
+  // next. If `period` is positive, they are stretched towards what would give that pair this
+  // period.
   void feed(int first, int end, double period);
   void restrain(int first, int end, double period);
 
   StopKinds kinds;
-  Table own, starved, blocked;                  // by machine
+  Table own, starved, blocked;                 // by machine
   Eigen::VectorXd capacities, periods, fills;  // by pair; a fill is the level over the capacity
   // Waits come in bunches, since one leaves its buffer empty or full for the next, but a pair takes
   // them as independent. To make up for that, its buffer shrinks by up to 1 + bunching times.

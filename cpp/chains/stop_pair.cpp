@@ -106,7 +106,8 @@ Form form_of(const Secular& secular, Root root, double first_running, double cap
   }
   const double decay = std::abs(place) * form.period * capacity, end = std::exp(-decay);
   const bool slight = decay < 1e-3;
-  const double mean = slight ? 1 - decay * (0.5 - decay * (1. / 6 - decay / 24)) : (1 - end) / decay;
+  const double mean =
+      slight ? 1 - decay * (0.5 - decay * (1. / 6 - decay / 24)) : (1 - end) / decay;
   const double lever =
       slight ? 0.5 - decay * (1. / 3 - decay * (1. / 8 - decay / 30)) : (mean - end) / decay;
   form.at_empty = place > 0 ? 1 : end;

@@ -12,7 +12,7 @@ using Size = Eigen::Index;
 constexpr Size kSmall = 16;  // states, up to which halving does not pay
 constexpr Size kPanel = 96;  // columns of a product between two checks for an interrupt
 constexpr double kLeastPivot = 1e-200;
-constexpr double kLeak = 1e-100;  // of the highest rate
+constexpr double kLeak = 1e-100;        // of the highest rate
 constexpr double kNegligible = 1e-150;  // products of smaller entries are subnormal, and slow
 
 bool is_sparse(const View& a) { return 8 * (a.array() != 0).count() < a.size(); }

@@ -3,20 +3,18 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ...._results._estimate import Estimate
 from ...._results._line import LineResult
 from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
-from ..._statistics import Array
 from .._features import Feature, admit_only
-from .._measures import Column, line_result
 from .._stages import Stage, stages_of
 from ..fluid import _method as _fluid
 from ._errors import Evidence, errors
 from ._extrapolation import distance, extrapolate
 from ._layout import Frame, frame, lay_out, narrowed, require_room, widened
 from ._profile import Profile, solve
+from ._result import report_fitted, result_of
 from ._stand_ins import StandIns, memoryless, stand_ins
 
 _MODELLED = (
@@ -69,22 +67,10 @@ def _by_windows(line: Line, job: Job) -> LineResult:
         if [each.span for each in wider] != [each.span for each in frames]:
             answer = extrapolate(stages, answer, alike(plain), solved(plain, wider))
 
-    first = len(stages) - len(line.stations)
     off = errors(Evidence(stages, frames, answer, nearest, narrow, bool(models.fitted)))
     worst = max(iterations, key=lambda each: each.gap)
     details = worst.report(job) | _describe(line, frames, models, job)
-    return line_result(
-        line,
-        "decomposition",
-        Estimate(answer.starts, off.starts),
-        [
-            _estimates(answer.servers[j, : Column.PARTS], off.servers[j])
-            for j in range(first, len(stages))
-        ],
-        _estimates(answer.levels[first:], off.levels[first:]),
-        Estimate(answer.wip(first), off.wip),
-        details,
-    )
+    return result_of(line, answer, off, details)
 
 
 def _tight_buffers(stages: Sequence[Stage], frames: Sequence[Frame]) -> list[bool]:
@@ -97,10 +83,6 @@ def _tight_buffers(stages: Sequence[Stage], frames: Sequence[Frame]) -> list[boo
     ]
 
 
-def _estimates(values: Array, errors: Array) -> list[Estimate]:
-    return [Estimate(*pair) for pair in zip(values.tolist(), errors.tolist(), strict=True)]
-
-
 def _labels(line: Line) -> list[str]:
     return ["the supply"] * bool(line.supply) + list(map(line._label, range(len(line.stations))))
 
@@ -108,11 +90,7 @@ def _labels(line: Line) -> list[str]:
 def _describe(line: Line, frames: Sequence[Frame], models: StandIns, job: Job) -> dict[str, object]:
     labels = _labels(line)
     fitted = [labels[index] for index in models.fitted]
-    if fitted:
-        others = f" and {counted(len(fitted) - 1, 'other')}" if len(fitted) > 1 else ""
-        job.warnings.append(
-            f"times of {fitted[0]}{others} were fitted by their moments; the errors allow for that"
-        )
+    report_fitted(fitted, job)
     widths = [len(each.span) for each in frames]
     width = " to ".join(map(str, sorted({min(widths), max(widths)})))
     summary = f"{counted(len(frames), 'window')} of width {width}."

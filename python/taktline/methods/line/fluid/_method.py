@@ -1,11 +1,76 @@
+"""The decomposition into fluid pairs: from a line to its result, or to its throughput alone."""
+
+from collections.abc import Sequence
+
 import numpy as np
-from ...._results._estimate import Estimate
-from .._measures import line_result
+
+from ...._errors import MethodError
+from ...._results._line import LineResult
+from ...._wording import counted
+from ....models._line import Line
+from ..._job import Job
+from .._capacity import reaching
+from ..decomposition._layout import ENDLESS
+from ..decomposition._profile import Profile
+from ..decomposition._result import report_fitted, result_of
+from ._errors import DOUBTED_BUNCHING, errors, is_fitted
 from ._profile import solve
 from ._stops import stops_of
-from ._sweeps import Pairs, BUNCHING
-def suits(line): return any(s.failures for s in line.stations) and not line.supply
-def decompose(line, job):
-    a = solve(line, Pairs(stops_of(line), job), BUNCHING)
-    E = lambda v: [Estimate(float(x), 0.) for x in v]
-    return line_result(line, "decomposition", Estimate(a.starts, 0.), [E(r[:4]) for r in a.servers], E(a.levels), Estimate(a.wip(0), 0.), a.iteration.report(job))
+from ._sweeps import BUNCHING, Pairs
+
+# From about here on, windows are the more accurate at small buffers.
+_SCV_LIMIT, _REWORK_LIMIT = 0.1, 0.2
+
+
+def suits(line: Line) -> bool:
+    """Whether its cycles are nearly constant, so that stops are what makes its machines wait."""
+    return (
+        not line.supply
+        and any(station.failures for station in line.stations)
+        and all(s.time.scv < _SCV_LIMIT and s.rework < _REWORK_LIMIT for s in line.stations)
+    )
+
+
+def decompose(line: Line, job: Job) -> LineResult:
+    stops = stops_of(line)
+    pairs, capacities = Pairs(stops, job), stops.capacities(line.buffers)
+    answer = solve(line, pairs, capacities, BUNCHING)
+    loss = 1 - 1 / pairs.period
+    doubted = solve(line, pairs, capacities - stops.slack, DOUBTED_BUNCHING)
+    _require_levels(line, answer, doubted)
+    fitted = [line._label(j) for j, station in enumerate(line.stations) if is_fitted(station)]
+    report_fitted(fitted, job)
+    summary = counted(len(capacities), "fluid pair")
+    details = answer.iteration.report(job) | {
+        "summary": f"{summary}. Errors are estimates of the model's.",
+        "pairs": len(capacities),
+        "fitted": fitted,
+    }
+    return result_of(line, answer, errors(line, answer, doubted, loss), details)
+
+
+def _require_levels(line: Line, *profiles: Profile) -> None:
+    highest = np.max([profile.levels[1:] for profile in profiles], axis=0)
+    growing = np.isinf(line.buffers) & (highest > 1e-3 * ENDLESS)
+    if growing.any():
+        raise MethodError(
+            "this unlimited buffer is too nearly unstable for the decomposition to find its level",
+            (f"buffer {growing.argmax() + 1}",),
+        )
+
+
+class Throughputs:
+    """The throughput of a line that `suits`, for any buffers, as a search needs it.
+
+    Each call starts from the last solution, so small changes are the quickest. An answer can depend
+    on the calls before it by about 1e-7.
+    """
+
+    def __init__(self, line: Line, job: Job) -> None:
+        self._pairs, self._good = Pairs(stops_of(line), job), reaching(line)[-1]
+        self.converged = True  # in all calls so far
+
+    def __call__(self, buffers: Sequence[float]) -> float:
+        pairs = self._pairs
+        self.converged &= pairs.settle(pairs.stops.capacities(buffers)).converged
+        return self._good / (pairs.period * pairs.stops.unit)

@@ -10,10 +10,9 @@ from ..decomposition._profile import Profile
 from ._sweeps import Pairs
 
 
-def solve(line: Line, pairs: Pairs, bunching: float) -> Profile:
+def solve(line: Line, pairs: Pairs, capacities: Array, bunching: float) -> Profile:
     """Work and downtime follow from the flow. The pairs tell how the rest of the time is split."""
-    buffers = np.array(line.buffers, dtype=float)
-    iteration = pairs.settle(buffers, bunching)
+    iteration = pairs.settle(capacities, bunching)
     starts = 1 / (pairs.period * pairs.stops.unit)
     counts = np.array([station.servers for station in line.stations])
     working = starts * pairs.stops.shares * [work_per_part(s) for s in line.stations] / counts
@@ -27,7 +26,7 @@ def solve(line: Line, pairs: Pairs, bunching: float) -> Profile:
     parts = 1 - starved * (1 + on_time)
 
     servers = np.column_stack([working, blocked, starved, down, parts]) * counts[:, None]
-    levels = np.append(0.0, pairs.fills * np.minimum(buffers, ENDLESS))
+    levels = np.append(0.0, pairs.fills * np.minimum(line.buffers, ENDLESS))
     return Profile(starts, servers, levels, iteration)
 
 

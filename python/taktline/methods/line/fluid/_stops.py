@@ -5,7 +5,7 @@ Parallel servers are one machine that is as many times faster in all that it doe
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..decomposition._layout import ENDLESS
 
 _MOST_KINDS = 12
 _KIND_RATIO = 2.0  # of the mean lengths of adjacent kinds, unless that takes too many
+_OVERLAP = 0.8  # 1/2 is right for two machines, and longer lines need more
 _LEAST_STRETCH = 0.01  # of a stop, for times that are more regular than exponential ones
 
 
@@ -32,10 +33,24 @@ class Stops:
     shares: Array  # of the parts started, that reach each machine
     slack: Array  # the places that the machines add to each buffer
 
-    def capacities(self, buffers: Array) -> Array:
+    def capacities(self, buffers: Sequence[float]) -> Array:
         """A place before a machine that gets half of the parts holds two started ones."""
         sizes: Array = np.minimum(buffers, ENDLESS) / self.shares[1:] + self.slack
         return sizes
+
+    def with_idle_stops(self, waits: Array) -> Array:
+        """The times, plus what outlasts these waits of the stops that begin during them.
+
+        The logarithm allows for stops of several machines that overlap. It makes a long line
+        without buffers work only while all its machines are up.
+        """
+        ending = self.rates[:, None]
+        outlasting = waits[:, 1:] @ (ending / (ending + self.rates))
+        running = self.times[:, :1] + waits[:, :1]
+        ratio = np.maximum(2 * outlasting / running, 1e-300)
+        times = self.times.copy()
+        times[:, 1:] += self.idle_stops * (running * ratio / np.log1p(ratio) - self.times[:, :1])
+        return times
 
 
 def stops_of(line: Line) -> Stops:
@@ -55,8 +70,11 @@ def stops_of(line: Line) -> Stops:
 
     # A machine that is faster than the line holds a finished part, or room for one, for the rest
     # of each cycle. That serves as buffer, half on either side.
-    spare = servers / shares * (1 - running / working.max())
+    spare = 1 - working / working.max()
     spare[1:-1] /= 2
+    # Machines that are held up by a stop finish their parts, and may sit out stops of their own.
+    spare += _OVERLAP * stopped.sum(axis=1) / unit
+    spare *= servers / shares
     return Stops(unit, unit / kinds[::-1], times / unit, idle, shares, spare[:-1] + spare[1:])
 
 
@@ -80,14 +98,9 @@ def _stops(station: Station) -> Iterator[tuple[float, float, bool]]:
         yield length, share, False
 
 
-def work_scv(station: Station) -> float:
-    """Of the work on a part, with its rework."""
-    return station.time.scv * (1 - station.rework) + station.rework
-
-
 def _unsteady(station: Station) -> tuple[float, float]:
     """Short stops that stand for the spread of the work: their length, and their share of it."""
-    scv = work_scv(station)
+    scv = station.time.scv * (1 - station.rework) + station.rework
     share = math.sqrt(station.time.scv) * (1 - station.rework) + station.rework
     return (work_per_part(station) * scv / share / 2 if share else 0.0), share
 

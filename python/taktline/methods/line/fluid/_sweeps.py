@@ -14,7 +14,7 @@ from ..._statistics import Array
 from ._stops import Stops
 
 # Chosen against simulation, on lines of the benchmark's sort with other seeds.
-BUNCHING = 0.4
+BUNCHING = 0.43
 _TOLERANCE = 1e-7
 _MOST_SWEEPS = 3000
 _FIRST_PATIENCE = 6
@@ -29,9 +29,6 @@ class Pairs:
         self.starved, self.blocked, self.fills = line.starved, line.blocked, line.fills
         self._own, self._periods = line.own, line.periods
         self._pivot: int | None = None
-        # The chance that a stop of each kind, which begins in a wait of each kind (row), outlasts it.
-        waits = stops.rates[:, None]
-        self._outlasting = np.vstack([np.ones(len(waits)), waits / (waits + stops.rates)])
         self._timed = bool(stops.idle_stops.any())
 
     @property
@@ -39,10 +36,10 @@ class Pairs:
         """The time between starts, in the unit of the stops."""
         return float(self._periods.max(initial=1.0))
 
-    def settle(self, buffers: Array, bunching: float = BUNCHING) -> Iteration:
+    def settle(self, capacities: Array, bunching: float = BUNCHING) -> Iteration:
         if not self._count:
             return Iteration(True, 0, 0.0)
-        self._line.capacities, self._line.bunching = self.stops.capacities(buffers), bunching
+        self._line.capacities, self._line.bunching = capacities, bunching
         sweeps, patience = 0, _FIRST_PATIENCE
         if self._pivot is not None:
             end = self._iterate(self._pivot, _MOST_SWEEPS // 2, patience)
@@ -95,8 +92,7 @@ class Pairs:
             line.restrain(pivot, self._count, 0)
             line.restrain(0, pivot, periods[pivot])
             if self._timed:
-                exposed = (self.starved + self.blocked) @ self._outlasting
-                self._own[:, 1:] = self.stops.times[:, 1:] + self.stops.idle_stops * exposed
+                self._own[:] = self.stops.with_idle_stops(self.starved + self.blocked)
             image = np.concatenate(tables, axis=None)
             gap = max(np.abs(image - unknowns).max(), periods.max() - periods.min())
             return Sweep(image, float(gap / periods[pivot]))

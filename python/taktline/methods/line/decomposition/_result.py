@@ -1,0 +1,41 @@
+"""From the measures that a decomposition found, and their errors, to a result."""
+
+from collections.abc import Sequence
+
+from ...._results._estimate import Estimate
+from ...._results._line import LineResult
+from ...._wording import counted
+from ....models._line import Line
+from ..._job import Job
+from ..._statistics import Array
+from .._measures import Column, line_result
+from ._errors import Errors
+from ._profile import Profile
+
+
+def result_of(line: Line, answer: Profile, off: Errors, details: dict[str, object]) -> LineResult:
+    first = int(line.supply is not None)
+    return line_result(
+        line,
+        "decomposition",
+        Estimate(answer.starts, off.starts),
+        [
+            _estimates(answer.servers[j, : Column.PARTS], off.servers[j])
+            for j in range(first, len(answer.servers))
+        ],
+        _estimates(answer.levels[first:], off.levels[first:]),
+        Estimate(answer.wip(first), off.wip),
+        details,
+    )
+
+
+def report_fitted(labels: Sequence[str], job: Job) -> None:
+    if labels:
+        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
+        job.warnings.append(
+            f"times of {labels[0]}{others} were fitted by their moments; the errors allow for that"
+        )
+
+
+def _estimates(values: Array, errors: Array) -> list[Estimate]:
+    return [Estimate(*pair) for pair in zip(values.tolist(), errors.tolist(), strict=True)]
