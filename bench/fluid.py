@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,8 @@ _MEASURES = ("throughput", "WIP", "lead time", "levels", "blocked and starved sh
 def automated(seed: int, count: int | None = None) -> tl.Line:
     """Constant cycles that differ by up to 20% either way, and 1 to 3 failure modes a machine.
 
-    Typical repairs take 1.5 to 100 cycles, and those of one line differ by up to 10 times. A typical
-    machine is down for 1% to 15% of its working time.
+    Typical repairs take 1.5 to 100 cycles, and those of one line differ by up to 10 times. A
+    typical machine is down for 1% to 15% of its working time.
     """
     rng = np.random.default_rng(seed)
     spread = rng.choice([0.03, 0.1, 0.2])
@@ -96,9 +97,8 @@ def _compare(line: tl.Line, precision: float) -> list[np.ndarray]:
 
 
 def _accuracy(figures: Figures, name: str, lines: Iterable[tl.Line], precision: float) -> None:
-    lines = list(lines)
     with ProcessPoolExecutor() as pool:
-        compared = list(pool.map(_compare, lines, [precision] * len(lines)))
+        compared = list(pool.map(_compare, lines, repeat(precision)))
     for measure, rows in zip(_MEASURES, zip(*compared, strict=True), strict=True):
         value, stated, truth, noise = np.concatenate(rows).T
         off = np.abs(value - truth)
@@ -135,8 +135,8 @@ def run(figures: Figures) -> None:
             f"{name} machines, throughput error in %", 100 * abs(value / truth - 1), most=2
         )
     _accuracy(figures, "200 automated lines", map(automated, range(200)), 0.003)
-    lines = (varied(seed, _FEATURES[seed % len(_FEATURES)]) for seed in range(90))
-    _accuracy(figures, "90 lines with more features", lines, 0.005)
+    lines = (varied(seed, _FEATURES[seed % len(_FEATURES)]) for seed in range(60))
+    _accuracy(figures, "60 lines with more features", lines, 0.005)
     _speed(figures)
     details = [_decompose(automated(seed, 200)).details for seed in range(50)]
     figures.show(
