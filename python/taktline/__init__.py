@@ -27,25 +27,34 @@ from ._errors import (
 from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
+from ._results._fluid_line import FluidLineResult
 from ._results._line import LineResult
 from ._results._period_line import PeriodLineResult
 from ._results._result import Result
+from ._results._slotted_line import SlottedLineResult
 from .files._models import load, save
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
 from .methods.line._markov_chain import MarkovChain, markov_chain
+from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
+from .models._fluid_line import FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
+from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
+from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
+from .sweeps._sweep import sweep
+from .sweeps._table import Sweep
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BernoulliLine",
     "ComputationError",
     "Constant",
     "ContainerLoop",
@@ -61,6 +70,9 @@ __all__ = [
     "Estimate",
     "Exponential",
     "Failure",
+    "FluidLine",
+    "FluidLineResult",
+    "FluidMachine",
     "Gamma",
     "Hyperexponential",
     "InputError",
@@ -72,6 +84,7 @@ __all__ = [
     "MarkovChain",
     "MethodError",
     "Model",
+    "Pallets",
     "PeriodControl",
     "PeriodLine",
     "PeriodLineResult",
@@ -79,8 +92,12 @@ __all__ = [
     "PhaseType",
     "Progress",
     "Result",
+    "SlottedLine",
+    "SlottedLineResult",
+    "SlottedMachine",
     "Station",
     "Supply",
+    "Sweep",
     "TaktlineError",
     "TaktlineWarning",
     "Uniform",
@@ -92,4 +109,5 @@ __all__ = [
     "load",
     "markov_chain",
     "save",
+    "sweep",
 ]

@@ -1,8 +1,11 @@
 """The compiled engines. Private: their arguments are not checked. A stub for each binding file."""
 
+from .bernoulli_line import *
 from .cyclic_line import *
+from .fluid_line import *
 from .line_chain import *
 from .markov import *
 from .period_line import *
 from .random import *
 from .simulation import *
+from .slotted_line import *

@@ -7,8 +7,13 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
+from ._lean import lean_buffers
+from ._release import release
+from ._study import study
+from ._sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -17,6 +22,12 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+design.command()(release)
+design.command()(study)
+design.command()(lean_buffers)
+design.command()(cards)
+design.command()(policies)
+app.command()(sweep)
 app.add_typer(design, name="design")
 
 
