@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,10 +85,10 @@ def _estimates(result: tl.LineResult) -> list[list[tl.Estimate]]:
     return [[result.throughput], [result.wip], [result.lead_time], levels, waits]
 
 
-def _compare(line: tl.Line, precision: float) -> list[np.ndarray]:
+def _compare(line: tl.Line, **length: Any) -> list[np.ndarray]:
     """For each measure, rows of the value, its stated error, the simulated value and its error."""
     with warnings.catch_warnings(action="ignore", category=tl.TaktlineWarning):
-        truth = tl.evaluate(line, method="simulation", precision=precision, threads=1)
+        truth = tl.evaluate(line, method="simulation", threads=1, **length)
         result = _decompose(line)
     return [
         np.array([(a.value, a.error, b.value, b.error) for a, b in zip(*pair, strict=True)])
@@ -96,9 +96,9 @@ def _compare(line: tl.Line, precision: float) -> list[np.ndarray]:
     ]
 
 
-def _accuracy(figures: Figures, name: str, lines: Iterable[tl.Line], precision: float) -> None:
+def _accuracy(figures: Figures, name: str, lines: Iterable[tl.Line], **length: Any) -> None:
     with ProcessPoolExecutor() as pool:
-        compared = list(pool.map(_compare, lines, repeat(precision)))
+        compared = list(pool.map(partial(_compare, **length), lines))
     for measure, rows in zip(_MEASURES, zip(*compared, strict=True), strict=True):
         value, stated, truth, noise = np.concatenate(rows).T
         off = np.abs(value - truth)
@@ -130,13 +130,14 @@ def _speed(figures: Figures) -> None:
 
 def run(figures: Figures) -> None:
     for name in ("eight", "nineteen"):
-        value, _, truth, _ = _compare(tl.load(EXAMPLES / f"{name}-machines.toml"), 0.001)[0][0]
+        line = tl.load(EXAMPLES / f"{name}-machines.toml")
+        value, _, truth, _ = _compare(line, precision=0.001)[0][0]
         figures.show(
             f"{name} machines, throughput error in %", 100 * abs(value / truth - 1), most=2
         )
-    _accuracy(figures, "200 automated lines", map(automated, range(200)), 0.003)
+    _accuracy(figures, "200 automated lines", map(automated, range(200)), precision=0.003)
     lines = (varied(seed, _FEATURES[seed % len(_FEATURES)]) for seed in range(60))
-    _accuracy(figures, "60 lines with more features", lines, 0.005)
+    _accuracy(figures, "60 lines with more features", lines, parts=600_000)
     _speed(figures)
     details = [_decompose(automated(seed, 200)).details for seed in range(50)]
     figures.show(
