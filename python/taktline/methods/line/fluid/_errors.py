@@ -39,7 +39,7 @@ def errors(line: Line, answer: Profile, doubted: Profile, loss: float) -> Errors
     free = answer.levels * (1 - answer.levels / np.maximum(1, places))
     shifts = np.abs(answer.levels - doubted.levels)
     levels = _OF_LEVEL[0] * shifts + _OF_LEVEL[1] * free + _OF_A_PART * (places > 0)
-    stock = _OF_STOCK[0] * shifts.sum() + _OF_STOCK[1] * (free.sum() + either.sum())
+    stock = _OF_STOCK[0] * shifts.sum() + (_OF_STOCK[1] + 3 * more) * (free.sum() + either.sum())
     return Errors(
         starts=flow * answer.starts,
         servers=np.column_stack(

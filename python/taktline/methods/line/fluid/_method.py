@@ -63,7 +63,7 @@ class Throughputs:
     """The throughput of a line that `suits`, for any buffers, as a search needs it.
 
     Each call starts from the last solution, so small changes are the quickest. An answer can depend
-    on the calls before it by about 1e-7.
+    on the calls before it by up to about 1e-6.
     """
 
     def __init__(self, line: Line, job: Job) -> None:
