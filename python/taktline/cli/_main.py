@@ -10,8 +10,11 @@ from .. import __version__
 from ._cards import cards, policies
 from ._design import design
 from ._evaluate import evaluate
+from ._fit import fit
+from ._init import init
 from ._lean import lean_buffers
 from ._release import release
+from ._report import report
 from ._study import study
 from ._sweep import sweep
 
@@ -22,6 +25,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(fit)
+app.command()(init)
+app.command()(report)
 design.command()(release)
 design.command()(study)
 design.command()(lean_buffers)

@@ -17,10 +17,10 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
 
 
-def decode(content: bytes) -> tuple[str, str | None]:
-    """The text with plain line ends, and the name of the encoding if that had to be guessed."""
+def decode(content: bytes) -> tuple[str, str, bool]:
+    """The text with plain line ends, the name of the encoding, and whether that is certain."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content:
+    if encoding is None and content.count(0) > len(content) / 8:
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     guess = None
     try:
@@ -32,7 +32,12 @@ def decode(content: bytes) -> tuple[str, str | None]:
                 f"is not text in a known encoding, at byte {error.start + 1}; save it as UTF-8"
             ) from None
         text = content.decode(guess)
-    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff")), guess
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    return text, guess or (encoding or "utf-8").upper(), guess is None
+
+
+def guessed(encoding: str) -> str:
+    return f"The text is not UTF-8 and was read as {encoding}; check its accented names."
 
 
 def _code_page(content: bytes) -> str | None:
@@ -44,6 +49,10 @@ def _code_page(content: bytes) -> str | None:
     # A few accented letters among plain ones prove nothing, and the Western page is the commonest.
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
         return _WESTERN
+    # Too few words for statistics can still be told by their letter case.
+    words = re.findall(rb"[\x80-\xff]+[A-Za-z]?", content)
+    if all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words):
+        return "cp1251"
     unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())
     best = from_bytes(unusual, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else None
