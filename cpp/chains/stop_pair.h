@@ -26,8 +26,8 @@ struct StopPair {
 // Two fluid machines that have one running state each and wear in proportion to their flow.
 //
 // This is the special case of markov/fluid.h that a decomposition solves thousands of times. Its
-// density is a sum of product forms (Levantesi, Matta and Tolio, 2003), one for each root of a
-// secular equation, which takes microseconds. The capacity must be finite.
+// density is a sum of product forms, one for each root of a secular equation, which takes
+// microseconds. The capacity must be finite.
 StopPair solve_stop_pair(const StopKinds& kinds, const PartTimes& first, const PartTimes& second,
                          double capacity);
 
