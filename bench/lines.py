@@ -1,5 +1,6 @@
 """The lines that the benchmarks run."""
 
+import runpy
 from pathlib import Path
 from typing import Any
 
@@ -56,3 +57,6 @@ def wild(seed: int) -> tl.Line:
         for servers, rate in zip(rng.choice([1, 1, 1, 2, 4], count), rates, strict=True)
     ]
     return tl.Line(stations, rng.integers(0, rng.choice([3, 10, 40, 200]), count - 1))
+
+
+kanban_cells = runpy.run_path(str(EXAMPLES / "kanban_cells.py"))["kanban_cells"]

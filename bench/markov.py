@@ -12,6 +12,11 @@ from .peers import with_storm
 _THROUGHPUT = 0.3071247593  # with 5 cards
 
 
+def _with_rates(path: Path) -> str:
+    """The exported program, without its rewards and in Storm's own dialect."""
+    return path.read_text().replace("  [] ", "  <> ").partition("\nrewards")[0]
+
+
 def run(figures: Figures) -> None:
     model = kanban_cells(5)
     seconds, result = timed(lambda: tl.evaluate(model, method="exact", threads=1), 1)
@@ -19,8 +24,8 @@ def run(figures: Figures) -> None:
     figures.show(f"taktline, seconds for {result.details['states']:,} states", seconds)
     with tempfile.TemporaryDirectory() as folder:
         tl.markov.to_prism(model, path := Path(folder, "kanban.sm"))
-        peer, rate = timed(lambda: with_storm.long_run_reward(path, "leave"), 1)
-    require_close("Storm", rate, _THROUGHPUT, 1e-6)
+        peer, rate = timed(lambda: with_storm.long_run(_with_rates(path), "LRA=? [done4 > 0]"), 1)
+    require_close("Storm", 0.9 * rate, _THROUGHPUT, 1e-6)
     figures.show("Storm, seconds", peer)
     figures.show("Storm over taktline", peer / seconds, least=5)
 

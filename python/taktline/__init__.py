@@ -1,6 +1,6 @@
 """Throughput, WIP and lead time of production systems, each number with its error."""
 
-from . import design, markov, plot
+from . import design, markov, planning, plot
 from ._distributions import (
     Constant,
     Coxian,
@@ -112,6 +112,7 @@ __all__ = [
     "fit_log",
     "load",
     "markov",
+    "planning",
     "plot",
     "report",
     "save",

@@ -1,7 +1,9 @@
 """A report as one HTML page."""
 
 import warnings
+from collections.abc import Sequence
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from .._charts import Bars, Chart, Curve, Drawing
@@ -41,7 +43,6 @@ def report(
     The options are those of `evaluate`, but `precision` is 0.003 by default. An old file is
     replaced only by a complete one.
     """
-    file = as_path(path)
     options = Options(
         precision=precision,
         parts=parts,
@@ -51,16 +52,29 @@ def report(
         progress=progress,
         horizon=horizon,
     )
+    write_report(model, as_path(path), method, options)
+
+
+def write_report(
+    model: Model[Any],
+    file: Path,
+    method: str,
+    options: Options,
+    reading: Sequence[str] = (),
+    name: str | None = None,
+) -> None:
+    """`reading` says how the model's file was read, and `name` stands in if the model has none."""
     with listening(options.progress) as listener:
         job = Job(options, listener)
         found = investigate(model, method, job)
         job.report("Drawing")
-        write_atomically(file, page(found, options.seed).encode())
+        title = model.name or name or found.result._title()
+        write_atomically(file, page(found, title, reading, options.seed).encode())
     for doubt in found.doubts:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
+        warnings.warn(doubt, TaktlineWarning, stacklevel=3)
 
 
-def page(found: Findings, seed: int) -> str:
+def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
     from jinja2 import Environment, StrictUndefined
     from markupsafe import Markup
 
@@ -89,7 +103,8 @@ def page(found: Findings, seed: int) -> str:
     result = found.result
     return environment.from_string((source / "page.html").read_text("utf-8")).render(
         style=Markup((source / "page.css").read_text("utf-8")),
-        title=result._title(),
+        title=title,
+        reading=reading,
         sentences=result._in_words() + _elsewhere(found),
         changes=_best_changes(found),
         measure="capacity" if found.of_capacity else "output",

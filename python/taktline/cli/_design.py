@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 from .. import design as searches
-from ..files._models import load
 from ._options import AsJson, ModelFile
 from ._output import reporting, show
+from ._reading import read_model
 from ._searching import numbers, searching
 
 design = Typer(help="Search for a better design.", no_args_is_help=True, rich_markup_mode=None)
@@ -99,5 +99,5 @@ def containers(
 ) -> None:
     """Find the container size and the number of cards with the shortest lead time."""
     with reporting():
-        loop: Any = load(file)
+        loop: Any = read_model(file)
         show(searches.containers(loop, method=method), as_json)

@@ -8,11 +8,12 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .._wording import listed, shown
-from ..files._models import load, save
+from ..files._models import save
 from ..fitting._log import fit_log
 from ..fitting._times import CHOICES
 from ._options import AsJson
 from ._output import reporting, show
+from ._reading import read_model
 
 
 def fit(
@@ -65,7 +66,7 @@ def fit(
             _spare(output, [file, model])
         answer = fit_log(file, columns=dict(map(_role_and_header, column or ())), **options)
         if model and output:
-            save(answer.apply_to(load(model)), output)
+            save(answer.apply_to(read_model(model)), output)
         show(answer, as_json)
 
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import design
-from ..files._models import load
 from ._output import reporting, show
+from ._reading import read_model
 
 
 def lean_buffers(
@@ -30,7 +30,7 @@ def lean_buffers(
 ) -> None:
     """Find the smallest equal buffers that give a wanted efficiency."""
     with reporting():
-        line: Any = load(file)
+        line: Any = read_model(file)
         plan = design.lean_buffers(
             line,
             efficiency=efficiency,

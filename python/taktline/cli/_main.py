@@ -36,6 +36,9 @@ design.command()(policies)
 app.command()(sweep)
 app.add_typer(design, name="design")
 
+plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(plan, name="plan")
+
 
 def _print_version(wanted: bool) -> None:
     if wanted:

@@ -7,7 +7,9 @@ from typer import Argument, Option
 
 from ..methods._kinds import KINDS
 
-ModelFile = Annotated[Path, Argument(metavar="FILE", help="A model.")]
+ModelFile = Annotated[
+    Path, Argument(metavar="FILE", help="A model in TOML or JSON, or a line in XLSX, CSV or TSV.")
+]
 Seed = Annotated[int, Option(help="Of the random numbers.")]
 Threads = Annotated[int | None, Option(help="The most to use (default: one a core).")]
 AsJson = Annotated[bool, Option("--json", help="Print the answer as JSON.")]

@@ -4,14 +4,13 @@ import json
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 import typer
 
 from .._errors import InputError, TaktlineError, TaktlineWarning
-from .._wording import printable, shown
+from .._wording import printable
 
 
 class Printable(Protocol):
@@ -20,12 +19,6 @@ class Printable(Protocol):
 
 def show(answer: Printable, as_json: bool) -> None:
     print(json.dumps(answer.to_dict(), indent=2, allow_nan=False) if as_json else answer)
-
-
-def require_other_file(output: Path, given: Path) -> None:
-    with suppress(OSError):
-        if output.samefile(given):
-            raise InputError(f"the output must not be the input file, got {shown(str(output))}")
 
 
 def _say(label: str, message: object) -> None:

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import design
-from ..files._models import load, save
+from ..files._models import save
 from ._options import AsJson, SavePlan, Seed
 from ._output import reporting, show
+from ._reading import read_model
 
 
 def release(
@@ -29,7 +30,7 @@ def release(
 ) -> None:
     """Find the release of raw parts with the highest throughput for a lead time."""
     with reporting():
-        line: Any = load(file)
+        line: Any = read_model(file)
         plan = design.release(
             line,
             lead_time=lead_time,

@@ -5,10 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from .._report._page import report as write_report
-from ..files._models import load
+from .._report._page import write_report
+from ..files._disk import check_not_input
+from ..methods._job import Options
 from . import _options as flags
-from ._output import reporting, require_other_file
+from ._output import reporting
+from ._reading import read_explained
 
 
 def report(
@@ -28,13 +30,10 @@ def report(
 ) -> None:
     """Write one HTML page with the answer, the charts and the inputs."""
     with reporting():
-        model = load(file)
+        model, reading = read_explained(file)
         page = output or file.with_suffix(".html")
-        require_other_file(page, file)
-        write_report(
-            model,
-            page,
-            method=method,
+        check_not_input(page, file)
+        options = Options(
             precision=precision,
             parts=parts,
             seed=seed,
@@ -42,4 +41,5 @@ def report(
             time_limit=time_limit,
             horizon=horizon,
         )
+        write_report(model, page, method, options, reading, file.stem)
         print(page)

@@ -7,9 +7,11 @@ from typing import Any
 
 from .._errors import InputError
 from .._wording import shown
-from ..files._models import load, save
+from ..files._disk import check_not_input
+from ..files._models import save
 from . import _options as flags
-from ._output import reporting, require_other_file, show
+from ._output import reporting, show
+from ._reading import read_model
 
 
 def _shared(
@@ -32,8 +34,8 @@ def searching(ask: Callable[..., Any], *, saves: bool = True) -> Callable[..., N
     def command(file: Path, as_json: bool, output: Path | None = None, **given: Any) -> None:
         with reporting():
             if output:
-                require_other_file(output, file)
-            found = ask(load(file), **given)
+                check_not_input(output, file)
+            found = ask(read_model(file), **given)
             show(found, as_json)
             if output:
                 save(found.model, output)

@@ -37,12 +37,6 @@ def load(path: PathLike) -> Model[Any]:
     return model
 
 
-def load_explained(path: PathLike) -> tuple[Model[Any], list[str]]:
-    """The model, and sentences on how its file was read. It does not warn."""
-    model, notes, doubts = load_noted(path)
-    return model, [printable(sentence) for sentence in (*notes, *doubts)]
-
-
 def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
     """The model, sentences on how its file was read, and others on what was ignored or guessed."""
     file = as_path(path)

@@ -1,0 +1,3 @@
+"""Lot sizes, release dates and sourcing."""
+
+__all__: list[str] = []
