@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import taktline as tl
 from lines import EXAMPLES
 from taktline.cli._main import app
-from taktline.files._models import load_explained
+from taktline.files._models import load_noted
 
 CLEAN = """\
 name,cycle_time (s),scv,servers,mttf (s),mttr (s),scrap,buffer
@@ -91,7 +91,7 @@ def test_a_clean_sheet_loads_without_a_warning(tmp_path, encoding):
 
 @pytest.mark.parametrize("style", MESSY)
 def test_a_messy_sheet_gives_the_same_line(tmp_path, style):
-    assert load_explained(written(tmp_path, MESSY[style]))[0] == LINE
+    assert load_noted(written(tmp_path, MESSY[style]))[0] == LINE
 
 
 def test_what_was_ignored_or_guessed_is_said(tmp_path):
@@ -252,6 +252,7 @@ def test_the_templates_hold_one_line(tmp_path):
 
 
 def test_the_two_examples_hold_one_line():
-    line, sentences = load_explained(EXAMPLES / "bracket-line.xlsx")
+    line, notes, doubts = load_noted(EXAMPLES / "bracket-line.xlsx")
+    sentences = notes + doubts
     assert line == tl.load(EXAMPLES / "bracket-line.csv")
     assert 'Ignored columns: "Notes" (I).' in sentences

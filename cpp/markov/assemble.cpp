@@ -20,9 +20,9 @@ Generator transpose(const Outflows& out, Interrupt& interrupt) {
   for_each([&](Inflows& half, Index, Index e) { ++half.start[out.target[e] + 2]; });
   for (Inflows* half : halves) {
     std::partial_sum(half->start.begin(), half->start.end(), half->start.begin());
-    half->source.resize(half->start.back());
+    resize_large(half->source, half->start.back());
     interrupt.check();
-    half->rate.resize(half->start.back());
+    resize_large(half->rate, half->start.back());
     half->start.pop_back();
   }
   for_each([&](Inflows& half, Index from, Index e) {

@@ -6,6 +6,7 @@
 #include "markov/generator.h"
 #include "markov/state_set.h"
 #include "runtime/interrupt.h"
+#include "runtime/memory.h"
 
 namespace taktline {
 
@@ -47,8 +48,8 @@ Chain assemble(const Rules& rules, Interrupt& interrupt,
   Chain chain{seen.number(), {}};
   Outflows out;
   out.end.reserve(chain.states.size());
-  out.target.reserve(transitions);
-  out.rate.reserve(transitions);
+  reserve_large(out.target, transitions);
+  reserve_large(out.rate, transitions);
   for (Key state : chain.states) {
     if (out.end.size() % 4096 == 0) interrupt.check();
     rules.transitions(state, [&](Key next, double rate) {

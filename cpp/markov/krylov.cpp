@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "runtime/memory.h"
+
 namespace taktline {
 namespace {
 
@@ -72,7 +74,9 @@ class Shadow {
   const Index n = matrix.size();
   Preconditioned system(matrix);
   Vector solution = system.from_probabilities(matrix.gather(x));
-  Eigen::MatrixXd work = Eigen::MatrixXd::Zero(n, 4);
+  Eigen::MatrixXd work(n, 4);
+  prefer_huge_pages(work.data(), work.size() * sizeof(double));
+  work.setZero();
   double *y = solution.data(), *r = &work(0, 0), *p = &work(0, 1), *v = &work(0, 2),
          *t = &work(0, 3);
 

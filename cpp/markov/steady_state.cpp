@@ -52,7 +52,7 @@ SteadyState solve_steady_state(const Generator& generator, const Geometry& geome
     const bool first = solver == plan[0];
     convergence.restart();
     if (solver == Solver::krylov) {
-      solve_krylov(Wavefronts(generator, interrupt), result.probabilities, first ? 250 : 2000,
+      solve_krylov(Wavefronts(generator, true, interrupt), result.probabilities, first ? 250 : 2000,
                    convergence);
     } else {
       solve_multilevel(generator, geometry, result.probabilities, 500, convergence);

@@ -3,11 +3,38 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/memory.h"
+
 namespace taktline {
 namespace {
 
 // Fronts are formed within runs of so many states, so that a sweep stays close in memory.
 constexpr Index kRun = 4096;
+
+constexpr Index kLeastCoded = 50'000;  // states; a smaller matrix stays in the cache anyway
+
+// The place of a rate in a rising list: a binary search without branches.
+std::size_t rank(const std::vector<double>& rates, double rate) {
+  std::size_t at = 0;
+  for (std::size_t size = rates.size(); size > 1; size -= size / 2) {
+    at += rates[at + size / 2] <= rate ? size / 2 : 0;
+  }
+  return at;
+}
+
+// With zero, and rising. None if a byte cannot number them.
+std::vector<double> distinct_rates(const Generator& generator) {
+  std::vector<double> rates{0};
+  for (const Inflows* half : {&generator.lower, &generator.upper}) {
+    for (double rate : half->rate) {
+      const std::size_t at = rank(rates, rate);
+      if (rates[at] == rate) continue;
+      if (rates.size() == 256) return {};
+      rates.insert(rates.begin() + at + 1, rate);
+    }
+  }
+  return rates;
+}
 
 Index length_of(const Inflows& half, Index state) {
   return half.start[state + 1] - half.start[state];
@@ -43,7 +70,7 @@ void sort_by(std::vector<Index>& items, Index keys, KeyOf key_of) {
 
 }  // namespace
 
-Wavefronts::Wavefronts(const Generator& generator, Interrupt& interrupt)
+Wavefronts::Wavefronts(const Generator& generator, bool rates_stay, Interrupt& interrupt)
     : place_(generator.size()) {
   const Index n = generator.size();
   std::vector<Index> front, order;
@@ -66,6 +93,7 @@ Wavefronts::Wavefronts(const Generator& generator, Interrupt& interrupt)
     }
   }
   size_ = static_cast<Index>(state_.size());
+  if (rates_stay && n >= kLeastCoded) rates_ = distinct_rates(generator);
 
   for (auto [half, from] : {std::pair(&lower_, &generator.lower), {&upper_, &generator.upper}}) {
     half->length.assign(size_ / kPack, 0);
@@ -74,25 +102,41 @@ Wavefronts::Wavefronts(const Generator& generator, Interrupt& interrupt)
       length = std::max(length, length_of(*from, state));
     }
     interrupt.check();
-    half->entries.resize(std::accumulate(half->length.begin(), half->length.end(), std::size_t{0}));
+    const auto count = std::accumulate(half->length.begin(), half->length.end(), std::size_t{0});
+    coded() ? resize_large(half->coded, count) : resize_large(half->entries, count);
+    if (!coded()) continue;
+    fill(*half, half->coded, *from, [&](CodedEntry& entry, Index lane, double rate, Index) {
+      entry.code[lane] = static_cast<std::uint8_t>(rank(rates_, rate));
+    });
   }
-  refresh(generator);
+  if (coded()) {
+    holding_ = gather(generator.holding);
+  } else {
+    refresh(generator);
+  }
+}
+
+template <class Entries, class Weigh>
+void Wavefronts::fill(const Half& half, Entries& entries, const Inflows& from, Weigh&& weigh) {
+  auto* pack = entries.data();
+  for (Index place = 0; place < size_; ++place) {
+    const Index state = state_[place], lane = place % kPack;
+    if (state < place_.size()) {
+      auto* entry = pack;
+      for (Index e = from.start[state], end = from.start[state + 1]; e < end; ++e, ++entry) {
+        weigh(*entry, lane, from.rate[e], state);
+        entry->source[lane] = place_[from.source[e]];
+      }
+    }
+    if (lane == kPack - 1) pack += half.length[place / kPack];
+  }
 }
 
 void Wavefronts::refresh(const Generator& generator) {
   for (auto [half, from] : {std::pair(&lower_, &generator.lower), {&upper_, &generator.upper}}) {
-    Entry* pack = half->entries.data();
-    for (Index place = 0; place < size_; ++place) {
-      const Index state = state_[place], lane = place % kPack;
-      if (state < place_.size()) {
-        Entry* entry = pack;
-        for (Index e = from->start[state], end = from->start[state + 1]; e < end; ++e, ++entry) {
-          entry->weight[lane] = from->rate[e] * generator.holding[state];
-          entry->source[lane] = place_[from->source[e]];
-        }
-      }
-      if (lane == kPack - 1) pack += half->length[place / kPack];
-    }
+    fill(*half, half->entries, *from, [&](Entry& entry, Index lane, double rate, Index state) {
+      entry.weight[lane] = rate * generator.holding[state];
+    });
   }
 }
 

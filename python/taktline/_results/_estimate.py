@@ -36,7 +36,7 @@ class Estimate:
         return f"{value:.{decimals}f} ± {error:.{decimals}f}"
 
     def _briefly(self) -> str:
-        """For a sentence: to four digits, and without an error that is too small to show in them."""
+        """For a sentence: without an error that is too small to show in four digits."""
         if self.error is not None and self.error > 5e-5 * abs(self.value):
             return str(self)
         return f"{self.value:,.0f}" if 1000 <= abs(self.value) < 1e15 else f"{self.value:.4g}"

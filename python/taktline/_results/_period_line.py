@@ -44,7 +44,7 @@ class PeriodLineResult(Result):
             f"The line meets {self.demand.fill_rate:.1%} of its demand at once from stock.",
             f"It makes {self.throughput._briefly()} parts a period, and holds "
             f"{self.wip._briefly()} in all its stocks.",
-            f"The bottleneck is {shown(busiest.name)}, at {busiest.utilization:.0%} of its capacity.",
+            f"The bottleneck is {shown(busiest.name)}, at {busiest.utilization:.0%} of capacity.",
         ]
 
     def _charts(self) -> Charts:

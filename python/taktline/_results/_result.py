@@ -62,7 +62,7 @@ class Result(Tabulated):
         ]
 
     def _in_words(self) -> list[str]:
-        """The answer for a manager, the main thing first. By default, the first rows of its table."""
+        """The answer for a manager, the main thing first. By default, its first rows."""
         return [f"{': '.join(row).strip()}." for row in self._tables()[0].rows[:4]]
 
     def _charts(self) -> Iterator[tuple[str, Chart]]:

@@ -83,7 +83,7 @@ def run(model: Model[Any], method: str, job: Job) -> Any:
     kind = kind_of(model)
     if not isinstance(method, str) or method not in kind.methods:
         raise InputError(
-            f"a {kind.name} has no method {shown(method)}; {suggestion(method, kind.methods)}"
+            f"the kind {shown(kind.name)} has no method {shown(method)}; {suggestion(method, kind.methods)}"
         )
     simple = kind.simplify(model)
     try:

@@ -57,7 +57,7 @@ class Expression:
     __or__, __ror__ = _operator("or", _OR), _operator("or", _OR, True)
     __lt__, __le__ = _operator("<", _COMPARISON), _operator("<=", _COMPARISON)
     __gt__, __ge__ = _operator(">", _COMPARISON), _operator(">=", _COMPARISON)
-    __eq__, __ne__ = _operator("==", _COMPARISON), _operator("!=", _COMPARISON)  # type: ignore[assignment]
+    __eq__, __ne__ = _operator("==", _COMPARISON), _operator("!=", _COMPARISON)
 
     def __neg__(self) -> "Expression":
         return Expression(f"-{_text(self, _SIGN)}", _SIGN)

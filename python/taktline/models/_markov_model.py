@@ -144,6 +144,7 @@ class MarkovModel(Model[MarkovResult]):
         if (count := len(self.measures)) > MOST_MEASURES:
             raise ValueError(f"measures must have at most {MOST_MEASURES:,} entries, got {count:,}")
         known = dict.fromkeys(variable.name for variable in self.variables)
+        uses: list[tuple[str, tuple[str, ...]]]
         uses = [(labelled("measure", name), (value,)) for name, value in self.measures]
         uses += [
             (labelled("event", e.name), (e.rate, e.guard, *(t for pair in e.updates for t in pair)))

@@ -53,7 +53,7 @@ def draw(chart: Chart, titled: bool = True) -> Figure:
     else:
         height = _curve(axes, chart) if isinstance(chart, Curve) else _line(axes, chart)
     if titled:
-        figure.suptitle(printable(chart.title), **_TEXT | {"fontsize": 11, "weight": "bold"})
+        figure.suptitle(printable(chart.title), **_with(_TEXT, fontsize=11, weight="bold"))
     figure.set_figheight(height + 0.3 * titled)
     return figure
 
@@ -69,6 +69,10 @@ def as_svg(figure: Figure, salt: str = "") -> str:
         )
     text = drawn.getvalue()
     return text[text.index("<svg") :]
+
+
+def _with(style: dict[str, Any], **changes: Any) -> dict[str, Any]:
+    return style | changes
 
 
 def _short(text: str, width: int, lines: int = 1) -> str:
@@ -105,7 +109,7 @@ def _bars(axes: Axes, chart: Bars) -> float:
         axes.set_xlim(0.5, count + 0.5)
     else:
         labels = [_short(label, 26 if long else 24, 1 + long) for label in chart.labels]
-        axes.set_yticks(places, labels, **_TEXT | {"fontsize": _FONT - long})
+        axes.set_yticks(places, labels, **_with(_TEXT, fontsize=_FONT - long))
         axes.set_ylim(count + 0.6, 0.4)
         axes.tick_params(axis="y", length=0)
     values.set_label_text(printable(chart.axis), **_TEXT)
@@ -152,7 +156,7 @@ def _line(axes: Axes, chart: Drawing) -> float:
     named = count <= 24
     across = max(3, min(count, 4)) if named else 8
     rows, tall = math.ceil(count / across), 0.62 if named else 0.72
-    centred = _TEXT | {"ha": "center", "va": "center", "fontsize": 8 if named else 7}
+    centred = _with(_TEXT, ha="center", va="center", fontsize=8 if named else 7)
     wide = 0.66 if named else 0.5
     for j, name in enumerate(chart.names[:count]):
         x, y = j % across, -(j // across) * tall
@@ -175,12 +179,12 @@ def _line(axes: Axes, chart: Drawing) -> float:
             )
         axes.text(x + wide / 2 + 0.01, y, label, **centred)
         if slowest and named:
-            axes.text(x + wide / 2, y - 0.29, "bottleneck", **centred | {"weight": "bold"})
+            axes.text(x + wide / 2, y - 0.29, "bottleneck", **_with(centred, weight="bold"))
         if j < len(chart.buffers):
             axes.plot([x + wide + 0.02, x + 1.01], [y, y], color="#7a8490", linewidth=0.8, zorder=0)
             middle, radius = x + (wide + 1.02) / 2, 0.125 if named else 0.19
             axes.add_patch(Circle((middle, y), radius, facecolor="white", edgecolor="#7a8490"))
-            axes.text(middle, y, chart.buffers[j], **centred | {"fontsize": 7})
+            axes.text(middle, y, chart.buffers[j], **_with(centred, fontsize=7))
     if count < len(chart.names):
         axes.set_title(f"The first {count} of {len(chart.names):,} stations", **_TEXT)
     axes.set(xlim=(-0.03, across + 0.03), ylim=(-(rows - 1) * tall - 0.37, 0.27), aspect="equal")
