@@ -49,6 +49,7 @@ from .models._model import Model
 from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
+from .models._product_loops import ProductLoops
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
@@ -95,6 +96,7 @@ __all__ = [
     "PeriodLineResult",
     "PeriodStage",
     "PhaseType",
+    "ProductLoops",
     "Progress",
     "Result",
     "SlottedLine",

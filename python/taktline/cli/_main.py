@@ -13,6 +13,7 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
+from ._product_cards import product_cards
 from ._release import release
 from ._report import report
 from ._study import study
@@ -34,6 +35,7 @@ design.command()(lean_buffers)
 design.command()(cards)
 design.command()(policies)
 app.command()(sweep)
+design.command()(product_cards)
 app.add_typer(design, name="design")
 
 

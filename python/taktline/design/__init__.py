@@ -9,6 +9,7 @@ from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
 from ._policies import Comparison, policies
+from ._product_cards import product_cards
 from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
@@ -35,6 +36,7 @@ __all__ = [
     "order",
     "pallets",
     "policies",
+    "product_cards",
     "release",
     "sensitivity",
     "sequence",
