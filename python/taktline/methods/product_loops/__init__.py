@@ -1,0 +1,1 @@
+"""Product loops: their event table, its Markov model, and bounds from its moments."""
