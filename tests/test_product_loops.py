@@ -14,7 +14,6 @@ from taktline.cli._main import app
 from taktline.methods.product_loops._bounds import bounds
 
 KIM = json.loads((ROOT / "tests/data/product_loops.json").read_text())
-CASE_2 = {"rates": [1, 0.9, 0.6, 0.5, 0.4, 0.5], "phases": 1, "postponed": False}
 
 
 def label(case):
@@ -50,7 +49,7 @@ def is_small(case):
     return case["exact"] and sum(case["cards"]) * case["phases"] ** 1.2 <= 24
 
 
-@pytest.mark.parametrize("case", filter(is_small, KIM["loops"]), ids=label)
+@pytest.mark.parametrize("case", [c for c in KIM["loops"] if is_small(c)], ids=label)
 def test_the_chain_gives_the_published_throughputs(case):
     found = made(exact(published(case)))
     assert found == approx(case["recomputed"], abs=2e-7)

@@ -16,7 +16,7 @@ from ._control import Count
 from ._line import check_distinct
 from ._model import Model
 
-MOST_MACHINES = 1000
+MOST_MACHINES = 200
 MOST_PHASES = 1000
 
 Machines = tuple[Distribution, ...]  # the times of those that share one queue, the preferred first

@@ -1,89 +1,97 @@
 """The methods that evaluate product loops: their event table, as a Markov model."""
 
-import operator
-from dataclasses import replace
-from functools import partial, reduce
-from typing import Any
+import math
+from functools import partial
+from statistics import fmean
 
-from ..._results._estimate import Estimate, quotient, scaled
+from ..._results._estimate import Estimate, quotient
+from ..._results._markov import MarkovResult
 from ..._results._product_loops import CardLoopResult, ProductLoopsResult
-from ..._values import whole
+from ...models._markov_model import Event, MarkovModel, Variable
 from ...models._product_loops import ProductLoops
 from .._job import Job
 from .._method import Kind, Method
+from ..markov_model._kind import MARKOV_MODEL
 from ._network import Network, network_of
 
 
-def markov_model(network: Network) -> Any:
+def markov_model(network: Network) -> MarkovModel:
     """A variable for each place, and one for the phase of each machine with an Erlang time."""
-    from ... import markov
-
-    tokens = [
-        markov.Variable(f"place_{place}", high=capacity, start=network.start[place])
+    variables = [
+        Variable(f"x{place}", high=capacity, start=network.start[place])
         for place, capacity in enumerate(network.capacities)
     ]
-    phases, events = {}, []
-    for place, mean, count, _ in network.machines:
-        if count > 1:
-            phase = phases[place] = markov.Variable(f"phase_{place}", high=count - 1)
-            guard = (tokens[place] > 0) & (phase < count - 1)
-            updates: dict[Any, Any] = {phase: phase + 1}
-            events.append(
-                markov.Event(f"advance_{place}", rate=count / mean, guard=guard, updates=updates)
-            )
-    for number, ((own, mean, count, _), held, change) in enumerate(network.table()):
-        conditions = [
-            tokens[place] > 0 if full else tokens[place] == 0 for place, full in held.items()
-        ]
-        updates = {tokens[place]: tokens[place] + by for place, by in change.items()}
-        if count > 1:
-            conditions.append(phases[own] == count - 1)
-            updates[phases[own]] = 0
-        guard = reduce(operator.and_, conditions)
-        events.append(
-            markov.Event(f"finish_{number}", rate=count / mean, guard=guard, updates=updates)
-        )
-    measures = _measures(network, tokens)
-    return markov.MarkovModel([*tokens, *phases.values()], events, measures=measures)
+    events = []
+    for place, mean, phases, _ in network.machines:
+        if phases > 1:
+            phase = f"phase{place}"
+            variables.append(Variable(phase, high=phases - 1))
+            guard, updates = f"x{place} > 0 and {phase} < {phases - 1}", {phase: f"{phase} + 1"}
+            events.append(Event(phase, rate=phases / mean, guard=guard, updates=updates))
+    for number, ((own, mean, phases, _), held, change) in enumerate(network.table()):
+        conditions = [f"x{place} {'>' if full else '=='} 0" for place, full in held.items()]
+        updates = {f"x{place}": f"x{place} {by:+}" for place, by in change.items()}
+        if phases > 1:
+            conditions.append(f"phase{own} == {phases - 1}")
+            updates[f"phase{own}"] = "0"
+        guard = " and ".join(conditions)
+        events.append(Event(f"finish{number}", rate=phases / mean, guard=guard, updates=updates))
+    return MarkovModel(variables, events, measures=_measures(network))
 
 
-def _measures(network: Network, tokens: list[Any]) -> dict[str, Any]:
-    """The first is the one whose precision a simulation watches."""
-    total = partial(reduce, operator.add)
-    made = [
-        total((tokens[m.place] > 0) * (1 / m.mean) for m in loop.operations[-1])
-        for loop in network.loops[1:]
-    ]
+def _measures(network: Network) -> dict[str, str]:
+    """Loop 0 is the common one. The first measure is the one that a simulation watches."""
     common, *products = network.loops
-    held = [loop.cards - tokens[loop.places[0]] for loop in products]
-    assert common.stock is not None
+    made = [
+        " + ".join(f"(x{m.place} > 0) / {m.mean!r}" for m in loop.operations[-1])
+        for loop in products
+    ]
+    held = [f"({loop.cards} - x{loop.free})" for loop in products]
     return {
-        "made_0": total(made),
-        "wip": total(held) + common.cards,
-        "stock": tokens[common.stock],
-        **{f"made_{number}": each for number, each in enumerate(made, 1)},
-        **{f"held_{number}": each for number, each in enumerate(held, 1)},
-        **{f"busy_{m.place}": tokens[m.place] > 0 for m in network.machines},
+        "made0": " + ".join(made),
+        "wip": " + ".join([str(common.cards), *held]),
+        "stock": f"x{common.stock}",
+        **{f"made{number}": each for number, each in enumerate(made, 1)},
+        **{f"held{number}": each for number, each in enumerate(held, 1)},
+        **{f"busy{m.place}": f"x{m.place} > 0" for m in network.machines},
     }
 
 
-def _evaluate(method: str, model: ProductLoops, job: Job) -> ProductLoopsResult:
-    from .._evaluate import run
+def _events_a_part(network: Network) -> float:
+    """Roughly, since the routes need not be used equally."""
+    common, *products = (
+        sum(fmean(machine.phases for machine in each) for each in loop.operations)
+        for loop in network.loops
+    )
+    return common + fmean(products)
 
+
+def _admit(method: str, model: ProductLoops) -> None:
+    if method == "exact":
+        MARKOV_MODEL.methods[method].admit(markov_model(network_of(model)))
+    else:
+        network_of(model).table()
+
+
+def _evaluate(method: str, model: ProductLoops, job: Job) -> ProductLoopsResult:
     network = network_of(model)
-    found = run(markov_model(network), method, job)
-    measures = {"held_0": Estimate(float(model.cards), 0.0), **found.measures}
+    if parts := job.options.parts:  # the engine counts events
+        events = min(math.ceil(parts * _events_a_part(network)), 10**15)
+        job.options = job.options.replace(parts=events)
+    found = MARKOV_MODEL.methods[method].run(markov_model(network), job)
+    assert isinstance(found, MarkovResult)
+    measures = {"held0": Estimate(float(model.cards), 0.0), **found.measures}
 
     def loop_result(number: int, name: str) -> CardLoopResult:
         loop = network.loops[number]
-        made, held = measures[f"made_{number}"], measures[f"held_{number}"]
+        made, held = measures[f"made{number}"], measures[f"held{number}"]
         return CardLoopResult(
             name=name,
             cards=loop.cards,
             throughput=made,
             wip=held,
             lead_time=quotient(held, made) if made.value > 0 else None,
-            utilizations=tuple(measures[f"busy_{m.place}"] for op in loop.operations for m in op),
+            utilizations=tuple(measures[f"busy{m.place}"] for op in loop.operations for m in op),
         )
 
     common, *products = (loop_result(*each) for each in enumerate(["common", *model._names()]))
@@ -101,5 +109,8 @@ def _evaluate(method: str, model: ProductLoops, job: Job) -> ProductLoopsResult:
 PRODUCT_LOOPS = Kind(
     "product-loops",
     ProductLoops,
-    {name: Method(partial(_evaluate, name)) for name in ("auto", "exact", "simulation")},
+    {
+        name: Method(partial(_evaluate, name), partial(_admit, name))
+        for name in ("auto", "exact", "simulation")
+    },
 )
