@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement, permutations
 from typing import Any, Unpack
 
-from .._errors import InputError, MethodError
+from .._errors import ComputationError, InputError, MethodError
 from .._results._product_loops import ProductLoopsResult
 from .._values import in_order, is_number, positive
 from .._wording import counted, shown, suggestion
@@ -86,7 +86,7 @@ def _fewest(operations: Sequence[Machines], target: float, job: Job) -> int:
         alone = Network([(cards, single)], [])
         return MomentProgram(alone).upper(alone.machines[-1:], job) >= target * (1 - _ROUNDING)
 
-    with suppress(MethodError):
+    with suppress(MethodError, ComputationError):  # Little's law then has to do
         while len(single) > 1 and least < MOST_CARDS and not may_do(least):
             above = range(least + 1, min(2 * least, MOST_CARDS))
             least += 1 + bisect_left(above, True, key=may_do)

@@ -149,7 +149,7 @@ class MomentProgram:
         count, (rows, columns) = len(costs), self._matrix.shape
         objective = np.concatenate([costs, np.zeros(columns - count)])
         limit = job.options.time_limit
-        for method in ("highs-ipm", "highs-ds"):
+        for method in ("highs-ds", "highs-ipm"):
             options = {"time_limit": max(limit - job.seconds, 1e-3)} if limit else {}
             found = linprog(
                 objective,
@@ -163,8 +163,10 @@ class MomentProgram:
             if job.has_used(1):
                 raise OutOfTime(f"no bounds within the time limit of {limit:g} s")
         else:
+            means = [machine.mean for machine in self._network.machines]
             raise ComputationError(
-                f"the linear program of the bounds was not solved: {found.message}"
+                "the linear program of the bounds could not be solved accurately, with mean times "
+                f"from {min(means):g} to {max(means):g}"
             )
         duals = found.eqlin.marginals
         rounding = 1e-14 * (abs(objective) + abs(self._matrix).T @ abs(duals))
