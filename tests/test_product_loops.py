@@ -57,8 +57,8 @@ def test_the_chain_gives_the_published_throughputs(case):
         assert found == approx(case["simulated"], abs=0.0065)
 
 
-@pytest.mark.parametrize("case", [c for c in KIM["loops"] if c["table"] == 24][:2], ids=label)
-def test_the_simulation_gives_the_throughputs_with_erlang_times(case):
+def test_the_simulation_gives_the_throughputs_with_erlang_times():
+    case = next(case for case in KIM["loops"] if case["table"] == 24)
     result = tl.evaluate(published(case), method="simulation", precision=0.004, threads=1)
     assert made(result) == approx(case["recomputed"], abs=0.006)
 

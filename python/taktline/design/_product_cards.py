@@ -139,12 +139,14 @@ class _Cards(Space[ProductLoops]):
 
 
 class _RoughJudge(Judge):
-    """Chains grow along the search, so each setting gets the method that suits it."""
+    """Chains grow along the search, so "auto" may turn to simulation, and then keeps to it."""
 
     def __call__(self, model: Model[Any], job: Job) -> Verdict:
         verdict = examine(model, self.method, job, precision=_COMPARING_PRECISION)
         self.spent += verdict.effort
         self.cost = verdict.effort
+        if verdict.run:
+            self.method = "simulation"
         self.doubted |= verdict.result.method != "exact" or bool(verdict.result.warnings)
         return verdict
 
