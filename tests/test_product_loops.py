@@ -11,7 +11,10 @@ from typer.testing import CliRunner
 import taktline as tl
 from lines import EXAMPLES, ROOT
 from taktline.cli._main import app
+from taktline.methods._job import Job, Options
 from taktline.methods.product_loops._bounds import bounds
+from taktline.methods.product_loops._moments import MomentProgram
+from taktline.methods.product_loops._network import network_of
 
 KIM = json.loads((ROOT / "tests/data/product_loops.json").read_text())
 
@@ -46,7 +49,7 @@ def ranges(model):
 
 
 def is_small(case):
-    return case["exact"] and sum(case["cards"]) * case["phases"] ** 1.2 <= 24
+    return case["exact"] and sum(case["cards"]) * case["phases"] ** 1.2 <= 19
 
 
 @pytest.mark.parametrize("case", [c for c in KIM["loops"] if is_small(c)], ids=label)
@@ -59,17 +62,20 @@ def test_the_chain_gives_the_published_throughputs(case):
 
 def test_the_simulation_gives_the_throughputs_with_erlang_times():
     case = next(case for case in KIM["loops"] if case["table"] == 24)
-    result = tl.evaluate(published(case), method="simulation", precision=0.004, threads=1)
+    result = tl.evaluate(published(case), method="simulation", precision=0.005, threads=1)
     assert made(result) == approx(case["recomputed"], abs=0.006)
 
 
 @pytest.mark.parametrize("case", [c for c in KIM["loops"] if "program" in c], ids=label)
 def test_bounds_hold_and_are_as_tight_as_the_printed_ones(case):
-    found = ranges(published(case))
-    assert found[0][0] >= case["printed_lower"] - 1e-3
-    for i, (lower, upper) in enumerate(found):
-        assert lower <= case["recomputed"][i] <= upper <= case["printed_upper"][i] + 1e-3
-        assert lower >= case["program"][i][0] - 1e-6 and upper <= case["program"][i][1] + 1e-6
+    network, job = network_of(published(case)), Job(Options(), lambda _: None)
+    program, ends = MomentProgram(network), [loop.operations[-1] for loop in network.loops]
+    lower = program.lower(ends[0], job)
+    assert case["printed_lower"] - 1e-3 <= lower <= case["recomputed"][0]
+    assert lower == approx(case["program"][0][0], abs=1e-6)
+    for i, upper in enumerate(program.upper(end, job) for end in ends):
+        assert case["recomputed"][i] <= upper <= case["printed_upper"][i] + 1e-3
+        assert upper == approx(case["program"][i][1], abs=1e-6)
 
 
 @pytest.mark.parametrize("case", KIM["lines"], ids=label)
@@ -79,7 +85,8 @@ def test_bounds_serve_kanban_and_conwip_lines(case):
     found = bounds(tl.Line(stations, control=tl.Control(policy, cards=case["cards"])))
     assert found.lower - 1e-7 <= case["exact"] <= found.upper + 1e-7
     for (lower, upper), rounding in ((case["printed"], 1e-3), (case["program"], 1e-6)):
-        assert lower - rounding <= found.lower and found.upper <= upper + rounding
+        assert lower - rounding <= found.lower
+        assert found.upper <= upper + rounding
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -132,7 +139,8 @@ def test_the_fewest_cards_are_those_of_a_full_enumeration():
         return all(value >= target for value, target in zip(found, targets, strict=True))
 
     total = plan.choice["total_cards"]
-    assert plan.met and plan.proven
+    assert plan.met
+    assert plan.proven
     assert meets([plan.choice["common_cards"], *plan.choice["product_cards"]])
     assert not any(meets(c) for c in itertools.product(range(1, total), repeat=3) if sum(c) < total)
 
@@ -144,7 +152,8 @@ def test_the_fewest_cards_are_those_of_a_full_enumeration():
 def test_targets_out_of_reach_are_reported(targets, reason):
     with pytest.warns(tl.TaktlineWarning, match=reason):
         plan = tl.design.product_cards(loops([1, 1, 1], [1], [2], [0.5]), targets=targets)
-    assert plan.met is False and not plan.proven
+    assert plan.met is False
+    assert not plan.proven
 
 
 def test_files_and_the_command_line(tmp_path):

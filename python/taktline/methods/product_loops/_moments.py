@@ -20,6 +20,7 @@ from ._network import Machine, Network
 
 MOST_PATTERNS = 10_000
 MOST_PLACES = 50
+_SOLVERS: tuple[Any, ...] = ("highs-ds", "highs-ipm")  # the second if the first fails
 
 
 class MomentProgram:
@@ -110,7 +111,7 @@ class MomentProgram:
         drift = rates @ changes
         second = rates @ (changes[:, i] * changes[:, j])
         second += drift[:, i] * patterns[:, j] + drift[:, j] * patterns[:, i]
-        blocks = [[sparse.csr_array(np.vstack([np.ones(count), drift.T])), None]]
+        blocks: list[list[Any]] = [[sparse.csr_array(np.vstack([np.ones(count), drift.T])), None]]
 
         capacities = np.array(self._capacities)
         pattern, place = np.nonzero(patterns & (capacities > 1))
@@ -139,7 +140,7 @@ class MomentProgram:
 
     def _output(self, machines: Sequence[Machine]) -> Array:
         last = [self._phases[machine.place][-1] for machine in machines]
-        return self._patterns[:, last] @ np.array([self._rate(machine) for machine in machines])
+        return np.asarray(self._patterns[:, last] @ [self._rate(machine) for machine in machines])
 
     def _least(self, costs: Array, job: Job) -> float:
         """Read from the dual solution, so that the solver's tolerances cannot make it invalid."""
@@ -149,8 +150,8 @@ class MomentProgram:
         count, (rows, columns) = len(costs), self._matrix.shape
         objective = np.concatenate([costs, np.zeros(columns - count)])
         limit = job.options.time_limit
-        for method in ("highs-ds", "highs-ipm"):
-            options = {"time_limit": max(limit - job.seconds, 1e-3)} if limit else {}
+        for method in _SOLVERS:
+            options: Any = {"time_limit": max(limit - job.seconds, 1e-3)} if limit else {}
             found = linprog(
                 objective,
                 A_eq=self._matrix,
