@@ -5,7 +5,6 @@ import json
 import random
 
 import pytest
-from pytest import approx
 from typer.testing import CliRunner
 
 import taktline as tl
@@ -55,15 +54,15 @@ def is_small(case):
 @pytest.mark.parametrize("case", [c for c in KIM["loops"] if is_small(c)], ids=label)
 def test_the_chain_gives_the_published_throughputs(case):
     found = made(exact(published(case)))
-    assert found == approx(case["recomputed"], abs=2e-7)
+    assert found == pytest.approx(case["recomputed"], abs=2e-7)
     if case["simulated"]:
-        assert found == approx(case["simulated"], abs=0.0065)
+        assert found == pytest.approx(case["simulated"], abs=0.0065)
 
 
 def test_the_simulation_gives_the_throughputs_with_erlang_times():
     case = next(case for case in KIM["loops"] if case["table"] == 24)
     result = tl.evaluate(published(case), method="simulation", precision=0.005, threads=1)
-    assert made(result) == approx(case["recomputed"], abs=0.006)
+    assert made(result) == pytest.approx(case["recomputed"], abs=0.006)
 
 
 @pytest.mark.parametrize("case", [c for c in KIM["loops"] if "program" in c], ids=label)
@@ -72,10 +71,10 @@ def test_bounds_hold_and_are_as_tight_as_the_printed_ones(case):
     program, ends = MomentProgram(network), [loop.operations[-1] for loop in network.loops]
     lower = program.lower(ends[0], job)
     assert case["printed_lower"] - 1e-3 <= lower <= case["recomputed"][0]
-    assert lower == approx(case["program"][0][0], abs=1e-6)
+    assert lower == pytest.approx(case["program"][0][0], abs=1e-6)
     for i, upper in enumerate(program.upper(end, job) for end in ends):
         assert case["recomputed"][i] <= upper <= case["printed_upper"][i] + 1e-3
-        assert upper == approx(case["program"][i][1], abs=1e-6)
+        assert upper == pytest.approx(case["program"][i][1], abs=1e-6)
 
 
 @pytest.mark.parametrize("case", KIM["lines"], ids=label)
@@ -102,7 +101,7 @@ def test_random_loops_conserve_flow_and_lie_within_their_bounds(seed):
     model = loops([draw.randint(1, 3) for _ in range(1 + len(products))], common, *products)
     result = exact(model)
     first = zip(result.common.utilizations, model.operations[0], strict=False)
-    assert sum(busy.value / time.mean for busy, time in first) == approx(made(result)[0])
+    assert sum(busy.value / time.mean for busy, time in first) == pytest.approx(made(result)[0])
     for value, (lower, upper) in zip(made(result), ranges(model), strict=True):
         assert lower - 1e-8 <= value <= upper + 1e-8
 
@@ -112,15 +111,15 @@ def test_one_product_is_a_kanban_line_of_two_cells():
     stations = [tl.Station(time=time, servers=n) for time, n in zip(times, (1, 2, 1), strict=True)]
     line = tl.Line(stations, control=tl.Control("kanban", cards=[3, 2], cells=[2, 1]))
     model = loops([3, 2], [times[0], [times[1]] * 2], times[2:])
-    assert made(exact(model))[0] == approx(exact(line).throughput.value)
-    assert ranges(line)[0] == approx(ranges(model)[0])
+    assert made(exact(model))[0] == pytest.approx(exact(line).throughput.value)
+    assert ranges(line)[0] == pytest.approx(ranges(model)[0])
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_the_time_unit_changes_no_answer(unit):
     one, other = (loops([3, 2, 1], [u, [u, 2 * u]], [2 * u], [3 * u]) for u in (1, unit))
-    assert [value * unit for value in made(exact(other))] == approx(made(exact(one)))
-    assert bounds(other).lower * unit == approx(bounds(one).lower)
+    assert [value * unit for value in made(exact(other))] == pytest.approx(made(exact(one)))
+    assert bounds(other).lower * unit == pytest.approx(bounds(one).lower)
 
 
 def test_postponing_pools_the_first_operations_with_the_fastest_in_front():

@@ -11,7 +11,7 @@ from ._result import FORMAT, _plain
 class Bounds(Tabulated):
     """The answer of `bounds`. The long-run throughput is certain to lie from `lower` to `upper`.
 
-    `products` has the lower and the upper bound of each product by its name, and is empty for a line.
+    `products` has both bounds of each product by its name, and is empty for a line.
     """
 
     lower: float

@@ -8,6 +8,7 @@ satisfies all this, so the extremes of the program enclose the true throughput.
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ _SOLVERS: tuple[Any, ...] = ("highs-ds", "highs-ipm")  # the second if the first
 
 
 class MomentProgram:
-    """Each phase of an Erlang time after the first gets a place for one part (Kim, 2002, Table 9)."""
+    """Each Erlang phase after the first gets a place for one part (Kim, 2002, Table 9)."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -68,8 +69,8 @@ class MomentProgram:
                 break
         if len(patterns) > MOST_PATTERNS:
             raise MethodError(
-                f"bounds take up to {MOST_PATTERNS:,} patterns of empty queues and phases, and this "
-                "model has more; evaluate it instead"
+                f"bounds take up to {MOST_PATTERNS:,} patterns of empty queues and phases, and "
+                "this model has more; evaluate it instead"
             )
         return patterns
 
@@ -81,7 +82,7 @@ class MomentProgram:
         events = []
         for machine in self._network.machines:
             places = self._phases[machine.place]
-            for phase, following in zip(places, places[1:], strict=False):
+            for phase, following in pairwise(places):
                 held = dict.fromkeys(places[1:], False) | {phase: True}
                 events.append((self._rate(machine), held, {phase: -1, following: 1}))
         for machine, held, change in self._network.table():
@@ -97,7 +98,7 @@ class MomentProgram:
         return machine.phases * self._unit / machine.mean
 
     def _constraints(self) -> Any:
-        """The first row adds up to 1 and all others to 0. Tokens count as shares of their loop's."""
+        """The first row adds up to 1, the others to 0. Tokens count as shares of their loop's."""
         from scipy import sparse
 
         patterns = self._patterns

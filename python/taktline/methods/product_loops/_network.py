@@ -48,7 +48,7 @@ class CardLoop:
 
 
 class Network:
-    """`loops` are cards and operations. Each but the first draws on the loop that `feeders` names."""
+    """`loops` are cards and operations. Each but the first draws on its loop in `feeders`."""
 
     def __init__(
         self, loops: Sequence[tuple[int, Sequence[Machines]]], feeders: Sequence[int]
