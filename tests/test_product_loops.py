@@ -146,7 +146,7 @@ def test_the_fewest_cards_are_those_of_a_full_enumeration():
 
 @pytest.mark.parametrize(
     ("targets", "reason"),
-    [([0.6, 0.1], '"product 1" must make 0.6, and its capacity is 0.5'), ([0.01, 0.9], "stopped")],
+    [([0.5, 0.1], '"product 1" must make 0.5, and always makes under'), ([0.01, 0.9], "stopped")],
 )
 def test_targets_out_of_reach_are_reported(targets, reason):
     with pytest.warns(tl.TaktlineWarning, match=reason):

@@ -189,8 +189,8 @@ class _CardSearch:
         names = ["the common loop", *map(shown, space.given._names())]
         needs = [*zip(space.given._loops(), [sum(space.targets), *space.targets], strict=True)]
         for name, (loop, target) in zip(names, needs, strict=True):
-            if target > (most := _capacity(loop.operations)) * (1 + _ROUNDING):
-                self.obstacle = f"{name} must make {target:g}, and its capacity is {most:.6g}"
+            if target >= (most := _capacity(loop.operations)) * (1 - _ROUNDING):
+                self.obstacle = f"{name} must make {target:g}, and always makes under {most:.6g}"
                 return
         self.job.report("Bounding the cards")
         space.floor = tuple(_fewest(loop.operations, target, self.job) for loop, target in needs)
