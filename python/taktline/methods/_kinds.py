@@ -12,6 +12,7 @@ from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
 from .period_line._kind import PERIOD_LINE
+from .product_loops._kind import PRODUCT_LOOPS
 from .slotted_line._kind import SLOTTED_LINE
 
 _ALL: list[Kind[Any]] = [
@@ -22,6 +23,7 @@ _ALL: list[Kind[Any]] = [
     BERNOULLI_LINE,
     SLOTTED_LINE,
     FLUID_LINE,
+    PRODUCT_LOOPS,
     MARKOV_MODEL,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
