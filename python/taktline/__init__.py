@@ -38,6 +38,7 @@ from .fitting._answer import LogFit
 from .fitting._log import fit_log
 from .methods._evaluate import evaluate
 from .methods._progress import Progress
+from .methods.product_loops._bounds import bounds
 from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
@@ -48,7 +49,7 @@ from .models._model import Model
 from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
-from .models._product_loops import ProductLoops
+from .models._product_loops import ProductLoop, ProductLoops
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
@@ -94,6 +95,7 @@ __all__ = [
     "PeriodLineResult",
     "PeriodStage",
     "PhaseType",
+    "ProductLoop",
     "ProductLoops",
     "Progress",
     "Result",
@@ -108,6 +110,7 @@ __all__ = [
     "Uniform",
     "UnstableError",
     "Weibull",
+    "bounds",
     "design",
     "evaluate",
     "fit",

@@ -13,7 +13,7 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
-from ._product_cards import product_cards
+from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
 from ._study import study
@@ -26,6 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(bounds)
 app.command()(fit)
 app.command()(init)
 app.command()(report)
