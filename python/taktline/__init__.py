@@ -47,6 +47,7 @@ from .models._fluid_line import Drift, FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._pallets import Pallets
+from .models._parallel_machines import ParallelMachines
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._slotted_line import SlottedLine, SlottedMachine
@@ -90,6 +91,7 @@ __all__ = [
     "MethodError",
     "Model",
     "Pallets",
+    "ParallelMachines",
     "PeriodControl",
     "PeriodLine",
     "PeriodLineResult",

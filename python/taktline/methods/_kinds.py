@@ -10,6 +10,7 @@ from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
+from .parallel_machines._kind import PARALLEL_MACHINES
 from .period_line._kind import PERIOD_LINE
 from .slotted_line._kind import SLOTTED_LINE
 
@@ -21,6 +22,7 @@ _ALL: list[Kind[Any]] = [
     BERNOULLI_LINE,
     SLOTTED_LINE,
     FLUID_LINE,
+    PARALLEL_MACHINES,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
