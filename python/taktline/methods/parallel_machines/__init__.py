@@ -1,0 +1,1 @@
+"""Parallel machines whose jobs join the shortest queue that can make them."""

@@ -1,0 +1,3 @@
+SIMULATED_PRECISION=0.01
+def admit(m):pass
+def simulate(m,j):pass
