@@ -51,8 +51,6 @@ def bounds(
             decisive = [choice for choice in model._choices() if choice <= group]
             _tighten(own, asked, decisive, max(precision, _FINEST), most_phases, found, job)
 
-    total = math.fsum(loads.values())
-    shares = [(load / total, found.shortest[choice]) for choice, load in loads.items()]
     reached = imprecision(found.shortest[choice] for choice in model._choices())
     if reached > precision:
         job.warnings.append(
@@ -62,10 +60,6 @@ def bounds(
     return result_of(
         model,
         method="bounds",
-        ahead=Estimate(
-            math.fsum(share * each.value for share, each in shares),
-            math.fsum(share * (each.error or 0.0) for share, each in shares),
-        ),
         shortest=found.shortest,
         busy=[found.busy.get(index, Estimate(0.0, 0.0)) for index in range(len(model.machines))],
         details={

@@ -11,7 +11,7 @@ from ._bounds import bounds
 from ._simulation import SIMULATED_PRECISION, admit, simulate
 from ._stability import require_stable
 
-_QUICK_PHASES = 1000
+_QUICK_PHASES = 1200
 
 
 def _auto(model: ParallelMachines, job: Job) -> ParallelMachinesResult:

@@ -24,16 +24,21 @@ def result_of(
     model: ParallelMachines,
     *,
     method: str,
-    ahead: Estimate,
     shortest: Mapping[Choice, Estimate],
     busy: Sequence[Estimate],
     details: dict[str, Any],
 ) -> ParallelMachinesResult:
-    """An arrival finds `ahead` jobs in the queue that it joins, and waits a mean time for each."""
+    """An arrival waits a mean process time for each job in the shortest queue of its choice."""
 
     def times(jobs: Estimate, own: int = 0) -> Estimate:
         return scaled(Estimate(jobs.value + own, jobs.error), model.mean_time)
 
+    loads = model._loads()
+    total = math.fsum(loads.values())
+    shares = [scaled(shortest[choice], load / total) for choice, load in loads.items()]
+    ahead = Estimate(
+        math.fsum(share.value for share in shares), math.fsum(share.error or 0 for share in shares)
+    )
     rate = math.fsum(kind.rate for kind in model.job_types)
     peak = peak_of(model)
     return ParallelMachinesResult(

@@ -13,11 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._job import Job
-from .._levels import Stretch, solve_levels
 from .._statistics import Array
+from ._slanting import Steps, solve_slanted
 from ._stability import ROUNDING, Choice, Loads
 
 Leads = NDArray[np.int64]  # [phase, machine]
+
+# Slanting adds a floor for each unit of the mean lead, which pays only if each is wide.
+_LEAST_PHASES_FOR_A_FLOOR = 10
 
 
 def alike(machines: Choice, loads: Loads) -> list[list[int]]:
@@ -83,9 +86,12 @@ class Truncation:
 
     def solve(self, choices: Sequence[Choice], job: Job, *, upper: bool) -> Bound:
         """Raises UnstableLevels if the model has no steady state, as the upper one may not."""
-        levels = solve_levels([self._stretch(upper)], job)
-        total, above = levels.shares[0].total, levels.above(0)
-        busy = above.sum() + levels.shares[0].first @ ~self.least
+        lift = self.leads.sum(axis=1) // self.leads.shape[1]
+        if len(lift) < _LEAST_PHASES_FOR_A_FLOOR * lift.max():
+            lift[:] = 0
+        levels = solve_slanted(self._steps(upper), lift, job)
+        total, above = levels.bottom + levels.above, levels.above
+        busy = above.sum() + levels.bottom @ ~self.least
         redirected = total @ (self.arrivals * self.full)
         redirected += (above * self.least.sum(axis=1)) @ self.full
         return Bound(
@@ -94,10 +100,10 @@ class Truncation:
             np.array([redirected[columns].sum() for columns in self.columns]),
         )
 
-    def _stretch(self, upper: bool) -> Stretch:
+    def _steps(self, upper: bool) -> Steps:
         """Only a completion at a shortest queue leads down, so level 0 needs no rates of its own."""
         count, machines = self.leads.shape
-        blocks = np.zeros((3, count, count))  # by the change of level: 0, 1, -1
+        parts = []
 
         def add(queues: Leads, rates: Array) -> None:
             change = queues.min(axis=1)
@@ -105,7 +111,8 @@ class Truncation:
                 queues[:, columns].sort(axis=1)
             rows = np.flatnonzero(rates)
             leads = (queues - change[:, None])[rows].tolist()
-            blocks[change[rows], rows, [self.number[tuple(each)] for each in leads]] += rates[rows]
+            targets = np.array([self.number[tuple(each)] for each in leads], dtype=np.int64)
+            parts.append((rows, targets, change[rows], rates[rows]))
 
         for machine, one in enumerate(np.eye(machines, dtype=np.int64)):
             full, least = self.full[:, [machine]], self.least[:, [machine]]
@@ -116,7 +123,7 @@ class Truncation:
             else:  # a full queue rejects a job, and loses one when a shortest queue completes
                 add(self.leads + one, arrivals * ~full[:, 0])
                 add(self.leads - one - (least & self.full), np.ones(count))
-        return Stretch(blocks[0], blocks[1], blocks[-1], math.inf)
+        return Steps(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _least_lead(self, choice: Choice) -> Array:
         """By phase, the mean over all ways to deal the sorted leads of a class to its machines."""
