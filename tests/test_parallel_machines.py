@@ -3,6 +3,8 @@
 import itertools
 import json
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -183,4 +185,10 @@ def test_bad_input_is_named(types, message):
 def test_a_file_keeps_the_model(suffix, tmp_path):
     tl.save(model := tl.load(EXAMPLE), tmp_path / f"model{suffix}")
     assert tl.load(tmp_path / f"model{suffix}") == model
-    assert json.loads(json.dumps(tl.evaluate(model).to_dict()))["kind"] == "parallel-machines"
+
+
+def test_the_command_line_gives_the_published_wait(tmp_path):
+    tl.save(model_of("table4-p0.2"), path := tmp_path / "model.toml")
+    command = [sys.executable, "-m", "taktline", "evaluate", str(path), "--json"]
+    answer = json.loads(subprocess.check_output(command, timeout=60))
+    assert answer["wait"]["value"] == pytest.approx(5.45, abs=0.01)
