@@ -42,7 +42,11 @@ def misses(name):
     if "rr_pct" in printed:
         apart = rate / (count - rate)
         pooled = solved(system(count, [("all", rate, range(1, count + 1))])).wait.value
-        ours |= {"W_MM1": apart, "W_SSQS": pooled, "rr_pct": 100 * (apart - wait) / (apart - pooled)}
+        ours |= {
+            "W_MM1": apart,
+            "W_SSQS": pooled,
+            "rr_pct": 100 * (apart - wait) / (apart - pooled),
+        }
     if "W_case_I" in printed:
         other = solved(model_of(name.replace("table3", "table2-c3"))).wait.value
         ours |= {"W_case_I": other, "diff_abs": other - wait}

@@ -12,7 +12,7 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class JobStreamResult:
-    """The mean `wait` of a job type before its work begins, and its `lead_time` to the end of it."""
+    """The mean `wait` of a job type before its work begins, and its `lead_time` to the end."""
 
     name: str
     wait: Estimate
@@ -50,6 +50,7 @@ class ParallelMachinesResult(Result):
 
     def _in_words(self) -> list[str]:
         slowest = max(self.job_types, key=lambda kind: kind.wait.value)
+        busiest = listed(map(shown, self.bottleneck), "and")
         return [
             f"A job waits {self._duration(self.wait)} on average before its work begins.",
             f"Jobs of type {shown(slowest.name)} wait longest: {self._duration(slowest.wait)}.",
@@ -57,7 +58,7 @@ class ParallelMachinesResult(Result):
             f"The work can be spread evenly, at {self.peak_load:.1%} of each machine's capacity."
             if self.balanced
             else f"The work cannot be spread evenly: jobs with no other choice take "
-            f"{self.peak_load:.1%} of the capacity of {listed(map(shown, self.bottleneck), 'and')}.",
+            f"{self.peak_load:.1%} of the capacity of {busiest}.",
         ]
 
     def _charts(self) -> Iterator[tuple[str, Chart]]:

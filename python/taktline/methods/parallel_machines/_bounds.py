@@ -63,7 +63,7 @@ def bounds(
         shortest=found.shortest,
         busy=[found.busy.get(index, Estimate(0.0, 0.0)) for index in range(len(model.machines))],
         details={
-            "summary": f"Midpoints of a lower and an upper bound, from {counted(found.phases, 'phase')}. "
+            "summary": f"Midpoints of two bounds, from {counted(found.phases, 'phase')}. "
             "Errors reach to the bounds."
             if found.phases
             else "No job has a choice, so each queue has a closed form.",
@@ -111,7 +111,7 @@ def _tighten(
     found: _Found,
     job: Job,
 ) -> None:
-    """Puts ever closer bounds for one group of machines into `found`, until `decisive` is precise."""
+    """Puts ever closer bounds for one group into `found`, until those of `decisive` are precise."""
     classes = alike(frozenset().union(*loads), loads)
     pace, bounded = _Pace(classes, most_phases), False
     if (phases := count_phases(classes, pace.thresholds)) > most_phases:

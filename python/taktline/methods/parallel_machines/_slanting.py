@@ -50,7 +50,9 @@ def solve_slanted(steps: Steps, lift: Whole, job: Job) -> Solution:
         slab = _Slab(steps, climb, lift, kept, floor)
         rates, size = slab.censored(), len(slab.low)
         count = math.inf if floor == top else 1
-        stretches.append(Stretch(rates[:size, :size] + returns, rates[:size, size:].copy(), down, count))
+        stretches.append(
+            Stretch(rates[:size, :size] + returns, rates[:size, size:].copy(), down, count)
+        )
         returns, down = rates[size:, size:], rates[size:, :size].copy()
         slabs.append(slab)
     levels = solve_levels(stretches, job)

@@ -58,7 +58,7 @@ class Bound:
 
 
 class Truncation:
-    """Each class has one threshold, and its leads are kept sorted, which lumps the chain exactly."""
+    """A class has one threshold, and its leads are kept sorted, which lumps the chain exactly."""
 
     def __init__(
         self, classes: Sequence[Sequence[int]], thresholds: Sequence[int], loads: Loads
@@ -101,7 +101,7 @@ class Truncation:
         )
 
     def _steps(self, upper: bool) -> Steps:
-        """Only a completion at a shortest queue leads down, so level 0 needs no rates of its own."""
+        """Only a completion at a shortest queue leads down, so level 0 needs no other rates."""
         count, machines = self.leads.shape
         parts = []
 
