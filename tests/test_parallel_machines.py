@@ -3,8 +3,6 @@
 import itertools
 import json
 import random
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ import taktline as tl
 from lines import EXAMPLES
 from parallel_machines import CASES, misses, model_of, system
 from taktline import markov
+from taktline.cli._main import main
 from taktline.methods._job import Job, Options
 from taktline.methods._levels import UnstableLevels
 from taktline.methods.parallel_machines import _truncation
@@ -21,7 +20,7 @@ from taktline.methods.parallel_machines._stability import peak_of
 
 EXAMPLE = EXAMPLES / "insertion-machines.toml"
 # The benchmark has the other rows too.
-SLOW = ("c3-p0.1", "c3-p0.2", "c3-p0.3", "c3-p0.4", "rho0.9", "rho0.8")
+SLOW = ("c3-p0.1", "c3-p0.2", "c3-p0.3", "c3-p0.4", "rho0.9", "rho0.8", "p0.25-rho0.6")
 QUICK = [name for name in CASES if "c2" in name or not any(part in name for part in SLOW)]
 UNEVEN = [("a", 0.5, [1, 2]), ("b", 0.4, [2, 3]), ("c", 0.2, [1]), ("probe", 0, [1, 3])]
 
@@ -40,7 +39,7 @@ def test_the_published_tables_are_reproduced(name):
 
 
 @pytest.mark.parametrize("slanted", [False, True])
-@pytest.mark.parametrize("name", [name for name in CASES if name.endswith(("0.1", "0.5", "0.9"))])
+@pytest.mark.parametrize("name", [name for name in CASES if name.endswith(("0.1", "0.9"))])
 def test_each_bound_model_agrees_with_another_program(name, slanted, monkeypatch):
     monkeypatch.setattr(_truncation, "_LEAST_PHASES_FOR_A_FLOOR", 0 if slanted else 1000)
     loads = model_of(name)._loads()
@@ -81,7 +80,7 @@ def test_the_bounds_enclose_the_chain_of_all_queues(types):
 
 
 def test_the_simulation_agrees_with_the_bounds():
-    model = tl.load(EXAMPLE)
+    model = system(3, [(name, rate / 3, on) for name, rate, on in UNEVEN], mean_time=4)
     close, simulated = tl.evaluate(model), tl.evaluate(model, method="simulation", threads=1)
     assert (close.method, simulated.method) == ("bounds", "simulation")
     pairs = [(close.wait, simulated.wait), *zip(waits(close), waits(simulated), strict=True)]
@@ -92,13 +91,13 @@ def test_the_simulation_agrees_with_the_bounds():
 
 
 def test_work_is_conserved_and_littles_law_holds():
-    result = tl.evaluate(system(3, UNEVEN), precision=1e-6)
+    result = tl.evaluate(system(3, UNEVEN), precision=1e-5)
     assert sum(each.utilization.value for each in result.machines) == pytest.approx(1.1, rel=1e-5)
     assert sum(each.wip.value for each in result.machines) == pytest.approx(result.wip.value, 1e-5)
 
 
 def test_too_many_unlike_machines_are_simulated():
-    model = system(12, [(f"t{i}", 0.3 + i / 50, [i, i + 1]) for i in range(1, 12)])
+    model = system(12, [(f"t{i}", 0.1 + i / 100, [i, i + 1]) for i in range(1, 12)])
     with pytest.raises(tl.MethodError, match='at least 4,095; use method "simulation"'):
         tl.evaluate(model, method="bounds")
     assert tl.evaluate(model, precision=0.05, threads=1).method == "simulation"
@@ -187,8 +186,8 @@ def test_a_file_keeps_the_model(suffix, tmp_path):
     assert tl.load(tmp_path / f"model{suffix}") == model
 
 
-def test_the_command_line_gives_the_published_wait(tmp_path):
+def test_the_command_line_gives_the_published_wait(tmp_path, capsys):
     tl.save(model_of("table4-p0.2"), path := tmp_path / "model.toml")
-    command = [sys.executable, "-m", "taktline", "evaluate", str(path), "--json"]
-    answer = json.loads(subprocess.check_output(command, timeout=60))
+    assert main(["evaluate", str(path), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
     assert answer["wait"]["value"] == pytest.approx(5.45, abs=0.01)

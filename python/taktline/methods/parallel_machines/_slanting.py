@@ -116,5 +116,6 @@ class _Slab:
         found = np.zeros(self.phases)
         found[self.low] = low
         if len(self.inner):
-            found[self.inner] = self.times.solve(np.concatenate([low, high]) @ self.entries, "T")
+            inflow = np.concatenate([low, high]) @ self.entries
+            found[self.inner] = self.times.solve(inflow, "T")  # type: ignore[call-overload]
         return found
