@@ -11,7 +11,7 @@ import taktline as tl
 from lines import EXAMPLES
 from parallel_machines import CASES, misses, model_of, system
 from taktline import markov
-from taktline.cli._main import main
+from taktline.cli._main import app
 from taktline.methods._job import Job, Options
 from taktline.methods._levels import UnstableLevels
 from taktline.methods.parallel_machines import _truncation
@@ -188,6 +188,6 @@ def test_a_file_keeps_the_model(suffix, tmp_path):
 
 def test_the_command_line_gives_the_published_wait(tmp_path, capsys):
     tl.save(model_of("table4-p0.2"), path := tmp_path / "model.toml")
-    assert main(["evaluate", str(path), "--json"]) == 0
+    app(["evaluate", str(path), "--json"], standalone_mode=False)
     answer = json.loads(capsys.readouterr().out)
     assert answer["wait"]["value"] == pytest.approx(5.45, abs=0.01)
