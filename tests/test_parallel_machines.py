@@ -20,7 +20,7 @@ from taktline.methods.parallel_machines._stability import peak_of
 
 EXAMPLE = EXAMPLES / "insertion-machines.toml"
 # The benchmark has the other rows too.
-SLOW = ("c3-p0.1", "c3-p0.2", "c3-p0.3", "c3-p0.4", "rho0.9", "rho0.8", "p0.25-rho0.6")
+SLOW = ("c3-p0.1", "c3-p0.2", "c3-p0.3", "c3-p0.4", "rho0.9", "rho0.8", "rho0.6", "c3-p0.5")
 QUICK = [name for name in CASES if "c2" in name or not any(part in name for part in SLOW)]
 UNEVEN = [("a", 0.5, [1, 2]), ("b", 0.4, [2, 3]), ("c", 0.2, [1]), ("probe", 0, [1, 3])]
 

@@ -54,7 +54,7 @@ def _queues(model: ParallelMachines) -> MarkovModel:
             tied = sum((queues[j] == n for j in sorted(choice - {i})), 1)
             joins = n == least(choice)
             events.append(Event(f"join {k} {i}", rate=load / tied, guard=joins, updates={n: n + 1}))
-    measures = {"wip": sum(queues)}
+    measures: dict[str, Expression | float] = {"wip": sum(queues)}
     measures |= {f"least {k}": least(choice) for k, choice in enumerate(watched(model))}
     measures |= {f"busy {i}": n > 0 for i, n in enumerate(queues)}
     return MarkovModel(queues, events, measures=measures)

@@ -62,11 +62,11 @@ def solve_slanted(steps: Steps, lift: Whole, job: Job) -> Solution:
         found = slabs[floor].filled(share.first, higher.first)
         bottom += found * (lift == floor)
         above += found * (lift < floor)
-        mean += found @ (floor - lift)
+        mean += float(found @ (floor - lift))
     tail, ratio = levels.shares[-1], levels.ratio
     assert ratio is not None
     found = slabs[-1].filled(tail.total, tail.total @ ratio)
-    mean += found @ (top - lift) + slabs[-1].filled(tail.moment, tail.moment @ ratio).sum()
+    mean += float(found @ (top - lift) + slabs[-1].filled(tail.moment, tail.moment @ ratio).sum())
     above += found
     whole = bottom.sum() + above.sum()  # the kept phases alone had a sum of 1
     return Solution(bottom / whole, above / whole, float(mean / whole))
