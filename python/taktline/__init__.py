@@ -49,6 +49,7 @@ from .models._model import Model
 from .models._pallets import Pallets
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
+from .models._repair_network import RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
@@ -96,6 +97,7 @@ __all__ = [
     "PeriodStage",
     "PhaseType",
     "Progress",
+    "RepairNetwork",
     "Result",
     "SlottedLine",
     "SlottedLineResult",

@@ -15,6 +15,7 @@ from ._init import init
 from ._lean import lean_buffers
 from ._release import release
 from ._report import report
+from ._spares import spares
 from ._study import study
 from ._sweep import sweep
 
@@ -34,6 +35,7 @@ design.command()(lean_buffers)
 design.command()(cards)
 design.command()(policies)
 app.command()(sweep)
+design.command()(spares)
 app.add_typer(design, name="design")
 
 

@@ -13,6 +13,7 @@ from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
+from ._spares import spares
 from ._study import study
 from .studies._findings import Candidate, Findings
 from .studies._issues import Study
@@ -39,6 +40,7 @@ __all__ = [
     "sensitivity",
     "sequence",
     "servers",
+    "spares",
     "study",
     "undominated_cards",
     "workload",

@@ -11,6 +11,7 @@ from .cyclic_line._kind import CYCLIC_LINE
 from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .period_line._kind import PERIOD_LINE
+from .repair_network._kind import REPAIR_NETWORK
 from .slotted_line._kind import SLOTTED_LINE
 
 _ALL: list[Kind[Any]] = [
@@ -21,6 +22,7 @@ _ALL: list[Kind[Any]] = [
     BERNOULLI_LINE,
     SLOTTED_LINE,
     FLUID_LINE,
+    REPAIR_NETWORK,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
