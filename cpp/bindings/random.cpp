@@ -5,6 +5,8 @@
 
 namespace taktline {
 
+void register_repair_network(py::module_& module);
+
 void register_random(py::module_& module) {
   module.def("supported_isas", &supported_isas);
 
@@ -33,6 +35,8 @@ void register_random(py::module_& module) {
         });
         return samples;
       });
+
+  register_repair_network(module);
 }
 
 }  // namespace taktline

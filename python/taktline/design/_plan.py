@@ -12,8 +12,9 @@ from ..models._model import Model
 ModelT = TypeVar("ModelT", bound=Model[Any], covariant=True)
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
 
-# The fields of results that a search may improve. Only throughput is better when it is higher.
-Measure = Literal["throughput", "lead_time", "holding_cost"]
+# The fields of results that a search may improve. Two of them are better when they are higher.
+Measure = Literal["throughput", "availability", "lead_time", "holding_cost"]
+_RAISED = ("throughput", "availability")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +26,10 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         model: The given model with that choice made.
         result: Of that model, from an exact chain or from a simulation that had no part in the
             search.
-        gain: By how much it is better than the given model: the throughput gained, or the time or
-            cost saved. None if the given model has no result, as when it is unstable.
-        gain_in: The field of the result that the gain is in: "throughput", "lead_time" or
-            "holding_cost".
+        gain: By how much it is better than the given model: the throughput or availability gained,
+            or the time or cost saved. None if the given model has no result, as when it is unstable.
+        gain_in: The field of the result that the gain is in: "throughput", "availability",
+            "lead_time" or "holding_cost".
         proven: Whether it is certain that no other choice is better.
         met: Whether it reaches the target, if there was one.
         stopped: Whether the time limit or Ctrl-C ended the search, so that this is the best so far.
@@ -84,6 +85,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         if self.gain is not None:
             label, with_unit = {
                 "throughput": ("Gain in throughput", self.result._rate),
+                "availability": ("Gain in availability", Estimate.__str__),
                 "lead_time": ("Lead time saved", self.result._time),
                 "holding_cost": ("Holding cost saved", self.result._rate),
             }[self.gain_in]
@@ -103,7 +105,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
 def gain(new: Result, old: Result, measure: Measure = "throughput") -> Estimate:
     """Two simulations count as independent, which overstates the error if they share a seed."""
     after, before = getattr(new, measure), getattr(old, measure)
-    value = after.value - before.value if measure == "throughput" else before.value - after.value
+    value = after.value - before.value if measure in _RAISED else before.value - after.value
     first, second = after.error, before.error
     if first is None or second is None:
         return Estimate(value, None)
