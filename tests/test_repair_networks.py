@@ -127,7 +127,9 @@ def test_twenty_large_bases_with_spares_agree_with_the_simulation():
     for base, found in zip(network.bases, result.bases, strict=True):
         places = (found.running, found.on_shelf, found.in_repair, found.in_transit)
         assert sum(map(float, (*places, found.backorders))) == pytest.approx(200 + base.spares)
-    assert 24 * result.depot.busy.value == pytest.approx(result.throughput.value / 2, rel=1e-9)
+    assert 24 * result.depot.utilization.value == pytest.approx(
+        result.throughput.value / 2, rel=1e-9
+    )
 
 
 def test_many_spares_bring_the_availability_up_to_one_and_no_further():

@@ -11,11 +11,11 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class RepairSiteResult:
-    """Means over time. A base's `backorders` are its orders that wait; the depot's are all those."""
+    """Means over time. `backorders` are a base's orders that wait, or at the depot all of them."""
 
     name: str
     in_repair: Estimate  # items in the shop, waiting or in work
-    busy: Estimate  # the share of the crew's time
+    utilization: Estimate  # the share of the crew's time
     on_shelf: Estimate
     backorders: Estimate
 
@@ -52,13 +52,16 @@ class RepairNetworkResult(Result):
             for base in self.bases
         ]
         sites = [
-            (site.name, *map(str, (site.busy, site.in_repair, site.on_shelf, site.backorders)))
+            (
+                site.name,
+                *map(str, (site.utilization, site.in_repair, site.on_shelf, site.backorders)),
+            )
             for site in (self.depot, *self.bases)
         ]
         return [
             Table((), headlines),
             Table(("Base", "Availability", "Running", "In transit"), bases),
-            Table(("Site", "Crew busy", "In repair", "On the shelf", "Backorders"), sites),
+            Table(("Site", "Utilization", "In repair", "On the shelf", "Backorders"), sites),
         ]
 
     def _in_words(self) -> list[str]:
@@ -72,11 +75,11 @@ class RepairNetworkResult(Result):
         if len(self.bases) > 1:
             worst = min(self.bases, key=lambda base: base.availability.value)
             words.append(f"The least available is {worst.name}, at {per_cent(worst.availability)}.")
-        busiest = max((self.depot, *self.bases), key=lambda site: site.busy.value)
+        busiest = max((self.depot, *self.bases), key=lambda site: site.utilization.value)
         place = "the depot" if busiest is self.depot else busiest.name
         return [
             *words,
-            f"The busiest crew, at {place}, works {per_cent(busiest.busy)} of the time.",
+            f"The busiest crew, at {place}, works {per_cent(busiest.utilization)} of the time.",
         ]
 
     def _charts(self) -> Iterator[tuple[str, Chart]]:

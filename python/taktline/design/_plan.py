@@ -27,7 +27,8 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         result: Of that model, from an exact chain or from a simulation that had no part in the
             search.
         gain: By how much it is better than the given model: the throughput or availability gained,
-            or the time or cost saved. None if the given model has no result, as when it is unstable.
+            or the time or cost saved. None if the given model has no result, as when it is
+            unstable.
         gain_in: The field of the result that the gain is in: "throughput", "availability",
             "lead_time" or "holding_cost".
         proven: Whether it is certain that no other choice is better.

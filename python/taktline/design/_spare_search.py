@@ -101,7 +101,7 @@ class SpareSearch:
                 unchanged = 0
 
     def _pipelines(self) -> list[int]:
-        """The mean items that each base has away, scaled down to the budget, and none at the depot."""
+        """The mean items that each base has away, within the budget, and none at the depot."""
         away = np.zeros(len(self.costs))
         for index in range(len(self.network.bases)):
             means = self.model.table(index, 0)[1:, 0]

@@ -98,7 +98,7 @@ class RepairNetwork(Model[RepairNetworkResult]):
         return [base.name or f"base {index + 1}" for index, base in enumerate(self.bases)]
 
     def _weights(self) -> list[float]:
-        """Of the bases in the overall availability: their shares of the failures at full strength."""
+        """Of the bases in the overall availability: their shares of failures at full strength."""
         rates = [base.machines / base.mttf for base in self.bases]
         return [rate / sum(rates) for rate in rates]
 

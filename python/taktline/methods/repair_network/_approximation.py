@@ -26,7 +26,7 @@ from .._statistics import Array
 from ._measures import Mean, result_of
 from ._series import Poll, convolve, correlate, log, queue, shares
 
-_NEGLIGIBLE = -50.0  # the logarithm of a weight, against that of no backorders
+_NEGLIGIBLE = -40.0  # the logarithm of a weight, against a larger one
 _MOST_TERMS = 1e10
 NO_BASES = np.zeros((2, 1))
 
@@ -121,6 +121,13 @@ class Approximation:
         bound = queue(load, items, items) + self.backlog(stocks[0], items)
         return min(items, int(np.flatnonzero(bound > _NEGLIGIBLE)[-1]) + 1)
 
+    def width(self, index: int, spares: int, most: int) -> int:
+        """How many counts of a base's own backorders matter, if the depot has at most `most`."""
+        logs = self.part(index, spares)[0][0, : most + 1]
+        steepest = math.log(max(1, most / self.network.depot.crew))  # of the steps of `backlog`
+        bound = logs + steepest * np.arange(len(logs))
+        return int(np.flatnonzero(bound > bound.max() + _NEGLIGIBLE)[-1]) + 1
+
     def sweep(self, stocks: Sequence[int], extra: int = 0) -> tuple[Array, list[Array], float]:
         """The series of all bases, for each base that of all else, and the load on the depot.
 
@@ -129,16 +136,16 @@ class Approximation:
         parts, loads = zip(*(self.part(*each) for each in enumerate(stocks[1:])), strict=True)
         raised = [stocks[0], *(spares + extra for spares in stocks[1:])]
         most = self.reach(raised, sum(self.part(*each)[1] for each in enumerate(raised[1:])))
+        widths = [self.width(index, spares, most) for index, spares in enumerate(raised[1:])]
+        parts = tuple(part[:, :width] for part, width in zip(parts, widths, strict=True))
         before = [NO_BASES]
         for part in parts:
             before.append(convolve(before[-1], part, most, self.poll))
         after = np.array([self.backlog(stocks[0], most), np.zeros(most + 1)])
         others = []
-        for part, head in zip(parts[::-1], before[-2::-1], strict=True):
-            count = min(most + 1, part.shape[1] + extra)
-            others.append(correlate(after, head, count, self.poll))
-            count = min(most + 1, head.shape[1] + extra)
-            after = correlate(after, part[:, : most + 1], count, self.poll)
+        for part, width, head in zip(parts[::-1], widths[::-1], before[-2::-1], strict=True):
+            others.append(correlate(after, head, width, self.poll))
+            after = correlate(after, part, min(most + 1, head.shape[1] + extra), self.poll)
         return before[-1], others[::-1], sum(loads)
 
     def owed(self, part: Array, others: Array, spares: int, load: float) -> tuple[Array, float]:

@@ -44,7 +44,7 @@ def result_of(
     def shop(site: int, crew: int) -> dict[str, Estimate]:
         return {
             "in_repair": at(site, Mean.IN_REPAIR),
-            "busy": share(at(site, Mean.BUSY, 1 / crew)),
+            "utilization": share(at(site, Mean.BUSY, 1 / crew)),
             "on_shelf": at(site, Mean.ON_SHELF),
             "backorders": at(site, Mean.BACKORDERS),
         }
