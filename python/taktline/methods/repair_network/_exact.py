@@ -7,9 +7,12 @@ from ..._errors import MethodError
 from ..._results._estimate import Estimate, scaled
 from ..._results._repair_network import RepairNetworkResult
 from ..._wording import roughly
+from ...models._expression import Expression, maximum, minimum, where
+from ...models._markov_model import Event, MarkovModel, Variable
 from ...models._repair_network import RepairNetwork
 from .._job import Job
 from .._statistics import Array
+from ..markov_model._exact import exact as solve
 from ._measures import Mean, result_of
 
 _MOST_STATES = 20_000_000
@@ -36,9 +39,7 @@ def admit(network: RepairNetwork) -> None:
 
 
 def exact(network: RepairNetwork, job: Job) -> RepairNetworkResult:
-    from .._evaluate import run  # which imports every kind
-
-    solved = run(_chain(network), "exact", job)
+    solved = solve(_chain(network), job)
 
     def estimate(mean: Mean, sites: slice, weights: Array) -> Estimate:
         return scaled(solved.measures[_key(sites.start, mean)], float(weights[0]))
@@ -50,9 +51,7 @@ def _key(site: int, mean: Mean) -> str:
     return f"{'base' if site else 'depot'}_{mean.name.lower()}"
 
 
-def _chain(network: RepairNetwork) -> Any:
-    from ...markov import Event, MarkovModel, Variable, maximum, minimum, where
-
+def _chain(network: RepairNetwork) -> MarkovModel:
     depot, (base,) = network.depot, network.bases
     items = base.machines + base.spares
     sent = Variable("at_depot", high=depot.spares + items)
@@ -64,7 +63,7 @@ def _chain(network: RepairNetwork) -> Any:
 
     events = []
 
-    def happens(name: str, count: Any, rate: float, updates: dict[Any, Any]) -> None:
+    def happens(name: str, count: Expression, rate: float, updates: dict[Any, Any]) -> None:
         events.append(Event(name, rate=count * rate, guard=count > 0, updates=updates))
 
     if base.mttr:
