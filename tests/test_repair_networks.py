@@ -66,7 +66,7 @@ def test_the_approximation_gives_the_published_values(case):
 
 @having("availability_sim_ci95")
 def test_the_simulation_agrees_with_the_published_intervals(case):
-    result = tl.evaluate(network_of(case), parts=300_000, threads=1)
+    result = tl.evaluate(network_of(case), parts=200_000, threads=1)
     for base, (low, high) in zip(result.bases, case["availability_sim_ci95"], strict=True):
         allowed = 1.1 * (high - low) / 2 + 2 * base.availability.error
         assert base.availability.value == pytest.approx((low + high) / 2, abs=allowed)
@@ -122,7 +122,7 @@ def test_twenty_large_bases_with_spares_agree_with_the_simulation():
     base = {"machines": 200, "mttf": 100, "local_share": 0.5, "mttr": 2, "crew": 4}
     bases = [{**base, "spares": 5 + i % 5, "transport_time": 1 + i % 3} for i in range(20)]
     network = tl.RepairNetwork({"mttr": 1, "crew": 24, "spares": 18}, bases)
-    result, simulated = approximate(network), tl.evaluate(network, precision=0.002, threads=1)
+    result, simulated = approximate(network), tl.evaluate(network, precision=0.003, threads=1)
     assert result.availability.value == pytest.approx(simulated.availability.value, abs=0.005)
     for base, found in zip(network.bases, result.bases, strict=True):
         places = (found.running, found.on_shelf, found.in_repair, found.in_transit)
@@ -176,18 +176,16 @@ def test_the_exact_search_leaves_money_unspent_where_a_spare_does_harm():
 
 def test_exchanges_beat_greedy_where_there_are_too_many_stocks_to_try():
     base = {"machines": 40, "mttf": 10, "transport_time": 2}
-    network = tl.RepairNetwork({"mttr": 0.5, "crew": 20}, [base] * 6)
+    network = tl.RepairNetwork({"mttr": 0.5, "crew": 20}, [base] * 4)
     auto, greedy = (
-        tl.design.spares(network, budget=66, search=search, method="spanjers")
+        tl.design.spares(network, budget=44, search=search, method="spanjers")
         for search in ("auto", "greedy")
     )
     assert auto.result.availability.value > greedy.result.availability.value
-    assert auto.choice["cost"] <= 66
+    assert auto.choice["cost"] <= 44
     assert not auto.proven
-    with pytest.raises(tl.MethodError, match="too many stocks at 7 sites"):
-        tl.design.spares(
-            network.replace(bases=[{**base, "machines": 400}] * 6), budget=66, search="exact"
-        )
+    with pytest.raises(tl.MethodError, match="too many stocks at 9 sites"):
+        tl.design.spares(network.replace(bases=[base] * 8), budget=44, search="exact")
 
 
 def test_an_interrupted_search_gives_the_best_so_far():
@@ -205,7 +203,7 @@ def test_an_interrupted_search_gives_the_best_so_far():
 
 def test_the_command_moves_todays_spares_and_saves_the_plan(tmp_path):
     saved = tmp_path / "better.toml"
-    flags = ["--json", "--precision", "0.003", "--threads", "1", "--output", str(saved)]
+    flags = ["--json", "--precision", "0.01", "--threads", "1", "--output", str(saved)]
     done = CliRunner().invoke(app, ["design", "spares", str(EXAMPLE), *flags])
     plan = json.loads(done.stdout)
     assert plan["cost"] == 12

@@ -1,6 +1,6 @@
 """taktline design spares"""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Option
 
@@ -17,4 +17,4 @@ def spares(
     **options: Any,
 ) -> Any:
     """Find the stocks of spares at a depot and its bases that give the most availability."""
-    return design.spares(network, budget=budget, search=search, **options)
+    return design.spares(network, budget=budget, search=cast(Any, search), **options)

@@ -1,5 +1,6 @@
 """Searches over the stocks of a repair network, all by its approximation."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -41,10 +42,10 @@ class SpareSearch:
         bare = self.network._with_spares([0] * len(self.costs))
         each = _A_CONVOLUTION + _A_TERM * terms(bare, self.budget / self.costs[1:].min())
         each += _A_DEPOT_STOCK * (1 + self.budget / self.costs[0] / len(self.costs))
-        return (
-            next(islice(self._base_stocks((), self.budget), int(seconds / each), None), None)
-            is None
-        )
+        most, bases = int(seconds / each), len(self.network.bases)
+        if math.comb(int(self.budget / self.costs[1:].max()) + bases, bases) > most:
+            return False  # even if all were as dear as the dearest
+        return next(islice(self._base_stocks((), self.budget), most, None), None) is None
 
     def try_all(self) -> None:
         """Stocks that begin alike share the convolution of those bases."""

@@ -13,6 +13,7 @@ the depot, and q, left out if k = 0, the chance that a depot with no backorders 
 import math
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def _alone(base: RepairBase, most: int, poll: Poll) -> Array:
     """
     counts, pace = np.arange(most + 1), base.machines / base.mttf
 
-    def station(load: float, servers: int, means: dict[Mean, Array]) -> Array:
+    def station(load: float, servers: int, means: dict[Mean, Any]) -> Array:
         series = np.zeros((1 + len(Mean), most + 1))
         series[0] = queue(load, servers, most)
         for mean, values in means.items():
@@ -56,7 +57,7 @@ def _alone(base: RepairBase, most: int, poll: Poll) -> Array:
     stations = (
         station(base.machines, base.machines, in_cell),
         station(pace * base.local_share * (base.mttr or 0.0), base.crew, in_shop),
-        station(travelling, most, {Mean.IN_TRANSIT: counts * 1.0}),
+        station(travelling, most, {Mean.IN_TRANSIT: counts}),
     )
     return reduce(lambda first, second: convolve(first, second, most, poll), stations)
 
