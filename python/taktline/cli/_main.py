@@ -38,6 +38,9 @@ app.command()(sweep)
 design.command()(spares)
 app.add_typer(design, name="design")
 
+plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(plan, name="plan")
+
 
 def _print_version(wanted: bool) -> None:
     if wanted:
