@@ -51,6 +51,7 @@ from .models._parallel_machines import ParallelMachines
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._product_loops import ProductLoop, ProductLoops
+from .models._repair_network import RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
@@ -100,6 +101,7 @@ __all__ = [
     "ProductLoop",
     "ProductLoops",
     "Progress",
+    "RepairNetwork",
     "Result",
     "SlottedLine",
     "SlottedLineResult",

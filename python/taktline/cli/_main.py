@@ -16,6 +16,7 @@ from ._lean import lean_buffers
 from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
+from ._spares import spares
 from ._study import study
 from ._sweep import sweep
 
@@ -37,6 +38,7 @@ design.command()(cards)
 design.command()(policies)
 app.command()(sweep)
 design.command()(product_cards)
+design.command()(spares)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)

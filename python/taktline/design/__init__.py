@@ -14,6 +14,7 @@ from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
+from ._spares import spares
 from ._study import study
 from .studies._findings import Candidate, Findings
 from .studies._issues import Study
@@ -41,6 +42,7 @@ __all__ = [
     "sensitivity",
     "sequence",
     "servers",
+    "spares",
     "study",
     "undominated_cards",
     "workload",

@@ -14,6 +14,7 @@ from .markov_model._kind import MARKOV_MODEL
 from .parallel_machines._kind import PARALLEL_MACHINES
 from .period_line._kind import PERIOD_LINE
 from .product_loops._kind import PRODUCT_LOOPS
+from .repair_network._kind import REPAIR_NETWORK
 from .slotted_line._kind import SLOTTED_LINE
 
 _ALL: list[Kind[Any]] = [
@@ -26,6 +27,7 @@ _ALL: list[Kind[Any]] = [
     FLUID_LINE,
     PRODUCT_LOOPS,
     PARALLEL_MACHINES,
+    REPAIR_NETWORK,
     MARKOV_MODEL,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
