@@ -25,12 +25,16 @@ from ._errors import (
     UnstableError,
 )
 from ._report._page import report
+from ._results._bounds import Bounds
 from ._results._container_loop import ContainerLoopResult
 from ._results._cyclic_line import CyclicLineResult
 from ._results._estimate import Estimate
 from ._results._fluid_line import FluidLineResult
 from ._results._line import LineResult
+from ._results._parallel_machines import ParallelMachinesResult
 from ._results._period_line import PeriodLineResult
+from ._results._product_loops import ProductLoopsResult
+from ._results._repair_network import RepairNetworkResult
 from ._results._result import Result
 from ._results._slotted_line import SlottedLineResult
 from .files._models import load, save
@@ -47,11 +51,11 @@ from .models._fluid_line import Drift, FluidLine, FluidMachine
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._pallets import Pallets
-from .models._parallel_machines import ParallelMachines
+from .models._parallel_machines import JobStream, ParallelMachines
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._product_loops import ProductLoop, ProductLoops
-from .models._repair_network import RepairNetwork
+from .models._repair_network import RepairBase, RepairDepot, RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedMachine
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
@@ -61,6 +65,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BernoulliLine",
+    "Bounds",
     "ComputationError",
     "Constant",
     "ContainerLoop",
@@ -83,6 +88,7 @@ __all__ = [
     "Gamma",
     "Hyperexponential",
     "InputError",
+    "JobStream",
     "JobType",
     "Line",
     "LineResult",
@@ -93,6 +99,7 @@ __all__ = [
     "Model",
     "Pallets",
     "ParallelMachines",
+    "ParallelMachinesResult",
     "PeriodControl",
     "PeriodLine",
     "PeriodLineResult",
@@ -100,8 +107,12 @@ __all__ = [
     "PhaseType",
     "ProductLoop",
     "ProductLoops",
+    "ProductLoopsResult",
     "Progress",
+    "RepairBase",
+    "RepairDepot",
     "RepairNetwork",
+    "RepairNetworkResult",
     "Result",
     "SlottedLine",
     "SlottedLineResult",

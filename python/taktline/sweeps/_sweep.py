@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sized
 from concurrent.futures import Executor
 from itertools import chain
-from typing import Annotated, Any, Literal, Protocol
+from typing import Annotated, Any, Literal, Protocol, cast
 
 from pydantic import BeforeValidator
 
@@ -69,7 +69,7 @@ def sweep(
     """
     if not isinstance(models, Iterable) or isinstance(models, Record | Mapping | str | os.PathLike):
         raise InputError(f"models must be a list or other iterable of models, got {shown(models)}")
-    settings = _Settings(workers=workers, measures=measures)
+    settings = _Settings(workers=workers, measures=cast(Any, measures))
     recipe = _recipe(method, options, settings.measures)
     path = None if file is None else as_path(file)
     total = len(models) if isinstance(models, Sized) else None
@@ -103,4 +103,5 @@ def _recipe(method: str, options: dict[str, Any], measures: tuple[str, ...]) -> 
     if not isinstance(method, str) or method not in known:
         raise InputError(f"there is no method {shown(method)}; {suggestion(method, known)}")
     given = {name: value for name, value in options.items() if value is not None}
-    return Recipe(method, Options(**{"threads": 1} | given), measures, __version__)
+    given.setdefault("threads", 1)
+    return Recipe(method, Options(**given), measures, __version__)

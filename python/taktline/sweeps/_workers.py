@@ -41,9 +41,7 @@ def hired(executor: Any, count: int | None) -> Iterator[Workers]:
         stop, count = threading.Event(), count or cores()
         with ThreadPoolExecutor(count) as pool:
             try:
-                yield Workers(
-                    partial(pool.submit, evaluate_batch, listener=partial(_heed, stop)), count
-                )
+                yield Workers(_submitting(pool, partial(_heed, stop)), count)
             finally:
                 stop.set()
     elif executor == "processes":
@@ -90,7 +88,11 @@ def _processes(count: int) -> Iterator[Workers]:
     theirs, ours = context.Pipe(duplex=False)
     advice = '; a script must start processes under `if __name__ == "__main__":`'
     with theirs, ProcessPoolExecutor(count, context, _enlist, (theirs,)) as pool, ours:
-        yield Workers(partial(pool.submit, evaluate_batch, listener=_heed_process), count, advice)
+        yield Workers(_submitting(pool, _heed_process), count, advice)
+
+
+def _submitting(pool: Any, listener: Any) -> Any:
+    return partial(pool.submit, evaluate_batch, listener=listener)
 
 
 def _enlist(lifeline: Any) -> None:
