@@ -82,9 +82,8 @@ def evaluate(
 def run(model: Model[Any], method: str, job: Job) -> Any:
     kind = kind_of(model)
     if not isinstance(method, str) or method not in kind.methods:
-        raise InputError(
-            f"the kind {shown(kind.name)} has no method {shown(method)}; {suggestion(method, kind.methods)}"
-        )
+        advice = suggestion(method, kind.methods)
+        raise InputError(f"the kind {shown(kind.name)} has no method {shown(method)}; {advice}")
     simple = kind.simplify(model)
     try:
         kind.require_steady_state(simple, job)
