@@ -7,21 +7,35 @@
 namespace taktline {
 
 bool all_reach(const Generator& generator, Index state, Interrupt& interrupt) {
-  std::vector<bool> seen(generator.size());
-  std::vector<Index> found{state};
-  seen[state] = true;
-  for (std::size_t next = 0; next < found.size(); ++next) {
-    if (next % 65536 == 0) interrupt.check();
-    const Index to = found[next];
+  // Two passes in order mark most states at little cost. The rest are followed one by one.
+  enum Mark : char { kUnseen, kSeen, kFollowed };
+  const Index n = generator.size();
+  std::vector<Mark> marks(n, kUnseen);
+  std::vector<Index> open;
+  marks[state] = kSeen;
+  std::size_t followed = 0;
+  const auto follow = [&](Index to, bool keep) {
+    if (marks[to] != kSeen) return;
+    marks[to] = kFollowed;
+    if (++followed % 65536 == 0) interrupt.check();
     for (const Inflows* half : {&generator.lower, &generator.upper}) {
       for (Index e = half->start[to]; e < half->start[to + 1]; ++e) {
-        if (seen[half->source[e]]) continue;
-        seen[half->source[e]] = true;
-        found.push_back(half->source[e]);
+        if (marks[half->source[e]] != kUnseen) continue;
+        marks[half->source[e]] = kSeen;
+        if (keep) open.push_back(half->source[e]);
       }
     }
+  };
+  for (Index to = 0; to < n; ++to) follow(to, false);
+  for (Index to = n; to-- > 0;) follow(to, false);
+  for (Index to = 0; to < n; ++to) {
+    for (follow(to, true); !open.empty();) {
+      const Index next = open.back();
+      open.pop_back();
+      follow(next, true);
+    }
   }
-  return found.size() == generator.size();
+  return followed == n;
 }
 
 double slowest_step(const Generator& generator) {

@@ -44,6 +44,11 @@ class Program {
     return only.op == kConstant ? only.argument : values[static_cast<int>(only.argument)];
   }
 
+  std::optional<double> constant() const {
+    if (code_.size() > 1 || code_[0].op != kConstant) return std::nullopt;
+    return code_[0].argument;
+  }
+
  private:
   double run(const std::int32_t* values) const;
 
