@@ -68,7 +68,11 @@ def write_report(
         job = Job(options, listener)
         found = investigate(model, method, job)
         job.report("Drawing")
-        title = model.name or name or found.result._title()
+        title = (
+            model.name
+            or (name or "").replace("-", " ").replace("_", " ").capitalize()
+            or found.result._title()
+        )
         write_atomically(file, page(found, title, reading, options.seed).encode())
     for doubt in found.doubts:
         warnings.warn(doubt, TaktlineWarning, stacklevel=3)

@@ -69,12 +69,14 @@ class Result(Tabulated):
         """Each with a name."""
         return iter(())
 
-    def _parts(self, rate: Estimate) -> str:
-        """A rate in words: by the hour if the time unit is known."""
+    def _rate_unit(self) -> tuple[float, str]:
+        """For readers: a factor on rates and its unit, the hour if the model's unit is known."""
         factor = _UNITS_IN_AN_HOUR.get((self.time_unit or "").lower())
-        if factor:
-            return f"{scaled(rate, factor)._briefly()} parts an hour"
-        return f"{rate._briefly()} parts per {self.time_unit or 'time unit'}"
+        return (factor, "an hour") if factor else (1, f"per {self.time_unit or 'time unit'}")
+
+    def _parts(self, rate: Estimate) -> str:
+        factor, unit = self._rate_unit()
+        return f"{scaled(rate, factor)._briefly()} parts {unit}"
 
     def _duration(self, time: Estimate) -> str:
         return f"{time._briefly()} {self.time_unit or 'time units'}"

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._charts import Bars, Chart, Curve, Drawing
 from .._errors import InputError
+from .._results._estimate import Estimate
 from .._results._result import Result
 from ..design import _levers as levers
 from ..design._judges import Verdict, examine
@@ -160,15 +161,16 @@ def tradeoff(given: Any, method: str, job: Job, pilot: Verdict | None = None) ->
     if len(points) < 2:
         return Computed(None)
     today, totals = next(iter(points)), sorted(points)
-    measure, unit = "Throughput" if model is given else "Capacity", given.time_unit
+    measure = "Throughput" if model is given else "Capacity"
+    factor, unit = pilot.result._rate_unit()
     chart = Curve(
         f"{measure} against {what.removesuffix(' in all').lower()}",
         what,
-        f"Parts per {unit or 'time unit'}",
+        f"Parts {unit}",
         totals,
-        [points[total].throughput.value for total in totals],
-        [points[total].throughput.error or 0.0 for total in totals],
-        {"today": (today, points[today].throughput.value)},
+        [factor * points[total].throughput.value for total in totals],
+        [factor * (points[total].throughput.error or 0.0) for total in totals],
+        {"today": (today, factor * points[today].throughput.value)},
     )
     return Computed(chart, tuple(f"in the chart of {what.lower()}, {each}" for each in doubts[:1]))
 
@@ -188,7 +190,10 @@ def lead_times(model: Any, _: str, job: Job, like: Run | None = None) -> Compute
         "Parts that take no longer",
         list(times.values()),
         list(times),
-        marks={f"{p:.0%} within {times[p]:.3g}": (times[p], p) for p in (0.5, 0.95)},
+        marks={
+            f"{p:.0%} within {Estimate(times[p], None)._briefly()}": (times[p], p)
+            for p in (0.5, 0.95)
+        },
         shares=True,
     )
     return Computed(chart, tuple(f"in the chart of lead times, {each}" for each in result.warnings))
