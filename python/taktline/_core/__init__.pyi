@@ -10,3 +10,4 @@ from .period_line import *
 from .random import *
 from .simulation import *
 from .slotted_line import *
+from .sourcing import *

@@ -13,6 +13,7 @@ from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
 from .period_line._kind import PERIOD_LINE
 from .slotted_line._kind import SLOTTED_LINE
+from .sourcing._kind import SOURCING
 
 _ALL: list[Kind[Any]] = [
     LINE,
@@ -23,6 +24,7 @@ _ALL: list[Kind[Any]] = [
     SLOTTED_LINE,
     FLUID_LINE,
     MARKOV_MODEL,
+    SOURCING,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
