@@ -15,6 +15,7 @@ from ._disk import PathLike, as_path, naming, read_bytes, write_atomically
 from ._encodings import decode, guessed
 from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
+from .sheets._fields import fill_from_sheets
 from .sheets._line_columns import COLUMNS
 from .sheets._line_reading import line_from
 from .sheets._line_writing import sheet_of
@@ -41,8 +42,10 @@ def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
     """The model, sentences on how its file was read, and others on what was ignored or guessed."""
     file = as_path(path)
     if file.suffix.lower() not in READ_SUFFIXES:
-        model, doubts = _read(file, model_from, SUFFIXES)
-        return model, [], doubts
+        (model, notes, doubts), guesses = _read(
+            file, lambda data: _model_noted(data, file.parent), SUFFIXES
+        )
+        return model, notes, guesses + doubts
     sheet = read_table(file, COLUMNS)
     return line_from(sheet, str(file)), sheet.notes, list(dict.fromkeys(sheet.doubts))
 
@@ -133,10 +136,20 @@ def take_kind(data: dict[str, Any], default: str) -> Any:
 
 
 def model_from(data: dict[str, Any]) -> Model[Any]:
+    return _class_of(data)(**data)
+
+
+def _model_noted(data: dict[str, Any], folder: Path) -> tuple[Model[Any], list[str], list[str]]:
+    cls = _class_of(data)
+    notes, doubts = fill_from_sheets(data, getattr(cls, "_sheets", {}), folder)
+    return cls(**data), notes, doubts
+
+
+def _class_of(data: dict[str, Any]) -> type[Model[Any]]:
     kind = take_kind(data, STUDY if "issues" in data else _DEFAULT_KIND)
     if kind == STUDY:
         raise InputError("is a study, not a model; give it to design study")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
-    model: Model[Any] = KINDS[kind].model(**data)
-    return model
+    cls: type[Model[Any]] = KINDS[kind].model
+    return cls

@@ -1,0 +1,37 @@
+"""Keys of a model file whose value may be the name of a spreadsheet beside it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ._table import Column, Sheet, read_table
+
+
+@dataclass(frozen=True)
+class SheetField:
+    """A model class lists these by key in `_sheets: ClassVar[Mapping[str, SheetField]]`.
+
+    `entries` gets the table and the file's other keys, still unchecked, and returns the keys to
+    set: usually its own, but it may fill another and so need not be a field of the model.
+    Sheets are read in the order of their declaration.
+    """
+
+    columns: Sequence[Column]
+    entries: Callable[[Sheet, Mapping[str, Any]], Mapping[str, Any]]
+
+
+def fill_from_sheets(
+    data: dict[str, Any], fields: Mapping[str, SheetField], folder: Path
+) -> tuple[list[str], list[str]]:
+    """Replaces the names of sheets in `data`. Returns the reader's notes and its doubts."""
+    notes: list[str] = []
+    doubts: list[str] = []
+    for key, field in fields.items():
+        if isinstance(name := data.get(key), str):
+            del data[key]
+            sheet = read_table(folder / name, field.columns)
+            data.update(field.entries(sheet, data))
+            notes += [f"{name}: {note}" for note in sheet.notes]
+            doubts += [f"{name}: {doubt}" for doubt in dict.fromkeys(sheet.doubts)]
+    return notes, doubts
