@@ -1,0 +1,1 @@
+"""Make or buy under service levels."""

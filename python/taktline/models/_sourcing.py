@@ -1,0 +1,290 @@
+"""Products that can be made or bought at several sources, period by period."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, PlainValidator, model_validator
+
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._sourcing import SourcingResult
+from .._values import Many, Text, between, broken, in_order, is_number, one_of, text, whole
+from .._wording import shown, suggestion
+from ..files.sheets._fields import SheetField
+from ..files.sheets._sourcing import SHEETS
+from ._line import check_distinct
+from ._model import Model
+
+MOST_PERIODS = 1000
+POLICIES = ("fixed", "rolling", "base-stock", "threshold")
+_MOST = 10**12
+
+ByPeriod = float | tuple[float, ...]
+Policy = Literal["fixed", "rolling", "base-stock", "threshold"]
+
+_amount = between(0, _MOST)
+
+
+def _listed(check: Callable[[Any], float], given: Any) -> tuple[float, ...]:
+    values = []
+    for period, value in enumerate(in_order(given), 1):
+        try:
+            values.append(check(value))
+        except ValueError as error:
+            raise ValueError(f"of period {period} {error}") from None
+    return tuple(values)
+
+
+def _by_period(check: Callable[[Any], float]) -> PlainValidator:
+    def read(given: Any) -> ByPeriod:
+        if is_number(given):
+            return check(given)
+        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+            raise broken("a number, or a list with one for each period", given)
+        return _listed(check, given)
+
+    return PlainValidator(read)
+
+
+def _by_name(check: Callable[[Any], Any], given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise broken("a table by name", given)
+    table = {}
+    for name, value in given.items():
+        try:
+            table[text(name)] = check(value)
+        except ValueError as error:
+            raise ValueError(f"for {shown(name)} {error}") from None
+    return table
+
+
+def _cost(given: Any) -> float | dict[str, float]:
+    return _by_name(_amount, given) if isinstance(given, Mapping) else _amount(given)
+
+
+def _orders(given: Any) -> dict[str, tuple[float, ...]]:
+    return _by_name(lambda values: _listed(_amount, values), given)
+
+
+Amounts = Annotated[Any, _by_period(_amount)]
+Level = Annotated[int, BeforeValidator(whole(-_MOST, _MOST))]
+
+
+class SourcedProduct(Record):
+    """A product of a `Sourcing` model.
+
+    `demand` is the mean of a period's demand, which is Poisson, or normal if `demand_sd` is given.
+    `service_level` is the least probability that a period closes without a backlog. Each of the
+    three is a number, or a list with one for each period. `holding_cost` is for a unit in stock at
+    the close of a period, and `load` is the capacity that a unit takes. `stock` is the opening
+    stock, negative for a backlog, and `on_order` lists what is due in the first periods.
+
+    `orders`, a list by period for each source, fixes the plan of the policy "fixed". `base_stock`
+    fixes that of "base-stock" and, with `threshold`, that of "threshold".
+    """
+
+    _noun = "product"
+    _positional = ("name",)
+
+    name: Text
+    demand: Amounts
+    demand_sd: Amounts | None = None
+    holding_cost: Annotated[float, BeforeValidator(_amount)]
+    service_level: Annotated[Any, _by_period(between(0, 1, ends=False))] = 0.95
+    load: Annotated[float, BeforeValidator(between(1e-6, 1e6))] = 1.0
+    stock: Annotated[float, BeforeValidator(between(-_MOST, _MOST))] = 0.0
+    on_order: Annotated[Any, PlainValidator(lambda given: _listed(_amount, given))] = ()
+    orders: Annotated[Any, PlainValidator(_orders)] | None = None
+    base_stock: Level | None = None
+    threshold: Level | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str,
+            *,
+            demand: float | Iterable[float],
+            demand_sd: float | Iterable[float] | None = None,
+            holding_cost: float,
+            service_level: float | Iterable[float] = 0.95,
+            load: float = 1.0,
+            stock: float = 0.0,
+            on_order: Iterable[float] = (),
+            orders: Mapping[str, Iterable[float]] | None = None,
+            base_stock: int | None = None,
+            threshold: int | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.threshold is not None and (
+            self.base_stock is None or self.base_stock < self.threshold
+        ):
+            raise ValueError(
+                f"threshold needs a base_stock that is at least as high, got {self.threshold} "
+                f"and {'none' if self.base_stock is None else self.base_stock}"
+            )
+        return self
+
+
+class Source(Record):
+    """A plant or a subcontractor.
+
+    `cost` is for a unit of any product, or a table of the products that it supplies and their
+    costs. All products share its `capacity`: a number, a list by period of ordering, or None for no
+    limit. An order arrives `lead_time` periods later, before that period's demand.
+    """
+
+    _noun = "source"
+    _positional = ("name",)
+
+    name: Text
+    cost: Annotated[Any, PlainValidator(_cost)]
+    capacity: Amounts | None = None
+    lead_time: Annotated[int, BeforeValidator(whole(0, MOST_PERIODS))] = 0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str,
+            *,
+            cost: float | Mapping[str, float],
+            capacity: float | Iterable[float] | None = None,
+            lead_time: int = 0,
+        ) -> None: ...
+
+    def _cost_of(self, product: SourcedProduct) -> float | None:
+        cost: float | None = (
+            self.cost.get(product.name) if isinstance(self.cost, dict) else self.cost
+        )
+        return cost
+
+
+class Sourcing(Model[SourcingResult]):
+    """How much to make or buy, where and when (Yildirim, Tan and Karaesmen, 2006).
+
+    The horizon is `periods`, or else the length of the lists by period. Without either, the model
+    is one of the long run. The `policy` is one of these:
+
+    - "fixed": all orders are settled at the start. The default with a horizon.
+    - "rolling": each period plans the next `window` periods afresh, and places the first orders.
+    - "base-stock": in the long run, a product's first source restores its base stock.
+    - "threshold": its second source also makes up any fall below a threshold. The default
+      without a horizon.
+    """
+
+    _positional = ("products", "sources")
+    _sheets: ClassVar[Mapping[str, SheetField]] = SHEETS
+
+    periods: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] | None = None
+    policy: Annotated[Policy, BeforeValidator(one_of(*POLICIES))] | None = None
+    window: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] = 10
+    products: Many[SourcedProduct]
+    sources: Many[Source]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            products: Iterable[SourcedProduct],
+            sources: Iterable[Source],
+            *,
+            periods: int | None = None,
+            policy: Policy | None = None,
+            window: int = 10,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("products", "sources"):
+            if not getattr(self, key):
+                raise ValueError(f"{key} must have at least one entry, got none")
+            check_distinct(key, [part.name for part in getattr(self, key)])
+        self._check_horizon()
+        names = [product.name for product in self.products]
+        for source in self.sources:
+            if isinstance(source.cost, dict):
+                _check_known("cost must name products", source.cost, names, source)
+        for product in self.products:
+            self._check_supply(product)
+        if len({product.orders is None for product in self.products}) > 1:
+            lacking = next(product for product in self.products if product.orders is None)
+            raise _at(lacking, "orders is missing; give it for all products or for none")
+        return self
+
+    def _check_horizon(self) -> None:
+        periods, policy = self._periods(), self._policy()
+        for part, key, values in self._lists():
+            if not 1 <= len(values) <= MOST_PERIODS:
+                raise _at(part, f"{key} must list 1 to {MOST_PERIODS:,} periods, got {len(values)}")
+            if len(values) != periods:
+                raise _at(part, f"{key} must list {periods} periods, got {len(values)}")
+        if policy == "fixed" and not periods:
+            raise ValueError('the policy "fixed" needs periods, or demand by period')
+        if policy in ("base-stock", "threshold") and periods:
+            raise ValueError(
+                f"the policy {shown(policy)} is for the long run of steady demand, got a horizon "
+                f'of {periods}; leave out periods and lists by period, or use "rolling"'
+            )
+
+    def _check_supply(self, product: SourcedProduct) -> None:
+        sources, policy = self._sources_of(product), self._policy()
+        if not sources:
+            raise _at(product, "no source has a cost for it")
+        names = [source.name for source in sources]
+        _check_known("orders must name its sources", product.orders or (), names, product)
+        for key, policies in (
+            ("orders", ("fixed",)),
+            ("base_stock", ("base-stock", "threshold")),
+            ("threshold", ("threshold",)),
+        ):
+            if getattr(product, key) is not None and policy not in policies:
+                raise _at(product, f"{key} has no meaning under the policy {shown(policy)}")
+        if product.threshold is not None and len(sources) < 2:
+            raise _at(product, f"threshold needs a second source, got only {shown(names[0])}")
+        slowest = max(sources, key=lambda source: source.lead_time)
+        if policy == "rolling" and self.window <= slowest.lead_time:
+            raise _at(
+                slowest,
+                f"lead_time must be shorter than the window of {self.window}, "
+                f"got {slowest.lead_time}; lengthen the window",
+            )
+
+    def _lists(self) -> Iterator[tuple[SourcedProduct | Source, str, tuple[float, ...]]]:
+        parts: tuple[SourcedProduct | Source, ...] = (*self.products, *self.sources)
+        for part in parts:
+            for key in ("demand", "demand_sd", "service_level", "capacity"):
+                if isinstance(values := getattr(part, key, None), tuple):
+                    yield part, key, values
+            for name, values in (getattr(part, "orders", None) or {}).items():
+                yield part, f"orders for {shown(name)}", values
+
+    def _periods(self) -> int:
+        """0 for the long run."""
+        return self.periods or next((len(values) for *_, values in self._lists()), 0)
+
+    def _policy(self) -> Policy:
+        return self.policy or ("fixed" if self._periods() else "threshold")
+
+    def _sources_of(self, product: SourcedProduct) -> list[Source]:
+        return [source for source in self.sources if source._cost_of(product) is not None]
+
+
+def place_of(part: SourcedProduct | Source) -> tuple[str]:
+    return (labelled(part._noun, part.name),)
+
+
+def _at(part: SourcedProduct | Source, problem: str) -> InputError:
+    return InputError(problem, place_of(part))
+
+
+def _check_known(
+    rule: str, names: Iterable[str], known: list[str], part: SourcedProduct | Source
+) -> None:
+    for name in names:
+        if name not in known:
+            raise _at(part, f"{rule}, got {shown(name)}; {suggestion(name, known)}")
