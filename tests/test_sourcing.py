@@ -86,7 +86,7 @@ def test_rolling_plans_cost_what_tables_3_to_6_say(row):
     assert low.cost.value < row["total_cost"] < high.cost.value
 
 
-@pytest.mark.parametrize(("lead_time", "level"), enumerate((15, 28, 39, 51)))
+@pytest.mark.parametrize(("lead_time", "level"), [(0, 15), (1, 28), (2, 39), (3, 51)])
 def test_rolling_with_one_source_is_a_base_stock_policy(lead_time, level):
     model = Sourcing([part()], [Source("plant", cost=4, lead_time=lead_time)])
     stock = stats.poisson(10 * (lead_time + 1)).expect(lambda d: level - d, ub=level)

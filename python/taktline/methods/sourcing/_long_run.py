@@ -80,7 +80,7 @@ def _total(terms: list[Estimate]) -> Estimate:
 
 
 class _Product:
-    """With one lead time, the closing stock is a position less the demand of that time and 1 more."""
+    """A closing stock is the position a lead time earlier, less all the demand since."""
 
     def __init__(self, product: SourcedProduct, sources: list[Source], job: Job) -> None:
         self.product, self.sources, self.job = product, sources, job
@@ -157,7 +157,7 @@ class _Product:
         return found
 
     def _with_gap(self, gap: int | None) -> _Plan:
-        """Equation (9), with the threshold `gap` below the base stock, from which positions count."""
+        """Equation (9), with the threshold `gap` below the base stock, which is position 0."""
         most = self.capacities[0] if gap is None else min(self.capacities[0], gap)
 
         def rule(position: Any) -> Array:
