@@ -38,7 +38,7 @@ class Horizon:
     def needs(self, due: Array, start: int, stop: int) -> Array:
         """What new orders must add up to by each period, if `due` arrives from `start` on."""
         required = self.demand.during(start, stop).cumulative().quantile(self.level[:, start:stop])
-        return required - due[..., start:stop].cumsum(axis=-1)
+        return required - np.cumsum(due[..., start:stop], axis=-1)
 
     def opening_plan(self, periods: int, job: Job) -> Array:
         """The orders for the first periods, or an error that names the first one out of reach."""

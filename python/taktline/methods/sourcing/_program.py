@@ -112,7 +112,7 @@ class _Program:
             row = np.concatenate(
                 [np.broadcast_to(*pair) for pair in zip(by_block, sizes, strict=True)]
             )
-            return row / (np.median(row[row > 0]) if row.any() else 1.0)
+            return np.asarray(row / (np.median(row[row > 0]) if row.any() else 1.0))
 
         self.shortfall = aim(0, 0, 1, 0)
         self.aims = [
