@@ -13,9 +13,11 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
+from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
 from ._sourcing import sourcing
+from ._spares import spares
 from ._study import study
 from ._sweep import sweep
 
@@ -26,6 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(bounds)
 app.command()(fit)
 app.command()(init)
 app.command()(report)
@@ -35,6 +38,8 @@ design.command()(lean_buffers)
 design.command()(cards)
 design.command()(policies)
 app.command()(sweep)
+design.command()(product_cards)
+design.command()(spares)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)

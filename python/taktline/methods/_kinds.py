@@ -11,7 +11,10 @@ from .cyclic_line._kind import CYCLIC_LINE
 from .fluid_line._kind import FLUID_LINE
 from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
+from .parallel_machines._kind import PARALLEL_MACHINES
 from .period_line._kind import PERIOD_LINE
+from .product_loops._kind import PRODUCT_LOOPS
+from .repair_network._kind import REPAIR_NETWORK
 from .slotted_line._kind import SLOTTED_LINE
 from .sourcing._kind import SOURCING
 
@@ -23,6 +26,9 @@ _ALL: list[Kind[Any]] = [
     BERNOULLI_LINE,
     SLOTTED_LINE,
     FLUID_LINE,
+    PRODUCT_LOOPS,
+    PARALLEL_MACHINES,
+    REPAIR_NETWORK,
     MARKOV_MODEL,
     SOURCING,
 ]
