@@ -16,6 +16,7 @@ from ._lean import lean_buffers
 from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
+from ._sourcing import sourcing
 from ._spares import spares
 from ._study import study
 from ._sweep import sweep
@@ -42,6 +43,7 @@ design.command()(spares)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+plan.command()(sourcing)
 app.add_typer(plan, name="plan")
 
 

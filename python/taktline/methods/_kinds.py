@@ -16,6 +16,7 @@ from .period_line._kind import PERIOD_LINE
 from .product_loops._kind import PRODUCT_LOOPS
 from .repair_network._kind import REPAIR_NETWORK
 from .slotted_line._kind import SLOTTED_LINE
+from .sourcing._kind import SOURCING
 
 _ALL: list[Kind[Any]] = [
     LINE,
@@ -29,6 +30,7 @@ _ALL: list[Kind[Any]] = [
     PARALLEL_MACHINES,
     REPAIR_NETWORK,
     MARKOV_MODEL,
+    SOURCING,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
