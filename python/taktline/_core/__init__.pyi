@@ -4,6 +4,7 @@ from .bernoulli_line import *
 from .cyclic_line import *
 from .event_table import *
 from .fluid_line import *
+from .job_shop import *
 from .line_chain import *
 from .markov import *
 from .period_line import *

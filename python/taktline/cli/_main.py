@@ -13,6 +13,7 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
+from ._lot_sizes import lot_sizes
 from ._release import release
 from ._report import report
 from ._study import study
@@ -37,6 +38,7 @@ app.command()(sweep)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+plan.command()(lot_sizes)
 app.add_typer(plan, name="plan")
 
 

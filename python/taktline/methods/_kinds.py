@@ -9,6 +9,7 @@ from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .fluid_line._kind import FLUID_LINE
+from .job_shop._kind import JOB_SHOP
 from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
 from .period_line._kind import PERIOD_LINE
@@ -23,6 +24,7 @@ _ALL: list[Kind[Any]] = [
     SLOTTED_LINE,
     FLUID_LINE,
     MARKOV_MODEL,
+    JOB_SHOP,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
