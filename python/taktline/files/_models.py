@@ -68,6 +68,11 @@ def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
     write_atomically(file, content)
 
 
+def check_model_name(file: Path) -> None:
+    """For a model that no sheet can hold."""
+    _syntax_of(file)
+
+
 def check_answer_name(file: Path) -> None:
     _check_suffix(file, (*SUFFIXES, ".json"))
 

@@ -1,0 +1,1 @@
+"""Lot sizes and stock levels in a job shop."""

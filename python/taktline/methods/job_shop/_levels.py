@@ -1,0 +1,81 @@
+"""Order-up-to levels from one simulated trace.
+
+A level changes no order and only shifts the net stock, so one run gives the fill rate of them all.
+"""
+
+import math
+from itertools import compress
+
+import numpy as np
+
+from .._job import REPLICATIONS, Job
+from .._statistics import Array, ratios
+from ._costs import Approximation
+from ._simulator import Of, Simulator, fill_tolerance
+
+_LEVELS = 512  # in the trace of each product; the fill rate is interpolated between them
+_CHUNK_WORK = 1e8
+# Where one unit moves the fill rate much, the level just short of the target may be the better one.
+_MOST_EXCESS, _MOST_SHORTFALL = 0.003, 0.004
+
+
+def tuned_levels(simulator: Simulator, expected: Approximation, job: Job) -> Array:
+    model = simulator.model
+    given = np.array([product.order_up_to for product in model.shop.products], dtype=float)
+    wanted = np.isnan(given)
+    if not wanted.any():
+        return given
+    reach = expected.level + model.demand * simulator.periods + 8 * expected.deviation + 20
+    while True:
+        levels = np.ceil(reach / _LEVELS)[:, None] * np.arange(_LEVELS)
+        fills = _trace(simulator, levels, wanted, job)
+        if not (short := wanted & (fills[:, -1] < model.target)).any():
+            break
+        reach = np.where(short, 4 * reach, reach)
+    for i in np.flatnonzero(wanted):
+        given[i] = _level(levels[i], fills[i], model.target[i])
+    return given
+
+
+def _level(levels: Array, fills: Array, target: float) -> int:
+    k = max(1, int((fills >= target).argmax()))
+    level = max(1, math.ceil(np.interp(target, fills[k - 1 : k + 1], levels[k - 1 : k + 1])))
+    below, above = np.interp([level - 1, level], levels, fills) - target
+    return level - int(above > _MOST_EXCESS and -below < min(above, _MOST_SHORTFALL))
+
+
+def _trace(simulator: Simulator, levels: Array, wanted: Array, job: Job) -> Array:
+    """The fill rate at each level, from random numbers other than those of the final run."""
+    replications = simulator.start(levels[:, 1], _LEVELS, job.options.seed ^ 2**63, job)
+
+    def advance(orders: int) -> Array:
+        lengths = np.full((1, REPLICATIONS), orders, dtype=np.uint64)
+        totals: Array = replications.advance(lengths, job.threads, job.poll)[0]
+        return totals
+
+    job.report("Tuning the stock levels")
+    advance(simulator.warm_up)
+    parts, tolerance = job.options.parts, fill_tolerance(job)
+    length = parts // REPLICATIONS if parts else simulator.least_run
+    chunk = max(simulator.warm_up, int(_CHUNK_WORK / simulator.work / REPLICATIONS))
+    totals, done, products = np.zeros(()), 0, np.arange(len(levels))
+    while True:
+        while done < length and not (done and job.has_used(0.5)):
+            job.report("Tuning the stock levels", done / length)
+            step = min(chunk, length - done)
+            totals, done = totals + advance(step), done + step
+        served, demand = simulator.served(totals, levels), simulator.of(totals, Of.DEMAND)
+        seen = demand.sum(axis=0)[:, None]
+        fills: Array = np.where(seen > 0, served.sum(axis=0) / np.maximum(seen, 1), levels > 0)
+        enough = (fills >= simulator.model.target[:, None]).argmax(axis=1)
+        near = (ratios(served[:, products, k], demand) for k in (enough, np.maximum(enough - 1, 0)))
+        error = max(each.error or 0.0 for row in near for each in compress(row, wanted))
+        if done == length and (parts or error <= tolerance):
+            return fills
+        if done < length or length > simulator.most_run:
+            job.warnings.append(
+                f"the tuning of the levels was cut off after {done * REPLICATIONS:,} orders, with "
+                f"fill rates known to {100 * error:.2g} points"
+            )
+            return fills
+        length = math.ceil(length * min(8, 1.1 * (error / tolerance) ** 2))

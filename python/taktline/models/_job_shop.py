@@ -1,0 +1,162 @@
+"""A job shop that makes several products to stock."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from .._distributions import RandomTime, TimeLike
+from .._distributions._base import LEAST_SCV
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._job_shop import JobShopResult
+from .._values import Many, Positive, Probability, Text, between, not_negative, positive, whole
+from .._wording import shown
+from ..files.sheets._fields import SheetField
+from ..files.sheets._shop import SHEETS
+from ._model import Model
+
+MOST_PRODUCTS, MOST_STEPS = 1000, 20_000
+
+
+def _cost(value: Any) -> float:
+    return not_negative(value) and positive(value)
+
+
+def _scv(value: Any) -> float:
+    return not_negative(value) and between(LEAST_SCV, 100)(value)
+
+
+def _none_for_zero(value: Any) -> Any:
+    return None if type(value) in (int, float) and value == 0 else value
+
+
+class RoutingStep(Record):
+    """A visit to a work `centre`: one `setup` for the lot, then a `time` for each unit.
+
+    A bare number is the mean of an exponential time.
+    """
+
+    _noun = "step"
+    _positional = ("centre",)
+
+    centre: Text
+    time: RandomTime
+    setup: Annotated[RandomTime | None, BeforeValidator(_none_for_zero)] = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, centre: str, *, time: TimeLike, setup: TimeLike | None = None
+        ) -> None: ...
+
+
+class ShopProduct(Record):
+    """A product of a `JobShop`.
+
+    Attributes:
+        demand: Units per time unit. They arrive singly, and wait if there is no stock.
+        demand_scv: Of the gamma time between two units; 1 is a Poisson stream.
+        value: Of a finished unit. It starts at `material_share` of this, and gains the rest in
+            equal parts at the end of each step of its `route`.
+        setup_cost: Paid once for each order.
+        fill_rate: The share of demand to be met at once from stock.
+        review_period: The time between orders. It is planned unless it is given.
+        order_up_to: The stock plus open orders less backlog after each review. Likewise.
+    """
+
+    _noun = "product"
+    _positional = ("name",)
+
+    name: Text
+    demand: Positive
+    demand_scv: Annotated[float, BeforeValidator(_scv)] = 1.0
+    value: Positive
+    material_share: Probability = 1.0
+    setup_cost: Annotated[float, BeforeValidator(_cost)] = 0.0
+    fill_rate: Annotated[float, BeforeValidator(between(0, 1, ends=False))] = 0.95
+    review_period: Positive | None = None
+    order_up_to: Annotated[int, BeforeValidator(whole(0, 10**15))] | None = None
+    route: Many[RoutingStep]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str,
+            *,
+            demand: float,
+            value: float,
+            route: Iterable[RoutingStep],
+            demand_scv: float = 1.0,
+            material_share: float = 1.0,
+            setup_cost: float = 0.0,
+            fill_rate: float = 0.95,
+            review_period: float | None = None,
+            order_up_to: int | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.route:
+            raise ValueError("route must have at least one step, got none")
+        if self.order_up_to is not None and self.review_period is None:
+            raise ValueError(f"order_up_to needs a review_period, got only {self.order_up_to:,}")
+        return self
+
+    def _values(self) -> list[float]:
+        """Of a unit at each step."""
+        gain = (1 - self.material_share) / len(self.route)
+        return [self.value * (self.material_share + k * gain) for k in range(len(self.route))]
+
+
+class JobShop(Model[JobShopResult]):
+    """Products that share work centres and are made to stock (Van Nyen et al., 2006).
+
+    At each review of a product, the demand since the last one is released as one lot. A centre
+    works on one lot at a time, first come, first served. Holding a value of 1 for `cost_period`
+    time units costs `holding_rate`, and all costs are reported for such a period.
+    """
+
+    _positional = ("products",)
+    _sheets: ClassVar[Mapping[str, SheetField]] = SHEETS
+
+    holding_rate: Positive
+    cost_period: Positive = 1.0
+    products: Many[ShopProduct]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            products: Iterable[ShopProduct],
+            *,
+            holding_rate: float,
+            cost_period: float = 1.0,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 1 <= (count := len(self.products)) <= MOST_PRODUCTS:
+            raise ValueError(f"must have 1 to {MOST_PRODUCTS:,} products, got {count:,}")
+        if (steps := sum(len(product.route) for product in self.products)) > MOST_STEPS:
+            raise ValueError(f"must have at most {MOST_STEPS:,} steps in all, got {steps:,}")
+        names = [product.name for product in self.products]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise InputError("is listed twice", (labelled("product", name),))
+        return self
+
+    def with_plan(self, result: JobShopResult) -> Self:
+        """A copy that fixes the review periods and the levels of a result."""
+        names = [product.name for product in self.products]
+        if not isinstance(result, JobShopResult) or [p.name for p in result.products] != names:
+            raise InputError(f"result must be one for the products {shown(names)}")
+        return self.replace(
+            products=[
+                product.replace(review_period=plan.review_period, order_up_to=plan.order_up_to)
+                for product, plan in zip(self.products, result.products, strict=True)
+            ]
+        )

@@ -1,0 +1,83 @@
+"""Waits and lead times in an open network of work centres."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from .._distributions import RandomTime, TimeLike
+from .._record import Record
+from .._results._estimate import Estimate
+from .._results._job_shop import FlowResult, NetworkResult
+from .._values import Many, Text
+from ..methods._open_network import Routes, analyse
+from ..models._job_shop import RoutingStep
+
+
+class JobFlow(Record):
+    """Jobs that arrive one `interarrival` time apart and follow one `route`.
+
+    A job takes the set-up and one `time` at each step. A bare number is an exponential mean.
+    """
+
+    _noun = "flow"
+    _positional = ("name",)
+
+    name: Text
+    interarrival: RandomTime
+    route: Many[RoutingStep]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, name: str, *, interarrival: TimeLike, route: Iterable[RoutingStep]
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.route:
+            raise ValueError("route must have at least one step, got none")
+        return self
+
+
+class _Network(Record):
+    flows: Many[JobFlow]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.flows:
+            raise ValueError("flows must hold at least one flow, got none")
+        return self
+
+
+def analyse_network(flows: Iterable[JobFlow]) -> NetworkResult:
+    """Approximates a network of single first-come-first-served servers (Whitt, 1983 and 1994).
+
+    Raises:
+        UnstableError: A work centre is overloaded.
+    """
+    checked = _Network(flows=flows).flows
+    routes = Routes([[step.centre for step in flow.route] for flow in checked])
+    times = [[t for t in (s.setup, s.time) if t] for flow in checked for s in flow.route]
+    means = np.array([sum(t.mean for t in step) for step in times])
+    variances = np.array([sum(t.scv * t.mean**2 for t in step) for step in times])
+    rates = np.array([1 / flow.interarrival.mean for flow in checked])
+    routes.require_capacity(routes.by_centre(rates[routes.flow] * means), "its jobs take")
+    scvs = np.array([flow.interarrival.scv for flow in checked], dtype=float)
+    queues = analyse(routes, rates, scvs, means, variances)
+    return NetworkResult(
+        method="whitt",
+        kind="open-network",
+        wip=Estimate(float(rates @ queues.lead_time), None),
+        flows=tuple(
+            FlowResult(
+                name=flow.name,
+                lead_time=Estimate(float(queues.lead_time[i]), None),
+                lead_time_sd=math.sqrt(queues.lead_variance[i]),
+            )
+            for i, flow in enumerate(checked)
+        ),
+        centres=queues.centres(routes),
+    )
