@@ -94,10 +94,10 @@ class JobShopResult(Result):
         total = self.cost.value or 1.0
         return [
             f"The plan costs {self.cost._briefly()} {self._per_period()}: "
-            f"{self.setup_cost.value / total:.0%} for set-ups, {self.wip_cost.value / total:.0%} for "
-            f"work in process and {self.stock_cost.value / total:.0%} for finished stock.",
-            f"Against its target, {shown(worst.name)} is served worst: {worst.fill_rate:.1%} of its "
-            f"demand is met from stock, for a target of {worst.target_fill_rate:.1%}.",
+            f"{self.setup_cost.value / total:.0%} for set-ups, {self.wip_cost.value / total:.0%} "
+            f"for work in process and {self.stock_cost.value / total:.0%} for finished stock.",
+            f"Against its target, {shown(worst.name)} is served worst: {worst.fill_rate:.1%} of "
+            f"its demand is met from stock, for a target of {worst.target_fill_rate:.1%}.",
             f"The busiest work centre is {shown(busiest.name)}, at {busiest.utilization:.0%}.",
         ]
 

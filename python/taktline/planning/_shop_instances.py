@@ -42,7 +42,7 @@ class _Design(Record):
 
 
 def _routes(products: int, centres: int, rng: np.random.Generator) -> list[list[int]]:
-    """Routes of 2 to 4 distinct centres, 3 on average, that visit each within a third of equally."""
+    """Routes of 2 to 4 distinct centres, 3 on average, with each within a third of its share."""
     lengths = rng.integers(2, 5, products)
     while lengths.sum() != 3 * products:
         lengths = rng.integers(2, 5, products)

@@ -16,7 +16,7 @@ from ._simulator import Of, Simulator, fill_tolerance
 _LEVELS = 512  # in the trace of each product; the fill rate is interpolated between them
 _CHUNK_WORK = 1e8
 # Where one unit moves the fill rate much, the level just short of the target may be the better one.
-_MOST_EXCESS, _MOST_SHORTFALL = 0.003, 0.004
+_MOST_EXCESS, _MOST_SHORTFALL = 0.001, 0.005
 
 
 def tuned_levels(simulator: Simulator, expected: Approximation, job: Job) -> Array:

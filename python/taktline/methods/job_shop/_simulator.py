@@ -36,7 +36,7 @@ class At(IntEnum):
 
 def fill_tolerance(job: Job) -> float:
     """The half-width wanted of each fill rate."""
-    return 1.5 * (job.options.precision or DEFAULT_PRECISION)
+    return 2 * (job.options.precision or DEFAULT_PRECISION)
 
 
 def _gamma_scv(time: Distribution) -> float | None:
