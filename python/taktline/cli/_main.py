@@ -13,6 +13,7 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
+from ._lot_sizes import lot_sizes
 from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
@@ -44,6 +45,7 @@ app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
 plan.command()(sourcing)
+plan.command()(lot_sizes)
 app.add_typer(plan, name="plan")
 
 

@@ -9,6 +9,7 @@ from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
 from .fluid_line._kind import FLUID_LINE
+from .job_shop._kind import JOB_SHOP
 from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
 from .parallel_machines._kind import PARALLEL_MACHINES
@@ -31,6 +32,7 @@ _ALL: list[Kind[Any]] = [
     REPAIR_NETWORK,
     MARKOV_MODEL,
     SOURCING,
+    JOB_SHOP,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 

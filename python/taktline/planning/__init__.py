@@ -1,4 +1,5 @@
 """Lot sizes, release dates and sourcing."""
 
 __all__: list[str] = []
+from ._lots import *  # noqa: E402, F403
 from ._sources import *  # noqa: E402, F403
