@@ -12,6 +12,7 @@ void register_bernoulli_line(pybind11::module_& module);
 void register_slotted_line(pybind11::module_& module);
 void register_fluid_line(pybind11::module_& module);
 void register_event_table(pybind11::module_& module);
+void register_assembly(pybind11::module_& module);
 
 }  // namespace taktline
 
@@ -27,4 +28,5 @@ PYBIND11_MODULE(_core, module) {
   taktline::register_slotted_line(module);
   taktline::register_fluid_line(module);
   taktline::register_event_table(module);
+  taktline::register_assembly(module);
 }

@@ -1,5 +1,6 @@
 """The compiled engines. Private: their arguments are not checked. A stub for each binding file."""
 
+from .assembly import *
 from .bernoulli_line import *
 from .cyclic_line import *
 from .event_table import *

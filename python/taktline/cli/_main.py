@@ -14,6 +14,7 @@ from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
 from ._release import release
+from ._release_dates import release_dates
 from ._report import report
 from ._study import study
 from ._sweep import sweep
@@ -37,6 +38,7 @@ app.command()(sweep)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+plan.command()(release_dates)
 app.add_typer(plan, name="plan")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from .._errors import InputError
 from .._wording import listed, shown
 from ._method import Kind
+from .assembly._kind import ASSEMBLY
 from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP
 from .cyclic_line._kind import CYCLIC_LINE
@@ -23,6 +24,7 @@ _ALL: list[Kind[Any]] = [
     SLOTTED_LINE,
     FLUID_LINE,
     MARKOV_MODEL,
+    ASSEMBLY,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
