@@ -67,13 +67,17 @@ class Weibull(_ByMoments):
 
     _noun = "weibull"
 
-    def _law(self) -> Law:
+    def _power(self) -> float:
+        """One over the shape."""
         from scipy.optimize import brentq
 
         def excess(power: float) -> float:
             return math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power) - math.log1p(self.scv)
 
-        power = brentq(excess, 0, 20, xtol=1e-14)  # one over the shape
+        return float(brentq(excess, 0, 20, xtol=1e-14))
+
+    def _law(self) -> Law:
+        power = self._power()
         return Law(Family.weibull, [power, math.log(self.mean) - math.lgamma(1 + power)])
 
     def _phase_count(self) -> int | None:

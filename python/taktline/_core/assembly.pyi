@@ -1,0 +1,25 @@
+from collections.abc import Sequence
+
+from ._types import Array
+from .random import Law
+from .simulation import Replications
+
+class AssemblyTree:
+    def __init__(
+        self, next: Sequence[int], waiting: Sequence[float], delay_cost: float, /
+    ) -> None: ...
+
+def simulate_assembly(
+    tree: AssemblyTree,
+    fixed: Sequence[float],
+    laws: Sequence[Law],
+    plan: Sequence[float],
+    rounding: float,
+    replications: int,
+    seed: int,
+    isa: str,
+    /,
+) -> Replications: ...
+def assembly_costs(
+    tree: AssemblyTree, times: Array, plan: Array, width: float, /
+) -> tuple[Array, Array]: ...

@@ -1,0 +1,1 @@
+"""Release dates for the operations of one assembled order."""

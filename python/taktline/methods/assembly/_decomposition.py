@@ -1,0 +1,89 @@
+"""Plans a tree stage by stage, backwards from the delivery (Axsäter, 2006, section 4)."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from .._job import Job
+from .._statistics import Array
+from ._stage import Stage
+from ._tree import Tree
+
+# What one more time unit of delay costs, at each of some delays.
+Marginal = Callable[[Array], Array]
+
+_MARGIN = 1.001  # at a price of just its holding costs, a stage would never start
+
+
+def decompose(tree: Tree, job: Job, *, as_tabulated: bool = False) -> Array:
+    """The prices of delay come from the order as it was first planned. Bounds do not alter them."""
+    prices, offsets = _prices(tree, job, as_tabulated)
+    plan = np.zeros(tree.size + 1)
+    for node, price in prices.items():
+        members, date = tree.feeding[node], plan[node]
+        low, high = tree.low[members], tree.high[members]
+        starts = date + offsets[node]
+        if (starts < low).any() or np.isfinite(high).any():
+            stage = Stage([tree.durations[j] for j in members], tree.holding[members])
+            starts = date + stage.solve(price, job, low - date, high - date)
+        plan[members] = np.clip(starts, low, high)
+    return plan[:-1]
+
+
+def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float], dict[int, Array]]:
+    """For the stage before each node, the delivery first: its price of delay and its starts."""
+    prices: dict[int, float] = {}
+    offsets: dict[int, Array] = {}
+    # Of the stage before a node and then of those downstream, on which it can fall back.
+    marginals: dict[int, list[Marginal]] = {}
+    for node in range(tree.size, -1, -1):
+        if not (members := tree.feeding[node]):
+            continue
+        job.report("Planning the stages", 1 - node / tree.size)
+        stage = Stage([tree.usual[j] for j in members], tree.holding[members])
+        held = float(stage.holding.sum())
+        solve = cache(partial(stage.solve, job=job))
+        later = marginals[tree.next[node]] if node < tree.size else []
+        price = _price(stage, solve, later, tree.lateness_cost) if later else tree.lateness_cost
+        prices[node], offsets[node] = price, solve(price)
+        if later and not stage.curves:
+            marginal = partial(_passed_on, later[0], held)
+        else:
+            saved = 0.0 if as_tabulated and later else held
+            marginal = partial(_marginal, stage, offsets[node], price, saved)
+        marginals[node] = [marginal, *later]
+    return prices, offsets
+
+
+def _marginal(stage: Stage, starts: Array, price: float, saved: float, delays: Array) -> Array:
+    """Equation (12)."""
+    return price * stage.risk(starts, delays) - saved
+
+
+def _passed_on(later: Marginal, saved: float, delays: Array) -> Array:
+    """Constant times hand a delay on as it is."""
+    return later(delays) - saved
+
+
+def _price(
+    stage: Stage, solve: Callable[[float], Array], later: list[Marginal], most: float
+) -> float:
+    """The fixed point (10), by the nearest stage downstream that has one."""
+    from scipy.optimize import brentq
+
+    def excess(marginal: Marginal, log_price: float) -> float:
+        delay = stage.delay(solve(math.exp(log_price)))
+        chances = -np.diff(delay.exceeds)
+        mean = chances @ marginal((delay.grid[1:] + delay.grid[:-1]) / 2)
+        return float(mean / max(chances.sum(), 1e-300) / math.exp(log_price) - 1)
+
+    if not stage.curves:
+        return most
+    least = math.log(_MARGIN * stage.holding.sum())
+    for marginal in later:
+        if excess(marginal, least) > 0:
+            top = math.log(_MARGIN * marginal(np.array([np.inf]))[0])
+            return math.exp(brentq(partial(excess, marginal), least, top, xtol=1e-4))
+    return math.exp(least)

@@ -1,0 +1,104 @@
+"""The release dates with the least mean cost over a sample of orders.
+
+One plan serves all the orders, and in each an operation waits only for its date and its parts. So
+nothing is decided with knowledge of the future.
+"""
+
+import math
+
+import numpy as np
+
+from ... import _core
+from ..._machine import instruction_set, require_memory
+from .._job import Job
+from .._statistics import Array
+from ._tree import Tree
+
+_SAMPLED_TIMES = 4_000_000
+_LEAST_ORDERS, _MOST_ORDERS = 4096, 2**17
+_LEAST_LATE_ORDERS = 30
+# Over which the corners of the cost are rounded, in turn, as shares of a typical deviation.
+_WIDTHS = (0.3, 0.05, 0.005)
+_EVALUATIONS = 100  # for each width
+_STANDARD_ERRORS = 3
+
+
+def improve(tree: Tree, plan: Array, job: Job) -> tuple[Array, str]:
+    """A better plan, or this one if a fresh sample proves no gain; and a sentence that says which."""
+    deviations = np.array([each.deviation for each in tree.durations])
+    if not deviations.any() and np.isinf(tree.low).all():
+        return plan, "No time varies, so nothing needs to wait."
+    orders = min(max(_SAMPLED_TIMES // tree.size, _LEAST_ORDERS), _MOST_ORDERS)
+    if deviations.any() and orders * tree.usual_risk < _LEAST_LATE_ORDERS:
+        job.warnings.append(
+            f"delays are so dear, and thus so rare, that a sample of {orders:,} orders cannot "
+            "judge a plan; the dates are those of the decomposition"
+        )
+        return plan, "The dates are those of the decomposition."
+    require_memory(16 * orders * tree.size, f"a sample of {orders:,} orders")
+    random = np.random.default_rng(job.options.seed)
+    if not deviations.any():
+        orders, deviations = 2, np.array([each.mean / 20 for each in tree.usual])
+    typical = float(np.median(deviations[deviations > 0]))
+    found = _search(tree, _stratified(tree, orders, random), plan, typical, job)
+
+    fresh = np.empty((tree.size, orders))
+    for row, each in zip(fresh, tree.durations, strict=True):
+        seed = int(random.integers(2**63))
+        row[:] = each.fixed + each.law.sample(orders, seed, instruction_set(), job.poll)
+    before, after = (_core.assembly_costs(tree.compiled, fresh, p, 0.0)[0] for p in (plan, found))
+    gains = before - after
+    if gains.mean() <= _STANDARD_ERRORS * gains.std() / math.sqrt(orders) + 1e-9 * before.mean():
+        return plan, f"A search over {orders:,} orders proved no gain on the decomposition."
+    return found, (
+        f"The dates were chosen on {orders:,} orders, and on as many others cost "
+        f"{gains.mean() / before.mean():.1%} less than the decomposition's."
+    )
+
+
+def _stratified(tree: Tree, orders: int, random: np.random.Generator) -> Array:
+    """A Latin hypercube of durations, as [operation, order]."""
+    chances = (np.arange(orders) + 0.5) / orders
+    times = np.empty((tree.size, orders))
+    for row, each in zip(times, tree.durations, strict=True):
+        row[:] = each.fixed + (
+            random.permutation(each.curve.exceeded(chances)) if each.curve else 0
+        )
+    return times
+
+
+def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> Array:
+    from scipy.optimize import OptimizeResult, minimize
+
+    # In these units the cost has about the same curvature in every date.
+    deviations = np.array([max(each.deviation, typical / 4) for each in tree.durations])
+    size = tree.waiting @ deviations
+    units = np.sqrt(size * deviations / tree.waiting)
+
+    def cost(steps: Array, width: float) -> tuple[float, Array]:
+        job.poll()
+        costs, gradient = _core.assembly_costs(tree.compiled, times, plan + steps * units, width)
+        return costs.mean() / size, gradient * units / (size * len(costs))
+
+    def watch(intermediate_result: OptimizeResult) -> None:
+        if job.has_used(0.6):
+            raise StopIteration
+
+    bounds = np.column_stack([(limit - plan) / units for limit in (tree.low, tree.high)])
+    steps = np.zeros(tree.size)
+    for done, width in enumerate(_WIDTHS):
+        job.report("Improving the dates", done / len(_WIDTHS))
+        steps = minimize(
+            cost,
+            steps,
+            args=(width * typical,),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            callback=watch,
+            options={"ftol": 1e-7, "maxfun": _EVALUATIONS, "maxcor": 30},
+        ).x
+        if job.has_used(0.6):
+            job.warnings.append("the time limit ended the search for better dates")
+            break
+    return np.clip(plan + steps * units, tree.low, tree.high)

@@ -1,0 +1,183 @@
+"""One order whose operations form a tree and take random times."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import model_validator
+
+from .._distributions._times import Time, TimeLike
+from .._errors import InputError
+from .._record import Record, labelled
+from .._results._assembly import AssemblyResult
+from .._values import Many, NotNegative, Number, Positive, Text
+from .._wording import shown, suggestion
+from ..files.sheets._fields import SheetField
+from ..files.sheets._operations import OPERATIONS
+from ._model import Model
+
+
+class AssemblyOperation(Record):
+    """A step of an `Assembly`, which needs the output of every operation that `feeds` it.
+
+    Attributes:
+        time: The random part of its duration, to which `fixed_time` is added.
+        holding_cost: Per time unit, of the value that it adds to what it gets (an echelon cost).
+        feeds: The name of the next operation. Without one, its output is delivered.
+        earliest: It cannot start before this time.
+        start: Its release date, if that is not to be chosen.
+        started: When it did start.
+        finished: When it did finish.
+    """
+
+    _noun = "operation"
+    _positional = ("name", "time")
+
+    name: Text
+    time: Time
+    holding_cost: Positive
+    feeds: Text | None = None
+    fixed_time: NotNegative = 0.0
+    earliest: Number | None = None
+    start: Number | None = None
+    started: Number | None = None
+    finished: Number | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            name: str,
+            time: TimeLike,
+            *,
+            holding_cost: float,
+            feeds: str | None = None,
+            fixed_time: float = 0.0,
+            earliest: float | None = None,
+            start: float | None = None,
+            started: float | None = None,
+            finished: float | None = None,
+        ) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for first, second in (("earliest", "start"), ("started", "finished")):
+            low, high = getattr(self, first), getattr(self, second)
+            if low is not None and high is not None and high < low:
+                raise ValueError(
+                    f"{second} must not be before {first}, got {shown(high)} and {shown(low)}"
+                )
+        return self
+
+    def _fault(self, problem: str) -> InputError:
+        return InputError(problem, (labelled(self._noun, self.name),))
+
+
+class Assembly(Model[AssemblyResult]):
+    """An order that is delivered at `due`, or later when its last operation ends (Axsäter, 2006).
+
+    Each time unit of lateness costs `delay_cost`, and parts that wait cost their holding costs.
+    An operation starts on its release date or when its parts are there, whichever is later.
+    `evaluate` chooses the dates that are not given. Nothing new starts before `now`.
+    """
+
+    _positional = ("operations",)
+    _sheets: ClassVar[Mapping[str, SheetField]] = {"operations": OPERATIONS}
+
+    operations: Many[AssemblyOperation]
+    delay_cost: Positive
+    due: Number = 0.0
+    now: Number | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            operations: Iterable[AssemblyOperation],
+            *,
+            delay_cost: float,
+            due: float = 0.0,
+            now: float | None = None,
+            name: str | None = None,
+            time_unit: str | None = None,
+        ) -> None: ...
+
+    def with_starts(self, starts: Mapping[str, float | None]) -> Self:
+        """A copy with these release dates, by operation. None leaves a date to be chosen."""
+        return self.replace(operations=self._changed(start=starts))
+
+    def at(
+        self,
+        now: float,
+        *,
+        started: Mapping[str, float] | None = None,
+        finished: Mapping[str, float] | None = None,
+    ) -> Self:
+        """A copy to plan again at `now`: with this news, by operation, and no release dates."""
+        free = dict.fromkeys(operation.name for operation in self.operations)
+        operations = self._changed(start=free, started=started or {}, finished=finished or {})
+        return self.replace(now=now, operations=operations)
+
+    def _changed(self, **fields: Mapping[str, Any]) -> list[AssemblyOperation]:
+        changes: dict[str, dict[str, Any]] = {each.name: {} for each in self.operations}
+        for field, values in fields.items():
+            if not isinstance(values, Mapping):
+                raise InputError(f"{field} must map operations to times, got {shown(values)}")
+            for name, value in values.items():
+                if name not in changes:
+                    raise InputError(
+                        f"unknown operation {shown(name)}; {suggestion(name, changes)}"
+                    )
+                changes[name][field] = value
+        return [each.replace(**changes[each.name]) for each in self.operations]
+
+    def _in_flow_order(self) -> list[AssemblyOperation]:
+        """Each before the one that it feeds. Those in a cycle, or behind one, are left out."""
+        feeding: dict[str | None, list[AssemblyOperation]] = {}
+        for operation in self.operations:
+            feeding.setdefault(operation.feeds, []).append(operation)
+        found = feeding.get(None, [])
+        for operation in found:
+            found.extend(feeding.get(operation.name, ()))
+        return found[::-1]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.operations:
+            raise ValueError("operations must hold at least one operation, got none")
+        named: dict[str, AssemblyOperation] = {}
+        for operation in self.operations:
+            if operation.name in named:
+                raise ValueError(f"two operations have the name {shown(operation.name)}")
+            named[operation.name] = operation
+        for operation in self.operations:
+            if operation.feeds is not None and operation.feeds not in named:
+                raise operation._fault(
+                    f"feeds the unknown operation {shown(operation.feeds)}; "
+                    + suggestion(operation.feeds, named)
+                )
+            self._check_progress(operation, named.get(operation.feeds or ""))
+        delivered = {operation.name for operation in self._in_flow_order()}
+        if stuck := [name for name in named if name not in delivered]:
+            path = stuck[:1]
+            while (name := str(named[path[-1]].feeds)) not in path:
+                path.append(name)
+            cycle = " feeds ".join(map(shown, [*path[path.index(name) :], name]))
+            raise ValueError(f"the operations must form a tree, got a cycle: {cycle}")
+        return self
+
+    def _check_progress(self, operation: AssemblyOperation, fed: AssemblyOperation | None) -> None:
+        for field in ("started", "finished"):
+            if (time := getattr(operation, field)) is not None:
+                if self.now is None:
+                    raise operation._fault(f"has {field}, so the assembly needs the time now")
+                if time > self.now:
+                    raise operation._fault(
+                        f"{field} must not be after now, got {shown(time)} and {shown(self.now)}"
+                    )
+            if fed is not None and (later := getattr(fed, field)) is not None:
+                end = operation.finished
+                if end is None or end > later:
+                    raise operation._fault(
+                        f"must have finished by {shown(later)}, when {shown(fed.name)} {field}, "
+                        f"got {'no finish' if end is None else shown(end)}"
+                    )
