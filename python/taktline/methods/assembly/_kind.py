@@ -52,7 +52,7 @@ def _given(model: Assembly, job: Job) -> AssemblyResult:
 def _exact(model: Assembly, job: Job) -> AssemblyResult:
     tree = Tree(model)
     last = tree.feeding[-1]
-    stage = Stage([tree.durations[j] for j in last], tree.waiting[last])
+    stage = Stage([tree.durations[j] for j in last], tree.holding[last])
     plan = tree.low.copy()
     starts = stage.solve(tree.lateness_cost, job, tree.low[last], tree.high[last])
     plan[last] = np.clip(starts, tree.low[last], tree.high[last])

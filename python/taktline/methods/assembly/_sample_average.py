@@ -17,9 +17,9 @@ from ._tree import Tree
 _SAMPLED_TIMES = 4_000_000
 _LEAST_ORDERS, _MOST_ORDERS = 4096, 2**17
 _LEAST_LATE_ORDERS = 30
-# Over which the corners of the cost are rounded, in turn, as shares of a typical deviation.
-_WIDTHS = (0.3, 0.05, 0.005)
-_EVALUATIONS = 100  # for each width
+# For each round of the search: the share of a typical deviation over which the corners of the cost
+# are rounded off, the share of the orders that it uses, and the most evaluations of their cost.
+_ROUNDS = ((1.0, 0.1, 150), (0.3, 0.2, 150), (0.1, 0.4, 80), (0.01, 1.0, 60))
 _STANDARD_ERRORS = 3
 
 
@@ -35,7 +35,7 @@ def improve(tree: Tree, plan: Array, job: Job) -> tuple[Array, str]:
             "judge a plan; the dates are those of the decomposition"
         )
         return plan, "The dates are those of the decomposition."
-    require_memory(16 * orders * tree.size, f"a sample of {orders:,} orders")
+    require_memory(24 * orders * tree.size, f"a sample of {orders:,} orders")
     random = np.random.default_rng(job.options.seed)
     if not deviations.any():
         orders, deviations = 2, np.array([each.mean / 20 for each in tree.usual])
@@ -75,9 +75,9 @@ def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> 
     size = tree.waiting @ deviations
     units = np.sqrt(size * deviations / tree.waiting)
 
-    def cost(steps: Array, width: float) -> tuple[float, Array]:
+    def cost(steps: Array, sample: Array, width: float) -> tuple[float, Array]:
         job.poll()
-        costs, gradient = _core.assembly_costs(tree.compiled, times, plan + steps * units, width)
+        costs, gradient = _core.assembly_costs(tree.compiled, sample, plan + steps * units, width)
         return costs.mean() / size, gradient * units / (size * len(costs))
 
     def watch(intermediate_result: OptimizeResult) -> None:
@@ -86,19 +86,38 @@ def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> 
 
     bounds = np.column_stack([(limit - plan) / units for limit in (tree.low, tree.high)])
     steps = np.zeros(tree.size)
-    for done, width in enumerate(_WIDTHS):
-        job.report("Improving the dates", done / len(_WIDTHS))
+    for done, (width, share, evaluations) in enumerate(_ROUNDS):
+        job.report("Improving the dates", done / len(_ROUNDS))
+        orders = math.ceil(max(share * times.shape[1], _LEAST_LATE_ORDERS / tree.usual_risk))
+        sample = np.ascontiguousarray(times[:, :orders])
+        steps = (_lifted(tree, sample, plan + steps * units, 0.05) - plan) / units
         steps = minimize(
             cost,
             steps,
-            args=(width * typical,),
+            args=(sample, width * typical),
             jac=True,
             method="L-BFGS-B",
             bounds=bounds,
             callback=watch,
-            options={"ftol": 1e-7, "maxfun": _EVALUATIONS, "maxcor": 30},
+            options={"ftol": 1e-7, "maxfun": evaluations, "maxcor": 30},
         ).x
         if job.has_used(0.6):
             job.warnings.append("the time limit ended the search for better dates")
             break
-    return np.clip(plan + steps * units, tree.low, tree.high)
+    return _lifted(tree, times, plan + steps * units, 0.0)
+
+
+def _lifted(tree: Tree, times: Array, plan: Array, share: float) -> Array:
+    """The plan with no date before the time at which this share of the orders has the parts.
+
+    A date that never holds an order back has no slope, so a search would never move it.
+    """
+    plan = np.clip(plan, tree.low, tree.high)
+    ready: dict[int, Array] = {}
+    for i, fed in enumerate(tree.next):
+        start = np.full(times.shape[1], plan[i])
+        if (parts := ready.pop(i, None)) is not None:
+            plan[i] = np.clip(np.quantile(parts, share), plan[i], tree.high[i])
+            start = np.maximum(parts, plan[i])
+        ready[fed] = np.maximum(ready.get(fed, -np.inf), start + times[i])
+    return plan

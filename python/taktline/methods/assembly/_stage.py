@@ -120,7 +120,7 @@ class Stage:
         found = minimize(
             cost, 0 * origin, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )
-        if found.status == 1:
+        if found.get("status") == 1:
             job.warnings.append("the search for the starts of a stage did not converge")
         best = origin + found.x * units
         ends[random], ends[sure] = best[:-1], best[-1]
