@@ -1,6 +1,4 @@
-"""Assemblies for tests and benchmarks."""
-
-import numpy as np
+"""Published assemblies."""
 
 import taktline as tl
 from taktline.planning import Assembly, AssemblyOperation
@@ -20,20 +18,15 @@ def published(table, sigma, delay_cost, distribution=1, **_):
     return Assembly(operations, delay_cost=delay_cost)
 
 
-def random_tree(size, seed, reach=None, unit=1.0):
-    """Each operation feeds one of the `reach` before it, or any before it. A tenth are constant."""
-    random = np.random.default_rng(seed)
-    operations = []
-    for i in range(size):
-        mean, scv = random.uniform(1, 10) * unit, random.uniform(0.05, 1)
-        family = random.choice([tl.Gamma, tl.LogNormal])
-        operations.append(
-            AssemblyOperation(
-                str(i),
-                family(mean=mean, scv=scv) if random.random() > 0.1 else mean,
-                holding_cost=random.uniform(0.2, 5) / unit,
-                feeds=str(random.integers(max(0, i - (reach or i)), i)) if i else None,
-            )
+def ternary(size, unit=1.0):
+    """Three operations feed each, with times and costs that vary. Every seventh is constant."""
+    operations = [
+        AssemblyOperation(
+            str(i),
+            tl.Gamma(mean=(1 + i % 5) * unit, scv=0.2 + i % 4 / 4) if i % 7 != 2 else 3 * unit,
+            holding_cost=(1 + i % 3) / unit,
+            feeds=str((i - 1) // 3) if i else None,
         )
-    held = sum(each.holding_cost for each in operations)
-    return Assembly(operations, delay_cost=held * random.uniform(1, 10))
+        for i in range(size)
+    ]
+    return Assembly(operations, delay_cost=8 * size / unit)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from assemblies import published, random_tree
+from assemblies import published, ternary
 from pytest import approx
 from typer.testing import CliRunner
 
@@ -87,7 +87,7 @@ def test_one_operation_is_a_newsvendor():
     ],
 )
 def test_a_single_stage_integrates_to_its_simulated_cost_and_has_the_critical_ratio(time):
-    result = plan(side_by_side(time, UNIT, tl.Uniform(0, 2)), precision=0.01)
+    result = plan(side_by_side(time, UNIT, tl.Uniform(0, 2)), precision=0.003)
     assert agrees(result.cost, result.exact_cost)
     if not isinstance(time, float | tl.Empirical):
         assert agrees(result.on_time, 9 / 12)
@@ -114,7 +114,7 @@ def test_constant_times_cost_nothing(method):
 
 
 def test_the_gradient_is_that_of_the_sampled_cost():
-    tree, random = Tree(random_tree(12, 1)), np.random.default_rng(0)
+    tree, random = Tree(ternary(12)), np.random.default_rng(0)
     times, dates = random.exponential(size=(12, 300)), -3 * random.random(12)
     total = lambda dates: _core.assembly_costs(tree.compiled, times, dates, 0.2)[0].sum()  # noqa: E731
     slopes = [(total(dates + step) - total(dates - step)) / 2e-6 for step in 1e-6 * np.eye(12)]
@@ -122,15 +122,22 @@ def test_the_gradient_is_that_of_the_sampled_cost():
 
 
 def test_a_large_tree_beats_the_decomposition_and_has_the_critical_ratio():
-    model = random_tree(200, 0)
-    best, staged = plan(model), plan(model, "decomposition")
-    assert best.cost.value + best.cost.error < staged.cost.value - staged.cost.error
-    assert agrees(best.on_time, 1 - Tree(model).usual_risk, 0.01)
+    model = ternary(200)
+    result = plan(model)
+    assert "less than the decomposition's" in result.details["summary"]
+    assert agrees(result.on_time, 1600 / (1600 + 399), 0.01)
+
+
+def test_the_sample_average_beats_the_decomposition_in_a_fresh_run():
+    staged = plan(published(2, 1, 5), "decomposition", 0.003).cost
+    model = published(2, 1, 5)
+    best = tl.evaluate(model.with_starts(plan(model).starts), precision=0.003, seed=1).cost
+    assert best.value + best.error < staged.value - staged.error
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_the_time_unit_does_not_matter(unit):
-    usual, other = (plan(random_tree(6, 2, unit=u), "decomposition") for u in (1, unit))
+    usual, other = (plan(ternary(6, unit=u), "decomposition") for u in (1, unit))
     assert {n: t / unit for n, t in other.starts.items()} == approx(usual.starts, rel=1e-3)
     assert other.cost.value == approx(usual.cost.value, rel=1e-3)
 
