@@ -9,10 +9,12 @@ from ._order import order
 from ._pallets import pallets
 from ._plan import Plan
 from ._policies import Comparison, policies
+from ._product_cards import product_cards
 from ._release import release
 from ._resources import buffers, servers, workload
 from ._sensitivity import Sensitivity, sensitivity
 from ._sequence import sequence
+from ._spares import spares
 from ._study import study
 from .studies._findings import Candidate, Findings
 from .studies._issues import Study
@@ -35,10 +37,12 @@ __all__ = [
     "order",
     "pallets",
     "policies",
+    "product_cards",
     "release",
     "sensitivity",
     "sequence",
     "servers",
+    "spares",
     "study",
     "undominated_cards",
     "workload",
