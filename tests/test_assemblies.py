@@ -4,11 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from assemblies import published, ternary
-from pytest import approx
 from typer.testing import CliRunner
 
 import taktline as tl
+from assemblies import published, ternary
 from taktline import _core
 from taktline.cli._main import app
 from taktline.methods.assembly._tree import Tree
@@ -40,7 +39,7 @@ def test_the_published_starts(row):
     columns = {"ts_approx": "345", "ts1_approx": "46", "ts2_approx": "57", "tm_approx": "23"}
     wanted = {name: row[key] for key in columns.keys() & row.keys() for name in columns[key]}
     assert wanted
-    assert {name: starts[name] for name in wanted} == approx(wanted, abs=0.011)
+    assert {name: starts[name] for name in wanted} == pytest.approx(wanted, abs=0.011)
 
 
 @pytest.mark.parametrize("row", [row for row in ROWS if row["table"] == 1][::4])
@@ -55,20 +54,22 @@ def test_the_published_optimum_with_foresight_is_a_close_lower_bound(row):
 )
 def test_a_third_stage_falls_back_on_the_last(delay_cost, long, short):
     starts = plan(published(2, 1, delay_cost), "decomposition", 0.2).starts
-    assert (starts["4"], starts["5"]) == approx((long, short), abs=0.011)
+    assert (starts["4"], starts["5"]) == pytest.approx((long, short), abs=0.011)
 
 
 def test_the_cost_of_a_given_plan():
     dates = [-2.4849, -3.3109, -3.3109, -4.9768, -3.9873, -4.9768, -3.9873]
-    result = plan(published(2, 1, 5).with_starts(dict(zip("1234567", dates))), precision=0.003)
+    result = plan(
+        published(2, 1, 5).with_starts(dict(zip("1234567", dates, strict=True))), precision=0.003
+    )
     assert result.method == "simulation"
     assert agrees(result.cost, 19.44, 0.01)
 
 
 def test_one_operation_is_a_newsvendor():
     result = plan(side_by_side(UNIT))
-    assert result.starts["0"] == approx(-math.log(10), rel=1e-4)
-    assert result.exact_cost == approx(math.log(10), rel=1e-4)
+    assert result.starts["0"] == pytest.approx(-math.log(10), rel=1e-4)
+    assert result.exact_cost == pytest.approx(math.log(10), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +110,7 @@ def test_a_bound_on_one_start_puts_off_the_other_to_its_best_time(other):
 def test_constant_times_cost_nothing(method):
     steps = [Step("a", 0.1, holding_cost=1, feeds="b"), Step("b", 0.7, holding_cost=2)]
     result = plan(Assembly(steps, delay_cost=5, due=10), method)
-    assert result.starts == approx({"a": 9.2, "b": 9.3})
+    assert result.starts == pytest.approx({"a": 9.2, "b": 9.3})
     assert (result.cost.value, result.on_time.value) == (0, 1)
 
 
@@ -118,7 +119,9 @@ def test_the_gradient_is_that_of_the_sampled_cost():
     times, dates = random.exponential(size=(12, 300)), -3 * random.random(12)
     total = lambda dates: _core.assembly_costs(tree.compiled, times, dates, 0.2)[0].sum()  # noqa: E731
     slopes = [(total(dates + step) - total(dates - step)) / 2e-6 for step in 1e-6 * np.eye(12)]
-    assert _core.assembly_costs(tree.compiled, times, dates, 0.2)[1] == approx(slopes, abs=1e-2)
+    assert _core.assembly_costs(tree.compiled, times, dates, 0.2)[1] == pytest.approx(
+        slopes, abs=1e-2
+    )
 
 
 def test_a_large_tree_beats_the_decomposition_and_has_the_critical_ratio():
@@ -138,8 +141,8 @@ def test_the_sample_average_beats_the_decomposition_in_a_fresh_run():
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_the_time_unit_does_not_matter(unit):
     usual, other = (plan(ternary(6, unit=u), "decomposition") for u in (1, unit))
-    assert {n: t / unit for n, t in other.starts.items()} == approx(usual.starts, rel=1e-3)
-    assert other.cost.value == approx(usual.cost.value, rel=1e-3)
+    assert {n: t / unit for n, t in other.starts.items()} == pytest.approx(usual.starts, rel=1e-3)
+    assert other.cost.value == pytest.approx(usual.cost.value, rel=1e-3)
 
 
 def test_late_parts_put_off_the_rest():
@@ -218,4 +221,4 @@ def test_the_command_saves_a_new_plan_that_evaluates_alike(tmp_path):
     answer = json.loads(CliRunner().invoke(app, words).stdout)
     again = tl.evaluate(tl.load(saved))
     assert (again.method, again.operations[0].status) == ("simulation", "running")
-    assert again.cost.value == approx(answer["cost"]["value"])
+    assert again.cost.value == pytest.approx(answer["cost"]["value"])

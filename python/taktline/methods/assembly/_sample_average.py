@@ -24,7 +24,7 @@ _STANDARD_ERRORS = 3
 
 
 def improve(tree: Tree, plan: Array, job: Job) -> tuple[Array, str]:
-    """A better plan, or this one if a fresh sample proves no gain; and a sentence that says which."""
+    """A better plan, or this one if a fresh sample proves no gain; and which, in words."""
     deviations = np.array([each.deviation for each in tree.durations])
     if not deviations.any() and np.isinf(tree.low).all():
         return plan, "No time varies, so nothing needs to wait."

@@ -31,7 +31,7 @@ class Duration:
 class Tree:
     """The operations in flow order. The index `size` stands for the delivery.
 
-    A plan has a release date for each, from `low` to `high`. The two agree where there is no choice.
+    A plan has a release date for each, from `low` to `high`. They agree where there is no choice.
     `usual` holds the durations as they were before anything was known of the order's progress.
     """
 
