@@ -97,7 +97,7 @@ def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> 
             args=(sample, width * typical),
             jac=True,
             method="L-BFGS-B",
-            bounds=bounds,
+            bounds=bounds.tolist(),
             callback=watch,
             options={"ftol": 1e-7, "maxfun": evaluations, "maxcor": 30},
         ).x

@@ -116,9 +116,13 @@ class Stage:
             np.append(high[random], np.inf if following else floor),
         )
         bounds = np.column_stack([(limit - origin) / units for limit in limits])
-        options = {"ftol": 1e-11, "gtol": 2e-5, "maxfun": 400, "maxls": 12}
         found = minimize(
-            cost, 0 * origin, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            cost,
+            0 * origin,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds.tolist(),
+            options={"ftol": 1e-11, "gtol": 2e-5, "maxfun": 400, "maxls": 12},
         )
         if found.get("status") == 1:
             job.warnings.append("the search for the starts of a stage did not converge")
