@@ -14,6 +14,7 @@ void register_fluid_line(pybind11::module_& module);
 void register_event_table(pybind11::module_& module);
 void register_sourcing(pybind11::module_& module);
 void register_job_shop(pybind11::module_& module);
+void register_assembly(pybind11::module_& module);
 
 }  // namespace taktline
 
@@ -31,4 +32,5 @@ PYBIND11_MODULE(_core, module) {
   taktline::register_event_table(module);
   taktline::register_sourcing(module);
   taktline::register_job_shop(module);
+  taktline::register_assembly(module);
 }

@@ -16,6 +16,7 @@ from ._lean import lean_buffers
 from ._lot_sizes import lot_sizes
 from ._product_cards import bounds, product_cards
 from ._release import release
+from ._release_dates import release_dates
 from ._report import report
 from ._sourcing import sourcing
 from ._spares import spares
@@ -46,6 +47,7 @@ app.add_typer(design, name="design")
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
 plan.command()(sourcing)
 plan.command()(lot_sizes)
+plan.command()(release_dates)
 app.add_typer(plan, name="plan")
 
 
