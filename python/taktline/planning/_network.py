@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from pydantic import model_validator
@@ -58,7 +58,7 @@ def analyse_network(flows: Iterable[JobFlow]) -> NetworkResult:
     Raises:
         UnstableError: A work centre is overloaded.
     """
-    checked = _Network(flows=flows).flows
+    checked = _Network(flows=cast(Any, flows)).flows
     routes = Routes([[step.centre for step in flow.route] for flow in checked])
     times = [[t for t in (s.setup, s.time) if t] for flow in checked for s in flow.route]
     means = np.array([sum(t.mean for t in step) for step in times])

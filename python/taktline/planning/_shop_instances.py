@@ -95,7 +95,7 @@ def random_job_shop(
             RoutingStep(
                 f"centre {centre + 1}",
                 time=shares[centre].pop() * load / demand,
-                setup=rng.uniform(*design.setup_time),
+                setup=rng.uniform(design.setup_time[0], design.setup_time[1]),
             )
             for centre in route
         ]
@@ -104,7 +104,7 @@ def random_job_shop(
             demand=demand,
             value=rng.uniform(10, 15),
             material_share=rng.uniform(0.35, 0.5),
-            setup_cost=rng.uniform(*design.setup_cost),
+            setup_cost=rng.uniform(design.setup_cost[0], design.setup_cost[1]),
             fill_rate=design.fill_rate,
             route=steps,
         )

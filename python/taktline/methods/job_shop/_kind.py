@@ -94,7 +94,11 @@ def _approximate(shop: JobShop, job: Job) -> JobShopResult:
     }
     summary = "The levels are not tuned: true fill rates may be many points off those shown."
     return _result(
-        *(model, periods, expected, expected.level, measures),
+        model,
+        periods,
+        expected,
+        expected.level,
+        measures,
         method="van-nyen",
         cost=Estimate(float(expected.cost) * shop.cost_period, None),
         **{name: Estimate(float(values.sum()), None) for name, values in costs.items()},
@@ -157,7 +161,11 @@ def _simulate(shop: JobShop, job: Job) -> JobShopResult:
     loads = ratios(at(totals, At.BUSY), span)
     waits = ratios(at(totals, At.WAIT), at(totals, At.VISITS))
     return _result(
-        *(model, periods, expected, levels, measures),
+        model,
+        periods,
+        expected,
+        levels,
+        measures,
         method="simulation",
         cost=cost(totals),
         **{name: ratio(values.sum(axis=1), totals[:, 0]) for name, values in spent.items()},

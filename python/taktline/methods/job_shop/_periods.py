@@ -21,7 +21,8 @@ def _stretch(model: CostModel, periods: Array, room: Array) -> Array:
 
 
 def _economic(model: CostModel) -> Array:
-    return np.sqrt(2 * model.order_cost / (model.holding * model.demand))
+    periods: Array = np.sqrt(2 * model.order_cost / (model.holding * model.demand))
+    return periods
 
 
 def _start(model: CostModel, room: Array) -> Array:
@@ -65,7 +66,7 @@ def best_periods(model: CostModel, job: Job) -> Array:
         if job.has_used(0.3):
             raise StopIteration
 
-    found = minimize(
+    found = minimize(  # type: ignore[call-overload]
         cost_and_slope,
         np.zeros(len(free)),
         jac=True,
@@ -114,7 +115,7 @@ def capacitated_periods(model: CostModel, most: float) -> Array:
     uses = (uses / periods / room[:, None])[:, free]
     costs = np.array([model.order_cost / periods, model.holding * model.demand * periods / 2])
     ordering, holding = costs[:, free] / costs[:, free].mean()
-    found = minimize(
+    found = minimize(  # type: ignore[call-overload]
         lambda x: ordering @ np.exp(-x) + holding @ np.exp(x),
         np.zeros(free.sum()),
         jac=lambda x: holding * np.exp(x) - ordering * np.exp(-x),
