@@ -14,8 +14,12 @@ from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
 from ._lot_sizes import lot_sizes
+from ._product_cards import bounds, product_cards
 from ._release import release
+from ._release_dates import release_dates
 from ._report import report
+from ._sourcing import sourcing
+from ._spares import spares
 from ._study import study
 from ._sweep import sweep
 
@@ -26,6 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(bounds)
 app.command()(fit)
 app.command()(init)
 app.command()(report)
@@ -35,10 +40,14 @@ design.command()(lean_buffers)
 design.command()(cards)
 design.command()(policies)
 app.command()(sweep)
+design.command()(product_cards)
+design.command()(spares)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+plan.command()(sourcing)
 plan.command()(lot_sizes)
+plan.command()(release_dates)
 app.add_typer(plan, name="plan")
 
 
