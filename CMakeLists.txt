@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(taktline LANGUAGES CXX)
 
 option(TAKTLINE_WERROR "Treat compiler warnings as errors" OFF)
+set(TAKTLINE_SANITIZE "" CACHE STRING "Sanitizers for the engines, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -31,12 +32,18 @@ list(REMOVE_ITEM sources ${kernels} ${bindings})
 # Objects, not an archive, so that the linker reports a name that is defined twice.
 add_library(engines OBJECT ${sources})
 target_link_libraries(engines PUBLIC Eigen3::Eigen Threads::Threads)
+set(checks "")
+if(TAKTLINE_SANITIZE)
+  set(checks -O1 -g1 -fsanitize=${TAKTLINE_SANITIZE} -fno-sanitize-recover=all -Wno-error)
+  target_link_options(engines PUBLIC -fsanitize=${TAKTLINE_SANITIZE})
+endif()
+target_compile_options(engines PRIVATE ${checks})
 
 # Each *_kernel.cpp is compiled once per instruction set; cpp/runtime/isa.h picks one at run time.
 function(add_kernels isa)
   add_library(kernels_${isa} OBJECT ${kernels})
   target_compile_definitions(kernels_${isa} PRIVATE TAKTLINE_ISA=${isa})
-  target_compile_options(kernels_${isa} PRIVATE ${ARGN})
+  target_compile_options(kernels_${isa} PRIVATE ${ARGN} ${checks})
   target_sources(engines INTERFACE $<TARGET_OBJECTS:kernels_${isa}>)
 endfunction()
 
@@ -54,3 +61,4 @@ target_link_libraries(_core PRIVATE engines)
 target_compile_options(_core PRIVATE -O1)
 target_precompile_headers(_core PRIVATE <pybind11/eigen.h> <pybind11/stl.h>)
 install(TARGETS _core DESTINATION taktline)
+install(DIRECTORY examples/ DESTINATION taktline/_examples PATTERN __pycache__ EXCLUDE)

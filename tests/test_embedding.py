@@ -16,7 +16,7 @@ class Cancelled(Exception):
 
 
 def test_the_import_is_silent_and_light():
-    program = "import sys, taktline; assert not {'scipy', 'rich', 'typer'} & set(sys.modules)"
+    program = "import sys; from taktline import *; assert not {'scipy', 'matplotlib', 'typer'} & set(sys.modules)"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout + done.stderr == b""
 
@@ -28,6 +28,19 @@ def test_threads_may_evaluate_at_once():
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(both, range(8))) == list(map(both, range(8)))
+
+
+def test_a_forked_child_may_evaluate():
+    program = """
+import os, taktline as tl
+line = tl.Line([tl.Station(time=tl.fit(1, 1))] * 3, [1, 1])
+run = lambda: tl.evaluate(line, method="simulation", precision=0.01, threads=2)
+before = run()
+if (child := os.fork()) == 0:
+    os._exit(run() != before)
+assert os.waitpid(child, 0)[1] == 0
+"""
+    subprocess.run([sys.executable, "-W", "ignore", "-c", program], check=True, timeout=60)
 
 
 def test_progress_is_reported_in_order():

@@ -1,12 +1,17 @@
 """taktline init"""
 
+import shutil
+from importlib.resources import as_file, files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from .._distributions import fit
 from .._errors import InputError
+from .._wording import shown, suggestion
+from ..files._disk import write_atomically
 from ..files._models import save
 from ..models._line import Line
 from ..models._station import Failure, Station
@@ -15,17 +20,60 @@ from ._output import reporting
 
 def init(
     file: Annotated[
-        Path, Argument(metavar="[FILE]", help="A new .xlsx, .csv, .tsv, .toml or .json file.")
-    ] = Path("line.xlsx"),
+        Path | None,
+        Argument(metavar="[FILE]", help="A new .xlsx, .csv, .tsv, .toml or .json file."),
+    ] = None,
+    example: Annotated[
+        str | None, Option(metavar="NAME", help="Copy this example instead; list shows them all.")
+    ] = None,
 ) -> None:
     """Write a small line to fill in with your own stations."""
+    with reporting():
+        if example == "list":
+            print(*_examples(), sep="\n")
+        elif example is not None:
+            _copy(example, file)
+        else:
+            _require_new(file := file or Path("line.xlsx"))
+            save(_template(), file)
+            print(f"Wrote {file}. Put in your own stations, then run: taktline report {file}")
+
+
+def _template() -> Line:
     stations = [
         Station("Saw", time=fit(0.8, 0.25), failures=[Failure(mttf=240, mttr=10)]),
         Station("Weld", time=fit(1.8, 0.5), servers=2, failures=[Failure(mttf=120, mttr=8)]),
         Station("Pack", time=0.7, scrap=0.02),
     ]
-    with reporting():
-        if file.is_symlink() or file.exists():
-            raise InputError("is already there; give the template another name", (str(file),))
-        save(Line(stations, [5, 3], time_unit="min"), file)
-    print(f"Wrote {file}. Put in your own stations, then run: taktline evaluate {file}")
+    return Line(stations, [5, 3], time_unit="min")
+
+
+def _require_new(file: Path) -> None:
+    if file.is_symlink() or file.exists():
+        raise InputError("is already there; give the new file another name", (str(file),))
+
+
+def _examples() -> dict[str, Traversable]:
+    entries = (files("taktline") / "_examples").iterdir()
+    return {each.name: each for each in sorted(entries, key=str) if each.name != "__pycache__"}
+
+
+def _copy(name: str, target: Path | None) -> None:
+    """A name without its suffix means the workbook, if there are several files."""
+    examples = _examples()
+    stems = {Path(key).stem: key for key in sorted(examples, key=lambda key: key.endswith(".xlsx"))}
+    if (source := examples.get(stems.get(name, name))) is None:
+        raise InputError(f"there is no example {shown(name)}; {suggestion(name, stems)}")
+    target = target or Path(source.name)
+    if target.suffix.lower() != (suffix := Path(source.name).suffix):
+        raise InputError(f"the name must end in {shown(suffix)}, as the example's", (str(target),))
+    _require_new(target)
+    if source.is_dir():
+        with as_file(source) as folder:
+            try:
+                shutil.copytree(folder, target)
+            except OSError as error:
+                raise InputError(f"cannot be written: {error.strerror}", (str(target),)) from None
+    else:
+        write_atomically(target, source.read_bytes())
+    print(f"Wrote {target}")

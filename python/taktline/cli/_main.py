@@ -16,6 +16,7 @@ from ._lean import lean_buffers
 from ._product_cards import bounds, product_cards
 from ._release import release
 from ._report import report
+from ._schema import schema
 from ._spares import spares
 from ._study import study
 from ._sweep import sweep
@@ -27,6 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(schema)
 app.command()(bounds)
 app.command()(fit)
 app.command()(init)

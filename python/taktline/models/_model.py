@@ -1,6 +1,6 @@
 """The base of every kind of model."""
 
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from .._record import Record
 from .._results._result import Result
@@ -10,7 +10,7 @@ from ._display import tables_of
 
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
 
-# `Model[LineResult]` tells a type checker what `evaluate` returns, and means nothing at run time.
+# `Model[LineResult]` tells a type checker what `evaluate` returns, and sets `_result`.
 if TYPE_CHECKING:
 
     class _Yielding(Record, Generic[ResultT]): ...
@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 else:
 
     class _Yielding(Record):
-        def __class_getitem__(cls, _: Any) -> type[Self]:
-            return cls
+        def __class_getitem__(cls, result: Any) -> type[Self]:
+            if isinstance(result, TypeVar) or result is Any:
+                return cls
+            return type(cls)(cls.__name__, (cls,), {"_result": result, "__module__": __name__})
 
 
 class Model(_Yielding[ResultT]):
@@ -28,6 +30,8 @@ class Model(_Yielding[ResultT]):
     `name` heads its results. `time_unit` is the unit of all its times; with "s", "min" or "day",
     printed results also give rates per hour.
     """
+
+    _result: ClassVar[type[Result]]
 
     name: Text | None = None
     time_unit: Text | None = None

@@ -1,0 +1,34 @@
+"""Result files."""
+
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from .._errors import InputError
+from .._results._result import Result
+from .._wording import shown, suggestion
+from ..methods._kinds import KINDS
+from ._disk import PathLike
+from ._models import read, take_kind
+
+
+def load_result(source: PathLike | dict[str, Any]) -> Result:
+    """The result that `save` wrote to a .json file, or that `to_dict` made a dictionary of."""
+    return _result_from(dict(source)) if isinstance(source, dict) else read(source, _result_from)
+
+
+def _result_from(data: dict[str, Any]) -> Result:
+    if "method" not in data:
+        raise InputError("is no result of evaluate, since it has no method")
+    kind = take_kind(data, "line")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
+    try:
+        return TypeAdapter(KINDS[kind].model._result).validate_python(data | {"kind": kind})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "missing":
+            raise InputError(f"{place} is missing") from None
+        rule = fault["msg"].replace("Input should be", "must be")
+        raise InputError(f"{place} {rule}, got {shown(fault['input'])}") from None

@@ -1,0 +1,68 @@
+"""Lists all that is promised. `python tests/surface.py` adds what is new to data/surface.txt."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+
+import typer
+
+import taktline as tl
+from taktline.cli._main import app
+from taktline.methods._kinds import KINDS
+
+PINNED = Path(__file__).parent / "data" / "surface.txt"
+
+
+def _parameters(name, function):
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        where = "keyword" if each.kind == each.KEYWORD_ONLY else place
+        need = "required" if each.default is each.empty else f"= {each.default!r}"
+        yield f"{name}({each.name}: {where}, {need})"
+
+
+def _members(name, cls):
+    if fields := getattr(cls, "model_fields", None):
+        for key, field in fields.items():
+            where = cls._positional.index(key) if key in cls._positional else "keyword"
+            yield f"{name}({key}: {where}, {'required' if field.is_required() else 'optional'})"
+    elif dataclasses.is_dataclass(cls):
+        yield from (f"{name}.{field.name}" for field in dataclasses.fields(cls))
+    for base in cls.__mro__:
+        if base.__module__.startswith("taktline"):
+            for key, member in vars(base).items():
+                if not key.startswith(("_", "model_")):
+                    yield f"{name}.{key}"
+                    if inspect.isfunction(member):
+                        yield from _parameters(f"{name}.{key}", member)
+
+
+def _names(prefix, module):
+    for key in module.__all__:
+        thing, name = getattr(module, key), f"{prefix}.{key}"
+        yield name
+        if inspect.ismodule(thing):
+            yield from _names(name, thing)
+        elif inspect.isclass(thing):
+            yield from _members(name, thing)
+        else:
+            yield from _parameters(name, thing)
+
+
+def _commands(name, command):
+    yield name
+    yield from (f"{name} {flag}" for parameter in command.params for flag in parameter.opts)
+    for key, inner in getattr(command, "commands", {}).items():
+        yield from _commands(f"{name} {key}", inner)
+
+
+def surface():
+    methods = (f"kind {name}: {method}" for name, kind in KINDS.items() for method in kind.methods)
+    return {*_names("tl", tl), *_commands("taktline", typer.main.get_command(app)), *methods}
+
+
+def pinned():
+    return set(PINNED.read_text().splitlines())
+
+
+if __name__ == "__main__":
+    PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned() | surface())))
