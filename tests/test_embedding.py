@@ -16,7 +16,11 @@ class Cancelled(Exception):
 
 
 def test_the_import_is_silent_and_light():
-    program = "import sys; from taktline import *; assert not {'scipy', 'matplotlib', 'typer'} & set(sys.modules)"
+    program = """
+import sys
+from taktline import *
+assert not {"scipy", "matplotlib", "typer"} & set(sys.modules)
+"""
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout + done.stderr == b""
 

@@ -21,6 +21,11 @@ class _Generator(GenerateJsonSchema):
             return {"x-time": True}
         return dict(_PLACES) if check is places else {}
 
+    def function_before_schema(self, schema: Any) -> JsonSchemaValue:
+        check = schema["function"]["function"]
+        plain = getattr(check, "__module__", "") == places.__module__
+        return super().function_before_schema(schema) if plain else {}
+
     def default_schema(self, schema: Any) -> JsonSchemaValue:
         return self.generate_inner(schema["schema"])
 
