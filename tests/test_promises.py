@@ -34,7 +34,7 @@ def test_nothing_has_become_public_unnoticed():
     assert sorted(surface() - pinned()) == [], "if that is meant, run python tests/surface.py"
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "line-control", "line-pallets"])
 def test_a_saved_model_opens_whole(kind, tmp_path):
     model = tl.load(file := SAVED / f"{kind}.toml")
     tl.save(model, again := tmp_path / "again.toml")
