@@ -18,6 +18,7 @@ from ._product_cards import bounds, product_cards
 from ._release import release
 from ._release_dates import release_dates
 from ._report import report
+from ._schema import schema
 from ._sourcing import sourcing
 from ._spares import spares
 from ._study import study
@@ -30,6 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(evaluate)
+app.command()(schema)
 app.command()(bounds)
 app.command()(fit)
 app.command()(init)
