@@ -8,9 +8,9 @@ from scipy import stats
 
 import taktline as tl
 from period_lines import by_the_paper, draws, five_stages, job, path, random_tree
+from period_trials import shortfalls, trial
 from taktline import _core
 from taktline.methods.period_line._simulator import Simulator, Total, advance
-from taktline.methods.period_line._trials import shortfalls, trial
 
 POLICIES = ("kanban", "conwip", "hybrid", "base-stock", "extended-kanban", "push", "push-pull")
 

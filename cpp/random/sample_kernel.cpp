@@ -1,25 +1,15 @@
 #include "random/sample_kernel.h"
 
 #include "random/vector_math.h"
+#include "random/xoshiro.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
-// A Stream held in registers while a block is sampled.
-class Generator {
+// The common laws, from the bits of a stream.
+class Generator : public Xoshiro {
  public:
-  TAKTLINE_INLINE explicit Generator(const Stream& stream)
-      : a_(Bits::load(stream.word[0])),
-        b_(Bits::load(stream.word[1])),
-        c_(Bits::load(stream.word[2])),
-        d_(Bits::load(stream.word[3])) {}
-
-  TAKTLINE_INLINE void save(Stream& stream) const {
-    a_.store(stream.word[0]);
-    b_.store(stream.word[1]);
-    c_.store(stream.word[2]);
-    d_.store(stream.word[3]);
-  }
+  TAKTLINE_INLINE explicit Generator(const Stream& stream) : Xoshiro(stream) {}
 
   // Strictly between 0 and 1.
   TAKTLINE_INLINE Real uniform() { return real_from((next() >> 12) | kOneBits) - (1 - 0x1p-53); }
@@ -51,23 +41,6 @@ class Generator {
     } while (any(open));
     return result;
   }
-
- private:
-  TAKTLINE_INLINE static Bits rotate(const Bits& x, int n) { return (x << n) | (x >> (64 - n)); }
-
-  TAKTLINE_INLINE Bits next() {
-    const Bits result = rotate(a_ + d_, 23) + a_;
-    const Bits shifted = b_ << 17;
-    c_ = c_ ^ a_;
-    d_ = d_ ^ b_;
-    b_ = b_ ^ c_;
-    a_ = a_ ^ d_;
-    c_ = c_ ^ shifted;
-    d_ = rotate(d_, 45);
-    return result;
-  }
-
-  Bits a_, b_, c_, d_;
 };
 
 template <class Draw>

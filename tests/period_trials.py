@@ -1,14 +1,14 @@
-"""Short runs on common random numbers, for searches over the settings of a period line."""
+"""Short runs on common random numbers, to compare policies path by path."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...models._period_control import Limits
-from ...models._quantity import Quantity
-from .._job import Job
-from .._statistics import Array
-from ._simulator import Simulator, Total, advance
+from taktline.methods._job import Job
+from taktline.methods._statistics import Array
+from taktline.methods.period_line._simulator import Simulator, Total, advance
+from taktline.models._period_control import Limits
+from taktline.models._quantity import Quantity
 
 
 @dataclass(frozen=True)
