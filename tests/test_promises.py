@@ -71,10 +71,11 @@ def test_the_schema_takes_the_saved_models_and_no_misspelt_key():
 
 def test_the_examples_come_with_the_package(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("light-bulbs", "bracket-line", "logs"):
+    for name in ("light-bulbs", "bracket-line", "logs", "make-or-buy"):
         assert CliRunner().invoke(app, ["init", "--example", name]).exit_code == 0
     assert tl.load("light-bulbs.toml") == tl.load(EXAMPLES / "light-bulbs.toml")
     assert (tmp_path / "bracket-line.xlsx").exists()
+    assert tl.load("make-or-buy.toml") == tl.load(EXAMPLES / "make-or-buy.toml")
     assert (tmp_path / "logs" / "stops.csv").exists()
     assert CliRunner().invoke(app, "init --example light-bulbs").exit_code == 2
     assert '"kanban"' in CliRunner().invoke(app, "init --example kanbam").output

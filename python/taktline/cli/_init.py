@@ -1,7 +1,7 @@
 """taktline init"""
 
-import shutil
-from importlib.resources import as_file, files
+import re
+from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from .._distributions import fit
 from .._errors import InputError
-from .._wording import shown, suggestion
+from .._wording import listed, shown, suggestion
 from ..files._disk import write_atomically
 from ..files._models import save
 from ..models._line import Line
@@ -61,19 +61,30 @@ def _examples() -> dict[str, Traversable]:
 def _copy(name: str, target: Path | None) -> None:
     """A name without its suffix means the workbook, if there are several files."""
     examples = _examples()
-    stems = {Path(key).stem: key for key in sorted(examples, key=lambda key: key.endswith(".xlsx"))}
+    by_rank = sorted(examples, key=lambda key: (key.endswith(".xlsx"), "." in key))
+    stems = {Path(key).stem: key for key in by_rank}
     if (source := examples.get(stems.get(name, name))) is None:
         raise InputError(f"there is no example {shown(name)}; {suggestion(name, stems)}")
     target = target or Path(source.name)
     if target.suffix.lower() != (suffix := Path(source.name).suffix):
         raise InputError(f"the name must end in {shown(suffix)}, as the example's", (str(target),))
-    _require_new(target)
-    if source.is_dir():
-        with as_file(source) as folder:
-            try:
-                shutil.copytree(folder, target)
-            except OSError as error:
-                raise InputError(f"cannot be written: {error.strerror}", (str(target),)) from None
-    else:
-        write_atomically(target, source.read_bytes())
-    print(f"Wrote {target}")
+    wanted = {target: source}
+    if suffix == ".toml":  # with the folders of the tables that it names
+        for folder in re.findall(r'"([\w-]+)/[\w-]+\.csv"', source.read_text("utf-8")):
+            wanted[target.parent / folder] = examples[folder]
+    for path in wanted:
+        _require_new(path)
+    for path, entry in wanted.items():
+        _write(entry, path)
+    print(f"Wrote {listed(map(str, wanted), 'and')}")
+
+
+def _write(source: Traversable, target: Path) -> None:
+    if not source.is_dir():
+        return write_atomically(target, source.read_bytes())
+    try:
+        target.mkdir()
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", (str(target),)) from None
+    for entry in source.iterdir():
+        _write(entry, target / entry.name)
