@@ -59,6 +59,7 @@ pybind11_add_module(_core NO_EXTRAS ${bindings})
 target_link_libraries(_core PRIVATE engines)
 # The bindings hold no hot loop, and optimising them would take half the time of the build.
 target_compile_options(_core PRIVATE -O1)
-target_precompile_headers(_core PRIVATE <pybind11/eigen.h> <pybind11/stl.h>)
+# In few large files they instantiate their common templates once.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 install(TARGETS _core DESTINATION taktline)
 install(DIRECTORY examples/ DESTINATION taktline/_examples PATTERN __pycache__ EXCLUDE)

@@ -19,12 +19,14 @@ std::unique_ptr<CyclicChain> make_chain(ByStationAndType<Phases> times,
       poll, [&](Interrupt& interrupt) { return std::make_unique<CyclicChain>(line, interrupt); });
 }
 
-SteadyState solve(const CyclicChain& chain, const SolverOptions& options, const py::object& poll) {
+SteadyState solve_in_cyclic_line(const CyclicChain& chain, const SolverOptions& options,
+                                 const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) { return chain.solve(options, interrupt); });
 }
 
-Replications simulate(const CyclicSpec& line, std::uint64_t replications, std::uint64_t seed,
-                      const std::string& isa, const py::object& poll) {
+Replications simulate_in_cyclic_line(const CyclicSpec& line, std::uint64_t replications,
+                                     std::uint64_t seed, const std::string& isa,
+                                     const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) {
     return simulate_cyclic_line(line, replications, {seed, 0, isa_named(isa), &interrupt});
   });
@@ -36,13 +38,13 @@ void register_cyclic_line(py::module_& module) {
   py::class_<CyclicChain>(module, "CyclicChain")
       .def(py::init(&make_chain))
       .def_property_readonly("generator", &CyclicChain::generator)
-      .def("solve", &solve)
+      .def("solve", &solve_in_cyclic_line)
       .def("marginals", &CyclicChain::marginals, py::call_guard<py::gil_scoped_release>());
 
   py::class_<CyclicSpec>(module, "SimulatedCyclicLine")
       .def(py::init<ByStationAndType<Law>, std::vector<std::uint64_t>, std::vector<std::uint32_t>,
                     std::vector<double>>());
-  module.def("simulate_cyclic_line", &simulate);
+  module.def("simulate_cyclic_line", &simulate_in_cyclic_line);
 }
 
 }  // namespace taktline

@@ -47,7 +47,8 @@ std::vector<T> copied(const Array<T>& array) {
 }
 
 template <class Solved>
-SteadyState solve(const Solved& chain, const SolverOptions& options, const py::object& poll) {
+SteadyState solve_in_event_table(const Solved& chain, const SolverOptions& options,
+                                 const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) { return chain.solve(options, interrupt); });
 }
 
@@ -74,7 +75,7 @@ void register_event_table(py::module_& module) {
       }))
       .def_property_readonly("generator", &TableChain::generator)
       .def_property_readonly("start", &TableChain::start)
-      .def("solve", &solve<TableChain>)
+      .def("solve", &solve_in_event_table<TableChain>)
       .def("values", &TableChain::values)
       .def("means", [](const TableChain& chain, const Eigen::Ref<const Vector>& probabilities,
                        const py::object& poll) {
@@ -91,7 +92,7 @@ void register_event_table(py::module_& module) {
         });
       }))
       .def_property_readonly("generator", &MatrixChain::generator)
-      .def("solve", &solve<MatrixChain>);
+      .def("solve", &solve_in_event_table<MatrixChain>);
 
   module.def("all_reach", [](const Generator& generator, Index state, const py::object& poll) {
     return without_gil(

@@ -15,6 +15,7 @@ from ._disk import PathLike, as_path, naming, read_bytes, write_atomically
 from ._encodings import decode, guessed
 from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
+from .sheets._beside import SHEETS_BESIDE
 from .sheets._fields import fill_from_sheets
 from .sheets._line_columns import COLUMNS
 from .sheets._line_reading import line_from
@@ -146,7 +147,7 @@ def model_from(data: dict[str, Any]) -> Model[Any]:
 
 def _model_noted(data: dict[str, Any], folder: Path) -> tuple[Model[Any], list[str], list[str]]:
     cls = _class_of(data)
-    notes, doubts = fill_from_sheets(data, getattr(cls, "_sheets", {}), folder)
+    notes, doubts = fill_from_sheets(data, SHEETS_BESIDE.get(cls, {}), folder)
     return cls(**data), notes, doubts
 
 

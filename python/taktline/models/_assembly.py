@@ -1,7 +1,7 @@
 """One order whose operations form a tree and take random times."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import model_validator
 
@@ -11,8 +11,6 @@ from .._record import Record, labelled
 from .._results._assembly import AssemblyResult
 from .._values import Many, NotNegative, Number, Positive, Text
 from .._wording import shown, suggestion
-from ..files.sheets._fields import SheetField
-from ..files.sheets._operations import OPERATIONS
 from ._model import Model
 
 
@@ -81,7 +79,6 @@ class Assembly(Model[AssemblyResult]):
     """
 
     _positional = ("operations",)
-    _sheets: ClassVar[Mapping[str, SheetField]] = {"operations": OPERATIONS}
 
     operations: Many[AssemblyOperation]
     delay_cost: Positive

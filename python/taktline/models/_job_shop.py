@@ -1,7 +1,7 @@
 """A job shop that makes several products to stock."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -12,8 +12,6 @@ from .._record import Record, labelled
 from .._results._job_shop import JobShopResult
 from .._values import Many, Positive, Probability, Text, between, not_negative, positive, whole
 from .._wording import shown
-from ..files.sheets._fields import SheetField
-from ..files.sheets._shop import SHEETS
 from ._model import Model
 
 MOST_PRODUCTS, MOST_STEPS = 1000, 20_000
@@ -119,7 +117,6 @@ class JobShop(Model[JobShopResult]):
     """
 
     _positional = ("products",)
-    _sheets: ClassVar[Mapping[str, SheetField]] = SHEETS
 
     holding_rate: Positive
     cost_period: Positive = 1.0

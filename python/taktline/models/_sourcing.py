@@ -1,7 +1,7 @@
 """Products that can be made or bought at several sources, period by period."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
@@ -10,8 +10,6 @@ from .._record import Record, labelled
 from .._results._sourcing import SourcingResult
 from .._values import Many, Text, between, broken, in_order, is_number, one_of, text, whole
 from .._wording import shown, suggestion
-from ..files.sheets._fields import SheetField
-from ..files.sheets._sourcing import SHEETS
 from ._line import check_distinct
 from ._model import Model
 
@@ -176,7 +174,6 @@ class Sourcing(Model[SourcingResult]):
     """
 
     _positional = ("products", "sources")
-    _sheets: ClassVar[Mapping[str, SheetField]] = SHEETS
 
     periods: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] | None = None
     policy: Annotated[Policy, BeforeValidator(one_of(*POLICIES))] | None = None

@@ -10,7 +10,7 @@ from ._table import Column, Sheet, read_table
 
 @dataclass(frozen=True)
 class SheetField:
-    """A model class lists these by key in `_sheets: ClassVar[Mapping[str, SheetField]]`.
+    """How the sheet that one key names is read.
 
     `entries` gets the table and the file's other keys, still unchecked, and returns the keys to
     set: usually its own, but it may fill another and so need not be a field of the model.

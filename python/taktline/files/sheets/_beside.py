@@ -1,0 +1,15 @@
+"""For each kind of model, the keys that may name a spreadsheet beside its file."""
+
+from collections.abc import Mapping
+
+from ...models._assembly import Assembly
+from ...models._job_shop import JobShop
+from ...models._sourcing import Sourcing
+from . import _operations, _shop, _sourcing
+from ._fields import SheetField
+
+SHEETS_BESIDE: Mapping[type, Mapping[str, SheetField]] = {
+    Assembly: {"operations": _operations.OPERATIONS},
+    JobShop: _shop.SHEETS,
+    Sourcing: _sourcing.SHEETS,
+}
