@@ -19,14 +19,13 @@ std::unique_ptr<CyclicChain> make_chain(ByStationAndType<Phases> times,
       poll, [&](Interrupt& interrupt) { return std::make_unique<CyclicChain>(line, interrupt); });
 }
 
-SteadyState solve_in_cyclic_line(const CyclicChain& chain, const SolverOptions& options,
-                                 const py::object& poll) {
+SteadyState solve_cycle(const CyclicChain& chain, const SolverOptions& options,
+                        const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) { return chain.solve(options, interrupt); });
 }
 
-Replications simulate_in_cyclic_line(const CyclicSpec& line, std::uint64_t replications,
-                                     std::uint64_t seed, const std::string& isa,
-                                     const py::object& poll) {
+Replications simulate_cycle(const CyclicSpec& line, std::uint64_t replications, std::uint64_t seed,
+                            const std::string& isa, const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) {
     return simulate_cyclic_line(line, replications, {seed, 0, isa_named(isa), &interrupt});
   });
@@ -38,13 +37,13 @@ void register_cyclic_line(py::module_& module) {
   py::class_<CyclicChain>(module, "CyclicChain")
       .def(py::init(&make_chain))
       .def_property_readonly("generator", &CyclicChain::generator)
-      .def("solve", &solve_in_cyclic_line)
+      .def("solve", &solve_cycle)
       .def("marginals", &CyclicChain::marginals, py::call_guard<py::gil_scoped_release>());
 
   py::class_<CyclicSpec>(module, "SimulatedCyclicLine")
       .def(py::init<ByStationAndType<Law>, std::vector<std::uint64_t>, std::vector<std::uint32_t>,
                     std::vector<double>>());
-  module.def("simulate_cyclic_line", &simulate_in_cyclic_line);
+  module.def("simulate_cyclic_line", &simulate_cycle);
 }
 
 }  // namespace taktline

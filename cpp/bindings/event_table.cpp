@@ -47,8 +47,7 @@ std::vector<T> copied(const Array<T>& array) {
 }
 
 template <class Solved>
-SteadyState solve_in_event_table(const Solved& chain, const SolverOptions& options,
-                                 const py::object& poll) {
+SteadyState solve_chain(const Solved& chain, const SolverOptions& options, const py::object& poll) {
   return without_gil(poll, [&](Interrupt& interrupt) { return chain.solve(options, interrupt); });
 }
 
@@ -75,7 +74,7 @@ void register_event_table(py::module_& module) {
       }))
       .def_property_readonly("generator", &TableChain::generator)
       .def_property_readonly("start", &TableChain::start)
-      .def("solve", &solve_in_event_table<TableChain>)
+      .def("solve", &solve_chain<TableChain>)
       .def("values", &TableChain::values)
       .def("means", [](const TableChain& chain, const Eigen::Ref<const Vector>& probabilities,
                        const py::object& poll) {
@@ -92,7 +91,7 @@ void register_event_table(py::module_& module) {
         });
       }))
       .def_property_readonly("generator", &MatrixChain::generator)
-      .def("solve", &solve_in_event_table<MatrixChain>);
+      .def("solve", &solve_chain<MatrixChain>);
 
   module.def("all_reach", [](const Generator& generator, Index state, const py::object& poll) {
     return without_gil(

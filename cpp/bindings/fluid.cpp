@@ -8,9 +8,9 @@
 namespace taktline {
 namespace {
 
-FluidSolution solve_in_fluid(const dense::Matrix& rates, const dense::Matrix& when_empty,
-                             const dense::Matrix& when_full, const dense::Column& drifts,
-                             double capacity, const py::object& poll) {
+FluidSolution solve_queue(const dense::Matrix& rates, const dense::Matrix& when_empty,
+                          const dense::Matrix& when_full, const dense::Column& drifts,
+                          double capacity, const py::object& poll) {
   const FluidQueue queue{rates, when_empty, when_full, drifts, capacity};
   return without_gil(poll, [&](Interrupt& interrupt) { return solve_fluid(queue, interrupt); });
 }
@@ -24,7 +24,7 @@ void register_fluid(py::module_& module) {
       .def_readonly("full", &FluidSolution::full)
       .def_readonly("level", &FluidSolution::level);
 
-  module.def("solve_fluid", &solve_in_fluid);
+  module.def("solve_fluid", &solve_queue);
 
   // The tables are views, through which Python sets the unknowns.
   py::class_<StopLine>(module, "StopLine")

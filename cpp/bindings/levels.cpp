@@ -7,7 +7,7 @@
 namespace taktline {
 namespace {
 
-LevelSolution solve_in_levels(const std::vector<py::tuple>& given, const py::object& poll) {
+LevelSolution solve_stretches(const std::vector<py::tuple>& given, const py::object& poll) {
   std::vector<Stretch> stretches;
   for (const py::tuple& parts : given) {
     const auto block = [&](int index) { return parts[index].cast<dense::Matrix>(); };
@@ -32,7 +32,7 @@ void register_levels(py::module_& module) {
       .def_readonly("rise", &LevelSolution::rise)
       .def_readonly("fall", &LevelSolution::fall);
 
-  module.def("solve_levels", &solve_in_levels);
+  module.def("solve_levels", &solve_stretches);
 }
 
 }  // namespace taktline

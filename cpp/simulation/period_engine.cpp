@@ -111,7 +111,7 @@ class PeriodEngine final : public Engine {
     const std::int32_t origin = (saturated_ ? output() : demanded()).lane[lane];
     row[kDemanded] += take(demanded());
     row[kUnmet] += take(line_.unmet);
-    row[kBacklog] += take(line_.backlog);
+    row[kBacklogged] += take(line_.backlog);
     row += kPeriodColumns;
     for (int j = 0; j < line_.stage_count; ++j) {
       const double sum = take(stages_[j].sum);

@@ -31,7 +31,7 @@ struct PeriodRules {
 };
 
 // A row of totals has these columns, then the stock of each stage, and then the histogram.
-enum PeriodColumn { kPeriods, kDemanded, kMade, kUnmet, kBacklog, kPeriodColumns };
+enum PeriodColumn { kPeriods, kDemanded, kMade, kUnmet, kBacklogged, kPeriodColumns };
 
 // `replications` is a multiple of kCountLanes. An Engine's `parts` are periods here. Running it
 // throws std::overflow_error if stocks and backlog together pass half of kNoLimit.
