@@ -9,6 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
+from clocks import count_steps_as_seconds
 from lines import EXAMPLES, assert_covers, balanced, exponential
 from taktline.cli._main import app
 from taktline.design import _allocation
@@ -138,9 +139,10 @@ def test_a_cyclic_line_takes_the_same_searches():
     assert len(tl.design.sensitivity(line).changes) == 5
 
 
-def test_the_time_limit_returns_the_best_so_far():
+def test_the_time_limit_returns_the_best_so_far(monkeypatch):
+    count_steps_as_seconds(monkeypatch)
     with pytest.warns(tl.TaktlineWarning) as doubts:
-        plan = tl.design.buffers(uneven(3, 30), total=200, time_limit=1.5)
+        plan = tl.design.buffers(uneven(3, 30), total=200, time_limit=40)
     assert any("best so far" in str(doubt.message) for doubt in doubts)
     assert plan.stopped
     assert sum(plan.model.buffers) == 200

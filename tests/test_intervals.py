@@ -1,12 +1,15 @@
 """The stated errors of a simulation mean what they say, and it says when they may not."""
 
+import itertools
+
 import pytest
 from scipy import stats
 
 import taktline as tl
+from clocks import count_steps_as_seconds
 from lines import balanced, exponential
 from taktline.methods import _replications
-from taktline.methods._job import REPLICATIONS
+from taktline.methods._job import REPLICATIONS, OutOfTime
 from taktline.methods._statistics import STUDENT
 
 RUNS = 400
@@ -60,7 +63,29 @@ def test_a_failure_too_rare_to_matter_is_in_the_error_of_the_down_share():
     assert (down.value, down.error) == (0, pytest.approx(1e-9))
 
 
-def test_the_time_limit_returns_what_there_is():
+def test_the_time_limit_returns_what_there_is(monkeypatch):
+    count_steps_as_seconds(monkeypatch)
     with pytest.warns(tl.TaktlineWarning, match="time limit"):
-        result = tl.evaluate(balanced(5, 4), method="simulation", precision=1e-9, time_limit=0.5)
+        result = tl.evaluate(balanced(5, 4), method="simulation", precision=1e-9, time_limit=12)
     assert result.throughput.value == pytest.approx(0.7659338559, abs=3 * result.throughput.error)
+
+
+@pytest.mark.parametrize("steps", [0, 1, 2])
+def test_a_time_limit_during_the_warm_up_returns_what_that_saw(steps):
+    reports = itertools.count()
+
+    def stall(progress):
+        if progress.task == "Simulating" or (
+            progress.task == "Warming up" and next(reports) == steps
+        ):
+            raise OutOfTime
+
+    options = {"method": "simulation", "time_limit": 1000, "quantiles": [0.5], "progress": stall}
+    if not steps:
+        with pytest.raises(tl.ComputationError):
+            tl.evaluate(balanced(2, 1), **options)
+        return
+    with pytest.warns(tl.TaktlineWarning, match="meant as its warm-up.*no quantiles"):
+        result = tl.evaluate(balanced(2, 1), **options)
+    assert result.throughput.value == pytest.approx(3 / 4, abs=2 * result.throughput.error)
+    assert not result.lead_time_quantiles

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
+from clocks import count_steps_as_seconds
 from lines import EXAMPLES, ROOT
 from period_lines import CAPACITY, five_stages, job
 from taktline import _core
@@ -110,9 +111,10 @@ def test_a_seed_fixes_the_result(monkeypatch):
         assert tl.evaluate(line, parts=300_000, threads=1) == first
 
 
-def test_the_time_limit_ends_a_long_run():
+def test_the_time_limit_ends_a_long_run(monkeypatch):
+    count_steps_as_seconds(monkeypatch)
     with pytest.warns(tl.TaktlineWarning, match=r"ended the simulation after [\d,]+ periods"):
-        tl.evaluate(five_stages("conwip", cards=21), precision=1e-7, time_limit=0.3, threads=1)
+        tl.evaluate(five_stages("conwip", cards=21), precision=1e-7, time_limit=12, threads=1)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,13 @@
 import itertools
 import json
 import math
-import time
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
+from clocks import count_steps_as_seconds
 from cyclic_lines import cyclic
 from lines import EXAMPLES, assert_covers, balanced
 from taktline.cli._main import app
@@ -101,12 +101,10 @@ def test_local_search_nears_the_shortest_tour(scv):
     assert not plan.proven
 
 
-def test_the_time_limit_gives_the_best_so_far():
-    def dawdle(progress):
-        time.sleep(0.001)
-
-    with pytest.warns(tl.TaktlineWarning, match="time limit of 0.3 s ended the search"):
-        plan = tl.design.sequence(many_types(25), method="exact", time_limit=0.3, progress=dawdle)
+def test_the_time_limit_gives_the_best_so_far(monkeypatch):
+    count_steps_as_seconds(monkeypatch)
+    with pytest.warns(tl.TaktlineWarning, match="time limit of 100 s ended the search"):
+        plan = tl.design.sequence(many_types(25), method="exact", time_limit=100)
     assert plan.stopped
     assert not plan.proven
 

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
+from clocks import count_steps_as_seconds
 from lines import EXAMPLES, ROOT, balanced, exponential
 from taktline.design.studies._combinations import Combinations
 from taktline.design.studies._issues import Study
@@ -272,14 +273,15 @@ def many_buffers():
 
 
 @pytest.mark.parametrize("cause", ["time limit", "interrupt"])
-def test_a_stop_returns_the_best_so_far(cause):
+def test_a_stop_returns_the_best_so_far(cause, monkeypatch):
+    count_steps_as_seconds(monkeypatch)
     calls = itertools.count()
 
     def interrupt(progress):
         if progress.task == "Comparing plans" and next(calls) == 60:
             raise KeyboardInterrupt
 
-    options = {"time_limit": 1.5} if cause == "time limit" else {"progress": interrupt}
+    options = {"time_limit": 200} if cause == "time limit" else {"progress": interrupt}
     with warnings.catch_warnings(action="ignore"):
         found = tl.design.study(many_buffers(), threads=1, method="simulation", **options)
     assert (found.stopped, found.proven) == (True, False)

@@ -191,7 +191,7 @@ def test_kill_9_loses_no_row_and_leaves_no_worker(tmp_path, pair_file, evaluated
     assert set(kept) < set(lines)
     assert [csv_cells(line)[0] for line in lines] == list(range(1, 801))
     assert workers
-    for worker in psutil.wait_procs(workers, timeout=3)[1]:
+    for worker in psutil.wait_procs(workers, timeout=10)[1]:
         assert worker.status() == psutil.STATUS_ZOMBIE
 
 

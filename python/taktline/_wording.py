@@ -26,6 +26,7 @@ def printable(text: str) -> str:
 def shown(value: object) -> str:
     """A value as the user would have typed it, cut short if it is long."""
     if isinstance(value, str):
+        value = value.encode(errors="backslashreplace").decode()  # pydantic takes no surrogates
         return f'"{value}"' if len(value) <= _LONGEST_SHOWN else f'"{value[:_LONGEST_SHOWN]}..."'
     if isinstance(value, int) and abs(value) > 10**40:
         return "a number of more than 40 digits"

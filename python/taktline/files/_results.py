@@ -1,5 +1,6 @@
 """Result files."""
 
+import math
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -24,7 +25,7 @@ def _result_from(data: dict[str, Any]) -> Result:
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
     try:
-        return TypeAdapter(KINDS[kind].model._result).validate_python(data | {"kind": kind})
+        result = TypeAdapter(KINDS[kind].model._result).validate_python(data | {"kind": kind})
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
@@ -32,3 +33,22 @@ def _result_from(data: dict[str, Any]) -> Result:
             raise InputError(f"{place} is missing") from None
         rule = fault["msg"].replace("Input should be", "must be")
         raise InputError(f"{place} {rule}, got {shown(fault['input'])}") from None
+    _check_values(result.to_dict())
+    return result
+
+
+def _check_values(data: Any, path: tuple[object, ...] = ()) -> None:
+    """Refuses what `save` cannot have written, although its type is right."""
+    if isinstance(data, dict | list):
+        for key, item in data.items() if isinstance(data, dict) else enumerate(data):
+            _check_values(item, (*path, key))
+        return
+    rule = None
+    if isinstance(data, float) and not math.isfinite(data):
+        rule = "finite"
+    elif isinstance(data, float) and path[-1] == "error" and data < 0:
+        rule = "zero or more"
+    elif isinstance(data, str) and any("\ud800" <= char <= "\udfff" for char in data):
+        rule = "valid Unicode"
+    if rule:
+        raise InputError(f"{'.'.join(map(str, path))} must be {rule}, got {shown(data)}")

@@ -71,8 +71,31 @@ class _Driver:
         self.precision = job.options.precision or DEFAULT_PRECISION
         self.totals: Array = np.zeros(())
         self.parts = 0  # in `totals`
+        self.segments: list[Array] = []  # the totals of the warm-up so far
+        self.length = 1  # of each segment
 
     def run(self) -> Outcome:
+        try:
+            return self._warm_up_and_measure()
+        except OutOfTime:
+            if not self.segments:
+                raise
+            return self._from_warm_up()
+
+    def _from_warm_up(self) -> Outcome:
+        """What the later half of the warm-up saw, for want of anything better."""
+        dropped = len(self.segments) // 2
+        self.totals = np.sum(self.segments[dropped:], axis=0)
+        self.parts = (len(self.segments) - dropped) * self.length * REPLICATIONS
+        options = self.job.options
+        self.job.warnings.append(
+            f"the time limit of {options.time_limit:g} s ended the simulation after "
+            f"{self.parts:,} {self.unit} that were meant as its warm-up, so the results may be off "
+            "by more than their errors" + (", and have no quantiles" if options.quantiles else "")
+        )
+        return self._outcome(dropped * self.length, {})
+
+    def _warm_up_and_measure(self) -> Outcome:
         options, like = self.job.options, self.job.like
         if options.parts:
             self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
@@ -107,6 +130,10 @@ class _Driver:
         if options.quantiles:
             edges, counts = self.experiment.replications.lead_time_histograms()
             quantiles = {p: quantile(edges * scale, counts, p) for p in sorted(options.quantiles)}
+        return self._outcome(warm_up, quantiles)
+
+    def _outcome(self, warm_up: int, quantiles: dict[float, Estimate]) -> Outcome:
+        options = self.job.options
         details = {
             "summary": f"{self.parts:,} {self.unit} in {REPLICATIONS} replications, "
             f"seed {options.seed}. Errors are 95% half-widths.",
@@ -124,12 +151,13 @@ class _Driver:
         table = np.asarray(parts, dtype=np.uint64) + np.zeros((1, self.engines), dtype=np.uint64)
         return self.experiment.replications.advance(table, self.job.threads, self.job.poll)
 
-    def _segments(self, count: int, length: int, done: list[Array]) -> None:
-        """Appends the totals of each segment, and stops once half the time limit is gone."""
-        together = max(1, self.chunk // length)
-        for first in range(0, count, together):
+    def _fill_segments(self) -> None:
+        """Stops early once half the time limit is gone."""
+        while missing := SEGMENTS - len(self.segments):
+            # The first runs alone, so that there is soon something to show.
+            together = min(max(1, self.chunk // self.length), missing) if self.segments else 1
             self.job.report("Warming up")
-            done.extend(self._advance([[length]] * min(together, count - first)))
+            self.segments.extend(self._advance([[self.length]] * together))
             if self.job.has_used(0.5):
                 return
 
@@ -137,18 +165,17 @@ class _Driver:
         """Doubles the run until it has settled. Gives its length, and its latest totals."""
         budget = _MOST_WARM_UP_WORK / self.work
         least = self.experiment.least_warm_up
-        length = max(1, min(math.ceil(least / SEGMENTS), 64, int(budget / SEGMENTS)))
-        segments: list[Array] = []
+        self.length = max(1, min(math.ceil(least / SEGMENTS), 64, int(budget / SEGMENTS)))
         while True:
-            self._segments(SEGMENTS - len(segments), length, segments)
-            parts, history = len(segments) * length, np.array(segments)
-            if len(segments) < SEGMENTS:
+            self._fill_segments()
+            parts, history = len(self.segments) * self.length, np.array(self.segments)
+            if len(self.segments) < SEGMENTS:
                 return parts, False, history[-1]
             is_settled = parts >= least and settled(*self.experiment.signals(history))
             if is_settled or 2 * parts > budget or self.job.has_used(0.5):
                 break
-            segments = list(history[0::2] + history[1::2])
-            length *= 2
+            self.segments = list(history[0::2] + history[1::2])
+            self.length *= 2
 
         self._stagger(parts)
         return parts, is_settled, history[-1]

@@ -1,0 +1,173 @@
+"""Whatever goes in, out comes a sound answer or a TaktlineError.
+
+TAKTLINE_FUZZ=20 tries twenty times as many inputs.
+"""
+
+import csv
+import io
+import json
+import math
+import os
+import tomllib
+import zipfile
+from contextlib import suppress
+from functools import cache
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, note, settings
+from hypothesis import strategies as st
+
+import taktline as tl
+from mutations import EXAMPLES, damaged, models, mutated, places, with_odd_cells
+from taktline.methods._kinds import KINDS
+
+pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
+
+QUICK = {"parts": 640, "threads": 1, "time_limit": 0.05}
+SHARES = {"busy", "blocked", "starved", "down", "fill_rate", "availability", "utilization"}
+AMOUNTS = {"throughput", "wip", "lead_time", "backlog"}
+
+
+def fuzzed(examples):
+    chosen = settings(
+        max_examples=examples * int(os.environ.get("TAKTLINE_FUZZ", "1")),
+        derandomize=True,
+        database=None,
+        deadline=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    return lambda test: chosen(given(random=st.randoms(use_true_random=True))(test))
+
+
+def assert_sound(result):
+    data = result.to_dict()
+    json.dumps(data, allow_nan=False)
+    for at, key in places(data):
+        if isinstance(at[key], dict) and at[key].keys() == {"value", "error"}:
+            value, error = at[key]["value"], at[key]["error"]
+            assert error is None or error >= 0, (key, at[key])
+            slack = 1e-9 + (error or 0)
+            assert key not in SHARES | AMOUNTS or value >= -slack, (key, at[key])
+            assert key not in SHARES or value <= 1 + slack, (key, at[key])
+    assert str(result)
+    assert result._in_words()
+    assert tl.load_result(data) == result
+
+
+def assert_survives_saving(model, folder):
+    for name in ("saved.toml", "saved.json"):
+        tl.save(model, folder / name)
+        assert tl.load(folder / name) == model
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fuzzed(20)
+def test_a_model_is_refused_or_gets_a_sound_answer(kind, tmp_path, random):
+    relatives = [model.model_dump(mode="json") for model in models(kind)]
+    data = mutated(random.choice(relatives), random, relatives)
+    method = random.choice(list(KINDS[kind].methods))
+    note(f"{method}: {data}")
+    try:
+        model = KINDS[kind].model(**data)
+    except tl.InputError:
+        return
+    assert_survives_saving(model, tmp_path)
+    try:
+        result = tl.evaluate(model, method=method, **QUICK)
+    except tl.TaktlineError:
+        return
+    assert_sound(result)
+
+
+def read_model(file):
+    try:
+        model = tl.load(file)
+    except tl.InputError as error:
+        message = str(error)
+    else:
+        return assert_survives_saving(model, file.parent)
+    assert file.name in message
+
+
+@pytest.mark.parametrize("suffix", ["toml", "json"])
+@fuzzed(60)
+def test_a_damaged_model_file(suffix, tmp_path, random):
+    file = tmp_path / f"model.{suffix}"
+    tl.save(random.choice(models(random.choice(list(KINDS)))), file)
+    file.write_bytes(damaged(file.read_bytes(), random))
+    note(file.read_bytes())
+    read_model(file)
+
+
+def damaged_table(source, file, random):
+    text = io.StringIO()
+    rows = list(csv.reader(source.read_text().splitlines()))[:40]
+    csv.writer(text, delimiter=random.choice(",;\t")).writerows(with_odd_cells(rows, random))
+    content = text.getvalue().encode(random.choice(["utf-8", "utf-8-sig", "utf-16"]))
+    file.write_bytes(damaged(content, random) if random.random() < 0.3 else content)
+    note(file.read_bytes())
+    return file
+
+
+@fuzzed(60)
+def test_a_damaged_csv_file(tmp_path, random):
+    read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
+
+
+@fuzzed(40)
+def test_a_damaged_workbook(tmp_path, random):
+    file = tmp_path / "line.xlsx"
+    with zipfile.ZipFile(EXAMPLES / "bracket-line.xlsx") as old, zipfile.ZipFile(file, "w") as new:
+        victim = random.choice([*old.namelist(), *["xl/worksheets/sheet1.xml"] * 8, None, None])
+        for name in old.namelist():
+            content = old.read(name)
+            new.writestr(name, damaged(content, random) if name == victim else content)
+    if victim is None:
+        file.write_bytes(damaged(file.read_bytes(), random))
+    read_model(file)
+
+
+@pytest.mark.parametrize("log", ["stops.csv", "cycle-times.csv"])
+@fuzzed(20)
+def test_a_damaged_log(log, tmp_path, random):
+    file = damaged_table(EXAMPLES / "logs" / log, tmp_path / log, random)
+    try:
+        fitted = tl.fit_log(file)
+    except tl.InputError:
+        return
+    assert str(fitted)
+    json.dumps(fitted.to_dict(), allow_nan=False)
+
+
+@fuzzed(30)
+def test_a_damaged_study(tmp_path, random):
+    data = tomllib.loads((EXAMPLES / "studies" / "bracket-line.toml").read_text())
+    data = mutated(data, random, [data])
+    note(data)
+    (tmp_path / "study.json").write_text(json.dumps(data))
+    with suppress(tl.TaktlineError):
+        found = tl.design.study(tmp_path / "study.json", threads=1, time_limit=0.02)
+        assert str(found)
+        assert all(math.isfinite(plan.cost) for plan in found.plans)
+
+
+@cache
+def saved_result(kind):
+    model = min(models(kind), key=lambda model: len(repr(model)))
+    return tl.evaluate(model, parts=640, threads=1).to_dict()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fuzzed(10)
+def test_a_damaged_result_file(kind, tmp_path, random):
+    data = mutated(saved_result(kind), random, [saved_result(kind)])
+    note(data)
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    try:
+        result = tl.load_result(tmp_path / "result.json")
+    except tl.InputError:
+        return
+    assert str(result)
+    tl.save(result, tmp_path / "again.json")
+    assert tl.load_result(tmp_path / "again.json") == result
