@@ -13,10 +13,13 @@ from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
 from ._lean import lean_buffers
+from ._lot_sizes import lot_sizes
 from ._product_cards import bounds, product_cards
 from ._release import release
+from ._release_dates import release_dates
 from ._report import report
 from ._schema import schema
+from ._sourcing import sourcing
 from ._spares import spares
 from ._study import study
 from ._sweep import sweep
@@ -44,6 +47,9 @@ design.command()(spares)
 app.add_typer(design, name="design")
 
 plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
+plan.command()(sourcing)
+plan.command()(lot_sizes)
+plan.command()(release_dates)
 app.add_typer(plan, name="plan")
 
 
