@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import taktline as tl
-from taktline.methods._kinds import kind_of
+from taktline.methods._kinds import KINDS, kind_of
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -57,6 +57,15 @@ def _beyond_the_examples():
     yield tl.RepairNetwork(depot=tl.RepairDepot(mttr=2, spares=1), bases=[base])
     jobs = [{"name": "a", "rate": 0.5}, {"name": "b", "rate": 0.3, "machines": ["left"]}]
     yield tl.ParallelMachines(machines=["left", "right"], mean_time=1, job_types=jobs)
+    parts = [
+        {"name": name, "time": time, "holding_cost": 1, "feeds": "join"}
+        for name, time in zip("ab", TIMES, strict=False)
+    ]
+    join = {"name": "join", "time": TIMES[1], "holding_cost": 1}
+    assembly = KINDS["assembly"].model(operations=[*parts, join], delay_cost=20, due=10)
+    yield assembly
+    yield assembly.replace(operations=[each | {"start": 4} for each in (*parts, join)])
+    yield assembly.replace(operations=[part | {"feeds": None} for part in parts])
 
 
 @cache

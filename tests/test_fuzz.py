@@ -8,6 +8,8 @@ import io
 import json
 import math
 import os
+import re
+import shutil
 import tomllib
 import zipfile
 from contextlib import suppress
@@ -113,6 +115,27 @@ def damaged_table(source, file, random):
 @fuzzed(60)
 def test_a_damaged_csv_file(tmp_path, random):
     read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
+
+
+@pytest.mark.parametrize("name", ["job-shop/shop.toml", "make-or-buy.toml", "pump-skid.toml"])
+@fuzzed(20)
+def test_a_damaged_table_beside_a_model_file(name, tmp_path, random):
+    source = EXAMPLES / name
+    tables = re.findall(r'"(.*\.csv)"', source.read_text())
+    for table in tables:
+        (tmp_path / table).parent.mkdir(exist_ok=True)
+        shutil.copy(source.parent / table, tmp_path / table)
+    victim = random.choice(tables)
+    damaged_table(source.parent / victim, tmp_path / victim, random)
+    with suppress(tl.InputError):
+        assert_survives_saving(tl.load(shutil.copy(source, tmp_path)), tmp_path)
+
+
+def test_a_table_without_rows_beside_a_model_file(tmp_path):
+    shutil.copytree(EXAMPLES / "job-shop", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "products.csv").write_text("Product,Value\n")
+    with pytest.raises(tl.InputError, match="there is none to choose from"):
+        tl.load(tmp_path / "shop.toml")
 
 
 @fuzzed(40)

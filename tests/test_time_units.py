@@ -9,12 +9,15 @@ from taktline.methods._kinds import KINDS
 pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
 
 TIMES = {"time", "times", "mttf", "mttr", "mttd", "feedback_mttd", "operations", "slot"}
-TIMES |= {"mean_time", "setup_time", "transport_time", "cycle_time"}
+TIMES |= {"mean_time", "setup_time", "transport_time", "cycle_time", "setup", "cost_period"}
+TIMES |= {"review_period", "due", "now", "fixed_time", "earliest", "start", "started", "finished"}
 RATES = {"rate", "rates", "generator", "speed", "demand_rate", "production_rate"}
-SHAPES = {"scv", "k", "probabilities", "initial"}
+RATES |= {"demand", "holding_cost", "delay_cost"}
+SHAPES = {"scv", "k", "probabilities", "initial", "backlog"}
+IN_PERIODS = {"period-line", "sourcing"}
 # These examples take a second or more, and smaller models stand for them.
 LARGE = {"Nineteen machines", "Eight machines", "Pallet loop", "Light bulbs", "Two products"}
-LARGE |= {"Board assembly", "Three kanban stages"}
+LARGE |= {"Board assembly", "Three kanban stages", "Pump skid"}
 
 
 def stretched(data, factor, power=0):
@@ -43,12 +46,12 @@ def estimates(result):
         (name, method)
         for name, kind in KINDS.items()
         for method in kind.methods
-        if method != "auto" and name != "period-line"
+        if method != "auto" and name not in IN_PERIODS
     ],
 )
 def test_the_time_unit_changes_no_answer(kind, method):
     # A power of two rounds nothing, so a simulation breaks its ties alike and takes the same path.
-    large = 2.0**30 if method == "simulation" else 1e9
+    large = 2.0**30 if method == "simulation" or kind == "job-shop" else 1e9
     options = {"method": method, "parts": 3200, "threads": 1}
     compared = 0
     for model in models(kind):

@@ -56,4 +56,4 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].lower(), known, n=1)
     if nearest:
         return f"did you mean {shown(nearest[0])}?"
-    return f"expected {listed(map(shown, known))}"
+    return f"expected {listed(map(shown, known))}" if known else "there is none to choose from"

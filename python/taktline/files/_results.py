@@ -34,6 +34,10 @@ def _result_from(data: dict[str, Any]) -> Result:
         rule = fault["msg"].replace("Input should be", "must be")
         raise InputError(f"{place} {rule}, got {shown(fault['input'])}") from None
     _check_values(result.to_dict())
+    try:
+        result._tables()
+    except (LookupError, ValueError):
+        raise InputError("is damaged, since its lists do not fit each other") from None
     return result
 
 

@@ -25,11 +25,12 @@ _MODELLED = (
     Feature.REWORK,
     Feature.UNLIMITED_BUFFER,
 )
+_MOST_SIZED_AHEAD = 5000  # laying out more stations takes seconds, so that is left to the run
 
 
 def admit(line: Line) -> None:
     admit_only(line, "decomposition", *_MODELLED)
-    if not _fluid.suits(line):
+    if len(line.stations) <= _MOST_SIZED_AHEAD and not _fluid.suits(line):
         require_room(lay_out(stand_ins(stages_of(line)).nearest, 2), _labels(line))
 
 
