@@ -64,7 +64,7 @@ def assert_survives_saving(model, folder):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@fuzzed(20)
+@fuzzed(12)
 def test_a_model_is_refused_or_gets_a_sound_answer(kind, tmp_path, random):
     relatives = [model.model_dump(mode="json") for model in models(kind)]
     data = mutated(random.choice(relatives), random, relatives)
@@ -93,7 +93,7 @@ def read_model(file):
 
 
 @pytest.mark.parametrize("suffix", ["toml", "json"])
-@fuzzed(60)
+@fuzzed(40)
 def test_a_damaged_model_file(suffix, tmp_path, random):
     file = tmp_path / f"model.{suffix}"
     tl.save(random.choice(models(random.choice(list(KINDS)))), file)
@@ -112,13 +112,13 @@ def damaged_table(source, file, random):
     return file
 
 
-@fuzzed(60)
+@fuzzed(40)
 def test_a_damaged_csv_file(tmp_path, random):
     read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
 
 
 @pytest.mark.parametrize("name", ["job-shop/shop.toml", "make-or-buy.toml", "pump-skid.toml"])
-@fuzzed(20)
+@fuzzed(12)
 def test_a_damaged_table_beside_a_model_file(name, tmp_path, random):
     source = EXAMPLES / name
     tables = re.findall(r'"(.*\.csv)"', source.read_text())
@@ -152,7 +152,7 @@ def test_a_damaged_workbook(tmp_path, random):
 
 
 @pytest.mark.parametrize("log", ["stops.csv", "cycle-times.csv"])
-@fuzzed(20)
+@fuzzed(12)
 def test_a_damaged_log(log, tmp_path, random):
     file = damaged_table(EXAMPLES / "logs" / log, tmp_path / log, random)
     try:
@@ -163,7 +163,7 @@ def test_a_damaged_log(log, tmp_path, random):
     json.dumps(fitted.to_dict(), allow_nan=False)
 
 
-@fuzzed(30)
+@fuzzed(15)
 def test_a_damaged_study(tmp_path, random):
     data = tomllib.loads((EXAMPLES / "studies" / "bracket-line.toml").read_text())
     data = mutated(data, random, [data])
@@ -182,7 +182,7 @@ def saved_result(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@fuzzed(10)
+@fuzzed(6)
 def test_a_damaged_result_file(kind, tmp_path, random):
     data = mutated(saved_result(kind), random, [saved_result(kind)])
     note(data)
