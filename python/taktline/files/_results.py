@@ -24,8 +24,9 @@ def _result_from(data: dict[str, Any]) -> Result:
     kind = take_kind(data, "line")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
+    adapter: TypeAdapter[Result] = TypeAdapter(KINDS[kind].model._result)
     try:
-        result = TypeAdapter(KINDS[kind].model._result).validate_python(data | {"kind": kind})
+        result = adapter.validate_python(data | {"kind": kind})
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
