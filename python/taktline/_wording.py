@@ -26,6 +26,7 @@ def printable(text: str) -> str:
 def shown(value: object) -> str:
     """A value as the user would have typed it, cut short if it is long."""
     if isinstance(value, str):
+        value = value.encode(errors="backslashreplace").decode()  # pydantic takes no surrogates
         return f'"{value}"' if len(value) <= _LONGEST_SHOWN else f'"{value[:_LONGEST_SHOWN]}..."'
     if isinstance(value, int) and abs(value) > 10**40:
         return "a number of more than 40 digits"
@@ -55,4 +56,4 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].lower(), known, n=1)
     if nearest:
         return f"did you mean {shown(nearest[0])}?"
-    return f"expected {listed(map(shown, known))}"
+    return f"expected {listed(map(shown, known))}" if known else "there is none to choose from"
