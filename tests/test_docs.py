@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import nullcontext
 
 import pytest
 
@@ -20,7 +21,8 @@ def test_the_examples_run_and_print_what_their_comments_say(page, tmp_path, monk
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     program = "\n".join(blocks(page, "python"))
-    exec(compile(program, str(page), "exec"), {})
+    with pytest.warns(tl.TaktlineWarning) if "# warns" in program else nullcontext():
+        exec(compile(program, str(page), "exec"), {})
     printed = capsys.readouterr().out
     for promised in re.findall(r"^print\(.*\)  # (.*)$", program, re.MULTILINE):
         assert promised in printed
