@@ -57,6 +57,10 @@ endif()
 
 pybind11_add_module(_core NO_EXTRAS ${bindings})
 target_link_libraries(_core PRIVATE engines)
+if(TAKTLINE_SANITIZE MATCHES address)
+  # Under this sanitizer Eigen aligns memory by hand, and the bindings must free it likewise.
+  target_compile_definitions(_core PRIVATE EIGEN_MALLOC_ALREADY_ALIGNED=0)
+endif()
 # The bindings hold no hot loop, and optimising them would take half the time of the build.
 target_compile_options(_core PRIVATE -O1)
 # In few large files they instantiate their common templates once.
