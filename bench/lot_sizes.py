@@ -40,11 +40,11 @@ def run(figures: Figures) -> None:
     figures.show("% of approximate costs within 10%", 100 * np.mean(abs(errors) <= 10), least=90)
     figures.show("their lowest error in %", errors.min())
     figures.show("their highest error in %", errors.max())
-    figures.show("10 products on 5 centres, median CPU seconds", np.median(seconds))
+    figures.show("10 products on 5 stations, median CPU seconds", np.median(seconds))
     figures.show("the slowest in CPU seconds", max(seconds))
     operations = max(seconds) * with_simpy.operations_a_second()
     figures.show("the slowest in SimPy part-operations", operations, most=500_000)
     for costs in FACTORS["setup_cost"][:2]:
-        shop = tl.planning.random_job_shop(products=200, centres=30, setup_cost=costs)
+        shop = tl.planning.random_job_shop(products=200, stations=30, setup_cost=costs)
         took, _ = _planned(shop, method="van-nyen")
         figures.show(f"200 products on 30, set-up costs {costs}, CPU seconds of search", took)

@@ -22,7 +22,7 @@ def _peer(line: tl.SlottedLine, width: int) -> float:
     """Its machine-slots a second. It is not charged for a warm-up, while taktline is."""
     slots = 2**21 // width
     seconds, _ = timed(partial(slots_with_numpy.simulate, line, width, 0, slots), repeats=1)
-    return len(line.machines) * width * slots / seconds
+    return len(line.stations) * width * slots / seconds
 
 
 def speed(figures: Figures) -> None:
@@ -44,7 +44,7 @@ def speed(figures: Figures) -> None:
         ):
             require_close("NumPy", output, product.throughput.value, 0.003)
             require_close("NumPy", levels[0], product.buffers[0].level.value, 0.1)
-        ours = len(line.machines) * _SLOTS / seconds
+        ours = len(line.stations) * _SLOTS / seconds
         figures.show(f"{name}, NumPy, million machine-slots a second", peer / 1e6)
         figures.show(f"{name}, million machine-slots a second", ours / 1e6)
         figures.show(f"{name} over NumPy", ours / peer, least=10)
@@ -55,7 +55,7 @@ def published_lines() -> list[tl.SlottedLine]:
     return [
         tl.SlottedLine(
             [
-                tl.SlottedMachine(failure=failure, repair=repair)
+                tl.SlottedStation(failure=failure, repair=repair)
                 for failure, repair in zip(case["failure"], case["repair"], strict=True)
             ],
             case["buffers"],
@@ -69,11 +69,11 @@ def published_lines() -> list[tl.SlottedLine]:
 def random_line(seed: int, products: int) -> tl.SlottedLine:
     rng = np.random.default_rng(seed)
 
-    def machine() -> tl.SlottedMachine:
+    def machine() -> tl.SlottedStation:
         modes = rng.integers(1, 4)
         repair = np.exp(rng.uniform(np.log(0.02), np.log(0.8), modes))
         downtime = rng.uniform(0.02, 0.3) * rng.dirichlet(np.ones(modes))
-        return tl.SlottedMachine(failure=downtime * repair, repair=repair)
+        return tl.SlottedStation(failure=downtime * repair, repair=repair)
 
     count, share = rng.integers(3, 11), rng.uniform(0.1, 0.9)
     machines = [machine() for _ in range(count)]

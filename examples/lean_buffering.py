@@ -22,7 +22,7 @@ def lean(availability: float, efficiency: float, family: str, cv: float) -> tupl
     """The lean level by simulation, and by the empirical law."""
     uptime = DOWNTIME * availability / (1 - availability)
     mttf, mttr = (FAMILIES[family](mean=mean, scv=cv**2) for mean in (uptime, DOWNTIME))
-    machine = tl.FluidMachine(speed=1, failures=[tl.Failure(mttf=mttf, mttr=mttr, clock="time")])
+    machine = tl.FluidStation(speed=1, failures=[tl.Failure(mttf=mttf, mttr=mttr, clock="time")])
     line = tl.FluidLine([machine] * MACHINES, [math.inf] * (MACHINES - 1))
     plan = tl.design.lean_buffers(line, efficiency=efficiency, precision=PRECISION, threads=1)
     return plan.choice["level"], plan.details["law_level"]

@@ -3,7 +3,7 @@
 import taktline as tl
 
 
-def machine(mu: float, r: float, p: float, g: float, f: float, h: float = 0) -> tl.FluidMachine:
+def machine(mu: float, r: float, p: float, g: float, f: float, h: float = 0) -> tl.FluidStation:
     """From the paper's rates. `h` is that of the feedback from the next machine."""
     drift = {
         "mttf": 1 / g,
@@ -12,7 +12,7 @@ def machine(mu: float, r: float, p: float, g: float, f: float, h: float = 0) -> 
         "mttr": 1 / r,
     }
     failures = [tl.Failure(mttf=1 / p, mttr=1 / r)]
-    return tl.FluidMachine(speed=mu, failures=failures).replace(drift=drift)
+    return tl.FluidStation(speed=mu, failures=failures).replace(drift=drift)
 
 
 lines = {

@@ -49,10 +49,10 @@ def _beyond_the_examples():
     echelon = tl.Control(policy="echelon", cards=[5, 4, 2])
     yield tl.Line(plain, control=echelon, demand={"time": TIMES[0], "backlog": 3})
     yield tl.BernoulliLine(efficiencies=[0.9, 0.8, 0.85], buffers=[2, 3])
-    machine = tl.SlottedMachine(failure=0.05, repair=0.4)
-    yield tl.SlottedLine(machines=[machine] * 3, buffers=[3, 4])
-    pair = [tl.FluidMachine(speed=speed, failures=failures) for speed in (1, 1.2)]
-    yield tl.FluidLine(machines=pair, buffers=[5])
+    machine = tl.SlottedStation(failure=0.05, repair=0.4)
+    yield tl.SlottedLine(stations=[machine] * 3, buffers=[3, 4])
+    pair = [tl.FluidStation(speed=speed, failures=failures) for speed in (1, 1.2)]
+    yield tl.FluidLine(stations=pair, buffers=[5])
     base = tl.RepairBase(machines=3, mttf=10, spares=1, local_share=0.5, mttr=2, transport_time=1)
     yield tl.RepairNetwork(depot=tl.RepairDepot(mttr=2, spares=1), bases=[base])
     jobs = [{"name": "a", "rate": 0.5}, {"name": "b", "rate": 0.3, "machines": ["left"]}]

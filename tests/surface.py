@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import typing
 from pathlib import Path
 
 import typer
@@ -11,28 +12,45 @@ from taktline.cli._main import app
 from taktline.methods._kinds import KINDS
 
 PINNED = Path(__file__).parent / "data" / "surface.txt"
+MODULES = (tl, tl.design, tl.markov, tl.planning, tl.plot)
+EXPORTED = [getattr(module, key) for module in MODULES for key in module.__all__]
 
 
 def _parameters(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         where = "keyword" if each.kind == each.KEYWORD_ONLY else place
         need = "required" if each.default is each.empty else f"= {each.default!r}"
-        yield f"{name}({each.name}: {where}, {need})"
+        if each.kind == each.VAR_KEYWORD and (options := typing.get_args(each.annotation)):
+            yield from (f"{name}({key}: keyword)" for key in options[0].__annotations__)
+        elif each.name != "self":
+            yield f"{name}({each.name}: {where}, {need})"
+
+
+def _classes_in(annotation):
+    if dataclasses.is_dataclass(annotation) and annotation not in EXPORTED:
+        yield annotation
+    for inner in typing.get_args(annotation):
+        yield from _classes_in(inner)
 
 
 def _members(name, cls):
+    """With the fields of the parts of an answer, whose classes have no public name."""
     if fields := getattr(cls, "model_fields", None):
         for key, field in fields.items():
             where = cls._positional.index(key) if key in cls._positional else "keyword"
             yield f"{name}({key}: {where}, {'required' if field.is_required() else 'optional'})"
     elif dataclasses.is_dataclass(cls):
-        yield from (f"{name}.{field.name}" for field in dataclasses.fields(cls))
+        for field in dataclasses.fields(cls):
+            if not field.name.startswith("_"):
+                yield f"{name}.{field.name}"
+                for part in _classes_in(field.type):
+                    yield from _members(f"{name}.{field.name}", part)
     for base in cls.__mro__:
         if base.__module__.startswith("taktline"):
             for key, member in vars(base).items():
                 if not key.startswith(("_", "model_")):
                     yield f"{name}.{key}"
-                    if inspect.isfunction(member):
+                    if inspect.isfunction(member) and key != "replace":
                         yield from _parameters(f"{name}.{key}", member)
 
 

@@ -45,7 +45,7 @@ def assert_equal(first, second, tolerance=1e-7):
 def test_the_chain_gives_the_reference_figures(case):
     result = exact(line_of(case))
     assert result.details["states"] == case["states"]
-    assert result.cycle_time.value == pytest.approx(case["cycle_time"], abs=2e-6)
+    assert result.sequence_time.value == pytest.approx(case["cycle_time"], abs=2e-6)
     assert parts_at_stations(result) == pytest.approx(case["parts_at_station"], abs=2e-6)
     blocked = [station.blocked.value for station in result.stations]
     assert blocked == pytest.approx([*case["p_blocked"], 0], abs=2e-6)
@@ -54,7 +54,7 @@ def test_the_chain_gives_the_reference_figures(case):
 @pytest.mark.parametrize("case", cases("cyclic_lines", lambda case: "decomposition" in case))
 def test_the_decomposition_gives_the_reference_figures(case):
     result, wanted = lee(line_of(case)), case["decomposition"]
-    assert result.cycle_time.value == pytest.approx(wanted["cycle_time"], abs=2e-6)
+    assert result.sequence_time.value == pytest.approx(wanted["cycle_time"], abs=2e-6)
     assert parts_at_stations(result) == pytest.approx(wanted["parts_at_station"], abs=2e-6)
     assert result.throughput.error is None
 
@@ -65,7 +65,7 @@ def test_without_a_buffer_each_step_lasts_as_long_as_the_slower_of_two_jobs(meth
         return a + b - a * b / (a + b)
 
     result = tl.evaluate(cyclic(CROSSED, [0]), method=method)
-    assert result.cycle_time.value == pytest.approx(longer(3, 2.5) + longer(1, 1))
+    assert result.sequence_time.value == pytest.approx(longer(3, 2.5) + longer(1, 1))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -118,10 +118,10 @@ def test_reversing_the_line_and_the_sequence_keeps_the_throughput(seed):
     assert exact(mirror).throughput.value == pytest.approx(exact(line).throughput.value, rel=1e-7)
 
 
-def test_a_sequence_given_twice_only_doubles_the_cycle_time():
+def test_a_sequence_given_twice_only_doubles_the_sequence_time():
     once, twice = (exact(cyclic(CROSSED, [1], sequence=list("ABB" * n))) for n in (1, 2))
-    assert twice.cycle_time.value == pytest.approx(2 * once.cycle_time.value)
-    rates = [kind.throughput.value * once.cycle_time.value for kind in twice.job_types]
+    assert twice.sequence_time.value == pytest.approx(2 * once.sequence_time.value)
+    rates = [kind.throughput.value * once.sequence_time.value for kind in twice.job_types]
     assert rates == pytest.approx([1, 2])
 
 
@@ -134,26 +134,26 @@ def test_the_time_unit_changes_nothing(method, unit):
         tl.evaluate(cyclic(means * factor, [1, 2], 0.6), method=method, **options)
         for factor in (1, unit)
     )
-    assert scaled.cycle_time.value / unit == pytest.approx(plain.cycle_time.value, rel=1e-6)
+    assert scaled.sequence_time.value / unit == pytest.approx(plain.sequence_time.value, rel=1e-6)
     assert scaled.wip.value == pytest.approx(plain.wip.value, rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["exact", "lee", "simulation"])
 def test_one_station_makes_a_cycle_in_the_sum_of_its_times(method):
-    cycle_time = tl.evaluate(cyclic([[1, 3]], []), method=method, precision=0.01).cycle_time
-    assert cycle_time.value == pytest.approx(4, abs=2 * (cycle_time.error or 0) + 1e-9)
+    sequence_time = tl.evaluate(cyclic([[1, 3]], []), method=method, precision=0.01).sequence_time
+    assert sequence_time.value == pytest.approx(4, abs=2 * (sequence_time.error or 0) + 1e-9)
 
 
 def test_constant_times_are_simulated():
     result = tl.evaluate(cyclic([[1, 3, 2], [2.5, 1, 4]], [0], scv=0))
     assert result.method == "simulation"
-    assert_covers(result.cycle_time, max(3, 2.5) + max(2, 1) + max(1, 4))
+    assert_covers(result.sequence_time, max(3, 2.5) + max(2, 1) + max(1, 4))
 
 
 @pytest.mark.parametrize("method", ["exact", "lee"])
 def test_a_long_buffer_lets_the_slower_station_set_the_pace(method):
     result = tl.evaluate(cyclic([[0.1, 0.3], [2.5, 1]], [2000]), method=method)
-    assert result.cycle_time.value == pytest.approx(3.5)
+    assert result.sequence_time.value == pytest.approx(3.5)
     assert result.buffers[0].level.value == pytest.approx(2000, abs=1)
 
 
@@ -163,7 +163,7 @@ def test_a_long_sequence_is_solved():
     first, second = np.array(CROSSED)[:, sequence]
     a, b = np.roll(first, -1), second
     line = cyclic(CROSSED, [0], sequence=["AB"[kind] for kind in sequence])
-    assert_covers(exact(line).cycle_time, (a + b - a * b / (a + b)).sum())
+    assert_covers(exact(line).sequence_time, (a + b - a * b / (a + b)).sum())
 
     longer = cyclic([*CROSSED, [2, 2]], [3, 3], sequence=line.sequence)
     assert_agree(exact(longer), simulated(longer, parts=1_100_000))

@@ -201,9 +201,9 @@ _FAILS = [tl.Failure(mttf=20, mttr=3)]
     [
         tl.BernoulliLine([0.9, 0.8, 0.95], [0, 4]),
         tl.SlottedLine(
-            [tl.SlottedMachine(failure=p, repair=0.2) for p in (0.03, 0.05, 0.01)], [1, 7]
+            [tl.SlottedStation(failure=p, repair=0.2) for p in (0.03, 0.05, 0.01)], [1, 7]
         ),
-        tl.FluidLine([tl.FluidMachine(speed=s, failures=_FAILS) for s in (1, 1, 3)], [0, 8]),
+        tl.FluidLine([tl.FluidStation(speed=s, failures=_FAILS) for s in (1, 1, 3)], [0, 8]),
     ],
     ids=["bernoulli", "slotted", "fluid"],
 )

@@ -226,9 +226,9 @@ def test_cycle_times_go_into_lines_of_both_kinds(fitted):
     saw, weld = answer.apply_to(tl.Line(stations, [1], time_unit="min")).stations
     assert saw.time == tl.Constant(0.5)
     assert (weld.time.mean, weld.time.scv) == pytest.approx((0.25, 50 / 225), rel=1e-5)
-    machines = [tl.FluidMachine(name, speed=1) for name in ("saw", "weld")]
+    machines = [tl.FluidStation(name, speed=1) for name in ("saw", "weld")]
     fluid = answer.apply_to(tl.FluidLine(machines, [1], time_unit="min"))
-    assert [machine.speed for machine in fluid.machines] == pytest.approx([2, 4])
+    assert [machine.speed for machine in fluid.stations] == pytest.approx([2, 4])
 
 
 def test_the_command_writes_a_new_model_and_never_over_an_input(tmp_path):

@@ -15,11 +15,11 @@ INF = math.inf
 def machine(mu=1.0, r=0.1, p=0.01, g=0.01, f=0.2, **more):
     """From the rates of Kim and Gershwin (2006)."""
     drift = {"mttf": 1 / g, "mttd": 1 / (f - p) if f > p else None, "mttr": 1 / r, **more}
-    return tl.FluidMachine(speed=mu, failures=[tl.Failure(mttf=1 / p, mttr=1 / r)], drift=drift)
+    return tl.FluidStation(speed=mu, failures=[tl.Failure(mttf=1 / p, mttr=1 / r)], drift=drift)
 
 
 def plain(speed=1.0, mttf=100, mttr=10, clock="operation"):
-    return tl.FluidMachine(speed=speed, failures=[tl.Failure(mttf=mttf, mttr=mttr, clock=clock)])
+    return tl.FluidStation(speed=speed, failures=[tl.Failure(mttf=mttf, mttr=mttr, clock=clock)])
 
 
 def pair(case, feedback=False):
@@ -90,7 +90,7 @@ def random_pair(seed):
             for _ in range(rng.choice([0, 1, 1, 2]))
         ]
         drift = {"mttf": time(50), "mttd": time(6), "mttr": time(4)} if drifts else None
-        return tl.FluidMachine(speed=rng.choice([1, 1, 1.3]), failures=failures, drift=drift)
+        return tl.FluidStation(speed=rng.choice([1, 1, 1.3]), failures=failures, drift=drift)
 
     machines = [one(True), one(seed % 2)]
     return tl.FluidLine(machines[:: rng.choice([1, -1])], [rng.choice([0, 2.5, 12])])
@@ -147,8 +147,8 @@ def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
 def test_feedback_from_further_down_the_line():
     # The slow last machine keeps both buffers full, so a bad run is 4 + 6 parts and 3 inspected.
     drift = {"mttf": 50, "mttr": tl.Constant(1e-3), "feedback_mttd": 3, "inspector": "gauge"}
-    source, gauge = tl.FluidMachine(speed=2, drift=drift), tl.FluidMachine("gauge", speed=1)
-    result = simulated(tl.FluidLine([source, tl.FluidMachine(speed=3), gauge], [4, 6]))
+    source, gauge = tl.FluidStation(speed=2, drift=drift), tl.FluidStation("gauge", speed=1)
+    result = simulated(tl.FluidLine([source, tl.FluidStation(speed=3), gauge], [4, 6]))
     assert_covers(result.good_share, 100 / 113)
 
 
@@ -159,7 +159,7 @@ def test_unlimited_buffers_that_grow_and_that_do_not():
     assert result.total_throughput.value == pytest.approx(0.84)
     assert result.throughput.value == pytest.approx(0.84 / 1.05**3)
     assert (result.wip, result.lead_time, result.buffers[0]) == (None, None, None)
-    large = tl.evaluate(tl.FluidLine(line.machines[1:], [3000]))
+    large = tl.evaluate(tl.FluidLine(line.stations[1:], [3000]))
     assert result.buffers[1].level.value == pytest.approx(large.wip.value)
     assert "grows without limit" in str(result)
     assert_agree(result, simulated(line))
@@ -174,7 +174,7 @@ def test_sections_too_alike_to_tell_apart_say_so():
 
 @pytest.mark.parametrize("method", ["exact", "simulation"])
 def test_machines_that_never_stop(method):
-    line = tl.FluidLine([tl.FluidMachine(speed=3), tl.FluidMachine(speed=2)], [1000])
+    line = tl.FluidLine([tl.FluidStation(speed=3), tl.FluidStation(speed=2)], [1000])
     result = tl.evaluate(line, method=method)
     assert [*map(float, headlines(result))] == pytest.approx([2, 2, 1000])
     assert result.stations[0].blocked.value == pytest.approx(1 / 3)
@@ -225,21 +225,21 @@ BLIND = {"mttf": 9, "mttr": 1}
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: tl.FluidMachine("saw", speed=0), 'machine "saw": speed must be positive, got 0'),
-        (lambda: tl.FluidMachine(speed=1, drift=BLIND), "nothing ever stops it"),
+        (lambda: tl.FluidStation("saw", speed=0), 'station "saw": speed must be positive, got 0'),
+        (lambda: tl.FluidStation(speed=1, drift=BLIND), "nothing ever stops it"),
         (lambda: machine(inspector="b"), 'inspector "b" needs a feedback_mttd'),
         (lambda: machine(feedback_mttd=-1), "drift: feedback_mttd must be positive, got -1"),
-        (lambda: tl.FluidLine([]), "machines must have 1 to"),
-        (lambda: tl.FluidLine([plain()] * 2), "1 size for 2 machines"),
+        (lambda: tl.FluidLine([]), "stations must have 1 to"),
+        (lambda: tl.FluidLine([plain()] * 2), "1 size for 2 stations"),
         (lambda: tl.FluidLine([plain()] * 2, [-0.5]), "buffer 1 must be zero or more, got -0.5"),
-        (lambda: tl.FluidLine([plain(), FEEDBACK], [1]), "machine 2, drift: feedback_mttd needs"),
+        (lambda: tl.FluidLine([plain(), FEEDBACK], [1]), "station 2, drift: feedback_mttd needs"),
         (
             lambda: tl.FluidLine([machine(feedback_mttd=1, inspector="machine 1"), plain()], [1]),
-            "inspector must be a later machine",
+            "inspector must be a later station",
         ),
         (
             lambda: tl.FluidLine(
-                [tl.FluidMachine(speed=1, drift=BLIND | {"feedback_mttd": 1}), plain()], [INF]
+                [tl.FluidStation(speed=1, drift=BLIND | {"feedback_mttd": 1}), plain()], [INF]
             ),
             "may never come",
         ),
@@ -253,7 +253,7 @@ def test_bad_models_are_named(build, message):
 @pytest.mark.parametrize(
     ("machines", "method", "message"),
     [
-        ([plain()] * 3, "exact", 'at most two machines.*use method "simulation"'),
+        ([plain()] * 3, "exact", 'at most two stations.*use method "simulation"'),
         ([FEEDBACK, plain()], "exact", 'no feedback; use method "simulation" or "kim"'),
         ([plain(mttr=tl.Constant(3))] * 2, "exact", "needs phase-type times"),
         ([plain(mttr=tl.Erlang(k=99, mean=3))] * 2, "exact", "1,600 states, got 10,000"),

@@ -17,7 +17,7 @@ from taktline.planning import (
     JobShop,
     RoutingStep,
     ShopProduct,
-    analyse_network,
+    evaluate_network,
     random_job_shop,
     with_eoq,
 )
@@ -52,8 +52,8 @@ def reference(periods=(4100, 4700, 3700, 5300), unit=1.0):
             fill_rate=0.98,
             review_period=periods and periods[i],
             route=[
-                RoutingStep(centre, time=time * unit, setup=setup * unit)
-                for centre, time, setup in zip(routes[i], times[i], setups[i], strict=True)
+                RoutingStep(station, time=time * unit, setup=setup * unit)
+                for station, time, setup in zip(routes[i], times[i], setups[i], strict=True)
             ],
         )
         for i in range(4)
@@ -68,7 +68,7 @@ def single(step, **fields):
 
 def test_the_queueing_model_of_the_reference_shop():
     result = evaluate(reference(), method="van-nyen")
-    assert values(result.centres, "wait") == pytest.approx([402.0, 501.1, 443.0], abs=0.1)
+    assert values(result.stations, "wait") == pytest.approx([402.0, 501.1, 443.0], abs=0.1)
     sds = [1119.6, 905.4, 1117.5, 950.2]
     assert values(result.products, "lead_time_sd") == pytest.approx(sds, abs=0.1)
     assert values(result.products, "order_up_to") == [477, 515, 637, 763]
@@ -133,23 +133,23 @@ def test_threads_change_nothing():
 
 def test_a_tandem_of_exponential_servers_is_exact():
     route = [RoutingStep("a", time=0.5), RoutingStep("b", time=0.8)]
-    result = analyse_network([JobFlow("f", interarrival=1, route=route)])
+    result = evaluate_network([JobFlow("f", interarrival=1, route=route)])
     assert result.wip.value == pytest.approx(1 + 4)
     assert result.flows[0].lead_time_sd == pytest.approx(math.hypot(1, 4))
 
 
-def test_poisson_flows_into_one_centre_wait_as_pollaczek_and_khinchine_say():
+def test_poisson_flows_into_one_station_wait_as_pollaczek_and_khinchine_say():
     flows = [
         JobFlow("a", interarrival=4, route=[RoutingStep("m", time=tl.Constant(1))]),
         JobFlow("b", interarrival=10, route=[RoutingStep("m", time=3, setup=tl.Constant(1))]),
     ]
     wait = (1 / 4 + (9 + 16) / 10) / (2 * (1 - 0.65))
-    assert analyse_network(flows).centres[0].wait.value == pytest.approx(wait)
+    assert evaluate_network(flows).stations[0].wait.value == pytest.approx(wait)
 
 
 def test_a_network_without_chance_has_no_queue():
     route = [RoutingStep("m", time=tl.Constant(1))]
-    (flow,) = analyse_network([JobFlow("a", interarrival=tl.Constant(2), route=route)]).flows
+    (flow,) = evaluate_network([JobFlow("a", interarrival=tl.Constant(2), route=route)]).flows
     assert (flow.lead_time.value, flow.lead_time_sd) == (1, 0)
 
 
@@ -188,7 +188,7 @@ _SAW = RoutingStep("saw", time=0.5, setup=6)
         (lambda: evaluate(single(_SAW, review_period=10)), '"saw": is overloaded.*110.0%'),
         (lambda: with_eoq(single(_SAW, setup_cost=50)), '"saw": is overloaded: economic'),
         (lambda: with_eoq(single(_SAW), max_utilization=0.4), '"saw": is loaded to 50.0%'),
-        (lambda: analyse_network([JobFlow("a", interarrival=6, route=[_SAW])]), '"saw": is over'),
+        (lambda: evaluate_network([JobFlow("a", interarrival=6, route=[_SAW])]), '"saw": is over'),
         (lambda: with_eoq(single(_SAW)), 'product "a": has no setup_cost'),
         (lambda: single(_SAW, order_up_to=5), "needs a review_period"),
         (lambda: single(_SAW, fill_rate=95), "fill_rate must be above 0 and below 1, got 95"),

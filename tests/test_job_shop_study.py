@@ -70,7 +70,7 @@ def test_costs_are_a_fifth_above_the_bound_and_half_are_for_set_ups():
 
 def test_set_ups_use_the_free_capacity_as_in_section_5_2():
     net = np.reshape(FACTORS["net_utilization"], (3, 1, 1, 1))
-    used = (table(lambda r: np.mean([c.utilization.value for c in r.centres])) - net) / (1 - net)
+    used = (table(lambda r: np.mean([c.utilization.value for c in r.stations])) - net) / (1 - net)
     assert used[:, :, 0].mean() == pytest.approx(0.65, abs=0.05)
     # With set-up costs the paper's 180 shops span 3% to 69%, and these 36 most of that range.
     assert 0.025 <= used[:, :, 1:].min() < 0.06
@@ -105,15 +105,15 @@ def test_the_tuned_levels_meet_their_targets_in_a_fresh_run():
     assert [p.fill_rate.value for p in result.products] == pytest.approx([0.9] * 10, abs=0.005)
 
 
-@pytest.mark.parametrize(("products", "centres"), [(10, 5), (200, 30)])
-def test_generated_shops_keep_the_rules_of_appendix_1(products, centres):
+@pytest.mark.parametrize(("products", "stations"), [(10, 5), (200, 30)])
+def test_generated_shops_keep_the_rules_of_appendix_1(products, stations):
     loads, visits = Counter(), Counter()
-    for each in random_job_shop(3, products=products, centres=centres).products:
-        assert 2 <= len({step.centre for step in each.route}) == len(each.route) <= 4
+    for each in random_job_shop(3, products=products, stations=stations).products:
+        assert 2 <= len({step.station for step in each.route}) == len(each.route) <= 4
         for step in each.route:
-            loads[step.centre] += each.demand * step.time.mean
-            visits[step.centre] += 1
+            loads[step.station] += each.demand * step.time.mean
+            visits[step.station] += 1
             assert products > 10 or 1 <= step.time.mean <= 5
-    assert list(loads.values()) == pytest.approx([0.85] * centres)
+    assert list(loads.values()) == pytest.approx([0.85] * stations)
     assert visits.total() == 3 * products
     assert products > 10 or set(visits.values()) <= {4, 5, 6, 7, 8}

@@ -18,7 +18,7 @@ FAMILIES["lognormal"] = tl.LogNormal
 def line_of(machines, availability, family="exponential", cvs=(1, 1), speed=1, mttr=20, **_):
     means = (mttr * availability / (1 - availability), mttr)
     up, down = (FAMILIES[family](mean=m, scv=cv**2) for m, cv in zip(means, cvs, strict=True))
-    machine = tl.FluidMachine(speed=speed, failures=[tl.Failure(mttf=up, mttr=down, clock="time")])
+    machine = tl.FluidStation(speed=speed, failures=[tl.Failure(mttf=up, mttr=down, clock="time")])
     return tl.FluidLine([machine] * machines, [math.inf] * (machines - 1))
 
 
@@ -102,8 +102,8 @@ def test_unequal_machines_by_simulation_and_exactly():
     drift = {"mttf": 80, "mttd": 4, "mttr": 6}
     failure = tl.Failure(mttf=50, mttr=tl.Erlang(k=2, mean=8))
     machines = [
-        tl.FluidMachine(speed=1, drift=drift),
-        tl.FluidMachine(speed=1.15, failures=[failure]),
+        tl.FluidStation(speed=1, drift=drift),
+        tl.FluidStation(speed=1.15, failures=[failure]),
     ]
     line = tl.FluidLine(machines, [1])
     exact, simulated = (lean(line, 0.97, method=method) for method in ("exact", "simulation"))
@@ -120,7 +120,7 @@ def test_regular_stops_and_a_high_efficiency_for_which_the_law_is_far_too_genero
 
 
 def test_machines_that_never_stop_need_no_buffers():
-    line = tl.FluidLine([tl.FluidMachine(speed=speed) for speed in (2, 1, 3)], [5, 5])
+    line = tl.FluidLine([tl.FluidStation(speed=speed) for speed in (2, 1, 3)], [5, 5])
     assert lean(line).choice == {"buffers": (0, 0), "level": 0}
 
 
@@ -148,7 +148,7 @@ def test_the_command_line():
     assert "efficiency must be from 0.001 to 0.999999, got 90" in refused.stderr
 
 
-UNEQUAL = tl.FluidLine([line_of(1, 0.9, speed=speed).machines[0] for speed in (1, 2)], [0])
+UNEQUAL = tl.FluidLine([line_of(1, 0.9, speed=speed).stations[0] for speed in (1, 2)], [0])
 
 
 @pytest.mark.parametrize(
@@ -156,12 +156,12 @@ UNEQUAL = tl.FluidLine([line_of(1, 0.9, speed=speed).machines[0] for speed in (1
     [
         (balanced(2, 1), {}, "needs a FluidLine, got a Line"),
         (line_of(1, 0.9), {}, "at least two machines"),
-        (tl.load(EXAMPLES / "drifting-press.toml"), {}, 'machine "press": .* takes no feedback'),
+        (tl.load(EXAMPLES / "drifting-press.toml"), {}, 'station "press": .* takes no feedback'),
         (line_of(3, 0.9), {"method": "law"}, 'no method "law"'),
         (line_of(3, 0.9), {"precision": 0.05}, "precision must be at most 0.033"),
-        (line_of(3, 0.9), {"method": "exact"}, "at most two machines"),
+        (line_of(3, 0.9), {"method": "exact"}, "at most two stations"),
         (line_of(3, 0.9, cvs=(1, 2)), {"method": "enginarlar"}, "scv of mttr of at most 1, got 4"),
-        (UNEQUAL, {"method": "enginarlar"}, "machine 2: .* same speed on all machines, got 2"),
+        (UNEQUAL, {"method": "enginarlar"}, "station 2: .* same speed on all stations, got 2"),
     ],
 )
 def test_bad_input_is_named(line, options, message):

@@ -19,11 +19,11 @@ from taktline.methods.slotted_line._stops import Stops
 PUBLISHED = cases("slotted_lines", lambda case: "mix" in case)
 BLOCKS = cases("slotted_lines", lambda case: "mix" not in case)
 METHODS = ("exact", "decomposition", "simulation")
-RELIABLE = tl.SlottedMachine()
+RELIABLE = tl.SlottedStation()
 
 
 def machine(failure=0.05, repair=0.3, **more):
-    return tl.SlottedMachine(failure=failure, repair=repair, **more)
+    return tl.SlottedStation(failure=failure, repair=repair, **more)
 
 
 def line_of(case):
@@ -131,7 +131,7 @@ def test_the_simulator_agrees_with_the_chain(seed, machines, products, places, m
     line = random_line(seed, machines, products, places)
     exact, simulated = solved(line, "exact"), solved(line, "simulation")
     assert_agree(exact, simulated)
-    for each, given in zip(exact.stations, line.machines, strict=True):
+    for each, given in zip(exact.stations, line.stations, strict=True):
         assert each.working.value == pytest.approx(exact.throughput.value)
         downtime = np.divide(given.failure, given.repair).sum()
         assert each.down.value == pytest.approx(each.working.value * downtime)
@@ -148,7 +148,7 @@ def test_the_simulator_agrees_with_the_chain(seed, machines, products, places, m
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_single_machine_shares_its_time_by_the_mix(method):
-    line = tl.SlottedLine([machine([0.1, 0.02], [0.5, 0.1])], mix=[3, 1], slot=20)
+    line = tl.SlottedLine([machine([0.1, 0.02], [0.5, 0.1])], mix=[3, 1], cycle_time=20)
     result = solved(line, method)
     assert rates(result) == pytest.approx(np.array([0.75, 0.25]) / 1.4 / 20, rel=0.003)
     assert result.lead_time.value == pytest.approx(20)
@@ -235,11 +235,11 @@ def test_the_decomposition_stays_feasible_at_the_extremes(machines, mix):
 
 def test_the_decomposition_voices_its_doubts(monkeypatch):
     line = tl.SlottedLine([machine(), machine(mix=[1, 4]), machine()], [5, 5], mix=[1, 1])
-    with pytest.warns(tl.TaktlineWarning, match="meant for machines with the same mix"):
+    with pytest.warns(tl.TaktlineWarning, match="meant for stations with the same mix"):
         assert solved(line, "decomposition").throughput.error is None
     monkeypatch.setattr(_settling, "MOST_SWEEPS", 1)
     with pytest.warns(tl.TaktlineWarning, match="did not converge in 1 sweeps"):
-        solved(line.replace(machines=[machine()] * 3), "decomposition")
+        solved(line.replace(stations=[machine()] * 3), "decomposition")
 
 
 def test_auto_takes_the_chain_only_where_it_is_small():
@@ -271,28 +271,28 @@ def test_a_run_that_misses_a_product_says_so():
 @pytest.mark.parametrize(
     ("first", "changes", "message"),
     [
-        ({"failure": 1.5}, {}, 'machine "saw": failure 1 must be from 0 to 1, got 1.5'),
+        ({"failure": 1.5}, {}, 'station "saw": failure 1 must be from 0 to 1, got 1.5'),
         ({"failure": math.nan}, {}, "failure 1 must be a number"),
         ({"failure": "5%"}, {}, 'failure 1 must be a number, got "5%"'),
         ({"repair": 0}, {}, "repair 1 must be from 1e-06 to 1, got 0"),
         ({"failure": [0.1, 0.1]}, {}, "one probability for each failure mode, got 2 and 1"),
         ({"failure": [0.6, 0.6], "repair": [1, 1]}, {}, "less than 1 over all modes, got 1.2"),
-        ({"mix": [1]}, {}, 'machine "saw": mix must have 2 weights, one for each product, got 1'),
+        ({"mix": [1]}, {}, 'station "saw": mix must have 2 weights, one for each product, got 1'),
         ({}, {"mix": [1, 0]}, "mix 2 must be positive, got 0"),
         ({}, {"mix": [1, 1e6]}, "at least 0.0001 of their sum, got 1 of 1e"),
         ({}, {"buffers": [0]}, "buffer 1 must be a whole number from 1 to 1,000,000,000, got 0"),
         ({}, {"buffers": [[3, math.inf]]}, "buffer 1 must be a whole number .* got inf"),
         ({}, {"buffers": [[3, 3, 3]]}, "buffer 1 must have 2 sizes, one for each product, got 3"),
         ({}, {"buffers": [[3, 3]], "products": None}, "got 2; for several, give the line's prod"),
-        ({}, {"buffers": []}, "buffers must have 1 size for 2 machines"),
+        ({}, {"buffers": []}, "buffers must have 1 size for 2 stations"),
         ({}, {"products": ["A", "A"]}, "products 1 and 2 must have different names"),
         ({}, {"products": []}, "products must have 1 to 100 entries, got 0"),
-        ({}, {"machines": []}, "machines must have 1 to 1,000 entries, got 0"),
+        ({}, {"stations": []}, "stations must have 1 to 1,000 entries, got 0"),
     ],
 )
 def test_bad_input_is_named(first, changes, message):
     machines = [{"name": "saw", "failure": 0.1, "repair": 0.5} | first, {}]
-    fields = {"machines": machines, "buffers": [3], "products": ["A", "B"]}
+    fields = {"stations": machines, "buffers": [3], "products": ["A", "B"]}
     with pytest.raises(tl.InputError, match=message):
         tl.SlottedLine(**fields | changes)
 
@@ -300,7 +300,7 @@ def test_bad_input_is_named(first, changes, message):
 @pytest.mark.parametrize("suffix", ["toml", "json"])
 def test_files_keep_the_model(suffix, tmp_path):
     machines = [machine([0.1, 0.2], [0.5, 1], name="saw"), RELIABLE, machine(mix=[1, 2])]
-    line = tl.SlottedLine(machines, [3, [2, 5]], products=["A", "B"], slot=12, time_unit="s")
+    line = tl.SlottedLine(machines, [3, [2, 5]], products=["A", "B"], cycle_time=12, time_unit="s")
     tl.save(line, tmp_path / f"line.{suffix}")
     assert tl.load(tmp_path / f"line.{suffix}") == line
 
@@ -313,4 +313,4 @@ def test_the_command_line_and_the_tables():
     assert found == pytest.approx({"A": 0.507, "B": 0.339}, abs=0.003)
     rows = [row.split() for row in str(tl.evaluate(tl.load(example))).splitlines()]
     assert ["Buffer", "after", "Mean", "level", "A", "B"] in rows
-    assert ["Bottleneck", "machine", "2"] in rows
+    assert ["Bottleneck", "station", "2"] in rows

@@ -101,7 +101,7 @@ def test_a_replayed_rolling_plan_keeps_the_base_stock_through_a_lead_time():
     product = tl.evaluate(model).products[0]
     assert product.orders["plant"][0] == 0
     assert product.orders["plant"][1:5] == pytest.approx([10] * 4, abs=0.6)
-    assert product.service_by_period[1:] == pytest.approx([stats.poisson.cdf(28, 20)] * 5, abs=0.02)
+    assert product.service_levels[1:] == pytest.approx([stats.poisson.cdf(28, 20)] * 5, abs=0.02)
 
 
 def test_the_search_finds_the_cheapest_of_all_pairs():
@@ -111,7 +111,7 @@ def test_the_search_finds_the_cheapest_of_all_pairs():
         tl.evaluate(model.replace(products=[model.products[0].replace(base_stock=s, threshold=z)]))
         for s, z in pairs
     ]
-    least = min(r.cost.value for r in results if r.products[0].service.value >= 0.9)
+    least = min(r.cost.value for r in results if r.products[0].service_level.value >= 0.9)
     best = tl.evaluate(two_sources(4, 9, demand=3.7, holding_cost=0.3, service_level=0.9))
     assert best.cost.value == pytest.approx(least)
 
@@ -159,10 +159,10 @@ def test_ties_go_to_the_least_stock_and_then_to_the_first_source():
 def test_the_simulation_agrees_with_the_closed_forms(demand):
     plan = tl.evaluate(two_sources(12, **demand), parts=64_000)
     product = plan.products[0]
-    assert min(product.service_by_period) >= 0.95 - 1e-9
+    assert min(product.service_levels) >= 0.95 - 1e-9
     for exact, seen in (
         (plan.cost, plan.simulated_cost),
-        (product.service, product.simulated_service),
+        (product.service_level, product.simulated_service_level),
     ):
         assert abs(seen.value - exact.value) < 2 * seen.error < 0.01 * exact.value
 

@@ -16,9 +16,9 @@ def _in_draws(probabilities) -> np.ndarray:
 def simulate(line: tl.SlottedLine, width: int, warm_up: int, slots: int) -> dict[str, np.ndarray]:
     """For one failure mode a machine. Gives the means of a slot over `width` replications."""
     places = np.array(line._places(), np.uint8).T[:, :, None]
-    products, machines = len(places), len(line.machines)
-    failure = _in_draws([machine.failure[0] for machine in line.machines])
-    lasting = _in_draws([1 - machine.repair[0] for machine in line.machines])
+    products, machines = len(places), len(line.stations)
+    failure = _in_draws([machine.failure[0] for machine in line.stations])
+    lasting = _in_draws([1 - machine.repair[0] for machine in line.stations])
     first_share = _in_draws([mix[0] for mix in line._shares()]) if products == 2 else None
     bits = np.random.SFC64(0)
     levels, recent = np.zeros((2, products, machines - 1, width), np.uint8)

@@ -5,10 +5,10 @@
 namespace taktline {
 namespace {
 
-Replications simulate_shop(std::vector<ShopSpec::Product> products, std::size_t centres,
+Replications simulate_shop(std::vector<ShopSpec::Product> products, std::size_t stations,
                            std::size_t trace, std::uint64_t replications, std::uint64_t seed,
                            const std::string& isa, const py::object& poll) {
-  const ShopSpec shop{std::move(products), centres, trace};
+  const ShopSpec shop{std::move(products), stations, trace};
   return without_gil(poll, [&](Interrupt& interrupt) {
     return simulate_job_shop(shop, replications, {seed, 0, isa_named(isa), &interrupt});
   });

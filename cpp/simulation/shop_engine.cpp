@@ -19,7 +19,7 @@ constexpr unsigned kReviewsAtOnePace = 256;
 class ShopEngine final : public Engine {
  public:
   ShopEngine(std::shared_ptr<const ShopSpec> shop, const Source& source)
-      : Engine(source, 1), shop_(std::move(shop)), free_at_(shop_->centres) {
+      : Engine(source, 1), shop_(std::move(shop)), free_at_(shop_->stations) {
     stocks_.reserve(shop_->products.size());
     for (const auto& product : shop_->products) {
       const auto index = static_cast<std::uint32_t>(stocks_.size());
@@ -40,8 +40,8 @@ class ShopEngine final : public Engine {
 
   void advance(std::uint64_t parts, double* totals) override {
     products_ = totals + 1;
-    centres_ = products_ + Column::kProductCount * stocks_.size();
-    traces_ = centres_ + Column::kCentreCount * shop_->centres;
+    stations_ = products_ + Column::kProductCount * stocks_.size();
+    traces_ = stations_ + Column::kStationCount * shop_->stations;
     const double began = now_;
     while (parts > 0) {
       Order order = orders_.top();
@@ -60,7 +60,7 @@ class ShopEngine final : public Engine {
   }
 
  private:
-  // It reaches the centre of `step` at `due`. At step 0 it is a review, and has no size yet.
+  // It reaches the station of `step` at `due`. At step 0 it is a review, and has no size yet.
   struct Order {
     double due, released, size;
     std::uint32_t product, step;
@@ -156,13 +156,13 @@ class ShopEngine final : public Engine {
     } else {
       for (double unit = 0; unit < order.size; ++unit) work += draws.units->next();
     }
-    const double wait = std::max(free_at_[step.centre] - now_, 0.0);
-    double* centre = centres_ + Column::kCentreCount * step.centre;
-    centre[Column::kBusy] += work;
-    centre[Column::kWait] += wait;
-    centre[Column::kVisits] += 1;
+    const double wait = std::max(free_at_[step.station] - now_, 0.0);
+    double* station = stations_ + Column::kStationCount * step.station;
+    station[Column::kBusy] += work;
+    station[Column::kWait] += wait;
+    station[Column::kVisits] += 1;
     row_of(order.product)[Column::kValue] += order.size * step.value * (wait + work);
-    order.due = free_at_[step.centre] = now_ + wait + work;
+    order.due = free_at_[step.station] = now_ + wait + work;
     ++order.step;
     orders_.push(order);
   }
@@ -182,7 +182,7 @@ class ShopEngine final : public Engine {
   std::vector<Stock> stocks_;
   std::priority_queue<Order> orders_;
   double now_ = 0;
-  double *products_ = nullptr, *centres_ = nullptr, *traces_ = nullptr;
+  double *products_ = nullptr, *stations_ = nullptr, *traces_ = nullptr;
 };
 
 }  // namespace
@@ -196,7 +196,7 @@ Replications simulate_job_shop(const ShopSpec& shop, std::uint64_t replications,
   }
   const std::size_t each = Column::kProductCount + 2 * shop.trace;
   return {std::move(engines),
-          1 + each * shop.products.size() + Column::kCentreCount * shop.centres};
+          1 + each * shop.products.size() + Column::kStationCount * shop.stations};
 }
 
 }  // namespace taktline

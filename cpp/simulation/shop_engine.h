@@ -11,7 +11,7 @@ namespace taktline {
 // A job shop that replenishes stocks under (R, S) control. Python has checked it.
 struct ShopSpec {
   struct Step {
-    std::size_t centre;
+    std::size_t station;
     std::optional<Law> setup;
     Law unit;
     double unit_mean;
@@ -28,16 +28,16 @@ struct ShopSpec {
   };
 
   std::vector<Product> products;
-  std::size_t centres;
+  std::size_t stations;
   std::size_t trace;  // how many levels to try: 0, level, 2 level, ...
 };
 
-// A replication's row of totals: the time, each product's columns, each centre's, and for each
+// A replication's row of totals: the time, each product's columns, each station's, and for each
 // product and level tried two numbers. With A and B their sums up to the level S, S A - B demands
 // would have been met from stock.
 struct ShopColumns {
   enum Product { kDemand, kServed, kStock, kValue, kOrders, kLead, kLeadSquared, kProductCount };
-  enum Centre { kBusy, kWait, kVisits, kCentreCount };
+  enum Station { kBusy, kWait, kVisits, kStationCount };
 };
 
 // A part is one finished order.

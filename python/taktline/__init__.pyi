@@ -48,7 +48,7 @@ from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
-from .models._fluid_line import Drift, FluidLine, FluidMachine
+from .models._fluid_line import Drift, FluidLine, FluidStation
 from .models._line import Line, Supply
 from .models._model import Model
 from .models._pallets import Pallets
@@ -57,7 +57,7 @@ from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
 from .models._product_loops import ProductLoop, ProductLoops
 from .models._repair_network import RepairBase, RepairDepot, RepairNetwork
-from .models._slotted_line import SlottedLine, SlottedMachine
+from .models._slotted_line import SlottedLine, SlottedStation
 from .models._station import Failure, Station
 from .sweeps._sweep import sweep
 from .sweeps._table import Sweep
@@ -85,7 +85,7 @@ __all__ = [
     "Failure",
     "FluidLine",
     "FluidLineResult",
-    "FluidMachine",
+    "FluidStation",
     "Gamma",
     "Hyperexponential",
     "InputError",
@@ -117,7 +117,7 @@ __all__ = [
     "Result",
     "SlottedLine",
     "SlottedLineResult",
-    "SlottedMachine",
+    "SlottedStation",
     "Station",
     "Supply",
     "Sweep",

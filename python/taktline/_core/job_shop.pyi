@@ -7,7 +7,7 @@ from .simulation import Replications
 class SimulatedShopStep:
     def __init__(
         self,
-        centre: int,
+        station: int,
         setup: Law | None,
         unit: Law,
         unit_mean: float,
@@ -29,7 +29,7 @@ class SimulatedShopProduct:
 
 def simulate_job_shop(
     products: Sequence[SimulatedShopProduct],
-    centres: int,
+    stations: int,
     trace: int,
     replications: int,
     seed: int,

@@ -17,11 +17,11 @@ class JobTypeResult:
 class CyclicLineResult(LineResult):
     """The measures of a line, over the jobs of all types, and the throughput of each type.
 
-    `cycle_time` is the mean time in which the line makes its sequence once. In a random order it is
-    the time for as many jobs as the weights of the mix add up to.
+    `sequence_time` is the mean time in which the line makes its sequence once. In a random order
+    it is the time for as many jobs as the weights of the mix add up to.
     """
 
-    cycle_time: Estimate
+    sequence_time: Estimate
     job_types: tuple[JobTypeResult, ...]
 
     def _title(self) -> str:
@@ -29,7 +29,7 @@ class CyclicLineResult(LineResult):
 
     def _headlines(self) -> list[tuple[str, str]]:
         throughput, *others = super()._headlines()
-        return [throughput, ("Cycle time", self._time(self.cycle_time)), *others]
+        return [throughput, ("Sequence time", self._time(self.sequence_time)), *others]
 
     def _tables(self) -> list[Table]:
         headlines, *others = super()._tables()

@@ -11,8 +11,8 @@ from ._result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class CentreResult:
-    """The share of time that a work centre is busy, set-ups included, and the mean wait for it."""
+class ShopStationResult:
+    """The share of time that a station is busy, set-ups included, and the mean wait for it."""
 
     name: str
     utilization: Estimate
@@ -28,25 +28,25 @@ class FlowResult:
     lead_time_sd: float
 
 
-def _centre_table(centres: Sequence[CentreResult]) -> Table:
-    rows = [(c.name, f"{c.utilization:.3f}", c.wait._briefly()) for c in centres]
-    return Table(("Work centre", "Utilization", "Wait"), rows)
+def _station_table(stations: Sequence[ShopStationResult]) -> Table:
+    rows = [(c.name, f"{c.utilization:.3f}", c.wait._briefly()) for c in stations]
+    return Table(("station", "Utilization", "Wait"), rows)
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkResult(Result):
-    """The answer of `analyse_network`. `wip` counts jobs."""
+    """The answer of `evaluate_network`. `wip` counts jobs."""
 
     wip: Estimate
     flows: tuple[FlowResult, ...]
-    centres: tuple[CentreResult, ...]
+    stations: tuple[ShopStationResult, ...]
 
     def _tables(self) -> list[Table]:
         flows = [(f.name, str(f.lead_time), f"{f.lead_time_sd:.4g}") for f in self.flows]
         return [
             Table((), [("WIP", str(self.wip))]),
             Table(("Flow", "Lead time", "Its deviation"), flows),
-            _centre_table(self.centres),
+            _station_table(self.stations),
         ]
 
 
@@ -81,7 +81,7 @@ class JobShopResult(Result):
     lower_bound: float
     cost_period: float
     products: tuple[ShopProductResult, ...]
-    centres: tuple[CentreResult, ...]
+    stations: tuple[ShopStationResult, ...]
 
     def _per_period(self) -> str:
         if self.cost_period == 1:
@@ -89,7 +89,7 @@ class JobShopResult(Result):
         return f"per {self.cost_period:,g} {self.time_unit or 'time units'}"
 
     def _in_words(self) -> list[str]:
-        busiest = max(self.centres, key=lambda centre: centre.utilization.value)
+        busiest = max(self.stations, key=lambda station: station.utilization.value)
         worst = min(self.products, key=lambda p: p.fill_rate.value - p.target_fill_rate)
         total = self.cost.value or 1.0
         return [
@@ -98,7 +98,7 @@ class JobShopResult(Result):
             f"for work in process and {self.stock_cost.value / total:.0%} for finished stock.",
             f"Against its target, {shown(worst.name)} is served worst: {worst.fill_rate:.1%} of "
             f"its demand is met from stock, for a target of {worst.target_fill_rate:.1%}.",
-            f"The busiest work centre is {shown(busiest.name)}, at {busiest.utilization:.0%}.",
+            f"The busiest station is {shown(busiest.name)}, at {busiest.utilization:.0%}.",
         ]
 
     def _charts(self) -> Iterator[tuple[str, Chart]]:
@@ -110,10 +110,10 @@ class JobShopResult(Result):
         }
         axis = f"Cost {self._per_period()}"
         yield "costs", Bars("The cost of each product", axis, "Product", names, costs)
-        names = [centre.name for centre in self.centres]
-        busy = {"Busy": [centre.utilization.value for centre in self.centres]}
-        title = "The load of each work centre"
-        yield "centres", Bars(title, "Share of time", "Work centre", names, busy, shares=True)
+        names = [station.name for station in self.stations]
+        busy = {"Busy": [station.utilization.value for station in self.stations]}
+        title = "The load of each station"
+        yield "stations", Bars(title, "Share of time", "station", names, busy, shares=True)
 
     def _tables(self) -> list[Table]:
         def brief(value: float) -> str:
@@ -135,4 +135,8 @@ class JobShopResult(Result):
             )
             for p in self.products
         ]
-        return [Table((), costs), Table((*header, "Lead time"), plans), _centre_table(self.centres)]
+        return [
+            Table((), costs),
+            Table((*header, "Lead time"), plans),
+            _station_table(self.stations),
+        ]

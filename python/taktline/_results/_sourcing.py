@@ -15,22 +15,22 @@ from ._result import Result
 class SourcedProductResult:
     """A product's plan, and what it achieves.
 
-    `service` is the share of periods that close without a backlog, `stock` the mean closing stock,
-    and `supply` the mean order at each source in a period. With a horizon there are
-    `service_by_period`, and `orders` by source and period of ordering; of a rolling plan only the
-    first are firm, and the others are means. A `threshold` of None beside a `base_stock` means
-    that the second source is never used.
+    `service_level` is the share of periods that close without a backlog, `stock` the mean closing
+    stock, and `supply` the mean order at each source in a period. With a horizon there are
+    `service_levels` by period, and `orders` by source and period of ordering; of a rolling plan
+    only the first are firm, and the others are means. A `threshold` of None beside a `base_stock`
+    means that the second source is never used.
     """
 
     name: str
-    service: Estimate
+    service_level: Estimate
     stock: Estimate
     supply: Mapping[str, float]
-    service_by_period: tuple[float, ...] = ()
+    service_levels: tuple[float, ...] = ()
     orders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     base_stock: int | None = None
     threshold: int | None = None
-    simulated_service: Estimate | None = None
+    simulated_service_level: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,7 @@ class SourcingResult(Result):
         return totals
 
     def _in_words(self) -> list[str]:
-        worst = min(self.products, key=lambda product: product.service.value)
+        worst = min(self.products, key=lambda product: product.service_level.value)
         sentences = [
             f"The {self.policy} plan costs {self.cost._briefly()} {self._span()}, of which "
             f"{self.holding_cost._briefly()} is for holding stock."
@@ -73,7 +73,8 @@ class SourcingResult(Result):
             sentences.append(f"{supplies[most] / total:.0%} of the units come from {shown(most)}.")
         lowest = ", the lowest share of any product" * (len(self.products) > 1)
         sentences.append(
-            f"{shown(worst.name)} closes {worst.service:.1%} of periods without a backlog{lowest}."
+            f"{shown(worst.name)} closes {worst.service_level:.1%} of periods "
+            f"without a backlog{lowest}."
         )
         return sentences
 
@@ -90,7 +91,7 @@ class SourcingResult(Result):
         }
         yield "orders", Bars("Orders by period", "Units", "Period", [*map(str, periods)], orders)
         if self.periods > 1:
-            lowest = [min(p.service_by_period[t - 1] for p in self.products) for t in periods]
+            lowest = [min(p.service_levels[t - 1] for p in self.products) for t in periods]
             title = "The lowest service of any product"
             yield "service", Curve(title, "Period", "No backlog", periods, lowest, shares=True)
 
@@ -125,7 +126,13 @@ class SourcingResult(Result):
     def _product_table(self) -> Table:
         columns: dict[str, list[object]] = {
             key.replace("_", " ").capitalize(): [getattr(p, key) for p in self.products]
-            for key in ("base_stock", "threshold", "service", "simulated_service", "stock")
+            for key in (
+                "base_stock",
+                "threshold",
+                "service_level",
+                "simulated_service_level",
+                "stock",
+            )
         }
         filled = {key: cells for key, cells in columns.items() if set(cells) != {None}}
         rows = [

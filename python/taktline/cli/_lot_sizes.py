@@ -23,7 +23,7 @@ def lot_sizes(
     ] = "simulation",
     eoq: Annotated[bool, Option("--eoq", help="Use economic order quantities instead.")] = False,
     max_utilization: Annotated[
-        float | None, Option(help="Use economic order quantities that load no centre beyond this.")
+        float | None, Option(help="Use economic order quantities that load no station beyond this.")
     ] = None,
     precision: Annotated[
         float | None, Option(help="The relative 95% half-width of the cost (default 0.001).")

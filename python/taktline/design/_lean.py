@@ -105,7 +105,7 @@ def _require_fit(line: FluidLine, method: str) -> None:
 def _repair_loss(line: FluidLine) -> float:
     """The most material that a machine fails to make in a mean repair; 0 if none ever stops."""
     most = 0.0
-    for machine in line.machines:
+    for machine in line.stations:
         if stops := [each for each in (*machine.failures, machine.drift) if each]:
             down = sum(each.mttr.mean / each.mttf.mean for each in stops)
             most = max(most, machine.speed * down / sum(1 / each.mttf.mean for each in stops))

@@ -3,7 +3,7 @@
 import math
 
 from .._errors import MethodError
-from ..models._fluid_line import FluidLine, FluidMachine
+from ..models._fluid_line import FluidLine, FluidStation
 
 _LEAST_CV = 0.25
 
@@ -28,26 +28,26 @@ def exponential_level(machines: int, availability: float, efficiency: float) -> 
 
 def law_level(line: FluidLine, efficiency: float) -> tuple[float, float]:
     """The empirical law of equation 7, and the level for exponential times that it scales down."""
-    first = _traits(line.machines[0], line._label(0))
-    for index, machine in enumerate(line.machines):
+    first = _traits(line.stations[0], line._label(0))
+    for index, machine in enumerate(line.stations):
         for trait, value in _traits(machine, line._label(index)).items():
             if not math.isclose(
                 value, first[trait], rel_tol=1e-9, abs_tol=1e-12 * ("scv" in trait)
             ):
                 raise MethodError(
-                    f"the empirical law needs the same {trait} on all machines, "
+                    f"the empirical law needs the same {trait} on all stations, "
                     f"got {value:g} after {first[trait]:g}",
                     (line._label(index),),
                 )
             if "scv" in trait and value > 1 + 1e-9:
                 problem = f"the empirical law needs an {trait} of at most 1, got {value:g}"
                 raise MethodError(problem, (line._label(index),))
-    level = exponential_level(len(line.machines), line.machines[0]._availability(), efficiency)
+    level = exponential_level(len(line.stations), line.stations[0]._availability(), efficiency)
     cvs = [max(_LEAST_CV, math.sqrt(value)) for trait, value in first.items() if "scv" in trait]
     return sum(cvs) / 2 * level, level
 
 
-def _traits(machine: FluidMachine, label: str) -> dict[str, float]:
+def _traits(machine: FluidStation, label: str) -> dict[str, float]:
     if machine.drift or len(machine.failures) != 1:
         got = "a drift" if machine.drift else len(machine.failures)
         raise MethodError(f"the empirical law needs one failure and no drift, got {got}", (label,))

@@ -39,7 +39,7 @@ class SizeSearch:
         self.line, self.target, self.unit, self.job = line, target, unit, job
         self.precision = job.options.precision or DEFAULT_PRECISION
         aside = job.aside(precision=self.precision / 2, seed=job.options.seed)
-        alone = {machine.replace(name=None): None for machine in line.machines}
+        alone = {machine.replace(name=None): None for machine in line.stations}
         rates = [run(FluidLine([machine]), "auto", aside).total_throughput for machine in alone]
         self.unlimited: Estimate = min(rates, key=float)  # the throughput with unlimited buffers
 

@@ -73,8 +73,7 @@ class LogFit(Tabulated):
             got = type(model).__name__ if isinstance(model, Model) else shown(model)
             raise InputError(f"model must be a Line or a FluidLine to take fitted times, got {got}")
         factor = self._factor(model.time_unit)
-        key = "stations" if isinstance(model, Line) else "machines"
-        stations = list(getattr(model, key))
+        stations: list[Any] = list(model.stations)
         for index, machine in self._matches([station.name for station in stations]).items():
             changes: dict[str, Any]
             if machine.time is None:
@@ -84,7 +83,7 @@ class LogFit(Tabulated):
             else:
                 changes = {"speed": 1 / _converted(machine.time, factor).mean}
             stations[index] = stations[index].replace(**changes)
-        changed: Any = model.replace(**{key: stations})
+        changed: Any = model.replace(stations=stations)
         return changed  # type: ignore[no-any-return]
 
     def to_dict(self) -> dict[str, Any]:

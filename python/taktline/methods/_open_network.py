@@ -1,8 +1,8 @@
 """Open networks of single servers with fixed routes, from two moments of each time.
 
-Queues and merging follow Whitt's queueing network analyser (1983), and each flow keeps its own
+Queues and merging follow Whitt's queueing network analyzer (1983), and each flow keeps its own
 variability through a queue as in Whitt (1994). The last axis of an array runs over the flows, the
-steps or the centres; any axis before it runs over networks of one shape, analysed together.
+steps or the stations; any axis before it runs over networks of one shape, analyzed together.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ import numpy as np
 from .._errors import ComputationError, UnstableError
 from .._record import labelled
 from .._results._estimate import Estimate
-from .._results._job_shop import CentreResult
+from .._results._job_shop import ShopStationResult
 from ._statistics import Array
 
 _MOST_PASSES = 5000
@@ -24,50 +24,50 @@ class Routes:
     """The steps of all flows in one row."""
 
     def __init__(self, routes: Sequence[Sequence[str]]) -> None:
-        visited = [centre for route in routes for centre in route]
+        visited = [station for route in routes for station in route]
         numbers = {name: number for number, name in enumerate(dict.fromkeys(visited))}
         self.names = list(numbers)
-        self.centre = np.array([numbers[name] for name in visited])
+        self.station = np.array([numbers[name] for name in visited])
         self.flow = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
         self.first = np.searchsorted(self.flow, np.arange(len(routes)))
-        self._order = np.argsort(self.centre, kind="stable")
-        self._starts = np.searchsorted(self.centre[self._order], np.arange(len(numbers)))
+        self._order = np.argsort(self.station, kind="stable")
+        self._starts = np.searchsorted(self.station[self._order], np.arange(len(numbers)))
 
-    def by_centre(self, steps: Array) -> Array:
+    def by_station(self, steps: Array) -> Array:
         return np.add.reduceat(steps[..., self._order], self._starts, axis=-1)
 
     def by_flow(self, steps: Array) -> Array:
         return np.add.reduceat(steps, self.first, axis=-1)
 
     def require_capacity(self, loads: Array, cause: str, advice: str = "") -> None:
-        """`loads` are those of the centres; the worst is named."""
+        """`loads` are those of the stations; the worst is named."""
         if loads[worst := int(loads.argmax())] >= 1 - _TINY:
             raise UnstableError(
                 f"is overloaded: {cause} {loads[worst]:.1%} of its time{advice}",
-                (labelled("work centre", self.names[worst]),),
+                (labelled("station", self.names[worst]),),
             )
 
 
 @dataclass(frozen=True)
 class Queues:
-    utilization: Array  # of each centre
+    utilization: Array  # of each station
     wait: Array
     step_time: Array  # the wait and the work of each step
     lead_time: Array  # of each flow
     lead_variance: Array
 
-    def centres(self, routes: Routes) -> tuple[CentreResult, ...]:
+    def stations(self, routes: Routes) -> tuple[ShopStationResult, ...]:
         return tuple(
-            CentreResult(name=name, utilization=Estimate(load, 0.0), wait=Estimate(wait, None))
+            ShopStationResult(name=name, utilization=Estimate(load, 0.0), wait=Estimate(wait, None))
             for name, load, wait in zip(
                 routes.names, self.utilization.tolist(), self.wait.tolist(), strict=True
             )
         )
 
 
-def analyse(routes: Routes, rates: Array, scvs: Array, means: Array, variances: Array) -> Queues:
-    """From the flows' arrivals and the steps' times. Every centre must have spare capacity."""
-    at, total = routes.centre, routes.by_centre
+def queues_of(routes: Routes, rates: Array, scvs: Array, means: Array, variances: Array) -> Queues:
+    """From the flows' arrivals and the steps' times. Every station must have spare capacity."""
+    at, total = routes.station, routes.by_station
     rate = rates[..., routes.flow]
     share = rate / total(rate)[..., at]
     mean = total(share * means)
@@ -84,11 +84,11 @@ def analyse(routes: Routes, rates: Array, scvs: Array, means: Array, variances: 
 
 def _arrival_scvs(routes: Routes, outside: Array, share: Array, load: Array, scv: Array) -> Array:
     """Of each flow at each of its steps."""
-    at = routes.centre
-    kept, weight = 1 - 2 * load * routes.by_centre(load)[..., at], load**2 / share
+    at = routes.station
+    kept, weight = 1 - 2 * load * routes.by_station(load)[..., at], load**2 / share
     arriving = outside[..., routes.flow] + np.zeros_like(load)
     for _ in range(_MOST_PASSES):
-        leaving = kept * arriving + share * routes.by_centre(weight * (arriving + scv))[..., at]
+        leaving = kept * arriving + share * routes.by_station(weight * (arriving + scv))[..., at]
         before, arriving = arriving, np.roll(leaving, 1, axis=-1)
         arriving[..., routes.first] = outside
         if (np.abs(arriving - before) <= 1e-9 * (1 + before)).all():

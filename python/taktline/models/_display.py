@@ -27,7 +27,7 @@ def tables_of(model: Record) -> list[Table]:
             for number, record in enumerate(records, 1)
         ]
         header = [_heading(key).removesuffix("s"), *map(_heading, columns)]
-        if "buffers" in given and key in ("stations", "machines"):
+        if "buffers" in given and key == "stations":
             header.append("Buffer after")
             for row, size in zip(cells, (*given.pop("buffers"), None), strict=True):
                 row.append(_text(size))

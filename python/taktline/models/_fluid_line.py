@@ -1,4 +1,4 @@
-"""A line of continuous material, whose machines break down and drift into making bad parts."""
+"""A line of continuous material, whose stations break down and drift into making bad parts."""
 
 import math
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from ._line import check_distinct
 from ._model import Model
 from ._station import MOST_FAILURES, Failure
 
-MOST_MACHINES = 10_000
+MOST_STATIONS = 10_000
 
 
 def _amount(value: Any) -> float:
@@ -32,18 +32,18 @@ Amount = Annotated[
 
 
 class Drift(Record):
-    """A lasting quality failure: the machine makes only bad parts until it is next repaired.
+    """A lasting quality failure: the station makes only bad parts until it is next repaired.
 
     Each time is a distribution, or the mean of an exponential one. All but `mttr` count work at
     full speed. Any repair, of a breakdown too, sets the process right and starts `mttf` anew.
 
     Attributes:
         mttf: From a repair until the parts turn bad.
-        mttd: From then until the machine's own inspection stops it. None if it has none.
+        mttd: From then until the station's own inspection stops it. None if it has none.
         feedback_mttd: From when the first bad part reaches the inspector until that stops the
-            machine. Bad parts made before the machine's last repair stop nothing.
-        inspector: The name of the later machine that gives the feedback; by default the next one.
-        mttr: The repair after either inspection has stopped the machine.
+            station. Bad parts made before the station's last repair stop nothing.
+        inspector: The name of the later station that gives the feedback; by default the next one.
+        mttr: The repair after either inspection has stopped the station.
     """
 
     _noun = "drift"
@@ -73,13 +73,13 @@ class Drift(Record):
         return self
 
 
-class FluidMachine(Record):
-    """A machine that makes up to `speed` parts in a time unit, as a continuous flow.
+class FluidStation(Record):
+    """A station that makes up to `speed` parts in a time unit, as a continuous flow.
 
-    A failure on the operation clock ages in proportion to the rate at which the machine runs.
+    A failure on the operation clock ages in proportion to the rate at which the station runs.
     """
 
-    _noun = "machine"
+    _noun = "station"
     _positional = ("name",)
 
     name: Text | None = None
@@ -118,23 +118,23 @@ class FluidMachine(Record):
 
 
 class FluidLine(Model[FluidLineResult]):
-    """Machines in series that pass on continuous material, and hold none themselves.
+    """Stations in series that pass on continuous material, and hold none themselves.
 
-    `buffers[i]` is the amount that fits after machine i: any number from 0 to inf. An empty buffer
-    slows the machine after it to the rate of its supply, and a full one the machine before it. Bad
+    `buffers[i]` is the amount that fits after station i: any number from 0 to inf. An empty buffer
+    slows the station after it to the rate of its supply, and a full one the station before it. Bad
     parts stay in the flow to the end of the line.
     """
 
-    _positional = ("machines", "buffers")
+    _positional = ("stations", "buffers")
 
     buffers: Many[Amount] = ()
-    machines: Many[FluidMachine]
+    stations: Many[FluidStation]
 
     if TYPE_CHECKING:
 
         def __init__(
             self,
-            machines: Iterable[FluidMachine],
+            stations: Iterable[FluidStation],
             buffers: Iterable[float] = (),
             *,
             name: str | None = None,
@@ -143,56 +143,56 @@ class FluidLine(Model[FluidLineResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        count = len(self.machines)
-        if not 1 <= count <= MOST_MACHINES:
-            raise ValueError(f"machines must have 1 to {MOST_MACHINES:,} entries, got {count:,}")
+        count = len(self.stations)
+        if not 1 <= count <= MOST_STATIONS:
+            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
         if len(self.buffers) != count - 1:
             raise ValueError(
-                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'machine')}, "
+                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
                 f"one between each two, got {len(self.buffers)}"
             )
-        check_distinct("machines", self._names())
+        check_distinct("stations", self._names())
         for index, inspector in self._inspectors().items():
             if (
                 math.inf in self.buffers[index:inspector]
-                and not self.machines[index]._stops_itself()
+                and not self.stations[index]._stops_itself()
             ):
                 raise InputError(
                     "feedback across an unlimited buffer may never come, so give the drift an "
-                    "mttd, or the machine a failure",
+                    "mttd, or the station a failure",
                     (self._label(index), "drift"),
                 )
         return self
 
     def _inspectors(self) -> dict[int, int]:
-        """For each machine that gets feedback, the machine that gives it."""
+        """For each station that gets feedback, the station that gives it."""
         names, found = self._names(), {}
-        for index, machine in enumerate(self.machines):
-            if machine.drift and machine.drift.feedback_mttd:
-                later, wanted = names[index + 1 :], machine.drift.inspector
+        for index, station in enumerate(self.stations):
+            if station.drift and station.drift.feedback_mttd:
+                later, wanted = names[index + 1 :], station.drift.inspector
                 place = (self._label(index), "drift")
                 if not later:
-                    raise InputError("feedback_mttd needs a later machine to inspect", place)
+                    raise InputError("feedback_mttd needs a later station to inspect", place)
                 if wanted and wanted not in later:
-                    problem = f"inspector must be a later machine, got {shown(wanted)}"
+                    problem = f"inspector must be a later station, got {shown(wanted)}"
                     raise InputError(f"{problem}; {suggestion(wanted, later)}", place)
                 found[index] = index + 1 + (later.index(wanted) if wanted else 0)
         return found
 
     def _part(self, first: int, end: int) -> "FluidLine":
-        """The machines before `end` as a line of their own, without feedback from beyond it."""
-        names, inspectors, machines = self._names(), self._inspectors(), []
+        """The stations before `end` as a line of their own, without feedback from beyond it."""
+        names, inspectors, stations = self._names(), self._inspectors(), []
         for index in range(first, end):
-            drift = self.machines[index].drift
+            drift = self.stations[index].drift
             if drift and inspectors.get(index, index) >= end:
                 drift = drift.replace(feedback_mttd=None, inspector=None)
-            machines.append(self.machines[index].replace(name=names[index], drift=drift))
-        return FluidLine(machines, self.buffers[first : end - 1])
+            stations.append(self.stations[index].replace(name=names[index], drift=drift))
+        return FluidLine(stations, self.buffers[first : end - 1])
 
     def _names(self) -> list[str]:
         """As results give them."""
-        return [machine.name or f"machine {i + 1}" for i, machine in enumerate(self.machines)]
+        return [station.name or f"station {i + 1}" for i, station in enumerate(self.stations)]
 
     def _label(self, index: int) -> str:
         """As messages give it."""
-        return labelled("machine", self.machines[index].name, index)
+        return labelled("station", self.stations[index].name, index)

@@ -30,22 +30,22 @@ def _none_for_zero(value: Any) -> Any:
 
 
 class RoutingStep(Record):
-    """A visit to a work `centre`: one `setup` for the lot, then a `time` for each unit.
+    """A visit to a work `station`: one `setup` for the lot, then a `time` for each unit.
 
     A bare number is the mean of an exponential time.
     """
 
     _noun = "step"
-    _positional = ("centre",)
+    _positional = ("station",)
 
-    centre: Text
+    station: Text
     time: RandomTime
     setup: Annotated[RandomTime | None, BeforeValidator(_none_for_zero)] = None
 
     if TYPE_CHECKING:
 
         def __init__(
-            self, centre: str, *, time: TimeLike, setup: TimeLike | None = None
+            self, station: str, *, time: TimeLike, setup: TimeLike | None = None
         ) -> None: ...
 
 
@@ -109,9 +109,9 @@ class ShopProduct(Record):
 
 
 class JobShop(Model[JobShopResult]):
-    """Products that share work centres and are made to stock (Van Nyen et al., 2006).
+    """Products that share stations and are made to stock (Van Nyen et al., 2006).
 
-    At each review of a product, the demand since the last one is released as one lot. A centre
+    At each review of a product, the demand since the last one is released as one lot. A station
     works on one lot at a time, first come, first served. Holding a value of 1 for `cost_period`
     time units costs `holding_rate`, and all costs are reported for such a period.
     """

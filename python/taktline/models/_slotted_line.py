@@ -1,4 +1,4 @@
-"""A line of synchronous machines that fail in several ways and share their time among products."""
+"""A line of synchronous stations that fail in several ways and share their time among products."""
 
 import math
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ from .._wording import counted, shown
 from ._line import check_distinct
 from ._model import Model
 
-MOST_MACHINES = 1000
+MOST_STATIONS = 1000
 MOST_MODES = 100
 MOST_PRODUCTS = 100
 # Down to these, the simulator's 32-bit draws bias no throughput by more than its usual precision.
@@ -49,15 +49,15 @@ Repair = Annotated[float, BeforeValidator(between(LEAST_REPAIR, 1))]
 Buffer = Annotated[int | tuple[int, ...], PlainValidator(_places), PlainSerializer(lambda n: n)]
 
 
-class SlottedMachine(Record):
-    """A machine that makes one part in a slot, unless it is idle or down.
+class SlottedStation(Record):
+    """A station that makes one part in a slot, unless it is idle or down.
 
     `failure` is the probability that it breaks down in a slot in which it would have worked, and
     `repair` the probability that it comes back, and works, in each later slot. Lists give several
-    failure modes, which exclude each other. `mix` takes the place of the line's at this machine.
+    failure modes, which exclude each other. `mix` takes the place of the line's at this station.
     """
 
-    _noun = "machine"
+    _noun = "station"
     _positional = ("name",)
 
     name: Text | None = None
@@ -104,57 +104,57 @@ class SlottedMachine(Record):
 
 
 class SlottedLine(Model[SlottedLineResult]):
-    """Machines in series that all work to one beat, with a buffer for each product between two.
+    """Stations in series that all work to one beat, with a buffer for each product between two.
 
-    `buffers[i]` gives the places after machine i: a number that each product has to itself, or a
-    list with one for each. Machines hold no parts. A product is feasible at a machine if, at the
+    `buffers[i]` gives the places after station i: a number that each product has to itself, or a
+    list with one for each. Stations hold no parts. A product is feasible at a station if, at the
     start of the slot, a part waits before it and a place is free after it. Among those that are,
-    the machine draws by the weights of `mix`, which are equal by default. `products` gives names;
-    without it and `mix` there is one product. `slot` is the length of a slot.
+    the station draws by the weights of `mix`, which are equal by default. `products` gives names;
+    without it and `mix` there is one product. `cycle_time` is the length of a slot.
     """
 
-    _positional = ("machines", "buffers")
+    _positional = ("stations", "buffers")
 
-    slot: Positive = 1.0
+    cycle_time: Positive = 1.0
     products: Many[Text] | None = None
     mix: Many[Positive] | None = None
     buffers: Many[Buffer] = ()
-    machines: Many[SlottedMachine]
+    stations: Many[SlottedStation]
 
     if TYPE_CHECKING:
 
         def __init__(
             self,
-            machines: Iterable[SlottedMachine],
+            stations: Iterable[SlottedStation],
             buffers: Iterable[int | Iterable[int]] = (),
             *,
             products: Iterable[str] | None = None,
             mix: Iterable[float] | None = None,
-            slot: float = 1.0,
+            cycle_time: float = 1.0,
             name: str | None = None,
             time_unit: str | None = None,
         ) -> None: ...
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        machines, products = len(self.machines), len(self._products())
-        if not 1 <= machines <= MOST_MACHINES:
-            raise ValueError(f"machines must have 1 to {MOST_MACHINES:,} entries, got {machines:,}")
+        stations, products = len(self.stations), len(self._products())
+        if not 1 <= stations <= MOST_STATIONS:
+            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {stations:,}")
         if not 1 <= products <= MOST_PRODUCTS:
             key = "mix" if self.products is None else "products"
             raise ValueError(f"{key} must have 1 to {MOST_PRODUCTS} entries, got {products:,}")
-        check_distinct("machines", self._names())
+        check_distinct("stations", self._names())
         check_distinct("products", self._products())
-        if len(self.buffers) != machines - 1:
+        if len(self.buffers) != stations - 1:
             raise ValueError(
-                f"buffers must have {counted(machines - 1, 'size')} for "
-                f"{counted(machines, 'machine')}, one between each two, got {len(self.buffers)}"
+                f"buffers must have {counted(stations - 1, 'size')} for "
+                f"{counted(stations, 'station')}, one between each two, got {len(self.buffers)}"
             )
         for index, places in enumerate(self._places()):
             self._check_count(f"buffer {index + 1}", "size", len(places), "")
         self._check_mix(self.mix, "")
-        for index, machine in enumerate(self.machines):
-            self._check_mix(machine.mix, labelled("machine", machine.name, index))
+        for index, station in enumerate(self.stations):
+            self._check_mix(station.mix, labelled("station", station.name, index))
         return self
 
     def _check_count(self, key: str, noun: str, count: int, place: str) -> None:
@@ -178,8 +178,8 @@ class SlottedLine(Model[SlottedLineResult]):
             )
 
     def _names(self) -> list[str]:
-        """Of the machines, as results give them."""
-        return [machine.name or f"machine {i + 1}" for i, machine in enumerate(self.machines)]
+        """Of the stations, as results give them."""
+        return [station.name or f"station {i + 1}" for i, station in enumerate(self.stations)]
 
     def _products(self) -> list[str]:
         if self.products is not None:
@@ -192,8 +192,8 @@ class SlottedLine(Model[SlottedLineResult]):
         return [(size,) * count if isinstance(size, int) else size for size in self.buffers]
 
     def _shares(self) -> list[list[float]]:
-        """By machine and product."""
+        """By station and product."""
         usual = self.mix or (1.0,) * len(self._products())
-        mixes = [machine.mix or usual for machine in self.machines]
+        mixes = [station.mix or usual for station in self.stations]
         totals = map(math.fsum, mixes)
         return [[each / total for each in mix] for mix, total in zip(mixes, totals, strict=True)]

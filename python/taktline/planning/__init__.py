@@ -1,23 +1,18 @@
 """Lot sizes, release dates and sourcing."""
 
-from ._dates import Assembly, AssemblyOperation, AssemblyOperationResult, AssemblyResult
-from ._lots import (
-    JobFlow,
-    JobShop,
-    JobShopResult,
-    NetworkResult,
-    RoutingStep,
-    ShopProduct,
-    analyse_network,
-    random_job_shop,
-    with_eoq,
-)
-from ._sources import Source, SourcedProduct, SourcedProductResult, Sourcing, SourcingResult
+from .._results._assembly import AssemblyResult
+from .._results._job_shop import JobShopResult, NetworkResult
+from .._results._sourcing import SourcingResult
+from ..models._assembly import Assembly, AssemblyOperation
+from ..models._job_shop import JobShop, RoutingStep, ShopProduct
+from ..models._sourcing import Source, SourcedProduct, Sourcing
+from ._lots import with_eoq
+from ._network import JobFlow, evaluate_network
+from ._shop_instances import random_job_shop
 
 __all__ = [
     "Assembly",
     "AssemblyOperation",
-    "AssemblyOperationResult",
     "AssemblyResult",
     "JobFlow",
     "JobShop",
@@ -27,10 +22,9 @@ __all__ = [
     "ShopProduct",
     "Source",
     "SourcedProduct",
-    "SourcedProductResult",
     "Sourcing",
     "SourcingResult",
-    "analyse_network",
+    "evaluate_network",
     "random_job_shop",
     "with_eoq",
 ]

@@ -2,26 +2,11 @@
 
 from .._errors import InputError
 from .._record import Record
-from .._results._job_shop import JobShopResult, NetworkResult
 from .._wording import shown
 from ..methods._job import Fraction
 from ..methods.job_shop._costs import CostModel
 from ..methods.job_shop._periods import capacitated_periods, economic_periods
-from ..models._job_shop import JobShop, RoutingStep, ShopProduct
-from ._network import JobFlow, analyse_network
-from ._shop_instances import random_job_shop
-
-__all__ = [
-    "JobFlow",
-    "JobShop",
-    "JobShopResult",
-    "NetworkResult",
-    "RoutingStep",
-    "ShopProduct",
-    "analyse_network",
-    "random_job_shop",
-    "with_eoq",
-]
+from ..models._job_shop import JobShop
 
 
 class _Limit(Record):
@@ -32,10 +17,10 @@ def with_eoq(shop: JobShop, *, max_utilization: float | None = None) -> JobShop:
     """A copy whose open review periods are those of economic order quantities, as a baseline.
 
     They balance set-up costs against cycle stock, and ignore queues. With `max_utilization` they
-    are the cheapest that load no work centre beyond it.
+    are the cheapest that load no station beyond it.
 
     Raises:
-        UnstableError: These periods overload a work centre, or none keep it within the limit.
+        UnstableError: These periods overload a station, or none keep it within the limit.
         InputError: A product has no set-up cost, and there is no limit.
     """
     if not isinstance(shop, JobShop):

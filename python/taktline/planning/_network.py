@@ -1,4 +1,4 @@
-"""Waits and lead times in an open network of work centres."""
+"""Waits and lead times in an open network of stations."""
 
 import math
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from .._record import Record
 from .._results._estimate import Estimate
 from .._results._job_shop import FlowResult, NetworkResult
 from .._values import Many, Text
-from ..methods._open_network import Routes, analyse
+from ..methods._open_network import Routes, queues_of
 from ..models._job_shop import RoutingStep
 
 
@@ -52,21 +52,21 @@ class _Network(Record):
         return self
 
 
-def analyse_network(flows: Iterable[JobFlow]) -> NetworkResult:
+def evaluate_network(flows: Iterable[JobFlow]) -> NetworkResult:
     """Approximates a network of single first-come-first-served servers (Whitt, 1983 and 1994).
 
     Raises:
-        UnstableError: A work centre is overloaded.
+        UnstableError: A station is overloaded.
     """
     checked = _Network(flows=cast(Any, flows)).flows
-    routes = Routes([[step.centre for step in flow.route] for flow in checked])
+    routes = Routes([[step.station for step in flow.route] for flow in checked])
     times = [[t for t in (s.setup, s.time) if t] for flow in checked for s in flow.route]
     means = np.array([sum(t.mean for t in step) for step in times])
     variances = np.array([sum(t.scv * t.mean**2 for t in step) for step in times])
     rates = np.array([1 / flow.interarrival.mean for flow in checked])
-    routes.require_capacity(routes.by_centre(rates[routes.flow] * means), "its jobs take")
+    routes.require_capacity(routes.by_station(rates[routes.flow] * means), "its jobs take")
     scvs = np.array([flow.interarrival.scv for flow in checked], dtype=float)
-    queues = analyse(routes, rates, scvs, means, variances)
+    queues = queues_of(routes, rates, scvs, means, variances)
     return NetworkResult(
         method="whitt",
         kind="open-network",
@@ -79,5 +79,5 @@ def analyse_network(flows: Iterable[JobFlow]) -> NetworkResult:
             )
             for i, flow in enumerate(checked)
         ),
-        centres=queues.centres(routes),
+        stations=queues.stations(routes),
     )

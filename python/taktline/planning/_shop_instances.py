@@ -12,7 +12,7 @@ from ..methods._job import Fraction
 from ..models._job_shop import MOST_PRODUCTS, JobShop, RoutingStep, ShopProduct
 
 _MINUTES_A_YEAR = 525_600
-# Table A1: the shares of a centre's load, by the number of its products.
+# Table A1: the shares of a station's load, by the number of its products.
 _PROFILES = {
     4: (0.30, 0.28, 0.25, 0.17),
     5: (0.30, 0.25, 0.20, 0.15, 0.10),
@@ -25,7 +25,7 @@ _PROFILES = {
 class _Design(Record):
     seed: Seed
     products: Annotated[int, BeforeValidator(whole(6, MOST_PRODUCTS))]
-    centres: Annotated[int, BeforeValidator(whole(4, MOST_PRODUCTS))]
+    stations: Annotated[int, BeforeValidator(whole(4, MOST_PRODUCTS))]
     net_utilization: Fraction
     setup_time: Many[NotNegative]
     setup_cost: Many[NotNegative]
@@ -36,19 +36,19 @@ class _Design(Record):
         for name, ends in (("setup_time", self.setup_time), ("setup_cost", self.setup_cost)):
             if len(ends) != 2 or ends[0] > ends[1]:
                 raise ValueError(f"{name} must be a lowest and a highest value, got {list(ends)}")
-        if self.centres > self.products:
-            raise ValueError(f"centres must be at most {self.products}, got {self.centres}")
+        if self.stations > self.products:
+            raise ValueError(f"stations must be at most {self.products}, got {self.stations}")
         return self
 
 
-def _routes(products: int, centres: int, rng: np.random.Generator) -> list[list[int]]:
-    """Routes of 2 to 4 distinct centres, 3 on average, with each within a third of its share."""
+def _routes(products: int, stations: int, rng: np.random.Generator) -> list[list[int]]:
+    """Routes of 2 to 4 distinct stations, 3 on average, with each within a third of its share."""
     lengths = rng.integers(2, 5, products)
     while lengths.sum() != 3 * products:
         lengths = rng.integers(2, 5, products)
-    routes = [rng.permutation(centres)[:length].tolist() for length in lengths]
-    visits = np.bincount(np.concatenate(routes), minlength=centres)
-    least, most = 2 * products // centres, -(-4 * products // centres)
+    routes = [rng.permutation(stations)[:length].tolist() for length in lengths]
+    visits = np.bincount(np.concatenate(routes), minlength=stations)
+    least, most = 2 * products // stations, -(-4 * products // stations)
     while visits.min() < least or visits.max() > most:
         full, idle = int(visits.argmax()), int(visits.argmin())
         movable = [route for route in routes if full in route and idle not in route]
@@ -62,7 +62,7 @@ def random_job_shop(
     seed: int = 0,
     *,
     products: int = 10,
-    centres: int = 5,
+    stations: int = 5,
     net_utilization: float = 0.85,
     setup_time: tuple[float, float] = (30, 60),
     setup_cost: tuple[float, float] = (6.67, 13.33),
@@ -70,20 +70,20 @@ def random_job_shop(
 ) -> JobShop:
     """A shop like those of the paper's study, with times in minutes and costs for a year.
 
-    Without set-ups each centre is loaded to `net_utilization`. Mean set-up times and set-up costs
+    Without set-ups each station is loaded to `net_utilization`. Mean set-up times and set-up costs
     are drawn from their ranges.
     """
     design = _Design(
         seed=seed,
         products=products,
-        centres=centres,
+        stations=stations,
         net_utilization=net_utilization,
         setup_time=setup_time,
         setup_cost=setup_cost,
         fill_rate=fill_rate,
     )
     rng, load = np.random.default_rng(design.seed), design.net_utilization
-    routes = _routes(design.products, design.centres, rng)
+    routes = _routes(design.products, design.stations, rng)
     shares = []
     for count in np.bincount(np.concatenate(routes)).tolist():
         profile = np.array(_PROFILES.get(count, np.linspace(2.5, 1, count)))
@@ -93,11 +93,11 @@ def random_job_shop(
         demand = load * rng.uniform(0.06, 0.1)
         steps = [
             RoutingStep(
-                f"centre {centre + 1}",
-                time=shares[centre].pop() * load / demand,
+                f"station {station + 1}",
+                time=shares[station].pop() * load / demand,
                 setup=rng.uniform(design.setup_time[0], design.setup_time[1]),
             )
-            for centre in route
+            for station in route
         ]
         return ShopProduct(
             f"product {number}",

@@ -13,38 +13,38 @@ from ._stations import changed, modes_of, rearranged, repaired
 @levers.ceiling.register
 def _(line: FluidLine) -> tuple[float, str]:
     return min(
-        zip((m.speed * m._availability() for m in line.machines), line._names(), strict=True)
+        zip((m.speed * m._availability() for m in line.stations), line._names(), strict=True)
     )
 
 
 @levers.cycle_times.register
 def _(line: FluidLine) -> list[float]:
-    return [1 / machine.speed for machine in line.machines]
+    return [1 / machine.speed for machine in line.stations]
 
 
 @levers.with_times.register
 def _(line: FluidLine, factors: Sequence[float]) -> FluidLine:
-    pairs = zip(line.machines, factors, strict=True)
+    pairs = zip(line.stations, factors, strict=True)
     return line.replace(
-        machines=[each.replace(speed=each.speed / factor) for each, factor in pairs]
+        stations=[each.replace(speed=each.speed / factor) for each, factor in pairs]
     )
 
 
 @levers.failure_modes.register
 def _(line: FluidLine) -> list[tuple[int, int, str | None]]:
-    return modes_of(line.machines)
+    return modes_of(line.stations)
 
 
 @levers.with_repair.register
 def _(line: FluidLine, station: int, mode: int, factor: float) -> FluidLine:
-    return line.replace(machines=repaired(line.machines, station, mode, factor))
+    return line.replace(stations=repaired(line.stations, station, mode, factor))
 
 
 @levers.in_order.register
 def _(line: FluidLine, order: Sequence[int]) -> FluidLine:
     if line._inspectors():
         levers.refuse(line, "free order of machines, since one inspects another,")
-    return line.replace(machines=rearranged(line.machines, line._names(), order))
+    return line.replace(stations=rearranged(line.stations, line._names(), order))
 
 
 @levers.ceiling.register
@@ -105,22 +105,22 @@ def _(line: SlottedLine) -> int:
 
 @levers.ceiling.register
 def _(line: SlottedLine) -> tuple[float, str]:
-    rates = (1 / (1 + machine._downtime()) / line.slot for machine in line.machines)
+    rates = (1 / (1 + machine._downtime()) / line.cycle_time for machine in line.stations)
     return min(zip(rates, line._names(), strict=True))
 
 
 @levers.failure_modes.register
 def _(line: SlottedLine) -> list[tuple[int, int, str | None]]:
-    return [(j, k, None) for j, each in enumerate(line.machines) for k in range(len(each.repair))]
+    return [(j, k, None) for j, each in enumerate(line.stations) for k in range(len(each.repair))]
 
 
 @levers.with_repair.register
 def _(line: SlottedLine, station: int, mode: int, factor: float) -> SlottedLine:
-    repair = list(line.machines[station].repair)
+    repair = list(line.stations[station].repair)
     repair[mode] = min(1.0, repair[mode] / factor)
-    return line.replace(machines=changed(line.machines, station, repair=repair))
+    return line.replace(stations=changed(line.stations, station, repair=repair))
 
 
 @levers.in_order.register
 def _(line: SlottedLine, order: Sequence[int]) -> SlottedLine:
-    return line.replace(machines=rearranged(line.machines, line._names(), order))
+    return line.replace(stations=rearranged(line.stations, line._names(), order))

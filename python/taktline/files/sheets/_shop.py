@@ -29,7 +29,10 @@ _ROUTINGS = (
     _PRODUCT,
     Column("step", ("operation", "op", "sequence")),
     Column(
-        "centre", ("work centre", "work center", "center", "machine"), required=True, ranked=True
+        "station",
+        ("work centre", "work center", "centre", "center", "machine"),
+        required=True,
+        ranked=True,
     ),
     Column("time", ("unit time", "run time", "cycle time"), required=True),
     Column("time_scv", ("scv",)),
@@ -85,7 +88,7 @@ def _product_of(row: Row, keys: _Keys) -> dict[str, Any]:
 
 
 def _step(row: Row, keys: _Keys) -> dict[str, Any]:
-    step: dict[str, Any] = {"centre": _name(row["centre"])}
+    step: dict[str, Any] = {"station": _name(row["station"])}
     for field in ("time", "setup"):
         cell, spread = row[field], row[f"{field}_scv"]
         if field == "setup" and cell.empty:

@@ -34,7 +34,7 @@ def by_type(line: CyclicLine, result: LineResult) -> CyclicLineResult:
     """No job is lost or overtaken, so the types leave in the shares in which they start."""
     return CyclicLineResult(
         **vars(result),
-        cycle_time=quotient(Estimate(math.fsum(line._counts()), 0.0), result.throughput),
+        sequence_time=quotient(Estimate(math.fsum(line._counts()), 0.0), result.throughput),
         job_types=tuple(
             JobTypeResult(name=kind.name, throughput=scaled(result.throughput, share))
             for kind, share in zip(line.job_types, line._shares(), strict=True)

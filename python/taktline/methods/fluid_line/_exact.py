@@ -9,7 +9,7 @@ from ..._results._estimate import Estimate, quotient
 from ..._results._fluid_line import FluidLineResult
 from ..._results._line import BufferResult, StationResult
 from ..._wording import roughly
-from ...models._fluid_line import FluidLine, FluidMachine
+from ...models._fluid_line import FluidLine, FluidStation
 from .._fluid import solve_block
 from .._job import Job
 from ._states import chain, state_count, times
@@ -26,10 +26,10 @@ def admit(line: FluidLine, most_states: int = _MOST_STATES) -> None:
 
 
 def admit_pair(line: FluidLine, most_states: int = _MOST_STATES) -> None:
-    machines = line.machines
+    machines = line.stations
     if len(machines) > 2:
         raise MethodError(
-            "this method takes at most two machines that affect each other, "
+            "this method takes at most two stations that affect each other, "
             f"got {len(machines)} from {line._label(0)} on"
         )
     if len(machines) == 1 and not machines[0].drift:
@@ -51,18 +51,18 @@ def admit_pair(line: FluidLine, most_states: int = _MOST_STATES) -> None:
 
 def exact(line: FluidLine, job: Job) -> FluidLineResult:
     admit(line)
-    if len(line.machines) == 2:
+    if len(line.stations) == 2:
         return _pair(line, job)
-    machine = line.machines[0]
+    machine = line.stations[0]
     if not machine.drift:
         return _alone(machine, line._names()[0])
-    sink = FluidMachine(speed=machine.speed)
+    sink = FluidStation(speed=machine.speed)
     result = _pair(FluidLine([machine.replace(name=None), sink], [0]), job)
     only = replace(result.stations[0], name=line._names()[0], blocked=_ZERO)
     return replace(result, stations=(only,), buffers=())
 
 
-def _alone(machine: FluidMachine, name: str) -> FluidLineResult:
+def _alone(machine: FluidStation, name: str) -> FluidLineResult:
     working = machine._availability()
     rate = Estimate(machine.speed * working, _ROUNDING * machine.speed * working)
     up, down = Estimate(working, _ROUNDING), Estimate(1 - working, _ROUNDING)
@@ -81,8 +81,8 @@ def _alone(machine: FluidMachine, name: str) -> FluidLineResult:
 
 def _pair(line: FluidLine, job: Job) -> FluidLineResult:
     """What a machine spoils depends on its own work alone, so the two yields multiply."""
-    job.report("Solving the two machines")
-    (first, first_good), (second, second_good) = map(chain, line.machines)
+    job.report("Solving the two stations")
+    (first, first_good), (second, second_good) = map(chain, line.stations)
     block = solve_block(first, second, line.buffers[0], job)
     inflow, outflow, chances = (
         block.inflow.sum(axis=1),
@@ -97,7 +97,7 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
         return Estimate(value, error * value)
 
     def shares(index: int, down: float) -> StationResult:
-        working = total / line.machines[index].speed
+        working = total / line.stations[index].speed
         idle = Estimate(max(0.0, 1 - working - down), error)
         return StationResult(
             name=line._names()[index],
@@ -112,7 +112,7 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
     doubt = min(1.0, error + _ROUNDING * float(fastest) * block.level / total)
     good, level = 1.0, Estimate(block.level, doubt * block.level)
     for machine, flow, is_good in zip(
-        line.machines, (inflow, outflow), (first_good, second_good), strict=True
+        line.stations, (inflow, outflow), (first_good, second_good), strict=True
     ):
         good *= float(flow @ is_good / flow.sum()) if machine.drift else 1.0
     return FluidLineResult(

@@ -19,7 +19,7 @@ from ._states import times
 
 def admit(line: FluidLine) -> None:
     admit_pair(line)
-    first, place = line.machines[0], (line._label(0),)
+    first, place = line.stations[0], (line._label(0),)
     if not (first.drift and first.drift.feedback_mttd):
         return
     for time in (*times(first), first.drift.feedback_mttd):
@@ -34,7 +34,7 @@ def admit(line: FluidLine) -> None:
 
 def _own_stops(line: FluidLine, drift: Drift) -> tuple[float, float]:
     """The rates at which breakdowns and its own inspection end a bad run of the first machine."""
-    breakdowns = sum(1 / failure.mttf.mean for failure in line.machines[0].failures)
+    breakdowns = sum(1 / failure.mttf.mean for failure in line.stations[0].failures)
     return breakdowns, 1 / drift.mttd.mean if drift.mttd else 0.0
 
 
@@ -51,12 +51,12 @@ def _bad_run(a: float, b: float, w: float) -> float:
 def kim(line: FluidLine, job: Job) -> FluidLineResult:
     """The feedback counts as a faster inspection of the machine's own, at the mean level."""
     admit(line)
-    first, drift = line.machines[0], line.machines[0].drift
+    first, drift = line.stations[0], line.stations[0].drift
     if not (drift and drift.feedback_mttd):
         return exact(line, job)
     breakdowns, inspection = _own_stops(line, drift)
     a = (breakdowns + inspection) / first.speed
-    b = 1 / (drift.feedback_mttd.mean * line.machines[1].speed)
+    b = 1 / (drift.feedback_mttd.mean * line.stations[1].speed)
     results = []
 
     def sweep(unknowns: Array) -> Sweep:
@@ -64,8 +64,8 @@ def kim(line: FluidLine, job: Job) -> FluidLineResult:
         detection = first.speed / run - breakdowns
         mttd = 1 / detection if detection > 1e-12 * breakdowns else None
         alike = drift.replace(mttd=mttd, feedback_mttd=None, inspector=None)
-        machines = (first.replace(drift=alike), line.machines[1])
-        results.append(result := exact(line.replace(machines=machines), job))
+        machines = (first.replace(drift=alike), line.stations[1])
+        results.append(result := exact(line.replace(stations=machines), job))
         image = math.log(_bad_run(a, b, result.wip.value if result.wip else math.inf))
         return Sweep(np.array([image]), abs(image - float(unknowns[0])))
 

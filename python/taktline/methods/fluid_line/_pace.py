@@ -21,7 +21,7 @@ class Disturbance:
 
 def disturbances(line: FluidLine) -> list[Disturbance]:
     rate, inspectors, found = _rough_rate(line), line._inspectors(), []
-    for index, machine in enumerate(line.machines):
+    for index, machine in enumerate(line.stations):
         for failure in machine.failures:
             up, down = failure.mttf.mean, failure.mttr.mean
             spacing = rate * (up + down) if failure.clock == "time" else machine.speed * up
@@ -31,7 +31,7 @@ def disturbances(line: FluidLine) -> list[Disturbance]:
             endings += [drift.mttd.mean] if drift.mttd else []
             if drift.feedback_mttd:
                 last = inspectors[index]
-                inspected = drift.feedback_mttd.mean * line.machines[last].speed
+                inspected = drift.feedback_mttd.mean * line.stations[last].speed
                 endings.append((sum(line.buffers[index:last]) + inspected) / machine.speed)
             good, bad = drift.mttf.mean, min(endings)
             harm = (bad + drift.mttr.mean) / good
@@ -43,7 +43,7 @@ def disturbances(line: FluidLine) -> list[Disturbance]:
 def _rough_rate(line: FluidLine) -> float:
     """Machines without a buffer between them run only while all of them are up."""
     rate, together = float("inf"), 1.0
-    for machine, before in zip(line.machines, (0.0, *line.buffers), strict=True):
+    for machine, before in zip(line.stations, (0.0, *line.buffers), strict=True):
         timed = sum(f.mttr.mean / f.mttf.mean for f in machine.failures if f.clock == "time")
         together = (1.0 if before else together) / (1 + timed)
         rate = min(rate, machine.speed * min(together, machine._availability()))

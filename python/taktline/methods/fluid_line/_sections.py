@@ -24,7 +24,7 @@ _ROUNDING = 1e-9
 def segments(line: FluidLine) -> list[tuple[int, int]]:
     """The ranges of machines between the unlimited buffers."""
     cuts = [index + 1 for index, size in enumerate(line.buffers) if math.isinf(size)]
-    return list(pairwise([0, *cuts, len(line.machines)]))
+    return list(pairwise([0, *cuts, len(line.stations)]))
 
 
 def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> FluidLineResult:
@@ -32,8 +32,8 @@ def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> Flui
     cuts = _growing(line, gauge, job)
     if not cuts:
         return solve(line, job)
-    sections = [line._part(*span) for span in pairwise([0, *cuts, len(line.machines)])]
-    factors = 1 + sum(any(m.drift for m in section.machines) for section in sections[:-1])
+    sections = [line._part(*span) for span in pairwise([0, *cuts, len(line.stations)])]
+    factors = 1 + sum(any(m.drift for m in section.stations) for section in sections[:-1])
     if not job.options.parts:
         precision = (job.options.precision or DEFAULT_PRECISION) / factors
         job = replace(job, options=job.options.replace(precision=precision))

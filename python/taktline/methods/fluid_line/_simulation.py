@@ -49,11 +49,11 @@ def _signals(history: Array) -> tuple[Array, Array]:
 
 
 def _start(line: FluidLine, job: Job) -> _core.Replications:
-    streams = sum(2 * len(m.failures) + (5 if m.drift else 1) for m in line.machines)
-    needed = REPLICATIONS * _BYTES_A_STREAM * streams + 2e5 * len(line.machines)
+    streams = sum(2 * len(m.failures) + (5 if m.drift else 1) for m in line.stations)
+    needed = REPLICATIONS * _BYTES_A_STREAM * streams + 2e5 * len(line.stations)
     require_memory(needed, "the simulation")
     inspectors, machines = line._inspectors(), []
-    for index, (machine, size) in enumerate(zip(line.machines, (*line.buffers, 0), strict=True)):
+    for index, (machine, size) in enumerate(zip(line.stations, (*line.buffers, 0), strict=True)):
         failures = [
             _core.SimulatedFailure(
                 failure.mttf._law(), failure.mttr._law(), failure.clock == "time"
@@ -77,7 +77,7 @@ def pace(line: FluidLine, job: Job) -> tuple[float, float]:
     stops = sum(1 / each.spacing for each in found)
     if stops > _MOST_STOPS_A_PART:
         raise MethodError(
-            f"the machines stop about {roughly(stops)} times for each part made, too often to "
+            f"the stations stop about {roughly(stops)} times for each part made, too often to "
             "simulate; count the material in a smaller unit, or add buffers"
         )
     least = least_run(found, job.options.precision or DEFAULT_PRECISION)
@@ -120,12 +120,12 @@ def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> Flui
         doubt = unseen * (estimate.value if scale is None else scale)
         return Estimate(estimate.value, (estimate.error or 0.0) + doubt)
 
-    possible = span[:, None] * [machine.speed for machine in line.machines]
+    possible = span[:, None] * [machine.speed for machine in line.stations]
     working, blocked, starved, down = (
         [widened(share, 1.0) for share in ratios(_of_machines(totals, column), possible)]
         for column in (_Column.MADE, _Column.BLOCKED, _Column.STARVED, _Column.DOWN)
     )
-    drifts = any(machine.drift for machine in line.machines)
+    drifts = any(machine.drift for machine in line.stations)
     return FluidLineResult(
         method="simulation",
         throughput=widened(ratio(_good(totals), span)),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._distributions import Distribution
 from ..._distributions._phases import END, Steps
-from ...models._fluid_line import FluidMachine
+from ...models._fluid_line import FluidStation
 from .._fluid import Machine
 from .._statistics import Array
 
@@ -26,14 +26,14 @@ class _State(NamedTuple):
     mode: int = END  # under repair: a failure, or after them the drift
 
 
-def times(machine: FluidMachine) -> Iterator[Distribution]:
+def times(machine: FluidStation) -> Iterator[Distribution]:
     for failure in machine.failures:
         yield from (failure.mttf, failure.mttr)
     if drift := machine.drift:
         yield from filter(None, (drift.mttf, drift.mttr, drift.mttd))
 
 
-def state_count(machine: FluidMachine) -> int:
+def state_count(machine: FluidStation) -> int:
     """Only if all its times are phase-type."""
 
     def phases(time: Distribution | None) -> int:
@@ -45,7 +45,7 @@ def state_count(machine: FluidMachine) -> int:
     return down + ages * (sum(map(phases, (drift.mttf, drift.mttd, drift.mttr))) if drift else 1)
 
 
-def chain(machine: FluidMachine) -> tuple[Machine, Array]:
+def chain(machine: FluidStation) -> tuple[Machine, Array]:
     """Also gives 1 for each state in which it makes good parts, and 0 for the others."""
     rules = _Rules(machine)
     states = [rules.first]
@@ -64,7 +64,7 @@ def chain(machine: FluidMachine) -> tuple[Machine, Array]:
 
 
 class _Rules:
-    def __init__(self, machine: FluidMachine) -> None:
+    def __init__(self, machine: FluidStation) -> None:
         drift, failures = machine.drift, machine.failures
         self.wearing = [failure.clock == "operation" for failure in failures]
         self.uptimes = [failure.mttf._phases() for failure in failures]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models._job_shop import JobShop
-from .._open_network import Queues, Routes, analyse
+from .._open_network import Queues, Routes, queues_of
 from .._statistics import Array
 
 
@@ -35,7 +35,7 @@ class CostModel:
         products = shop.products
         steps = [step for product in products for step in product.route]
         self.shop = shop
-        self.routes = Routes([[step.centre for step in product.route] for product in products])
+        self.routes = Routes([[step.station for step in product.route] for product in products])
         self.interest = shop.holding_rate / shop.cost_period
         self.demand = np.array([product.demand for product in products])
         self.demand_scv = np.array([product.demand_scv for product in products])
@@ -53,10 +53,10 @@ class CostModel:
         self.work_variance = self.work**2 / self.flow_rate * scv
         self.setup = np.array([step.setup.mean if step.setup else 0.0 for step in steps])
         self.setup_variance = self.setup**2 * [s.setup.scv if s.setup else 0.0 for s in steps]
-        self.net_load = self.routes.by_centre(self.work)
+        self.net_load = self.routes.by_station(self.work)
 
     def setup_load(self, periods: Array) -> Array:
-        return self.routes.by_centre(self.setup / periods[..., self.routes.flow])
+        return self.routes.by_station(self.setup / periods[..., self.routes.flow])
 
     def require_capacity(self) -> None:
         self.routes.require_capacity(self.net_load, "even without set-ups the demand takes")
@@ -71,7 +71,7 @@ class CostModel:
         span = periods[..., self.routes.flow]
         means = span * self.work + self.setup
         variances = span * self.work_variance + self.setup_variance
-        queues = analyse(self.routes, 1 / periods, np.zeros_like(periods), means, variances)
+        queues = queues_of(self.routes, 1 / periods, np.zeros_like(periods), means, variances)
         lot, covered = self.demand * periods, self.demand * (periods + queues.lead_time)
         variance = covered * self.demand_scv + self.demand**2 * queues.lead_variance
         deviation = np.maximum(np.sqrt(variance), 1e-9 * lot)

@@ -9,7 +9,7 @@ import numpy as np
 from ..._errors import MethodError
 from ..._record import labelled
 from ..._results._estimate import Estimate
-from ..._results._job_shop import CentreResult, JobShopResult, ShopProductResult
+from ..._results._job_shop import JobShopResult, ShopProductResult, ShopStationResult
 from ..._wording import shown
 from ...models._job_shop import JobShop
 from .._job import DEFAULT_PRECISION, Job
@@ -102,7 +102,7 @@ def _approximate(shop: JobShop, job: Job) -> JobShopResult:
         method="van-nyen",
         cost=Estimate(float(expected.cost) * shop.cost_period, None),
         **{name: Estimate(float(values.sum()), None) for name, values in costs.items()},
-        centres=expected.queues.centres(model.routes),
+        stations=expected.queues.stations(model.routes),
         details={"summary": summary},
     )
 
@@ -169,8 +169,8 @@ def _simulate(shop: JobShop, job: Job) -> JobShopResult:
         method="simulation",
         cost=cost(totals),
         **{name: ratio(values.sum(axis=1), totals[:, 0]) for name, values in spent.items()},
-        centres=tuple(
-            CentreResult(name=name, utilization=load, wait=wait)
+        stations=tuple(
+            ShopStationResult(name=name, utilization=load, wait=wait)
             for name, load, wait in zip(model.routes.names, loads, waits, strict=True)
         ),
         details=outcome.details,

@@ -8,13 +8,13 @@ from .._job import Job
 from .._statistics import Array
 from ._costs import CostModel
 
-_MOST_OF_SPARE = 0.995  # of a centre's spare capacity, for set-ups
+_MOST_OF_SPARE = 0.995  # of a station's spare capacity, for set-ups
 _STEP = 1e-6
 _CELLS = 100_000  # of one batch of plans
 
 
 def _stretch(model: CostModel, periods: Array, room: Array) -> Array:
-    """The factor on the free periods that fits their set-ups into each centre's `room`."""
+    """The factor on the free periods that fits their set-ups into each station's `room`."""
     needed = model.setup_load(np.where(model.free, periods, np.inf)) / room
     factor: Array = np.maximum(needed.max(axis=-1, keepdims=True), 1)
     return factor
@@ -28,7 +28,7 @@ def _economic(model: CostModel) -> Array:
 def _start(model: CostModel, room: Array) -> Array:
     """Economic periods, lengthened until no set-up takes more than its part of the room."""
     routes = model.routes
-    fitting = np.where(model.setup > 0, (routes.by_centre(model.setup) / room)[routes.centre], 0)
+    fitting = np.where(model.setup > 0, (routes.by_station(model.setup) / room)[routes.station], 0)
     least = np.maximum(np.maximum.reduceat(fitting, routes.first), 1 / model.demand)
     return np.where(model.free, np.maximum(_economic(model), least), model.given)
 
@@ -105,13 +105,13 @@ def capacitated_periods(model: CostModel, most: float) -> Array:
         raise UnstableError(
             f"is loaded to {most - room[worst]:.1%} before any set-up that can be planned, "
             f"which leaves no room under max_utilization {most:g}",
-            (labelled("work centre", routes.names[worst]),),
+            (labelled("station", routes.names[worst]),),
         )
     if not free.any():
         return model.given
     periods = _start(model, room)
     uses = np.zeros((len(room), len(periods)))
-    np.add.at(uses, (routes.centre, routes.flow), model.setup)
+    np.add.at(uses, (routes.station, routes.flow), model.setup)
     uses = (uses / periods / room[:, None])[:, free]
     costs = np.array([model.order_cost / periods, model.holding * model.demand * periods / 2])
     ordering, holding = costs[:, free] / costs[:, free].mean()

@@ -29,7 +29,7 @@ class Of(IntEnum):
 
 
 class At(IntEnum):
-    """Those of each centre."""
+    """Those of each station."""
 
     BUSY, WAIT, VISITS = range(3)
 
@@ -56,8 +56,8 @@ class Simulator:
 
     def __init__(self, model: CostModel, periods: Array, expected: Approximation) -> None:
         self.model, self.periods = model, periods
-        self._centres = 1 + len(Of) * len(periods)
-        self._traces = self._centres + len(At) * len(model.routes.names)
+        self._stations = 1 + len(Of) * len(periods)
+        self._traces = self._stations + len(At) * len(model.routes.names)
         products, lots = model.shop.products, model.demand * periods
         if (largest := lots.max()) > _LARGEST_LOT:
             raise MethodError(
@@ -80,7 +80,7 @@ class Simulator:
         if self.least_run > self.most_run:
             raise MethodError(
                 f"a simulation needs about {roughly(self.least_run * REPLICATIONS)} orders, since "
-                "a centre is nearly full, or the review periods or the lots are very unequal"
+                "a station is nearly full, or the review periods or the lots are very unequal"
             )
 
     def start(self, levels: Array, trace: int, seed: int, job: Job) -> _core.Replications:
@@ -88,12 +88,12 @@ class Simulator:
         streams = 2 * (len(model.setup) + len(levels))
         needed = REPLICATIONS * (_BYTES_A_STREAM * streams + 100 * trace * len(levels))
         require_memory(needed, "the simulation")
-        centres = iter(model.routes.centre.tolist())
+        stations = iter(model.routes.station.tolist())
         products = []
         for product, period, level in zip(model.shop.products, self.periods, levels, strict=True):
             route = [
                 _core.SimulatedShopStep(
-                    next(centres),
+                    next(stations),
                     step.setup._law() if step.setup else None,
                     step.time._law(),
                     step.time.mean,
@@ -116,10 +116,10 @@ class Simulator:
         )
 
     def of(self, totals: Array, column: Of) -> Array:
-        return totals[..., 1 + column : self._centres : len(Of)]
+        return totals[..., 1 + column : self._stations : len(Of)]
 
     def at(self, totals: Array, column: At) -> Array:
-        return totals[..., self._centres + column : self._traces : len(At)]
+        return totals[..., self._stations + column : self._traces : len(At)]
 
     def served(self, totals: Array, levels: Array) -> Array:
         """From a trace of `levels[product, k]`, the demand served in [replication, product, k]."""

@@ -35,11 +35,11 @@ def admit(line: SlottedLine) -> None:
             raise MethodError(
                 "the decomposition needs at least 2 places, got 1", (f"buffer {index + 1}",)
             )
-    machines, modes = len(line.machines), sum(len(each.failure) for each in line.machines)
+    machines, modes = len(line.stations), sum(len(each.failure) for each in line.stations)
     if machines * modes > _MOST_PAIRS:
         raise MethodError(
             f"the decomposition takes at most {_MOST_PAIRS // machines:,} failure modes in a line "
-            f"of {machines:,} machines, got {modes:,}"
+            f"of {machines:,} stations, got {modes:,}"
         )
 
 
@@ -48,11 +48,11 @@ def decompose(line: SlottedLine, job: Job) -> SlottedLineResult:
     iteration = settle(blocks.sweep, blocks.unknowns(), job)
     if np.ptp(line._shares(), axis=0).max() > 1e-9:
         job.warnings.append(
-            "the decomposition is meant for machines with the same mix, and may be far off here; "
+            "the decomposition is meant for stations with the same mix, and may be far off here; "
             "check the result by simulation"
         )
     details = {
-        "summary": f"{counted(blocks.levels.size, 'block')} of two machines, in "
+        "summary": f"{counted(blocks.levels.size, 'block')} of two stations, in "
         f"{counted(iteration.sweeps, 'sweep')}. The error of this approximation is not known.",
         **iteration.report(job),
     }
@@ -74,7 +74,7 @@ class _Blocks:
         self.places, self.shares = line._places(), line._shares()
         products = len(line._products())
         self.shared = products == 2
-        modes = [np.array(machine._modes()) for machine in line.machines]
+        modes = [np.array(machine._modes()) for machine in line.stations]
         self.failures = [Stops(failure / repair, repair) for failure, repair in modes]
         self.edges = np.cumsum([0, *(len(each.lost) + self.shared for each in self.failures)])
         self.lost = np.zeros((products, len(modes), self.edges[-1]))

@@ -21,7 +21,7 @@ _MOST_BITS = 63
 
 def admit(line: SlottedLine, most_transitions: float = math.inf) -> None:
     products = len(line._products())
-    modes = [len(machine._modes()[0]) for machine in line.machines]
+    modes = [len(machine._modes()[0]) for machine in line.stations]
     largest = [*modes, *(size for places in line._places() for size in places)]
     states = math.prod(value + 1.0 for value in largest)
     # Up, a machine makes any product or fails in any mode. Down, it makes any or stays as it is.
@@ -39,7 +39,7 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
     admit(line, most_transitions)
     job.report("Building the Markov chain")
     chain = _core.SlottedChain(compiled(line), job.poll)
-    if not any(repair < 1 for machine in line.machines for repair in machine._modes()[1]):
+    if not any(repair < 1 for machine in line.stations for repair in machine._modes()[1]):
         _require_one_long_run(chain.generator)
     steady = _steady_state.solve(chain, job)
     means = np.array(chain.means(steady, job.poll))

@@ -24,7 +24,7 @@ class Columns:
     """Where each total stands in a row. The first counts the slots."""
 
     def __init__(self, line: SlottedLine) -> None:
-        machines, products = len(line.machines), len(line._products())
+        machines, products = len(line.stations), len(line._products())
         self.count = 1 + machines * (products + len(STATES))
         parts, states = np.split(np.arange(1, self.count), [machines * products])
         # In the long run the output of a slot is also what the first machine starts in it. With the
@@ -36,7 +36,7 @@ class Columns:
 
 
 def compiled(line: SlottedLine) -> _core.SlottedSpec:
-    rows = zip(line.machines, line._shares(), [*line._places(), ()], strict=True)
+    rows = zip(line.stations, line._shares(), [*line._places(), ()], strict=True)
     return _core.SlottedSpec(
         [_core.SlottedMachineSpec(*machine._modes(), mix, places) for machine, mix, places in rows]
     )
@@ -56,9 +56,9 @@ def result_of(
         output, wip = columns.output[products], columns.wip[:, products].ravel()
         stay = ratio(wip, output) if ratio else quotient(mean(wip), mean(output))
         return {
-            "throughput": scaled(mean(output), 1 / line.slot),
+            "throughput": scaled(mean(output), 1 / line.cycle_time),
             "wip": mean(wip),
-            "lead_time": scaled(stay, line.slot),
+            "lead_time": scaled(stay, line.cycle_time),
             "buffers": tuple(BufferResult(level=mean(row)) for row in columns.levels[:, products]),
         }
 
@@ -66,7 +66,7 @@ def result_of(
         StationResult(name=name, **dict(zip(STATES, map(mean, row[:, None]), strict=True)))
         for name, row in zip(line._names(), columns.states, strict=True)
     )
-    paces = [Station(time=1 + machine._downtime()) for machine in line.machines]
+    paces = [Station(time=1 + machine._downtime()) for machine in line.stations]
     return SlottedLineResult(
         method=method,
         details=details,

@@ -48,12 +48,12 @@ def plan_fixed(model: Sourcing, job: Job) -> SourcingResult:
         products=tuple(
             SourcedProductResult(
                 name=product.name,
-                service=_closed(service[p].mean()),
+                service_level=_closed(service[p].mean()),
                 stock=_closed(stock[p].mean()),
                 supply={s: sum(row) / periods for s, row in horizon.by_source(orders, p).items()},
-                service_by_period=tuple(service[p].tolist()),
+                service_levels=tuple(service[p].tolist()),
                 orders=horizon.by_source(orders, p),
-                simulated_service=simulated[p],
+                simulated_service_level=simulated[p],
             )
             for p, product in enumerate(model.products)
         ),

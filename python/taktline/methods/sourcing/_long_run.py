@@ -56,7 +56,7 @@ def plan_long_run(model: Sourcing, job: Job) -> SourcingResult:
             if source.capacity:
                 used = plan.product.supply[source.name] * product.load
                 utilization[source.name] = used / source.capacity
-        if (service := plan.product.service.value) < product.service_level - _TIE:
+        if (service := plan.product.service_level.value) < product.service_level - _TIE:
             job.warnings.append(
                 f"{place_of(product)[0]} misses its service level of {product.service_level:g} "
                 f"in the long run, with {service:.4g}"
@@ -218,7 +218,7 @@ class _Product:
         names = [source.name for source in self.sources]
         product = SourcedProductResult(
             name=self.product.name,
-            service=Estimate(service, steady.error),
+            service_level=Estimate(service, steady.error),
             stock=stock,
             supply=dict(zip(names, steady.orders.tolist(), strict=True)),
         )

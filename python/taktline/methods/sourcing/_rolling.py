@@ -53,10 +53,10 @@ def plan_rolling(model: Sourcing, job: Job) -> SourcingResult:
         products=tuple(
             SourcedProductResult(
                 name=product.name,
-                service=_mean(paths.service[:, p].mean(axis=1)),
+                service_level=_mean(paths.service[:, p].mean(axis=1)),
                 stock=_mean(paths.stock[:, p].mean(axis=1)),
                 supply={s: sum(row) / periods for s, row in horizon.by_source(orders, p).items()},
-                service_by_period=tuple(service[p].tolist()),
+                service_levels=tuple(service[p].tolist()),
                 orders=horizon.by_source(orders, p),
             )
             for p, product in enumerate(model.products)
