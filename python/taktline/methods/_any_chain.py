@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import InputError
@@ -37,6 +38,15 @@ def with_diagonal(rates: "csr_array") -> "csr_array":
     return csr_array(rates - diags_array(rates.sum(axis=1)))
 
 
+def closed_classes(rates: "csr_array") -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """The communicating class of each state, and the classes that the chain cannot leave."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, classes = connected_components(rates, connection="strong")
+    sources, targets = (classes[ends] for ends in rates.tocoo().coords)
+    return classes, np.setdiff1d(np.arange(count), sources[sources != targets])
+
+
 def solve_whole(chain: _steady_state.Chain, job: Job) -> Solution:
     steady = _steady_state.solve(chain, job)
     return Solution(steady.probabilities, steady.error, _steady_state.describe(chain, steady, job))
@@ -44,11 +54,9 @@ def solve_whole(chain: _steady_state.Chain, job: Job) -> Solution:
 
 def solve_rates(rates: "csr_array", name: Callable[[int], str], job: Job) -> Solution:
     """`rates` has positive entries off the diagonal alone. `name` puts a state into words."""
-    from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    count, classes = connected_components(rates, connection="strong")
-    sources, targets = (classes[ends] for ends in rates.tocoo().coords)
-    closed = np.setdiff1d(np.arange(count), sources[sources != targets])
+    classes, closed = closed_classes(rates)
     if len(closed) > 1:
         first, second = sorted(int((classes == each).argmax()) for each in closed[:2])
         raise InputError(
@@ -57,7 +65,7 @@ def solve_rates(rates: "csr_array", name: Callable[[int], str], job: Job) -> Sol
             "the other"
         )
     members = np.flatnonzero(classes == closed[0])
-    inner = rates[members][:, members] if count > 1 else rates
+    inner = rates[members][:, members] if len(members) < len(classes) else rates
     order = reverse_cuthill_mckee(inner)
     inner = inner[order][:, order]
     chain = _core.MatrixChain(inner.indptr[1:], inner.indices, inner.data, job.poll)

@@ -7,19 +7,16 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import require_memory
 from ..._results._line import LineResult
-from ..._wording import roughly
 from ...models._bernoulli_line import BernoulliLine
 from .. import _steady_state
 from .._job import Job
+from ..line._chain_size import KEY_BITS, ChainSize, require_room, too_wide
 from ..line._cut_off import NEGLIGIBLE, longer, top_quarter
 from ._aggregation import aggregate, is_exact
 from ._closed_loop import solve_loop
 from ._measures import from_means
 
-_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
-_MOST_BITS = 63
 _FIRST_CUT_OFF = 15
 _NO_CARDS = 2**63
 
@@ -81,14 +78,9 @@ def _sizes(line: BernoulliLine) -> list[int]:
 
 
 def _require_room(sizes: Sequence[int], cards: int | None, most_transitions: float) -> None:
-    large = "the exact chain is too large: its"
-    if (bits := sum(size.bit_length() for size in sizes)) > _MOST_BITS:
-        raise MethodError(f"{large} states take {bits:,} bits each, and at most {_MOST_BITS} fit")
-    states, transitions = _count(sizes, cards)
-    chain = f"{large} {roughly(states)} states"
-    if transitions > min(most_transitions, _MOST_TRANSITIONS):
-        raise MethodError(f"{chain} have about {roughly(transitions)} transitions")
-    require_memory(_steady_state.bytes_needed(states, transitions), chain)
+    if sum(size.bit_length() for size in sizes) > KEY_BITS:
+        raise too_wide()
+    require_room(ChainSize(*_count(sizes, cards), 0), most_transitions)
 
 
 def _count(sizes: Sequence[int], cards: int | None) -> tuple[int, int]:

@@ -14,10 +14,9 @@ from ...models._markov_model import MarkovModel
 from .._any_chain import Solution, rates_of, solve_rates, solve_whole
 from .._job import Job
 from .._statistics import Array
+from .._steady_state import bytes_needed
+from ..line._chain_size import KEY_BITS
 from ._compiled import compiled, rules_checked
-
-_KEY_BITS = 63
-_BYTES_A_TRANSITION = 36  # with its share of a state, at the peak
 
 
 def admit(model: MarkovModel) -> None:
@@ -28,9 +27,9 @@ def admit(model: MarkovModel) -> None:
                 (labelled("variable", variable.name),),
             )
     bits = sum(max(1, (each._high() - each.low).bit_length()) for each in model.variables)
-    if bits > _KEY_BITS:
+    if bits > KEY_BITS:
         raise MethodError(
-            f"a state of an exact chain may have {_KEY_BITS} bits, and the ranges of these "
+            f"a state of an exact chain may have {KEY_BITS} bits, and the ranges of these "
             f"variables need {bits:,}"
         )
 
@@ -38,7 +37,8 @@ def admit(model: MarkovModel) -> None:
 def build(model: MarkovModel, job: Job, most_transitions: float = math.inf) -> _core.TableChain:
     admit(model)
     job.report("Building the Markov chain")
-    most = min(most_transitions, free_memory() / _BYTES_A_TRANSITION, 4e9)
+    moves = max(2, len(model.events) / 2)  # a guess at the events that can happen in a state
+    most = min(most_transitions, free_memory() * moves / bytes_needed(1, moves), 4e9)
     try:
         with rules_checked():
             return _core.TableChain(compiled(model), most, job.poll)

@@ -6,17 +6,14 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import require_memory
 from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
-from ..._wording import roughly
 from ...models._slotted_line import SlottedLine
 from .. import _steady_state
+from .._any_chain import closed_classes, rates_of
 from .._job import Job
+from ..line._chain_size import KEY_BITS, ChainSize, require_room, too_wide
 from ._totals import Columns, Indices, compiled, result_of
-
-_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
-_MOST_BITS = 63
 
 
 def admit(line: SlottedLine, most_transitions: float = math.inf) -> None:
@@ -27,12 +24,9 @@ def admit(line: SlottedLine, most_transitions: float = math.inf) -> None:
     # Up, a machine makes any product or fails in any mode. Down, it makes any or stays as it is.
     transitions = states * math.prod(products + 2 * count / (count + 1) for count in modes)
 
-    chain = f"the exact chain is too large: its {roughly(states)} states"
-    require_memory(_steady_state.bytes_needed(states, transitions), chain)
-    if transitions > min(most_transitions, _MOST_TRANSITIONS):
-        raise MethodError(f"{chain} have about {roughly(transitions)} transitions")
-    if (bits := sum(value.bit_length() for value in largest)) > _MOST_BITS:
-        raise MethodError(f"{chain} take {bits} bits each, and at most {_MOST_BITS} fit")
+    require_room(ChainSize(states, transitions, 0), most_transitions)
+    if sum(value.bit_length() for value in largest) > KEY_BITS:
+        raise too_wide()
 
 
 def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> SlottedLineResult:
@@ -56,14 +50,8 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
 
 def _require_one_long_run(generator: _core.Generator) -> None:
     """A stop that may last any time wipes out the past. Without one, the start can be for good."""
-    from scipy.sparse import coo_array, csgraph
-
-    sources, targets, chances = generator.triplets()
-    steps = coo_array((chances, (sources, targets)), shape=(generator.size, generator.size))
-    count, labels = csgraph.connected_components(steps, connection="strong")
-    left = np.unique(labels[sources][labels[sources] != labels[targets]])
-    if count - len(left) > 1:
+    if (count := len(closed_classes(rates_of(generator))[1])) > 1:
         raise MethodError(
-            f"the exact chain has {count - len(left):,} steady states: no stop lasts more than a "
+            f"the exact chain has {count:,} steady states: no stop lasts more than a "
             "slot, and chance at the start locks the line into one of them"
         )
