@@ -35,9 +35,6 @@ class ContainerLoopResult(Result):
     backlog: Estimate
     utilization: Estimate
 
-    def _title(self) -> str:
-        return self.name or "Container loop"
-
     def _in_words(self) -> list[str]:
         return [
             f"From a card's release until its parts meet their demands takes "

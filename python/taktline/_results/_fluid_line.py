@@ -32,9 +32,6 @@ class FluidLineResult(Result):
     stations: tuple[StationResult, ...]
     buffers: tuple[BufferResult | None, ...]
 
-    def _title(self) -> str:
-        return self.name or "Fluid line"
-
     def _tables(self) -> list[Table]:
         headlines = [("Throughput", self._rate(self.throughput))]
         if self.good_share.value < 1:

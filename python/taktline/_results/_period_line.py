@@ -35,9 +35,6 @@ class PeriodLineResult(Result):
     demand: DemandResult
     stages: tuple[PeriodStageResult, ...]
 
-    def _title(self) -> str:
-        return self.name or "Period line"
-
     def _in_words(self) -> list[str]:
         busiest = max(self.stages, key=lambda stage: stage.utilization.value)
         return [

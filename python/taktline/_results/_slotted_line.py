@@ -28,9 +28,6 @@ class SlottedLineResult(LineResult):
 
     products: tuple[SlottedProductResult, ...]
 
-    def _title(self) -> str:
-        return self.name or "Slotted line"
-
     def _tables(self) -> list[Table]:
         if len(self.products) == 1:
             return super()._tables()

@@ -11,6 +11,7 @@ from .._record import Record, labelled
 from .._results._assembly import AssemblyResult
 from .._values import Many, NotNegative, Number, Positive, Text
 from .._wording import shown, suggestion
+from ._line import check_distinct
 from ._model import Model
 
 
@@ -141,11 +142,8 @@ class Assembly(Model[AssemblyResult]):
     def _check(self) -> Self:
         if not self.operations:
             raise ValueError("operations must hold at least one operation, got none")
-        named: dict[str, AssemblyOperation] = {}
-        for operation in self.operations:
-            if operation.name in named:
-                raise ValueError(f"two operations have the name {shown(operation.name)}")
-            named[operation.name] = operation
+        check_distinct("operations", [operation.name for operation in self.operations])
+        named = {operation.name: operation for operation in self.operations}
         for operation in self.operations:
             if operation.feeds is not None and operation.feeds not in named:
                 raise operation._fault(

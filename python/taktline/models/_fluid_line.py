@@ -11,8 +11,8 @@ from .._errors import InputError
 from .._record import Record, labelled
 from .._results._fluid_line import FluidLineResult
 from .._values import Many, Positive, Text, not_negative
-from .._wording import counted, shown, suggestion
-from ._line import check_distinct
+from .._wording import shown, suggestion
+from ._line import check_layout
 from ._model import Model
 from ._station import MOST_FAILURES, Failure
 
@@ -146,12 +146,7 @@ class FluidLine(Model[FluidLineResult]):
         count = len(self.stations)
         if not 1 <= count <= MOST_STATIONS:
             raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
-        if len(self.buffers) != count - 1:
-            raise ValueError(
-                f"buffers must have {counted(count - 1, 'size')} for {counted(count, 'station')}, "
-                f"one between each two, got {len(self.buffers)}"
-            )
-        check_distinct("stations", self._names())
+        check_layout(self._names(), self.buffers)
         for index, inspector in self._inspectors().items():
             if (
                 math.inf in self.buffers[index:inspector]

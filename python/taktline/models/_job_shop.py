@@ -8,10 +8,11 @@ from pydantic import BeforeValidator, model_validator
 from .._distributions import RandomTime, TimeLike
 from .._distributions._base import LEAST_SCV
 from .._errors import InputError
-from .._record import Record, labelled
+from .._record import Record
 from .._results._job_shop import JobShopResult
 from .._values import Many, Positive, Probability, Text, between, not_negative, positive, whole
 from .._wording import shown
+from ._line import check_distinct
 from ._model import Model
 
 MOST_PRODUCTS, MOST_STEPS = 1000, 20_000
@@ -137,13 +138,10 @@ class JobShop(Model[JobShopResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not 1 <= (count := len(self.products)) <= MOST_PRODUCTS:
-            raise ValueError(f"must have 1 to {MOST_PRODUCTS:,} products, got {count:,}")
+            raise ValueError(f"products must have 1 to {MOST_PRODUCTS:,} entries, got {count:,}")
         if (steps := sum(len(product.route) for product in self.products)) > MOST_STEPS:
-            raise ValueError(f"must have at most {MOST_STEPS:,} steps in all, got {steps:,}")
-        names = [product.name for product in self.products]
-        for index, name in enumerate(names):
-            if name in names[:index]:
-                raise InputError("is listed twice", (labelled("product", name),))
+            raise ValueError(f"the routes may have {MOST_STEPS:,} steps in all, got {steps:,}")
+        check_distinct("products", [product.name for product in self.products])
         return self
 
     def with_plan(self, result: JobShopResult) -> Self:

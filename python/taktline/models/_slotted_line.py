@@ -21,7 +21,7 @@ from .._values import (
     whole,
 )
 from .._wording import counted, shown
-from ._line import check_distinct
+from ._line import check_distinct, check_layout
 from ._model import Model
 
 MOST_STATIONS = 1000
@@ -143,13 +143,8 @@ class SlottedLine(Model[SlottedLineResult]):
         if not 1 <= products <= MOST_PRODUCTS:
             key = "mix" if self.products is None else "products"
             raise ValueError(f"{key} must have 1 to {MOST_PRODUCTS} entries, got {products:,}")
-        check_distinct("stations", self._names())
+        check_layout(self._names(), [min(places, default=0) for places in self._places()])
         check_distinct("products", self._products())
-        if len(self.buffers) != stations - 1:
-            raise ValueError(
-                f"buffers must have {counted(stations - 1, 'size')} for "
-                f"{counted(stations, 'station')}, one between each two, got {len(self.buffers)}"
-            )
         for index, places in enumerate(self._places()):
             self._check_count(f"buffer {index + 1}", "size", len(places), "")
         self._check_mix(self.mix, "")

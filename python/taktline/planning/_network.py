@@ -14,6 +14,7 @@ from .._results._job_shop import FlowResult, NetworkResult
 from .._values import Many, Text
 from ..methods._open_network import Routes, queues_of
 from ..models._job_shop import RoutingStep
+from ..models._line import check_distinct
 
 
 class JobFlow(Record):
@@ -49,6 +50,7 @@ class _Network(Record):
     def _check(self) -> Self:
         if not self.flows:
             raise ValueError("flows must hold at least one flow, got none")
+        check_distinct("flows", [flow.name for flow in self.flows])
         return self
 
 
