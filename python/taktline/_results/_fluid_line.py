@@ -15,11 +15,11 @@ class FluidLineResult(Result):
     """The long-run behaviour of a `FluidLine`.
 
     Attributes:
-        throughput: Of parts that are good at every machine.
+        throughput: Of parts that are good at every station.
         total_throughput: Of good and bad parts.
         good_share: The yield: the first over the second.
         wip: The sum of the buffers' levels. Like `lead_time`, it is None if a buffer grows.
-        stations: A machine that is held to half its speed counts as half working, and half blocked
+        stations: A station that is held to half its speed counts as half working, and half blocked
             or starved.
         buffers: None for an unlimited buffer that grows without limit.
     """
@@ -45,9 +45,9 @@ class FluidLineResult(Result):
         ]
         tables = [
             Table((), headlines),
-            Table(("Machine", "Working", "Blocked", "Starved", "Down"), shares),
+            Table(("Station", "Working", "Blocked", "Starved", "Down"), shares),
         ]
         if levels := [str(buffer.level) if buffer else _GROWS for buffer in self.buffers]:
-            names = [machine.name for machine in self.stations[:-1]]
+            names = [station.name for station in self.stations[:-1]]
             tables.append(Table(("Buffer after", "Mean level"), [*zip(names, levels, strict=True)]))
         return tables

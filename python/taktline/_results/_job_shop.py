@@ -29,8 +29,8 @@ class FlowResult:
 
 
 def _station_table(stations: Sequence[ShopStationResult]) -> Table:
-    rows = [(c.name, f"{c.utilization:.3f}", c.wait._briefly()) for c in stations]
-    return Table(("station", "Utilization", "Wait"), rows)
+    rows = [(each.name, f"{each.utilization:.3f}", each.wait._briefly()) for each in stations]
+    return Table(("Station", "Utilization", "Wait"), rows)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +113,7 @@ class JobShopResult(Result):
         names = [station.name for station in self.stations]
         busy = {"Busy": [station.utilization.value for station in self.stations]}
         title = "The load of each station"
-        yield "stations", Bars(title, "Share of time", "station", names, busy, shares=True)
+        yield "stations", Bars(title, "Share of time", "Station", names, busy, shares=True)
 
     def _tables(self) -> list[Table]:
         def brief(value: float) -> str:

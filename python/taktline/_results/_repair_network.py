@@ -86,10 +86,10 @@ class RepairNetworkResult(Result):
         names = [base.name for base in self.bases]
         shares = {"available": [base.availability.value for base in self.bases]}
         title = "Time with all machines running"
-        yield "availability", Bars(title, "Share of time", "base", names, shares, shares=True)
+        yield "availability", Bars(title, "Share of time", "Base", names, shares, shares=True)
         away = {
             "in repair at the base": [base.in_repair.value for base in self.bases],
             "owed by the depot": [base.backorders.value for base in self.bases],
             "in transit": [base.in_transit.value for base in self.bases],
         }
-        yield "away", Bars("Where the missing items are", "Items", "base", names, away)
+        yield "away", Bars("Where the missing items are", "Items", "Base", names, away)

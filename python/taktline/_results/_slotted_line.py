@@ -22,7 +22,7 @@ class SlottedProductResult:
 class SlottedLineResult(LineResult):
     """The measures of a line, over the parts of all products, and those of each of its `products`.
 
-    Levels are counted at the end of a slot. An idle machine is starved if no part of any product
+    Levels are counted at the end of a slot. An idle station is starved if no part of any product
     waits for it, and otherwise blocked.
     """
 

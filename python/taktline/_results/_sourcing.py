@@ -92,7 +92,7 @@ class SourcingResult(Result):
         yield "orders", Bars("Orders by period", "Units", "Period", [*map(str, periods)], orders)
         if self.periods > 1:
             lowest = [min(p.service_levels[t - 1] for p in self.products) for t in periods]
-            title = "The lowest service of any product"
+            title = "The lowest service level of any product"
             yield "service", Curve(title, "Period", "No backlog", periods, lowest, shares=True)
 
     def _tables(self) -> list[Table]:

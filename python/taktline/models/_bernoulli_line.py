@@ -1,4 +1,4 @@
-"""A line in slotted time, whose machines are each up in a slot with a fixed probability."""
+"""A line in slotted time, whose stations are each up in a slot with a fixed probability."""
 
 import math
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ def _chance(value: Any) -> float:
 
 
 class BernoulliLine(Model[LineResult]):
-    """Machines in series that share one `cycle_time`, the length of a slot.
+    """Stations in series that share one `cycle_time`, the length of a slot.
 
     In each slot, station i is up with the probability `efficiencies[i]`. It then passes on a part,
     if it had one when the slot began and there is room. `buffers` counts the waiting places between

@@ -31,7 +31,7 @@ def _none_for_zero(value: Any) -> Any:
 
 
 class RoutingStep(Record):
-    """A visit to a work `station`: one `setup` for the lot, then a `time` for each unit.
+    """A visit to a `station`: one `setup` for the lot, then a `time` for each unit.
 
     A bare number is the mean of an exponential time.
     """

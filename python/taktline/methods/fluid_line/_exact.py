@@ -1,4 +1,4 @@
-"""One or two machines exactly."""
+"""One or two stations exactly."""
 
 import math
 import sys
@@ -26,25 +26,25 @@ def admit(line: FluidLine, most_states: int = _MOST_STATES) -> None:
 
 
 def admit_pair(line: FluidLine, most_states: int = _MOST_STATES) -> None:
-    machines = line.stations
-    if len(machines) > 2:
+    stations = line.stations
+    if len(stations) > 2:
         raise MethodError(
             "this method takes at most two stations that affect each other, "
-            f"got {len(machines)} from {line._label(0)} on"
+            f"got {len(stations)} from {line._label(0)} on"
         )
-    if len(machines) == 1 and not machines[0].drift:
+    if len(stations) == 1 and not stations[0].drift:
         return
-    for index, machine in enumerate(machines):
-        for time in times(machine):
+    for index, station in enumerate(stations):
+        for time in times(station):
             if time._phase_count() is None:
                 problem = f"this method needs phase-type times, got {time!r}"
                 raise MethodError(problem, (line._label(index),))
-        # A repair that can come at any moment ties the quality of one machine to the other's.
-        timed = any(failure.clock == "time" for failure in machine.failures)
-        if timed and sum(bool(each.drift) for each in machines) == 2:
-            problem = 'this method takes no failure with clock "time" if both machines drift'
+        # A repair that can come at any moment ties the quality of one station to the other's.
+        timed = any(failure.clock == "time" for failure in station.failures)
+        if timed and sum(bool(each.drift) for each in stations) == 2:
+            problem = 'this method takes no failure with clock "time" if both stations drift'
             raise MethodError(problem, (line._label(index),))
-    if (states := math.prod(map(state_count, machines))) > most_states:
+    if (states := math.prod(map(state_count, stations))) > most_states:
         count = roughly(states if states < 1e300 else math.inf)
         raise MethodError(f"this method takes at most {most_states:,} states, got {count}")
 
@@ -53,18 +53,18 @@ def exact(line: FluidLine, job: Job) -> FluidLineResult:
     admit(line)
     if len(line.stations) == 2:
         return _pair(line, job)
-    machine = line.stations[0]
-    if not machine.drift:
-        return _alone(machine, line._names()[0])
-    sink = FluidStation(speed=machine.speed)
-    result = _pair(FluidLine([machine.replace(name=None), sink], [0]), job)
+    station = line.stations[0]
+    if not station.drift:
+        return _alone(station, line._names()[0])
+    sink = FluidStation(speed=station.speed)
+    result = _pair(FluidLine([station.replace(name=None), sink], [0]), job)
     only = replace(result.stations[0], name=line._names()[0], blocked=_ZERO)
     return replace(result, stations=(only,), buffers=())
 
 
-def _alone(machine: FluidStation, name: str) -> FluidLineResult:
-    working = machine._availability()
-    rate = Estimate(machine.speed * working, _ROUNDING * machine.speed * working)
+def _alone(station: FluidStation, name: str) -> FluidLineResult:
+    working = station._availability()
+    rate = Estimate(station.speed * working, _ROUNDING * station.speed * working)
     up, down = Estimate(working, _ROUNDING), Estimate(1 - working, _ROUNDING)
     return FluidLineResult(
         method="exact",
@@ -80,7 +80,7 @@ def _alone(machine: FluidStation, name: str) -> FluidLineResult:
 
 
 def _pair(line: FluidLine, job: Job) -> FluidLineResult:
-    """What a machine spoils depends on its own work alone, so the two yields multiply."""
+    """What a station spoils depends on its own work alone, so the two yields multiply."""
     job.report("Solving the two stations")
     (first, first_good), (second, second_good) = map(chain, line.stations)
     block = solve_block(first, second, line.buffers[0], job)
@@ -107,14 +107,14 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
             down=estimate(down),
         )
 
-    # Between nearly balanced machines, rounding in a rate moves a high level far.
+    # Between nearly balanced stations, rounding in a rate moves a high level far.
     fastest = max((each.wear + each.rates).max() for each in (first, second))
     doubt = min(1.0, error + _ROUNDING * float(fastest) * block.level / total)
     good, level = 1.0, Estimate(block.level, doubt * block.level)
-    for machine, flow, is_good in zip(
+    for station, flow, is_good in zip(
         line.stations, (inflow, outflow), (first_good, second_good), strict=True
     ):
-        good *= float(flow @ is_good / flow.sum()) if machine.drift else 1.0
+        good *= float(flow @ is_good / flow.sum()) if station.drift else 1.0
     return FluidLineResult(
         method="exact",
         throughput=estimate(total * good),

@@ -1,4 +1,4 @@
-"""Two machines with inspection feedback, by the approximation of Kim and Gershwin (2006)."""
+"""Two stations with inspection feedback, by the approximation of Kim and Gershwin (2006)."""
 
 import math
 from dataclasses import fields, is_dataclass, replace
@@ -33,7 +33,7 @@ def admit(line: FluidLine) -> None:
 
 
 def _own_stops(line: FluidLine, drift: Drift) -> tuple[float, float]:
-    """The rates at which breakdowns and its own inspection end a bad run of the first machine."""
+    """The rates at which breakdowns and its own inspection end a bad run of the first station."""
     breakdowns = sum(1 / failure.mttf.mean for failure in line.stations[0].failures)
     return breakdowns, 1 / drift.mttd.mean if drift.mttd else 0.0
 
@@ -41,7 +41,7 @@ def _own_stops(line: FluidLine, drift: Drift) -> tuple[float, float]:
 def _bad_run(a: float, b: float, w: float) -> float:
     """The mean number of bad parts in a run. Equation 65, with weights that add up to 1.
 
-    The machine stops itself after a part with probability a. From part w on, the inspector stops
+    The station stops itself after a part with probability a. From part w on, the inspector stops
     it with probability b.
     """
     decay = w * math.log1p(-a)
@@ -49,7 +49,7 @@ def _bad_run(a: float, b: float, w: float) -> float:
 
 
 def kim(line: FluidLine, job: Job) -> FluidLineResult:
-    """The feedback counts as a faster inspection of the machine's own, at the mean level."""
+    """The feedback counts as a faster inspection of the station's own, at the mean level."""
     admit(line)
     first, drift = line.stations[0], line.stations[0].drift
     if not (drift and drift.feedback_mttd):
@@ -64,8 +64,8 @@ def kim(line: FluidLine, job: Job) -> FluidLineResult:
         detection = first.speed / run - breakdowns
         mttd = 1 / detection if detection > 1e-12 * breakdowns else None
         alike = drift.replace(mttd=mttd, feedback_mttd=None, inspector=None)
-        machines = (first.replace(drift=alike), line.stations[1])
-        results.append(result := exact(line.replace(stations=machines), job))
+        stations = (first.replace(drift=alike), line.stations[1])
+        results.append(result := exact(line.replace(stations=stations), job))
         image = math.log(_bad_run(a, b, result.wip.value if result.wip else math.inf))
         return Sweep(np.array([image]), abs(image - float(unknowns[0])))
 

@@ -13,7 +13,7 @@ _SIGHTINGS = 12  # of each disturbance that matters, in each replication
 class Disturbance:
     """A failure mode or a drift."""
 
-    machine: int
+    station: int
     spacing: float  # the parts from one to the next
     harm: float  # the time that it wastes, over the time between
     times: tuple[Distribution, Distribution]
@@ -21,32 +21,32 @@ class Disturbance:
 
 def disturbances(line: FluidLine) -> list[Disturbance]:
     rate, inspectors, found = _rough_rate(line), line._inspectors(), []
-    for index, machine in enumerate(line.stations):
-        for failure in machine.failures:
+    for index, station in enumerate(line.stations):
+        for failure in station.failures:
             up, down = failure.mttf.mean, failure.mttr.mean
-            spacing = rate * (up + down) if failure.clock == "time" else machine.speed * up
+            spacing = rate * (up + down) if failure.clock == "time" else station.speed * up
             found.append(Disturbance(index, spacing, down / up, (failure.mttf, failure.mttr)))
-        if drift := machine.drift:
-            endings = [failure.mttf.mean for failure in machine.failures]
+        if drift := station.drift:
+            endings = [failure.mttf.mean for failure in station.failures]
             endings += [drift.mttd.mean] if drift.mttd else []
             if drift.feedback_mttd:
                 last = inspectors[index]
                 inspected = drift.feedback_mttd.mean * line.stations[last].speed
-                endings.append((sum(line.buffers[index:last]) + inspected) / machine.speed)
+                endings.append((sum(line.buffers[index:last]) + inspected) / station.speed)
             good, bad = drift.mttf.mean, min(endings)
             harm = (bad + drift.mttr.mean) / good
             times = (drift.mttf, drift.mttr)
-            found.append(Disturbance(index, machine.speed * (good + bad), harm, times))
+            found.append(Disturbance(index, station.speed * (good + bad), harm, times))
     return found
 
 
 def _rough_rate(line: FluidLine) -> float:
-    """Machines without a buffer between them run only while all of them are up."""
+    """Stations without a buffer between them run only while all of them are up."""
     rate, together = float("inf"), 1.0
-    for machine, before in zip(line.stations, (0.0, *line.buffers), strict=True):
-        timed = sum(f.mttr.mean / f.mttf.mean for f in machine.failures if f.clock == "time")
+    for station, before in zip(line.stations, (0.0, *line.buffers), strict=True):
+        timed = sum(f.mttr.mean / f.mttf.mean for f in station.failures if f.clock == "time")
         together = (1.0 if before else together) / (1 + timed)
-        rate = min(rate, machine.speed * min(together, machine._availability()))
+        rate = min(rate, station.speed * min(together, station._availability()))
     return max(rate, 1e-200)
 
 

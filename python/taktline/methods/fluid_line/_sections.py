@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 
 
 def segments(line: FluidLine) -> list[tuple[int, int]]:
-    """The ranges of machines between the unlimited buffers."""
+    """The ranges of stations between the unlimited buffers."""
     cuts = [index + 1 for index, size in enumerate(line.buffers) if math.isinf(size)]
     return list(pairwise([0, *cuts, len(line.stations)]))
 
@@ -33,7 +33,7 @@ def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> Flui
     if not cuts:
         return solve(line, job)
     sections = [line._part(*span) for span in pairwise([0, *cuts, len(line.stations)])]
-    factors = 1 + sum(any(m.drift for m in section.stations) for section in sections[:-1])
+    factors = 1 + sum(any(each.drift for each in section.stations) for section in sections[:-1])
     if not job.options.parts:
         precision = (job.options.precision or DEFAULT_PRECISION) / factors
         job = replace(job, options=job.options.replace(precision=precision))
@@ -41,7 +41,7 @@ def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> Flui
 
 
 def _growing(line: FluidLine, gauge: Solver, job: Job) -> list[int]:
-    """The machines that follow a growing buffer."""
+    """The stations that follow a growing buffer."""
     aside = job.aside(precision=job.options.precision, seed=job.options.seed)
 
     @cache
@@ -80,7 +80,7 @@ def _joined(results: list[FluidLineResult]) -> FluidLineResult:
         good_share=_product(before, last.good_share),
         wip=None,
         lead_time=None,
-        stations=tuple(machine for result in results for machine in result.stations),
+        stations=tuple(station for result in results for station in result.stations),
         buffers=(*buffers, *last.buffers),
         details={
             **least_exact.details,

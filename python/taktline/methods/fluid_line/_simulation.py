@@ -21,21 +21,21 @@ _WORK_OF_A_STOP = 60
 _MOST_STOPS_A_PART = 1e5
 _LONGEST_RUN = 1e15
 _BYTES_A_STREAM = 1500
-_SPAN, _BAD, _FIRST_MACHINE = range(3)
+_SPAN, _BAD, _FIRST_STATION = range(3)
 
 
 class _Column(IntEnum):
-    """Of each machine, as in cpp/simulation/fluid_engine.h."""
+    """Of each station, as in cpp/simulation/fluid_engine.h."""
 
     MADE, BLOCKED, STARVED, DOWN, STOCK = range(5)
 
 
-def _of_machines(totals: Array, column: _Column) -> Array:
-    return totals[..., _FIRST_MACHINE + column :: len(_Column)]
+def _of_stations(totals: Array, column: _Column) -> Array:
+    return totals[..., _FIRST_STATION + column :: len(_Column)]
 
 
 def _made(totals: Array) -> Array:
-    return _of_machines(totals, _Column.MADE)[..., -1]
+    return _of_stations(totals, _Column.MADE)[..., -1]
 
 
 def _good(totals: Array) -> Array:
@@ -44,31 +44,31 @@ def _good(totals: Array) -> Array:
 
 def _signals(history: Array) -> tuple[Array, Array]:
     span = history[..., _SPAN]
-    levels = _of_machines(history, _Column.STOCK) / span[..., None]
+    levels = _of_stations(history, _Column.STOCK) / span[..., None]
     return np.stack([span, levels.sum(axis=-1), _good(history)], axis=-1), levels
 
 
 def _start(line: FluidLine, job: Job) -> _core.Replications:
-    streams = sum(2 * len(m.failures) + (5 if m.drift else 1) for m in line.stations)
+    streams = sum(2 * len(each.failures) + (5 if each.drift else 1) for each in line.stations)
     needed = REPLICATIONS * _BYTES_A_STREAM * streams + 2e5 * len(line.stations)
     require_memory(needed, "the simulation")
-    inspectors, machines = line._inspectors(), []
-    for index, (machine, size) in enumerate(zip(line.stations, (*line.buffers, 0), strict=True)):
+    inspectors, stations = line._inspectors(), []
+    for index, (station, size) in enumerate(zip(line.stations, (*line.buffers, 0), strict=True)):
         failures = [
             _core.SimulatedFailure(
                 failure.mttf._law(), failure.mttr._law(), failure.clock == "time"
             )
-            for failure in machine.failures
+            for failure in station.failures
         ]
         quality = None
-        if drift := machine.drift:
+        if drift := station.drift:
             own, fed_back = (t._law() if t else None for t in (drift.mttd, drift.feedback_mttd))
             quality = _core.SimulatedDrift(
                 drift.mttf._law(), drift.mttr._law(), own, fed_back, inspectors.get(index, index)
             )
-        machines.append(_core.SimulatedFluidMachine(machine.speed, failures, quality, size))
+        stations.append(_core.SimulatedFluidMachine(station.speed, failures, quality, size))
     seed = job.options.seed
-    return _core.simulate_fluid_line(machines, REPLICATIONS, seed, instruction_set(), job.poll)
+    return _core.simulate_fluid_line(stations, REPLICATIONS, seed, instruction_set(), job.poll)
 
 
 def pace(line: FluidLine, job: Job) -> tuple[float, float]:
@@ -112,7 +112,7 @@ def trial(line: FluidLine, warm_up: int, parts: int, job: Job) -> Estimate:
 
 def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> FluidLineResult:
     totals = outcome.totals
-    span, stocks = totals[:, _SPAN], _of_machines(totals, _Column.STOCK)
+    span, stocks = totals[:, _SPAN], _of_stations(totals, _Column.STOCK)
     # What the run hardly saw is missing from the spread of the replications.
     unseen = min(1.0, sum(each.harm for each in found if outcome.parts < 10 * each.spacing))
 
@@ -120,12 +120,12 @@ def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> Flui
         doubt = unseen * (estimate.value if scale is None else scale)
         return Estimate(estimate.value, (estimate.error or 0.0) + doubt)
 
-    possible = span[:, None] * [machine.speed for machine in line.stations]
+    possible = span[:, None] * [station.speed for station in line.stations]
     working, blocked, starved, down = (
-        [widened(share, 1.0) for share in ratios(_of_machines(totals, column), possible)]
+        [widened(share, 1.0) for share in ratios(_of_stations(totals, column), possible)]
         for column in (_Column.MADE, _Column.BLOCKED, _Column.STARVED, _Column.DOWN)
     )
-    drifts = any(machine.drift for machine in line.stations)
+    drifts = any(station.drift for station in line.stations)
     return FluidLineResult(
         method="simulation",
         throughput=widened(ratio(_good(totals), span)),

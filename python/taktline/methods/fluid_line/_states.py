@@ -1,4 +1,4 @@
-"""A machine with phase-type times as a Markov chain."""
+"""A station with phase-type times as a Markov chain."""
 
 import math
 from collections.abc import Iterator
@@ -26,28 +26,28 @@ class _State(NamedTuple):
     mode: int = END  # under repair: a failure, or after them the drift
 
 
-def times(machine: FluidStation) -> Iterator[Distribution]:
-    for failure in machine.failures:
+def times(station: FluidStation) -> Iterator[Distribution]:
+    for failure in station.failures:
         yield from (failure.mttf, failure.mttr)
-    if drift := machine.drift:
+    if drift := station.drift:
         yield from filter(None, (drift.mttf, drift.mttr, drift.mttd))
 
 
-def state_count(machine: FluidStation) -> int:
+def state_count(station: FluidStation) -> int:
     """Only if all its times are phase-type."""
 
     def phases(time: Distribution | None) -> int:
         return (time._phase_count() if time else None) or 1
 
-    ages = math.prod(phases(failure.mttf) for failure in machine.failures)
-    down = sum(ages // phases(f.mttf) * phases(f.mttr) for f in machine.failures)
-    drift = machine.drift
+    ages = math.prod(phases(failure.mttf) for failure in station.failures)
+    down = sum(ages // phases(f.mttf) * phases(f.mttr) for f in station.failures)
+    drift = station.drift
     return down + ages * (sum(map(phases, (drift.mttf, drift.mttd, drift.mttr))) if drift else 1)
 
 
-def chain(machine: FluidStation) -> tuple[Machine, Array]:
+def chain(station: FluidStation) -> tuple[Machine, Array]:
     """Also gives 1 for each state in which it makes good parts, and 0 for the others."""
-    rules = _Rules(machine)
+    rules = _Rules(station)
     states = [rules.first]
     number, moves = {rules.first: 0}, []
     for state in states:  # which grows as it is read
@@ -59,13 +59,13 @@ def chain(machine: FluidStation) -> tuple[Machine, Array]:
     for wearing, source, to, rate in moves:
         rates[wearing, source, to] += rate
     up = np.array([state.mode == END for state in states], dtype=float)
-    good = up * [not machine.drift or state.good != END for state in states]
-    return Machine(speeds=machine.speed * up, wear=rates[1], rates=rates[0]), good
+    good = up * [not station.drift or state.good != END for state in states]
+    return Machine(speeds=station.speed * up, wear=rates[1], rates=rates[0]), good
 
 
 class _Rules:
-    def __init__(self, machine: FluidStation) -> None:
-        drift, failures = machine.drift, machine.failures
+    def __init__(self, station: FluidStation) -> None:
+        drift, failures = station.drift, station.failures
         self.wearing = [failure.clock == "operation" for failure in failures]
         self.uptimes = [failure.mttf._phases() for failure in failures]
         self.repairs = [each.mttr._phases() for each in (*failures, drift) if each]
@@ -75,7 +75,7 @@ class _Rules:
         self.first = _State(tuple(time.start[0][0] for time in self.uptimes), self.fresh[0][0])
 
     def moves(self, state: _State) -> Iterator[tuple[_State, float, bool]]:
-        """The next state, the rate, and whether that is in proportion to the machine's speed."""
+        """The next state, the rate, and whether that is in proportion to the station's speed."""
         if state.mode != END:
             yield from self._repairing(state)
             return

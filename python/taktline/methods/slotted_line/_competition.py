@@ -1,7 +1,7 @@
-"""One machine that two products share, as each of them sees it.
+"""One station that two products share, as each of them sees it.
 
 This is the chain of section 4.1 of Colledani, Matta and Tolio (2006). After each of its parts a
-product may be interrupted, by starving or blocking, and meanwhile the other has the machine to
+product may be interrupted, by starving or blocking, and meanwhile the other has the station to
 itself. The paper fixes the probabilities of the interrupted states and solves for the others, which
 can then be negative. Here the chain is solved from its transitions, and agrees with the blocks once
 the sweeps have converged.
@@ -24,7 +24,7 @@ _MOST_MODES = 3
 class Losses:
     """The slots that a product loses for each of its parts while it could be worked on."""
 
-    down: Array  # by the machine's failure modes
+    down: Array  # by the station's failure modes
     competition: float  # to the other product
     contest: float  # the chance that the other takes the turn after one of its parts
 
@@ -33,13 +33,13 @@ def losses(
     failures: Stops, interruptions: Sequence[Stops], shares: Sequence[float], job: Job
 ) -> list[Losses]:
     lumps = failures.lumped(_MOST_MODES)
-    machine = lumps.steps()
-    works = machine * idle(machine)
+    station = lumps.steps()
+    works = station * idle(station)
     after = [each.lumped(_MOST_MODES).steps() for each in interruptions]
     # A product that is available and is not worked on stays available.
     waiting = [np.vstack([np.eye(1, len(steps)), steps[1:]]) for steps in after]
 
-    # The chance that a machine which is up takes the product, by its own state and the other's.
+    # The chance that a station which is up takes the product, by its own state and the other's.
     turns = [np.zeros((len(after[k]), len(after[1 - k]))) for k in range(2)]
     for turn, share in zip(turns, shares, strict=True):
         turn[0], turn[0, 0] = 1, share
@@ -48,14 +48,14 @@ def losses(
     moved = first * jointly(after[0], waiting[1]) + second * jointly(waiting[0], after[1])
     steps = (
         jointly(moved, works)
-        + jointly(able * unmoved, machine - works)
-        + jointly((1 - able).clip(0) * unmoved, idle(machine))
+        + jointly(able * unmoved, station - works)
+        + jointly((1 - able).clip(0) * unmoved, idle(station))
     )
     states = solve_levels([Stretch(steps)], job).shares[0].total.reshape(*turns[0].shape, -1)
 
     found = []
     for k, seen in enumerate([states, states.swapaxes(0, 1)]):
-        slots = seen[0] @ machine  # while it is available: by the other's state and the machine's
+        slots = seen[0] @ station  # while it is available: by the other's state and the station's
         made = slots[:, 0] * turns[k][0]
         rate = float(made.sum())
         found.append(

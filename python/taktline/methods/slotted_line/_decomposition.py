@@ -1,8 +1,8 @@
 """The decompositions of Tolio and Matta (1998) and of Colledani, Matta and Tolio (2006).
 
-Each buffer gets a block of two machines. The first stops in the modes of the real machine before
+Each buffer gets a block of two machines. The first stops in the modes of the station before
 the buffer, and in one more for each mode upstream that starves it; the second likewise for
-blocking. With two products each has blocks of its own, and every machine has one more mode: the
+blocking. With two products each has blocks of its own, and every station has one more mode: the
 competition failure, in which it works on the other product.
 """
 
@@ -23,7 +23,7 @@ from ._stops import Stops
 from ._totals import Columns, result_of
 
 _MOST_MODES = 4  # of each machine of a block, whose work grows with their sixth power
-_MOST_PAIRS = 10**6  # of a machine and a mode
+_MOST_PAIRS = 10**6  # of a station and a mode
 _SLOWEST_TURN = 1e-12
 
 
@@ -35,11 +35,11 @@ def admit(line: SlottedLine) -> None:
             raise MethodError(
                 "the decomposition needs at least 2 places, got 1", (f"buffer {index + 1}",)
             )
-    machines, modes = len(line.stations), sum(len(each.failure) for each in line.stations)
-    if machines * modes > _MOST_PAIRS:
+    stations, modes = len(line.stations), sum(len(each.failure) for each in line.stations)
+    if stations * modes > _MOST_PAIRS:
         raise MethodError(
-            f"the decomposition takes at most {_MOST_PAIRS // machines:,} failure modes in a line "
-            f"of {machines:,} stations, got {modes:,}"
+            f"the decomposition takes at most {_MOST_PAIRS // stations:,} failure modes in a line "
+            f"of {stations:,} stations, got {modes:,}"
         )
 
 
@@ -63,10 +63,10 @@ def decompose(line: SlottedLine, job: Job) -> SlottedLineResult:
 
 
 class _Blocks:
-    """`lost[product, machine, mode]` holds the slots lost there for each part of that product.
+    """`lost[product, station, mode]` holds the slots lost there for each part of that product.
 
-    The modes of the whole line are numbered in order. So in a machine's row those before its own
-    are starving, and those after them blocking. A competition failure is a machine's last mode.
+    The modes of the whole line are numbered in order. So in a station's row those before its own
+    are starving, and those after them blocking. A competition failure is a station's last mode.
     """
 
     def __init__(self, line: SlottedLine, job: Job) -> None:
@@ -74,16 +74,16 @@ class _Blocks:
         self.places, self.shares = line._places(), line._shares()
         products = len(line._products())
         self.shared = products == 2
-        modes = [np.array(machine._modes()) for machine in line.stations]
+        modes = [np.array(station._modes()) for station in line.stations]
         self.failures = [Stops(failure / repair, repair) for failure, repair in modes]
         self.edges = np.cumsum([0, *(len(each.lost) + self.shared for each in self.failures)])
         self.lost = np.zeros((products, len(modes), self.edges[-1]))
         self.repair = np.ones((products, self.edges[-1]))
         self.levels = np.zeros((len(self.places), products))
-        for machine, failures in enumerate(self.failures):
-            own = self.edges[machine] + np.arange(len(failures.lost))
-            self.lost[:, machine, own], self.repair[:, own] = failures.lost, failures.repair
-            self._share_machine(machine)
+        for station, failures in enumerate(self.failures):
+            own = self.edges[station] + np.arange(len(failures.lost))
+            self.lost[:, station, own], self.repair[:, own] = failures.lost, failures.repair
+            self._share_station(station)
 
     def unknowns(self) -> Array:
         return np.concatenate([np.log1p(self.lost).ravel(), np.log(self.repair).ravel()])
@@ -94,16 +94,16 @@ class _Blocks:
         self.repair = np.exp(repair.clip(max=0)).reshape(self.repair.shape)
         for buffer in range(len(self.places)):
             self._solve(buffer)
-            self._share_machine(buffer + 1)
+            self._share_station(buffer + 1)
         for buffer in reversed(range(len(self.places))):
             self._solve(buffer)
-            self._share_machine(buffer)
+            self._share_station(buffer)
         image = self.unknowns()
         flows = np.ptp(np.log1p(self.lost.sum(axis=2)), axis=1).max()
         return Sweep(image, float(np.abs(image - unknowns).max(initial=flows)))
 
     def _solve(self, buffer: int) -> None:
-        """Gives the next machine its starving, and the one before the buffer its blocking."""
+        """Gives the next station its starving, and the one before the buffer its blocking."""
         self.job.poll()
         edge = self.edges[buffer + 1]
         for product, (lost, repair) in enumerate(zip(self.lost, self.repair, strict=True)):
@@ -115,15 +115,15 @@ class _Blocks:
             lost[buffer, edge:] = downstream.share_out(second, block.blocked / block.throughput)
             self.levels[buffer, product] = block.level
 
-    def _share_machine(self, machine: int) -> None:
-        """Renews the modes of the machine itself: its failures, and the competition."""
+    def _share_station(self, station: int) -> None:
+        """Renews the modes of the station itself: its failures, and the competition."""
         if not self.shared:
             return
-        start, end = self.edges[machine : machine + 2]
-        rows, remote = self.lost[:, machine], np.r_[:start, end : self.edges[-1]]
+        start, end = self.edges[station : station + 2]
+        rows, remote = self.lost[:, station], np.r_[:start, end : self.edges[-1]]
         alone = (rows - self._lost_together(rows))[:, remote]
         waits = [Stops(alone[k].clip(0), self.repair[k, remote]) for k in range(2)]
-        found = losses(self.failures[machine], waits, self.shares[machine], self.job)
+        found = losses(self.failures[station], waits, self.shares[station], self.job)
         # A product that runs out sooner than in its own blocks does so because of the other.
         sooner = -alone.clip(max=0).sum(axis=1)
         for k, own in enumerate(found):
@@ -133,10 +133,10 @@ class _Blocks:
             self.repair[k, end - 1] = max(ending, _SLOWEST_TURN)
 
     def _lost_together(self, rows: Array) -> Array:
-        """The part of a machine's losses in which one breakdown holds up both products.
+        """The part of a station's losses in which one breakdown holds up both products.
 
         The paper takes their waits to be independent, and so lets one product work on while the
-        other waits for a machine that both need. They wait together for at least the shorter of
+        other waits for a station that both need. They wait together for at least the shorter of
         their two times. They do for about the mean by flow if the product that is left uses up its
         parts or places at the full speed. This takes the middle.
         """
@@ -154,11 +154,11 @@ class _Blocks:
         means[columns.output] = output = 1 / (1 + self.lost.sum(axis=2).max(axis=1))
         means[columns.levels] = self.levels
         working = output.sum()
-        for machine, states in enumerate(columns.states):
-            start, end = self.edges[machine : machine + 2]
-            starving = self.lost[:, machine, :start].sum(axis=1)
-            waiting = starving + self.lost[:, machine, end:].sum(axis=1)
-            down = working * self.failures[machine].lost.sum()
+        for station, states in enumerate(columns.states):
+            start, end = self.edges[station : station + 2]
+            starving = self.lost[:, station, :start].sum(axis=1)
+            waiting = starving + self.lost[:, station, end:].sum(axis=1)
+            down = working * self.failures[station].lost.sum()
             idle = max(0.0, 1 - working - down)
             # It is starved if every product waits for that reason.
             starved = idle * (starving / waiting.clip(1e-300)).prod()

@@ -18,10 +18,10 @@ from ._totals import Columns, Indices, compiled, result_of
 
 def admit(line: SlottedLine, most_transitions: float = math.inf) -> None:
     products = len(line._products())
-    modes = [len(machine._modes()[0]) for machine in line.stations]
+    modes = [len(station._modes()[0]) for station in line.stations]
     largest = [*modes, *(size for places in line._places() for size in places)]
     states = math.prod(value + 1.0 for value in largest)
-    # Up, a machine makes any product or fails in any mode. Down, it makes any or stays as it is.
+    # Up, a station makes any product or fails in any mode. Down, it makes any or stays as it is.
     transitions = states * math.prod(products + 2 * count / (count + 1) for count in modes)
 
     require_room(ChainSize(states, transitions, 0), most_transitions)
@@ -33,7 +33,7 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
     admit(line, most_transitions)
     job.report("Building the Markov chain")
     chain = _core.SlottedChain(compiled(line), job.poll)
-    if not any(repair < 1 for machine in line.stations for repair in machine._modes()[1]):
+    if not any(repair < 1 for station in line.stations for repair in station._modes()[1]):
         _require_one_long_run(chain.generator)
     steady = _steady_state.solve(chain, job)
     means = np.array(chain.means(steady, job.poll))

@@ -1,6 +1,6 @@
-"""Brings the sweeps to rest, also where two machines are almost equally the bottleneck.
+"""Brings the sweeps to rest, also where two stations are almost equally the bottleneck.
 
-The buffers between two such machines fill or empty over hundreds of sweeps, at a nearly constant
+The buffers between two such stations fill or empty over hundreds of sweeps, at a nearly constant
 pace. Anderson's mixing then heads for the place where that pace is least, which is no solution. So
 whenever it stalls, the drift is followed in growing leaps until it slackens or turns.
 """

@@ -67,7 +67,7 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
 
 
 def _modes(line: SlottedLine) -> list[tuple[float, float]]:
-    return [mode for machine in line.stations for mode in zip(*machine._modes(), strict=True)]
+    return [mode for station in line.stations for mode in zip(*station._modes(), strict=True)]
 
 
 def _least_run(line: SlottedLine, precision: float) -> float:
@@ -76,7 +76,7 @@ def _least_run(line: SlottedLine, precision: float) -> float:
     for failure, repair in _modes(line):
         if failure / repair > precision / 20:
             rarest = min(rarest, failure)
-    slots_a_part = 1 + max(machine._downtime() for machine in line.stations)
+    slots_a_part = 1 + max(station._downtime() for station in line.stations)
     return _SIGHTINGS * slots_a_part / rarest
 
 

@@ -24,21 +24,21 @@ class Columns:
     """Where each total stands in a row. The first counts the slots."""
 
     def __init__(self, line: SlottedLine) -> None:
-        machines, products = len(line.stations), len(line._products())
-        self.count = 1 + machines * (products + len(STATES))
-        parts, states = np.split(np.arange(1, self.count), [machines * products])
-        # In the long run the output of a slot is also what the first machine starts in it. With the
-        # levels, which the other machines work on, it makes up the work in process.
-        self.wip: Indices = parts.reshape(machines, products)
+        stations, products = len(line.stations), len(line._products())
+        self.count = 1 + stations * (products + len(STATES))
+        parts, states = np.split(np.arange(1, self.count), [stations * products])
+        # In the long run the output of a slot is also what the first station starts in it. With the
+        # levels, which the other stations work on, it makes up the work in process.
+        self.wip: Indices = parts.reshape(stations, products)
         self.output: Indices = self.wip[0]
         self.levels: Indices = self.wip[1:]
-        self.states: Indices = states.reshape(machines, len(STATES))
+        self.states: Indices = states.reshape(stations, len(STATES))
 
 
 def compiled(line: SlottedLine) -> _core.SlottedSpec:
     rows = zip(line.stations, line._shares(), [*line._places(), ()], strict=True)
     return _core.SlottedSpec(
-        [_core.SlottedMachineSpec(*machine._modes(), mix, places) for machine, mix, places in rows]
+        [_core.SlottedMachineSpec(*station._modes(), mix, places) for station, mix, places in rows]
     )
 
 
@@ -66,7 +66,7 @@ def result_of(
         StationResult(name=name, **dict(zip(STATES, map(mean, row[:, None]), strict=True)))
         for name, row in zip(line._names(), columns.states, strict=True)
     )
-    paces = [Station(time=1 + machine._downtime()) for machine in line.stations]
+    paces = [Station(time=1 + station._downtime()) for station in line.stations]
     return SlottedLineResult(
         method=method,
         details=details,
