@@ -125,8 +125,8 @@ def test_twenty_large_bases_with_spares_agree_with_the_simulation():
     result, simulated = approximate(network), tl.evaluate(network, precision=0.003, threads=1)
     assert result.availability.value == pytest.approx(simulated.availability.value, abs=0.005)
     for base, found in zip(network.bases, result.bases, strict=True):
-        places = (found.running, found.on_shelf, found.in_repair, found.in_transit)
-        assert sum(map(float, (*places, found.backorders))) == pytest.approx(200 + base.spares)
+        places = (found.running, found.stock, found.in_repair, found.in_transit)
+        assert sum(map(float, (*places, found.backlog))) == pytest.approx(200 + base.spares)
     assert 24 * result.depot.utilization.value == pytest.approx(
         result.throughput.value / 2, rel=1e-9
     )

@@ -11,13 +11,13 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class RepairSiteResult:
-    """Means over time. `backorders` are a base's orders that wait, or at the depot all of them."""
+    """Means over time. The `backlog` is of a base's own orders, or at the depot of them all."""
 
     name: str
     in_repair: Estimate  # items in the shop, waiting or in work
     utilization: Estimate  # the share of the crew's time
-    on_shelf: Estimate
-    backorders: Estimate
+    stock: Estimate  # spares on the shelf
+    backlog: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,14 +54,14 @@ class RepairNetworkResult(Result):
         sites = [
             (
                 site.name,
-                *map(str, (site.utilization, site.in_repair, site.on_shelf, site.backorders)),
+                *map(str, (site.utilization, site.in_repair, site.stock, site.backlog)),
             )
             for site in (self.depot, *self.bases)
         ]
         return [
             Table((), headlines),
             Table(("Base", "Availability", "Running", "In transit"), bases),
-            Table(("Site", "Utilization", "In repair", "On the shelf", "Backorders"), sites),
+            Table(("Site", "Utilization", "In repair", "Stock", "Backlog"), sites),
         ]
 
     def _in_words(self) -> list[str]:
@@ -89,7 +89,7 @@ class RepairNetworkResult(Result):
         yield "availability", Bars(title, "Share of time", "Base", names, shares, shares=True)
         away = {
             "in repair at the base": [base.in_repair.value for base in self.bases],
-            "owed by the depot": [base.backorders.value for base in self.bases],
+            "owed by the depot": [base.backlog.value for base in self.bases],
             "in transit": [base.in_transit.value for base in self.bases],
         }
         yield "away", Bars("Where the missing items are", "Items", "Base", names, away)

@@ -49,7 +49,7 @@ def _alone(base: RepairBase, most: int, poll: Poll) -> Array:
     running = np.minimum(counts, base.machines)
     in_cell = {
         Mean.RUNNING: running,
-        Mean.ON_SHELF: counts - running,
+        Mean.STOCK: counts - running,
         Mean.ALL_RUN: running // base.machines,
     }
     in_shop = {Mean.IN_REPAIR: counts, Mean.BUSY: np.minimum(counts, base.crew)}
@@ -197,7 +197,7 @@ def approximate(network: RepairNetwork, job: Job) -> RepairNetworkResult:
         chances, clear = model.owed(part, others[index], depot.spares, load)
         chances[0] += clear
         means[1 + index] = model.table(index, base.spares)[1:, : len(chances)] @ chances
-        means[1 + index, Mean.BACKORDERS] = chances @ np.arange(len(chances))
+        means[1 + index, Mean.BACKLOG] = chances @ np.arange(len(chances))
 
     logs = bases[0] + model.backlog(depot.spares, bases.shape[1] - 1)
     owing = model.chances(logs, depot.spares, load)
@@ -205,8 +205,8 @@ def approximate(network: RepairNetwork, job: Job) -> RepairNetworkResult:
     counts = np.arange(len(held))
     means[0, Mean.IN_REPAIR] = held @ counts
     means[0, Mean.BUSY] = held @ np.minimum(counts, depot.crew)
-    means[0, Mean.ON_SHELF] = held @ np.maximum(depot.spares - counts, 0)
-    means[0, Mean.BACKORDERS] = owing @ np.arange(len(owing))
+    means[0, Mean.STOCK] = held @ np.maximum(depot.spares - counts, 0)
+    means[0, Mean.BACKLOG] = owing @ np.arange(len(owing))
     means[means < 1e-200] = 0  # what the floor under the weights leaves of impossible states
 
     def estimate(mean: Mean, sites: slice, weights: Array) -> Estimate:

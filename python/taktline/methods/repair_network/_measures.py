@@ -17,8 +17,8 @@ class Mean(IntEnum):
 
     IN_REPAIR = 0
     BUSY = 1  # members of the crew
-    ON_SHELF = 2
-    BACKORDERS = 3
+    STOCK = 2
+    BACKLOG = 3
     IN_TRANSIT = 4
     RUNNING = 5
     ALL_RUN = 6
@@ -45,8 +45,8 @@ def result_of(
         return {
             "in_repair": at(site, Mean.IN_REPAIR),
             "utilization": share(at(site, Mean.BUSY, 1 / crew)),
-            "on_shelf": at(site, Mean.ON_SHELF),
-            "backorders": at(site, Mean.BACKORDERS),
+            "stock": at(site, Mean.STOCK),
+            "backlog": at(site, Mean.BACKLOG),
         }
 
     bases = network.bases
