@@ -236,3 +236,15 @@ def test_the_command_saves_a_plan_that_evaluates_to_the_same(tmp_path):
     assert command("evaluate", plan)["products"] == planned["products"]
     baseline = command("plan", "lot-sizes", EXAMPLES / "valve-shop.toml", "--eoq")
     assert baseline["cost"]["value"] > planned["cost"]["value"] > planned["lower_bound"]
+
+
+@pytest.mark.parametrize("option", [{"parts": 10**14}, {"precision": 1e-7}])
+def test_a_tuning_of_many_hours_is_refused(option):
+    with pytest.raises(tl.InputError, match=f"{next(iter(option))}=.* many hours"):
+        tl.evaluate(tl.planning.random_job_shop(), **option)
+
+
+def test_flows_need_different_names():
+    flow = tl.planning.JobFlow("a", interarrival=1, route=[RoutingStep("saw", time=0.2)])
+    with pytest.raises(tl.InputError, match="flows 1 and 2 must have different names"):
+        tl.planning.evaluate_network([flow, flow])

@@ -248,3 +248,10 @@ def test_a_fault_in_the_demand_sheet_is_placed(tmp_path, old, new, message):
     sheet.write_text(sheet.read_text().replace(old, new))
     with pytest.raises(tl.InputError, match=message):
         tl.load(shutil.copy(EXAMPLE, tmp_path))
+
+
+@pytest.mark.parametrize("option", [{"parts": 10**14}, {"precision": 1e-8}])
+def test_a_replay_of_many_hours_is_refused(option):
+    coat = SourcedProduct("coat", demand=[5, 10], holding_cost=1)
+    with pytest.raises(tl.InputError, match=f"{next(iter(option))}=.* many hours"):
+        tl.evaluate(Sourcing([coat], [Source("plant", cost=4)], policy="rolling"), **option)

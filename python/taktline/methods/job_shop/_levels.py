@@ -8,7 +8,8 @@ from itertools import compress
 
 import numpy as np
 
-from .._job import REPLICATIONS, Job
+from .._effort import require_affordable
+from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
 from .._statistics import Array, ratios
 from ._costs import Approximation
 from ._simulator import Of, Simulator, fill_tolerance
@@ -54,8 +55,10 @@ def _trace(simulator: Simulator, levels: Array, wanted: Array, job: Job) -> Arra
         return totals
 
     job.report("Tuning the stock levels")
-    advance(simulator.warm_up)
     parts, tolerance = job.options.parts, fill_tolerance(job)
+    if parts:
+        require_affordable(parts, "orders", simulator.work, f"parts={parts:,}", job)
+    advance(simulator.warm_up)
     length = parts // REPLICATIONS if parts else simulator.least_run
     chunk = max(simulator.warm_up, int(_CHUNK_WORK / simulator.work / REPLICATIONS))
     totals, done, products = np.zeros(()), 0, np.arange(len(levels))
@@ -78,4 +81,8 @@ def _trace(simulator: Simulator, levels: Array, wanted: Array, job: Job) -> Arra
                 f"fill rates known to {100 * error:.2g} points"
             )
             return fills
-        length = math.ceil(length * min(8, 1.1 * (error / tolerance) ** 2))
+        shortfall = error / tolerance
+        needed = 1.1 * shortfall * shortfall * length
+        cause = f"precision={job.options.precision or DEFAULT_PRECISION:g}"
+        require_affordable(needed * REPLICATIONS, "orders", simulator.work, cause, job)
+        length = math.ceil(min(8 * length, needed))

@@ -7,6 +7,7 @@ import numpy as np
 from ..._results._estimate import Estimate
 from ..._results._sourcing import SourcedProductResult, SourcingResult
 from ...models._sourcing import Sourcing
+from .._effort import require_affordable
 from .._job import REPLICATIONS, Job, OutOfTime
 from .._statistics import STUDENT, Array
 from ._fixed import TOO_SOON
@@ -15,6 +16,7 @@ from ._program import cheapest
 
 _COLUMNS = 200_000  # of all linear programs together, where no precision is asked for
 _MOST_ROUNDS = 32
+_WORK_OF_A_COLUMN = 1000
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ def plan_rolling(model: Sourcing, job: Job) -> SourcingResult:
             "summary": f"Planned afresh each period on {count:,} paths of demand, seed {seed}. "
             "Errors are 95% half-widths.",
             "seed": seed,
+            "replications": REPLICATIONS,
             "horizons": count,
         },
     )
@@ -92,7 +95,9 @@ def _sample(horizon: Horizon, job: Job) -> tuple[_Paths, int]:
         horizon.model.window, horizon.periods
     )
     wanted = min(max(_COLUMNS // (columns * horizon.periods * REPLICATIONS), 1), _MOST_ROUNDS)
+    work = _WORK_OF_A_COLUMN * columns * horizon.periods
     if options.parts:
+        require_affordable(options.parts, "horizons", work, f"parts={options.parts:,}", job)
         wanted = -(-options.parts // REPLICATIONS)
     random = np.random.default_rng(options.seed)
     sums, rounds = [np.zeros(())] * 3, 0
@@ -114,7 +119,11 @@ def _sample(horizon: Horizon, job: Job) -> tuple[_Paths, int]:
             rounds += count
         paths = _Paths(*(total / rounds for total in sums))
         cost = _mean(np.add(*_costs(horizon, paths)))
-        if rounds == wanted and (cost.error or 0.0) > (options.precision or np.inf) * cost.value:
+        reached = (cost.error or 0.0) / (cost.value or 1.0)
+        if rounds == wanted and options.precision and reached > options.precision:
+            shortfall = reached / options.precision
+            needed = rounds * REPLICATIONS * shortfall * shortfall
+            require_affordable(needed, "horizons", work, f"precision={options.precision:g}", job)
             wanted *= 2
         if rounds >= wanted:
             return paths, rounds
