@@ -222,3 +222,16 @@ def test_the_command_saves_a_new_plan_that_evaluates_alike(tmp_path):
     again = tl.evaluate(tl.load(saved))
     assert (again.method, again.operations[0].status) == ("simulation", "running")
     assert again.cost.value == pytest.approx(answer["cost"]["value"])
+
+
+def test_a_long_chain_of_constant_times_acts_as_one():
+    def first_start(count):
+        steps = [
+            Step(str(i), 6 / count, holding_cost=3 / count, feeds=str(i - 1) if i else None)
+            for i in range(count)
+        ]
+        first = Step("first", UNIT, holding_cost=1, feeds=str(count - 1))
+        model = Assembly([first, *steps], delay_cost=9)
+        return tl.evaluate(model, method="decomposition", parts=32_000).starts["first"]
+
+    assert first_start(1200) == pytest.approx(first_start(1), rel=1e-3)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -11,10 +12,20 @@ from .._statistics import Array
 from ._stage import Stage
 from ._tree import Tree
 
-# What one more time unit of delay costs, at each of some delays.
-Marginal = Callable[[Array], Array]
-
 _MARGIN = 1.001  # at a price of just its holding costs, a stage would never start
+
+
+@dataclass(frozen=True)
+class _Marginal:
+    """What one more time unit of delay costs a stage, at each of some delays: equation (12)."""
+
+    stage: Stage
+    starts: Array
+    price: float
+    saved: float  # in holding costs
+
+    def __call__(self, delays: Array) -> Array:
+        return self.price * self.stage.risk(self.starts, delays) - self.saved
 
 
 def decompose(tree: Tree, job: Job, *, as_tabulated: bool = False) -> Array:
@@ -37,7 +48,7 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
     prices: dict[int, float] = {}
     offsets: dict[int, Array] = {}
     # Of the stage before a node and then of those downstream, on which it can fall back.
-    marginals: dict[int, list[Marginal]] = {}
+    marginals: dict[int, list[_Marginal]] = {}
     for node in range(tree.size, -1, -1):
         if not (members := tree.feeding[node]):
             continue
@@ -48,32 +59,22 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
         later = marginals[tree.next[node]] if node < tree.size else []
         price = _price(stage, solve, later, tree.lateness_cost) if later else tree.lateness_cost
         prices[node], offsets[node] = price, solve(price)
-        if later and not stage.curves:
-            marginal = partial(_passed_on, later[0], held)
+        if later and not stage.curves:  # constant times hand a delay on as it is
+            marginal = replace(later[0], saved=later[0].saved + held)
         else:
             saved = 0.0 if as_tabulated and later else held
-            marginal = partial(_marginal, stage, offsets[node], price, saved)
+            marginal = _Marginal(stage, offsets[node], price, saved)
         marginals[node] = [marginal, *later]
     return prices, offsets
 
 
-def _marginal(stage: Stage, starts: Array, price: float, saved: float, delays: Array) -> Array:
-    """Equation (12)."""
-    return price * stage.risk(starts, delays) - saved
-
-
-def _passed_on(later: Marginal, saved: float, delays: Array) -> Array:
-    """Constant times hand a delay on as it is."""
-    return later(delays) - saved
-
-
 def _price(
-    stage: Stage, solve: Callable[[float], Array], later: list[Marginal], most: float
+    stage: Stage, solve: Callable[[float], Array], later: list[_Marginal], most: float
 ) -> float:
     """The fixed point (10), by the nearest stage downstream that has one."""
     from scipy.optimize import brentq
 
-    def excess(marginal: Marginal, log_price: float) -> float:
+    def excess(marginal: _Marginal, log_price: float) -> float:
         delay = stage.delay(solve(math.exp(log_price)))
         chances = -np.diff(delay.exceeds)
         mean = chances @ marginal((delay.grid[1:] + delay.grid[:-1]) / 2)
