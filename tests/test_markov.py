@@ -190,3 +190,29 @@ def test_models_survive_files_and_exports(tmp_path):
     assert "n : [0..3] init 0;" in text
     assert "[] (n<3) -> 0.8 : (n'=(n+1));" in text
     assert 'rewards "P_full_"\n  true : ((n=3) ? 1 : 0);' in text
+
+
+def rarely_full():
+    n = markov.Variable("n", high=40)
+    events = [
+        markov.Event("arrive", rate=0.5, guard=n < 40, updates={n: n + 1}),
+        markov.Event("serve", rate=1, guard=n > 0, updates={n: n - 1}),
+        markov.Event("refuse", rate=0.5, guard=n == 40),
+    ]
+    return markov.MarkovModel([n], events)
+
+
+def test_the_error_of_an_event_that_was_never_seen_covers_its_rate():
+    rate = tl.evaluate(rarely_full(), method="simulation", precision=0.05).rates["refuse"]
+    assert rate.value == 0
+    assert 0.5**42 < rate.error < 1e-4
+
+
+def test_a_value_error_from_progress_reaches_the_caller_as_it_is():
+    def listen(progress):
+        if progress.task == "Simulating":
+            raise ValueError("stop: now")
+
+    with pytest.raises(ValueError, match="stop: now") as caught:
+        tl.evaluate(rarely_full(), method="simulation", progress=listen)
+    assert not isinstance(caught.value, tl.TaktlineError)

@@ -56,10 +56,10 @@ def chain(model: MarkovModel | Line, *, time: float | None = None) -> MarkovChai
     The columns of a `MarkovModel` are its variables, and with a `time` the probabilities are those
     at that time after its start.
 
-    In a `Line`, each station has
-    the columns "NAME.queue" (the parts that wait before it), "NAME.working",
-    "NAME.blocked", "NAME.starved" and "NAME.down" (counts of its servers), and "NAME.state", which
-    numbers the combinations of its servers' phases. A random supply adds "supply.phase".
+    In a `Line`, each station has the columns "NAME.queue" (the parts that wait before it),
+    "NAME.working", "NAME.blocked", "NAME.starved" and "NAME.down" (counts of its servers), and
+    "NAME.state", which numbers the combinations of its servers' phases. A random supply adds
+    "supply.phase".
 
     Pull control adds "NAME.released" (the waiting parts that have their cards) and "NAME.stock"
     (the finished ones that lack the next cards), and a demand "demand.backlog" and "demand.phase".

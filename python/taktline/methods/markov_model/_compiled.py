@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
+from traceback import walk_tb
 
 from ... import _core
 from ..._errors import InputError, TaktlineError
@@ -58,7 +59,9 @@ def rules_checked() -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        if isinstance(error, TaktlineError) or ": " not in str(error):
+        *_, (origin, _) = walk_tb(error.__traceback__)
+        from_listener = not origin.f_globals.get("__name__", "").startswith("taktline.")
+        if from_listener or isinstance(error, TaktlineError) or ": " not in str(error):
             raise
         raise InputError(str(error)) from None
 

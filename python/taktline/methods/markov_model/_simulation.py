@@ -53,10 +53,12 @@ def simulate_model(model: MarkovModel, job: Job) -> MarkovResult:
         outcome = simulate(experiment, job)
     sums = outcome.totals[:, 1 + count :]
     means = ratios(sums, np.broadcast_to(outcome.totals[:, :1], sums.shape))
+    unseen = Estimate(0.0, 3 / float(outcome.totals[:, 0].sum()))  # the rule of three
+    rates = [rate if rate.value else unseen for rate in means[len(names) :]]
     return MarkovResult(
         method="simulation",
         measures=dict(zip(names, means, strict=False)),
-        rates=dict(zip((event.name for event in model.events), means[len(names) :], strict=True)),
+        rates=dict(zip((event.name for event in model.events), rates, strict=True)),
         details=outcome.details,
     )
 
