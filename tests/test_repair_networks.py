@@ -239,3 +239,10 @@ def test_a_bad_base_is_named(change, message):
 def test_a_bad_question_is_named(question, message):
     with pytest.raises(tl.InputError, match=message):
         tl.design.spares(tl.load(EXAMPLE), **question)
+
+
+def test_auto_leaves_a_chain_that_the_time_limit_has_no_room_for():
+    base = tl.RepairBase(machines=70, spares=5, mttf=50, local_share=0.5, mttr=1, transport_time=1)
+    network = tl.RepairNetwork(tl.RepairDepot(mttr=1, spares=3), [base])
+    assert 75_000 < states(network) < 100_000
+    assert tl.evaluate(network, precision=0.05, time_limit=3).method == "simulation"
