@@ -255,3 +255,13 @@ def test_a_replay_of_many_hours_is_refused(option):
     coat = SourcedProduct("coat", demand=[5, 10], holding_cost=1)
     with pytest.raises(tl.InputError, match=f"{next(iter(option))}=.* many hours"):
         tl.evaluate(Sourcing([coat], [Source("plant", cost=4)], policy="rolling"), **option)
+
+
+def test_tables_by_name_cannot_change_and_survive_a_file(tmp_path):
+    coat = SourcedProduct("coat", demand=[5], holding_cost=1, orders={"plant": [10]})
+    model = Sourcing([coat], [Source("plant", cost={"coat": 4})])
+    with pytest.raises(TypeError):
+        model.sources[0].cost["coat"] = -1
+    tl.save(model, path := tmp_path / "model.toml")
+    assert len({model, tl.load(path)}) == 1
+    assert len({tl.evaluate(model, parts=1024) for _ in range(2)}) == 1

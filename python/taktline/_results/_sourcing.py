@@ -25,9 +25,9 @@ class SourcedProductResult:
     name: str
     service_level: Estimate
     stock: Estimate
-    supply: Mapping[str, float]
+    supply: Mapping[str, float] = field(hash=False)
     service_levels: tuple[float, ...] = ()
-    orders: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    orders: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
     base_stock: int | None = None
     threshold: int | None = None
     simulated_service_level: Estimate | None = None
@@ -48,7 +48,7 @@ class SourcingResult(Result):
     production_cost: Estimate
     holding_cost: Estimate
     products: tuple[SourcedProductResult, ...]
-    utilization: Mapping[str, float]
+    utilization: Mapping[str, float] = field(hash=False)
     simulated_cost: Estimate | None = None
 
     def _span(self) -> str:

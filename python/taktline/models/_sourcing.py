@@ -1,9 +1,9 @@
 """Products that can be made or bought at several sources, period by period."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
 from .._errors import InputError
 from .._record import Record, labelled
@@ -14,7 +14,6 @@ from ._line import check_distinct
 from ._model import Model
 
 MOST_PERIODS = 1000
-POLICIES = ("fixed", "rolling", "base-stock", "threshold")
 _MOST = 10**12
 
 ByPeriod = float | tuple[float, ...]
@@ -44,7 +43,32 @@ def _by_period(check: Callable[[Any], float]) -> PlainValidator:
     return PlainValidator(read)
 
 
-def _by_name(check: Callable[[Any], Any], given: Any) -> dict[str, Any]:
+class _ByName(Mapping[str, Any]):
+    """A dictionary that cannot change, as a field of a model must not."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+_AS_TABLE = PlainSerializer(lambda value: dict(value) if isinstance(value, Mapping) else value)
+
+
+def _by_name(check: Callable[[Any], Any], given: Any) -> _ByName:
     if not isinstance(given, Mapping):
         raise broken("a table by name", given)
     table = {}
@@ -53,14 +77,14 @@ def _by_name(check: Callable[[Any], Any], given: Any) -> dict[str, Any]:
             table[text(name)] = check(value)
         except ValueError as error:
             raise ValueError(f"for {shown(name)} {error}") from None
-    return table
+    return _ByName(table)
 
 
-def _cost(given: Any) -> float | dict[str, float]:
+def _cost(given: Any) -> float | _ByName:
     return _by_name(_amount, given) if isinstance(given, Mapping) else _amount(given)
 
 
-def _orders(given: Any) -> dict[str, tuple[float, ...]]:
+def _orders(given: Any) -> _ByName:
     return _by_name(lambda values: _listed(_amount, values), given)
 
 
@@ -92,7 +116,7 @@ class SourcedProduct(Record):
     load: Annotated[float, BeforeValidator(between(1e-6, 1e6))] = 1.0
     stock: Annotated[float, BeforeValidator(between(-_MOST, _MOST))] = 0.0
     on_order: Annotated[Any, PlainValidator(lambda given: _listed(_amount, given))] = ()
-    orders: Annotated[Any, PlainValidator(_orders)] | None = None
+    orders: Annotated[Any, PlainValidator(_orders), _AS_TABLE] | None = None
     base_stock: Level | None = None
     threshold: Level | None = None
 
@@ -138,7 +162,7 @@ class Source(Record):
     _positional = ("name",)
 
     name: Text
-    cost: Annotated[Any, PlainValidator(_cost)]
+    cost: Annotated[Any, PlainValidator(_cost), _AS_TABLE]
     capacity: Amounts | None = None
     lead_time: Annotated[int, BeforeValidator(whole(0, MOST_PERIODS))] = 0
 
@@ -155,7 +179,7 @@ class Source(Record):
 
     def _cost_of(self, product: SourcedProduct) -> float | None:
         cost: float | None = (
-            self.cost.get(product.name) if isinstance(self.cost, dict) else self.cost
+            self.cost.get(product.name) if isinstance(self.cost, Mapping) else self.cost
         )
         return cost
 
@@ -176,7 +200,7 @@ class Sourcing(Model[SourcingResult]):
     _positional = ("products", "sources")
 
     periods: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] | None = None
-    policy: Annotated[Policy, BeforeValidator(one_of(*POLICIES))] | None = None
+    policy: Annotated[Policy, BeforeValidator(one_of(*get_args(Policy)))] | None = None
     window: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] = 10
     products: Many[SourcedProduct]
     sources: Many[Source]
@@ -204,7 +228,7 @@ class Sourcing(Model[SourcingResult]):
         self._check_horizon()
         names = [product.name for product in self.products]
         for source in self.sources:
-            if isinstance(source.cost, dict):
+            if isinstance(source.cost, Mapping):
                 _check_known("cost must name products", source.cost, names, source)
         for product in self.products:
             self._check_supply(product)
