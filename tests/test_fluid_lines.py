@@ -257,7 +257,11 @@ def test_bad_models_are_named(build, message):
         ([FEEDBACK, plain()], "exact", 'no feedback; use method "simulation" or "kim"'),
         ([plain(mttr=tl.Constant(3))] * 2, "exact", "needs phase-type times"),
         ([plain(mttr=tl.Erlang(k=99, mean=3))] * 2, "exact", "1,600 states, got 10,000"),
-        ([machine().replace(failures=plain(clock="time").failures)] * 2, "exact", "both machines"),
+        (
+            [machine().replace(failures=plain(clock="time").failures)] * 2,
+            "exact",
+            "^station 1: .*both stations",
+        ),
         ([machine(0.1, feedback_mttd=1), plain()], "kim", "less than one stop for each bad part"),
         ([plain(1e-9)] * 2, "simulation", "too often to simulate"),
         ([plain(1e25)] * 2, "simulation", "too many to count"),

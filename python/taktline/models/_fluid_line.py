@@ -1,6 +1,7 @@
 """A line of continuous material, whose stations break down and drift into making bad parts."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -189,5 +190,10 @@ class FluidLine(Model[FluidLineResult]):
         return [station.name or f"station {i + 1}" for i, station in enumerate(self.stations)]
 
     def _label(self, index: int) -> str:
-        """As messages give it."""
-        return labelled("station", self.stations[index].name, index)
+        """As messages give it. `_part` names a station after its number in the whole line."""
+        name = self.stations[index].name
+        return (
+            name
+            if name and re.fullmatch(r"station \d+", name)
+            else labelled("station", name, index)
+        )
