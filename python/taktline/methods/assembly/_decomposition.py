@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ._stage import Stage
 from ._tree import Tree
 
 _MARGIN = 1.001  # at a price of just its holding costs, a stage would never start
+_NEAR = 0.3  # between the logarithms of two prices
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
         job.report("Planning the stages", 1 - node / tree.size)
         stage = Stage([tree.usual[j] for j in members], tree.holding[members])
         held = float(stage.holding.sum())
-        solve = cache(partial(stage.solve, job=job))
+        solve = _solver(stage, job)
         later = marginals[tree.next[node]] if node < tree.size else []
         price = _price(stage, solve, later, tree.lateness_cost) if later else tree.lateness_cost
         prices[node], offsets[node] = price, solve(price)
@@ -66,6 +67,22 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
             marginal = _Marginal(stage, offsets[node], price, saved)
         marginals[node] = [marginal, *later]
     return prices, offsets
+
+
+def _solver(stage: Stage, job: Job) -> Callable[[float], Array]:
+    """The starts for a price. A search begins from those of the nearest price so far."""
+    known: dict[float, Array] = {}
+
+    def solve(price: float) -> Array:
+        if price not in known:
+            near = min(known, key=lambda other: abs(math.log(other / price)), default=None)
+            guess = None
+            if near is not None and abs(math.log(near / price)) < _NEAR:
+                guess = known[near] + stage.alone(price) - stage.alone(near)
+            known[price] = stage.solve(price, job, guess=guess)
+        return known[price]
+
+    return solve
 
 
 def _price(

@@ -75,8 +75,20 @@ class Stage:
             return np.ones_like(shifts)
         return np.asarray(-np.expm1(self._logs(starts + self.fixed, -shifts).sum(axis=0)))
 
+    def alone(self, price: float) -> Array:
+        """The best start of each operation if no other could be late."""
+        ends = np.zeros(len(self.random))
+        chances = np.minimum(self.holding[self.random] / price, 1 - 1e-9)
+        ends[self.random] = [-c.exceeded(p) for c, p in zip(self.curves, chances, strict=True)]
+        return ends - self.fixed
+
     def solve(
-        self, price: float, job: Job, low: Array | float = -np.inf, high: Array | float = np.inf
+        self,
+        price: float,
+        job: Job,
+        low: Array | float = -np.inf,
+        high: Array | float = np.inf,
+        guess: Array | None = None,
     ) -> Array:
         """The starts with the least cost if each time unit of delay costs `price`.
 
@@ -88,10 +100,8 @@ class Stage:
         random, sure = self.random, ~self.random
         low, high = low + self.fixed, high + self.fixed
         floor = low[sure].max(initial=0.0)
-        ends = np.full(len(random), floor)
-        chances = np.minimum(self.holding[random] / price, 1 - 1e-9)
-        ends[random] = [-c.exceeded(p) for c, p in zip(self.curves, chances, strict=True)]
-        ends = np.clip(ends, low, high)
+        starts = self.alone(price) if guess is None else guess
+        ends = np.clip(np.where(random, starts + self.fixed, floor), low, high)
         if len(random) == 1 or not self.curves:
             return np.asarray(ends - self.fixed)
 
