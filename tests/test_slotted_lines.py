@@ -2,15 +2,15 @@
 
 import json
 import math
-import subprocess
-import sys
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import taktline as tl
 from lines import EXAMPLES, assert_agree, assert_covers, cases, measures
 from taktline import _core
+from taktline.cli._main import app
 from taktline.methods._job import Job, Options
 from taktline.methods.slotted_line import _settling
 from taktline.methods.slotted_line._block import solve_block
@@ -307,8 +307,8 @@ def test_files_keep_the_model(suffix, tmp_path):
 
 def test_the_command_line_and_the_tables():
     example = EXAMPLES / "two-products.toml"
-    command = [sys.executable, "-m", "taktline", "evaluate", example, "--json"]
-    answer = json.loads(subprocess.check_output(command, timeout=120))
+    command = ["evaluate", str(example), "--json"]
+    answer = json.loads(CliRunner().invoke(app, command).stdout)
     found = {each["name"]: each["throughput"]["value"] for each in answer["products"]}
     assert found == pytest.approx({"A": 0.507, "B": 0.339}, abs=0.003)
     rows = [row.split() for row in str(tl.evaluate(tl.load(example))).splitlines()]
