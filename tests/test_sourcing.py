@@ -265,3 +265,10 @@ def test_tables_by_name_cannot_change_and_survive_a_file(tmp_path):
     tl.save(model, path := tmp_path / "model.toml")
     assert len({model, tl.load(path)}) == 1
     assert len({tl.evaluate(model, parts=1024) for _ in range(2)}) == 1
+
+
+@pytest.mark.parametrize(("demand", "lead_time"), [(0.01, 1000), (7, 40), (20_000, 1000)])
+def test_a_base_stock_covers_the_demand_of_a_long_lead_time(demand, lead_time):
+    coat = SourcedProduct("coat", demand=demand, holding_cost=1)
+    result = tl.evaluate(Sourcing([coat], [Source("plant", cost=4, lead_time=lead_time)]))
+    assert result.products[0].base_stock == stats.poisson.ppf(0.95, demand * (lead_time + 1))

@@ -50,6 +50,7 @@ def plan_long_run(model: Sourcing, job: Job) -> SourcingResult:
                     f"and {shown(product.name)}; {_USE_A_HORIZON}",
                     place_of(source),
                 )
+        job.report("Planning the products", len(plans) / len(model.products))
         alone = _Product(product, sources, job)
         plans.append(plan := alone.rolling(model.window) if count is None else alone.threshold())
         for source in sources:
@@ -181,9 +182,7 @@ class _Product:
         """The program's first orders depend on the position alone, so they are a rule."""
         self._require_stable()
         spans = range(self.lead_time + 1, window + 1)
-        required = np.array(
-            [self.demand.times(n).quantile(self.product.service_level) for n in spans]
-        )
+        required = np.array([self._cover(periods) for periods in spans])
         count = len(self.sources)
         zeros, holding = np.zeros(count, dtype=int), np.array([self.product.holding_cost])
         network = Network(zeros, np.arange(count), self.costs, zeros, holding, np.ones(1))
@@ -202,6 +201,11 @@ class _Product:
         top = int((required - cheap * np.arange(len(spans))).max())
         floor = int(required[0])
         return self._plan(settle_unbounded(floor, top, rule, self.demand, self.product, self.job))
+
+    def _cover(self, periods: int) -> int:
+        """The supply that meets the service level over so many periods."""
+        self.job.poll()
+        return self.demand.times(periods).quantile(self.product.service_level)
 
     def _require_stable(self) -> None:
         if (capacity := self.capacities.sum()) <= self.demand.mean * (1 + _TIE):

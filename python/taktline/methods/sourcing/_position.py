@@ -1,5 +1,6 @@
 """The chain of one product's inventory position just after it orders, in whole units."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -59,10 +60,13 @@ class Law:
         return float(self.values @ self.chances)
 
     def times(self, count: int) -> Self:
-        """The sum of so many."""
-        size = count * (len(self.chances) - 1) + 1
-        chances = np.fft.irfft(np.fft.rfft(self.chances, size) ** count, size)
-        return type(self)(count * self.low, chances.clip(0))
+        """The sum of so many demands, without the far tails: it spreads as the root of `count`."""
+        width = len(self.chances)
+        whole = count * (width - 1) + 1
+        size = min(whole, 2 ** math.ceil(math.log2(2 * width * math.sqrt(count))))
+        first = min(max(round(count * (self.mean - self.low)) - size // 2, 0), whole - size)
+        wrapped = np.fft.irfft(np.fft.rfft(self.chances, size) ** count, size)
+        return type(self)(count * self.low + first, np.roll(wrapped, -first).clip(0))
 
     def less(self, other: "Law") -> Self:
         low = self.low - int(other.values[-1])
