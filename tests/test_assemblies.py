@@ -10,6 +10,8 @@ import taktline as tl
 from assemblies import published, ternary
 from taktline import _core
 from taktline.cli._main import app
+from taktline.methods._job import Job, Options
+from taktline.methods.assembly._decomposition import decompose
 from taktline.methods.assembly._tree import Tree
 from taktline.planning import Assembly
 from taktline.planning import AssemblyOperation as Step
@@ -231,7 +233,7 @@ def test_a_long_chain_of_constant_times_acts_as_one():
             for i in range(count)
         ]
         first = Step("first", UNIT, holding_cost=1, feeds=str(count - 1))
-        model = Assembly([first, *steps], delay_cost=9)
-        return tl.evaluate(model, method="decomposition", parts=32_000).starts["first"]
+        tree = Tree(Assembly([first, *steps], delay_cost=9))
+        return decompose(tree, Job(Options(), lambda _: None))[0]
 
     assert first_start(1200) == pytest.approx(first_start(1), rel=1e-3)

@@ -80,7 +80,7 @@ class Stage:
         ends = np.zeros(len(self.random))
         chances = np.minimum(self.holding[self.random] / price, 1 - 1e-9)
         ends[self.random] = [-c.exceeded(p) for c, p in zip(self.curves, chances, strict=True)]
-        return ends - self.fixed
+        return np.asarray(ends - self.fixed)
 
     def solve(
         self,

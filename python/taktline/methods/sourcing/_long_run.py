@@ -38,7 +38,8 @@ def plan_long_run(model: Sourcing, job: Job) -> SourcingResult:
     policy = model._policy()
     count = {"base-stock": 1, "threshold": 2}.get(policy)
     users: dict[str, SourcedProduct] = {}
-    plans, utilization = [], {}
+    plans: list[_Plan] = []
+    utilization = {}
     for product in model.products:
         never = product.base_stock is not None and product.threshold is None
         sources = model._sources_of(product)[: 1 if never else count]
