@@ -1,5 +1,6 @@
 """Under a memory cap, what is too large gets an error, and the process lives on."""
 
+import itertools
 import json
 import subprocess
 import sys
@@ -82,6 +83,16 @@ def test_a_limit_is_reached_and_not_passed(build, most):
     build(most)
     with pytest.raises(tl.InputError, match=f"{most:,}"):
         build(most + 1)
+
+
+def test_a_list_is_counted_before_its_entries_are_read():
+    with pytest.raises(tl.InputError, match="stations must have 1 to 100,000 entries, got 200,000"):
+        tl.Line([{"time": -1}] * 200_000, [-1] * 199_999)
+
+
+def test_an_endless_list_is_refused():
+    with pytest.raises(tl.InputError, match="buffers must have at most 100,000 entries, got more"):
+        tl.Line([tl.Station(time=1)] * 3, itertools.repeat(4))
 
 
 @pytest.mark.parametrize("suffix", ["toml", "json", "csv", "xlsx"])

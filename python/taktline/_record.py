@@ -1,11 +1,12 @@
 """The base of all models and their parts: immutable, checked once, with errors in plain words."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ._errors import InputError
+from ._values import in_order
 from ._wording import listed, shown, suggestion
 
 
@@ -20,6 +21,8 @@ class Record(BaseModel):
 
     _noun: ClassVar[str] = ""  # what messages call it
     _positional: ClassVar[tuple[str, ...]] = ()
+    # The least and the most entries of its lists. They are counted before any is looked at.
+    _lengths: ClassVar[Mapping[str, tuple[int, int]]] = {}
 
     def __init__(self, /, *values: Any, **fields: Any) -> None:
         cls = type(self)
@@ -31,6 +34,13 @@ class Record(BaseModel):
         if twice := by_position.keys() & fields.keys():
             raise InputError(f"{min(twice)} is given twice", (cls._noun,))
         fields |= by_position
+        for key, (least, most) in cls._lengths.items():
+            if fields.get(key) is not None:
+                try:
+                    fields[key] = in_order(fields[key], least, most)
+                except ValueError as error:
+                    here = labelled(cls._noun, fields.get("name"))
+                    raise InputError(f"{key} {error}", (here,)) from None
         try:
             super().__init__(**fields)
         except ValidationError as error:

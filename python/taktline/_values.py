@@ -1,11 +1,12 @@
 """The types of the fields of models, each with its rule in the user's words."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set, Sized
+from itertools import islice
 from numbers import Real
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from ._wording import shown, suggestion
 
@@ -13,6 +14,7 @@ from ._wording import shown, suggestion
 SMALLEST, LARGEST = 1e-30, 1e30
 MOST_PLACES = 10**9
 LONGEST_TEXT = 1000
+LONGEST_LIST = 10**7
 
 _Item = TypeVar("_Item")
 
@@ -77,7 +79,7 @@ def one_of(*choices: str) -> Callable[[Any], str]:
 
 def places(value: Any) -> float:
     # JSON has no infinity, so files spell it as text.
-    if isinstance(value, str | float) and value in ("inf", math.inf):
+    if isinstance(value, str | Real) and value in ("inf", math.inf):
         return math.inf
     return whole(0, MOST_PLACES, ", or inf")(value)
 
@@ -92,12 +94,20 @@ def text(value: Any) -> str:
     return str(value)
 
 
-def in_order(value: Any) -> tuple[Any, ...]:
+def in_order(value: Any, least: int = 0, most: int = LONGEST_LIST) -> tuple[Any, ...]:
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         raise broken("a list", value)
     if hasattr(value, "model_dump") or getattr(value, "ndim", 1) == 0:
         raise broken("a list", value)  # records and NumPy scalars claim to be iterable
-    return tuple(value)
+    entries = tuple(islice(value, most + 1))  # an iterator may never end
+    if not least <= len(entries) <= most:
+        rule = f"{least:,} to {most:,}" if least else f"at most {most:,}"
+        if isinstance(value, Sized):
+            count = f"{len(value):,}"
+        else:
+            count = "more" if len(entries) > most else f"{len(entries):,}"
+        raise ValueError(f"must have {rule} entries, got {count}")
+    return entries
 
 
 Number = Annotated[float, BeforeValidator(number)]
@@ -108,4 +118,4 @@ Text = Annotated[str, BeforeValidator(text)]
 Places = Annotated[
     float, PlainValidator(places), PlainSerializer(lambda n: "inf" if math.isinf(n) else n)
 ]
-Many = Annotated[tuple[_Item, ...], BeforeValidator(in_order)]
+Many = Annotated[tuple[_Item, ...], Field(fail_fast=True), BeforeValidator(in_order)]

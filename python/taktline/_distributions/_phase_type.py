@@ -17,11 +17,6 @@ MOST_PHASES = 1000  # where they are listed one by one
 _ROUNDING = 1e-9
 
 
-def _check_phase_count(name: str, values: Sequence[object]) -> None:
-    if not 1 <= len(values) <= MOST_PHASES:
-        raise ValueError(f"{name} must have 1 to {MOST_PHASES:,} entries, got {len(values):,}")
-
-
 def _check_length(name: str, values: Sequence[object], wanted: int, reason: str) -> None:
     if len(values) != wanted:
         raise ValueError(
@@ -99,6 +94,7 @@ class Coxian(_Listed):
     """Exponential phases in series. After phase i the next one follows with `probabilities[i]`."""
 
     _noun = "coxian"
+    _lengths = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -109,7 +105,6 @@ class Coxian(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("rates", self.rates)
         reason = "one for each phase but the last"
         _check_length("probabilities", self.probabilities, len(self.rates) - 1, reason)
         return self
@@ -127,6 +122,7 @@ class Hyperexponential(_Listed):
     """An exponential time whose rate is `rates[i]` with `probabilities[i]`."""
 
     _noun = "hyperexponential"
+    _lengths = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -137,7 +133,6 @@ class Hyperexponential(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("rates", self.rates)
         _check_length("probabilities", self.probabilities, len(self.rates), "one for each rate")
         _check_sum("probabilities", self.probabilities)
         return self
@@ -156,6 +151,7 @@ class PhaseType(_Listed):
     """
 
     _noun = "phase_type"
+    _lengths = {"initial": (1, MOST_PHASES), "generator": (0, MOST_PHASES)}
 
     initial: Many[Probability]
     generator: Many[Many[Number]]
@@ -168,7 +164,6 @@ class PhaseType(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("initial", self.initial)
         _check_sum("initial", self.initial)
         size = len(self.initial)
         if len(self.generator) != size:

@@ -12,7 +12,7 @@ from .._record import Record, labelled
 from .._results._cyclic_line import CyclicLineResult
 from .._values import Many, Places, Positive, Text
 from .._wording import counted, shown, suggestion
-from ._line import check_distinct, check_layout
+from ._line import MOST_STATIONS, check_distinct, check_layout
 from ._model import Model
 
 MOST_TYPES = 1000
@@ -24,6 +24,7 @@ class JobType(Record):
 
     _noun = "job type"
     _positional = ("name",)
+    _lengths = {"times": (0, MOST_STATIONS)}
 
     name: Text
     times: Many[Time]
@@ -43,6 +44,13 @@ class CyclicLine(Model[CyclicLineResult]):
     """
 
     _positional = ("job_types", "buffers")
+    _lengths = {
+        "job_types": (1, MOST_TYPES),
+        "stations": (0, MOST_STATIONS),
+        "buffers": (0, MOST_STATIONS),
+        "sequence": (0, LONGEST_SEQUENCE),
+        "mix": (0, MOST_TYPES),
+    }
 
     stations: Many[Text] | None = None
     buffers: Many[Places] = ()
@@ -67,8 +75,6 @@ class CyclicLine(Model[CyclicLineResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         count = len(self.job_types)
-        if not 1 <= count <= MOST_TYPES:
-            raise ValueError(f"job_types must have 1 to {MOST_TYPES:,} entries, got {count:,}")
         check_distinct("job types", [kind.name for kind in self.job_types])
         stations = self._names()
         for kind in self.job_types:
@@ -91,10 +97,6 @@ class CyclicLine(Model[CyclicLineResult]):
         return self
 
     def _check_sequence(self, sequence: tuple[str, ...]) -> None:
-        if len(sequence) > LONGEST_SEQUENCE:
-            raise ValueError(
-                f"sequence must have at most {LONGEST_SEQUENCE:,} entries, got {len(sequence):,}"
-            )
         known, used = dict.fromkeys(kind.name for kind in self.job_types), set(sequence)
         for index, name in enumerate(sequence):
             if name not in known:

@@ -70,6 +70,7 @@ class Line(Model[LineResult]):
     """
 
     _positional = ("stations", "buffers")
+    _lengths = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
     buffers: Many[Places] = ()
     supply: Supply | None = None

@@ -54,6 +54,7 @@ class Station(Record):
 
     _noun = "station"
     _positional = ("name",)
+    _lengths = {"failures": (0, MOST_FAILURES)}
 
     name: Text | None = None
     time: Time
@@ -83,9 +84,5 @@ class Station(Record):
             raise ValueError(
                 "scrap and rework must add up to less than 1, or no part is ever good, "
                 f"got {shown(self.scrap)} and {shown(self.rework)}"
-            )
-        if len(self.failures) > MOST_FAILURES:
-            raise ValueError(
-                f"failures must have at most {MOST_FAILURES:,} entries, got {len(self.failures):,}"
             )
         return self
