@@ -101,5 +101,5 @@ def test_models_results_and_errors_pickle():
 
 
 def test_a_model_cannot_change():
-    with pytest.raises(ValueError, match="frozen"):
+    with pytest.raises(tl.InputError, match=r"buffers cannot be set.*replace\(buffers="):
         balanced(2, 1).buffers = (-1,)

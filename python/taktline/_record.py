@@ -50,6 +50,16 @@ class Record(BaseModel):
         """A checked copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
 
+    if not TYPE_CHECKING:  # which would take it as leave to set anything
+
+        def __setattr__(self, key: str, value: Any) -> None:
+            if not key.startswith("_"):
+                raise InputError(
+                    f"{key} cannot be set, since no {type(self).__name__} ever changes; "
+                    f"replace({key}=...) gives a changed copy"
+                )
+            super().__setattr__(key, value)
+
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
         fields = type(self).model_fields
         return [(name, value) for name, value in self if value != fields[name].default]
