@@ -84,3 +84,10 @@ def test_fit_is_the_coxian_with_balanced_means():
 
     coxian = tl.Coxian(rates=[2 / 3, 2 / 3 * 0.125], probabilities=[0.125])
     assert throughput(tl.fit(3, 4)) == pytest.approx(throughput(coxian), rel=1e-9)
+
+
+def test_asking_for_the_moments_leaves_a_time_as_it_was():
+    asked, fresh = (tl.Coxian(rates=[2, 4], probabilities=[0.5]) for _ in range(2))
+    assert asked.mean == pytest.approx(1 / 2 + 0.5 / 4)
+    assert (asked, hash(asked), repr(asked)) == (fresh, hash(fresh), repr(fresh))
+    assert asked.replace(probabilities=[1]).mean == pytest.approx(1 / 2 + 1 / 4)

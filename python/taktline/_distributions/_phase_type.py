@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -75,13 +76,18 @@ class Erlang(Distribution):
 class _Listed(Distribution):
     """A distribution given phase by phase."""
 
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """Kept, since they take a dense solve and the methods ask for them at every station."""
+        return self._phases().moments()
+
     @property
     def mean(self) -> float:
-        return self._phases().moments()[0]
+        return self._moments[0]
 
     @property
     def scv(self) -> float:
-        return self._phases().moments()[1]
+        return self._moments[1]
 
     def _law(self) -> Law:
         return self._phases().law()
