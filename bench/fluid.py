@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 
 import taktline as tl
-from taktline.methods._job import Job, Options
-from taktline.methods.line.fluid._method import Throughputs
 
 from .figures import Figures, timed
 from .lines import EXAMPLES
@@ -118,14 +116,6 @@ def _speed(figures: Figures) -> None:
     figures.show("20 machines, median milliseconds", 1000 * np.median(seconds))
     operations = seconds.max() * with_simpy.operations_a_second()
     figures.show("the slowest of 30 in SimPy part-operations", operations, most=5000)
-
-    def one_more_place(line: tl.Line) -> float:
-        throughput = Throughputs(line, Job(Options(), lambda progress: None))
-        trials = np.add(line.buffers, np.eye(19)).tolist()
-        return timed(lambda: list(map(throughput, trials)), 2)[0] / len(trials)
-
-    seconds = np.median(list(map(one_more_place, lines)))
-    figures.show("throughput alone after a change of buffers, median milliseconds", 1000 * seconds)
 
 
 def run(figures: Figures) -> None:

@@ -11,7 +11,6 @@ from taktline import _core
 from taktline.methods._fluid import Machine, solve_block
 from taktline.methods._job import Job, Options
 from taktline.methods.line.fluid import _sweeps
-from taktline.methods.line.fluid._method import Throughputs
 
 JOB = Job(Options(), lambda progress: None)
 SHARES = ("working", "blocked", "starved", "down")
@@ -163,16 +162,11 @@ def test_two_hundred_machines_converge(seed):
     assert decompose(automated(seed, 200)).details["converged"]
 
 
-def test_a_warm_start_gives_the_same_and_another_place_never_hurts():
+def test_another_place_never_hurts():
     line = automated(0, 20)
-    throughput = Throughputs(line, JOB)
-    before = throughput(line.buffers)
+    before = decompose(line).throughput.value
     for buffers in np.add(line.buffers, np.eye(19)):
-        assert throughput(buffers) > before
-    for buffers in ([0] * 19, [500] * 19, line.buffers[::-1]):
-        cold = decompose(line.replace(buffers=buffers)).throughput.value
-        assert throughput(buffers) == pytest.approx(cold, rel=1e-6)
-    assert throughput.converged
+        assert decompose(line.replace(buffers=buffers)).throughput.value > before
 
 
 @pytest.mark.filterwarnings("ignore:times of")

@@ -1,6 +1,4 @@
-"""The decomposition into fluid pairs: from a line to its result, or to its throughput alone."""
-
-from collections.abc import Sequence
+"""The decomposition into fluid pairs: from a line to its result."""
 
 import numpy as np
 
@@ -9,7 +7,6 @@ from ...._results._line import LineResult
 from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
-from .._capacity import reaching
 from ..decomposition._layout import ENDLESS
 from ..decomposition._profile import Profile
 from ..decomposition._result import report_fitted, result_of
@@ -57,20 +54,3 @@ def _require_levels(line: Line, *profiles: Profile) -> None:
             "this unlimited buffer is too nearly unstable for the decomposition to find its level",
             (f"buffer {growing.argmax() + 1}",),
         )
-
-
-class Throughputs:
-    """The throughput of a line that `suits`, for any buffers, as a search needs it.
-
-    Each call starts from the last solution, so small changes are the quickest. An answer can depend
-    on the calls before it by up to about 1e-6.
-    """
-
-    def __init__(self, line: Line, job: Job) -> None:
-        self._pairs, self._good = Pairs(stops_of(line), job), reaching(line)[-1]
-        self.converged = True  # in all calls so far
-
-    def __call__(self, buffers: Sequence[float]) -> float:
-        pairs = self._pairs
-        self.converged &= pairs.settle(pairs.stops.capacities(buffers)).converged
-        return self._good / (pairs.period * pairs.stops.unit)

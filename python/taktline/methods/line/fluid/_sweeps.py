@@ -21,7 +21,7 @@ _FIRST_PATIENCE = 6
 
 
 class Pairs:
-    """The pairs of one line. Each solution is the start of the next, for any buffers."""
+    """The pairs of one line. Each solution is the start of the next."""
 
     def __init__(self, stops: Stops, job: Job) -> None:
         self.stops, self._job, self._count = stops, job, len(stops.slack)
@@ -36,7 +36,7 @@ class Pairs:
         """The time between starts, in the unit of the stops."""
         return float(self._periods.max(initial=1.0))
 
-    def settle(self, capacities: Array, bunching: float = BUNCHING) -> Iteration:
+    def settle(self, capacities: Array, bunching: float) -> Iteration:
         if not self._count:
             return Iteration(True, 0, 0.0)
         self._line.capacities, self._line.bunching = capacities, bunching
