@@ -7,29 +7,20 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import require_memory
 from ..._results._cyclic_line import CyclicLineResult
 from ..._results._line import LineResult
-from ..._wording import roughly
 from ...models._cyclic_line import CyclicLine
 from .. import _steady_state
 from .._job import Job
+from ..line import _chain_size
+from ..line._features import require_phase_type
 from ..line._measures import Column, Marginal, measure
 from ._chain_size import chain_size, state_bits
 from ._pooling import by_type, loads, period, pooled
 
-_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
-_MOST_BITS = 63
-
 
 def require_finite_chain(line: CyclicLine, method: str) -> None:
-    for place, time in line._times():
-        if time._phase_count() is None:
-            raise MethodError(
-                f"{method} needs phase-type times, such as fit(mean, scv) with an scv above 0, "
-                f"got a {time._noun} time",
-                (place,),
-            )
+    require_phase_type(line._times(), method)
     if math.inf in line.buffers:
         place = f"buffer {line.buffers.index(math.inf) + 1}"
         raise MethodError(f"{method} of a cyclic line needs finite buffers, got inf", (place,))
@@ -43,13 +34,9 @@ def admit(line: CyclicLine) -> None:
 def require_room(
     line: CyclicLine, order: Sequence[int], most_transitions: float = math.inf
 ) -> None:
-    size = chain_size(line, order)
-    chain = f"the exact chain is too large: its {roughly(size.states)} states"
-    require_memory(size.bytes, chain)
-    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
-        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")
-    if (bits := state_bits(line, order)) > _MOST_BITS:
-        raise MethodError(f"{chain} take {bits} bits each, and at most {_MOST_BITS} fit")
+    _chain_size.require_room(chain_size(line, order), most_transitions)
+    if state_bits(line, order) > _chain_size.KEY_BITS:
+        raise _chain_size.too_wide()
 
 
 def exact(line: CyclicLine, job: Job, most_transitions: float = math.inf) -> CyclicLineResult:

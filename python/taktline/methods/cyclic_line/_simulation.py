@@ -9,12 +9,11 @@ from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._station import Station
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
+from ..line._capacity import FILLABLE as FILLABLE
 from ..line._pace import Pace, pace_of
 from ..line._simulation import run_replications
 from ._pooling import by_type, loads, period, pooled
 
-# No run could fill a larger buffer of a stable line, so it counts as unlimited.
-FILLABLE = 10**6
 _WORK_OF_AN_OPERATION = 3
 _BYTES_A_STREAM = 1500
 _CYCLES_IN_WARM_UP = 32

@@ -5,11 +5,9 @@ from itertools import pairwise
 from ..._errors import UnstableError
 from ...models._cyclic_line import CyclicLine
 from .._job import Job
+from ..line._capacity import FILLABLE, ROUNDING
 from ._auto import auto
 from ._pooling import loads
-from ._simulation import FILLABLE
-
-_ROUNDING = 1e-9
 
 
 def require_stable(line: CyclicLine, job: Job) -> None:
@@ -25,17 +23,17 @@ def require_stable(line: CyclicLine, job: Job) -> None:
     arrives = None
     for stretch in others:
         # Some station of a stretch is always at work, and none makes more than its capacity.
-        if max(work[head]) > sum(work[stretch]) * (1 + _ROUNDING):
+        if max(work[head]) > sum(work[stretch]) * (1 + ROUNDING):
             continue
         arrives = arrives or _rate(line, head, work, job)
         takes = _rate(line, stretch, work, job)
-        if arrives[1] < takes[0] * (1 - _ROUNDING):
+        if arrives[1] < takes[0] * (1 - ROUNDING):
             continue
         # Without randomness, equal rates leave a queue as it is.
         regular = not line.mix and not any(
             time.scv for kind in line.job_types for time in kind.times[: stretch.stop]
         )
-        if regular and arrives[0] <= takes[1] * (1 + _ROUNDING):
+        if regular and arrives[0] <= takes[1] * (1 + ROUNDING):
             continue
         raise UnstableError(
             f"the line is unstable: jobs arrive at a rate of {sum(arrives) / 2:.4g} and the "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..._results._line import StationResult
 from ...models._line import Line
-from ._capacity import start_limits
+from ._capacity import ROUNDING, start_limits
 
 
 def bottleneck(line: Line, stations: Sequence[StationResult]) -> str:
@@ -14,6 +14,6 @@ def bottleneck(line: Line, stations: Sequence[StationResult]) -> str:
     worst congestion are mostly blocked, and those after it mostly starved.
     """
     limits = start_limits(line)
-    least = min(limits) * (1 + 1e-9)
+    least = min(limits) * (1 + ROUNDING)
     slowest = [station for station, limit in zip(stations, limits, strict=True) if limit <= least]
     return min(slowest, key=lambda s: round(abs(s.blocked.value - s.starved.value), 6)).name

@@ -5,7 +5,12 @@ from operator import mul
 
 from ..._errors import InputError
 from ...models._line import Line
-from ...models._station import Station
+from ...models._station import Clock, Station
+
+# No run could fill a larger buffer of a stable line, so it counts as unlimited.
+FILLABLE = 10**6
+# Rates that differ by a smaller share count as equal.
+ROUNDING = 1e-9
 
 
 def work_per_part(station: Station) -> float:
@@ -13,9 +18,9 @@ def work_per_part(station: Station) -> float:
     return station.time.mean / (1 - station.rework)
 
 
-def downtime_per_uptime(station: Station) -> float:
-    """For a server that works whenever it is up."""
-    return sum(failure.mttr.mean / failure.mttf.mean for failure in station.failures)
+def downtime_per_uptime(station: Station, clock: Clock | None = None) -> float:
+    """For a server that works whenever it is up. By default, of the failures on both clocks."""
+    return sum(f.mttr.mean / f.mttf.mean for f in station.failures if clock in (None, f.clock))
 
 
 def capacity(station: Station) -> float:

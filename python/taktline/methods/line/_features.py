@@ -5,9 +5,10 @@ A method names the features that it can model. So a new one, once it is in `Feat
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import Enum
 
+from ..._distributions import Distribution
 from ..._errors import MethodError
 from ..._wording import shown
 from ...models._line import Line
@@ -55,6 +56,17 @@ def admit_only(line: Line, method: str, *modelled: Feature) -> None:
     for feature, place in features_of(line):
         if feature not in modelled:
             raise MethodError(f"method {shown(method)} cannot model {feature.value}", (place,))
+
+
+def require_phase_type(times: Iterable[tuple[str, Distribution]], method: str) -> None:
+    """Each time comes with its place."""
+    for place, time in times:
+        if time._phase_count() is None:
+            raise MethodError(
+                f"{method} needs phase-type times, such as fit(mean, scv) with an scv above 0, "
+                f"got a {time._noun} time",
+                (place,),
+            )
 
 
 def require_scv(line: Line, method: str, least: float) -> None:

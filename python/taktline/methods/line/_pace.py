@@ -34,9 +34,12 @@ class Pace:
         ]
 
 
-def _samples_for_tail(time: Distribution) -> float:
+def samples_for_tail(time: Distribution) -> float:
     """About one in so many samples is of the long kind that makes up the variance."""
     return (1 + time.scv) ** (2 if isinstance(time, LogNormal) else 1) / 2
+
+
+_samples_for_tail = samples_for_tail
 
 
 def pace_of(line: Line, job: Job) -> Pace:
@@ -47,14 +50,14 @@ def pace_of(line: Line, job: Job) -> Pace:
     harmless = (job.options.precision or DEFAULT_PRECISION) / 20
 
     events = arrivals / rate if line.supply else 0.0
-    rarest = _samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
+    rarest = samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
     if line.demand:
         events += orders / rate
-        rarest = max(rarest, _samples_for_tail(line.demand.time) / shares[-1])
+        rarest = max(rarest, samples_for_tail(line.demand.time) / shares[-1])
     modes = []
     for station, share in zip(line.stations, shares, strict=False):
         events += 1 / (1 - station.rework)
-        rarest = max(rarest, _samples_for_tail(station.time) / share, 1 / shares[-1])
+        rarest = max(rarest, samples_for_tail(station.time) / share, 1 / shares[-1])
         modes.append(row := list[_Mode]())
         for failure in station.failures:
             uptime, repair = failure.mttf.mean, failure.mttr.mean
@@ -65,7 +68,7 @@ def pace_of(line: Line, job: Job) -> Pace:
             row.append(_Mode(per_part, min(1.0, per_part * rate * repair / station.servers)))
             events += 2 * per_part
             if repair / uptime > harmless:
-                tail = max(1.0, _samples_for_tail(failure.mttr), _samples_for_tail(failure.mttf))
+                tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
                 rarest = max(rarest, tail / per_part)
 
     servers = sum(station.servers for station in line.stations)

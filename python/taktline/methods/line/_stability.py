@@ -11,13 +11,9 @@ from ...models._control import Control, Loop
 from ...models._line import Line, Supply
 from .._job import Job
 from ._auto import auto
-from ._capacity import assured_starts, is_regular, reaching, start_limits
+from ._capacity import FILLABLE, ROUNDING, assured_starts, is_regular, reaching, start_limits
 from ._simulation import simulate_line
 from .pull._limits import covered
-
-# No run could fill a larger buffer, so it counts as unlimited here.
-_FILLABLE = 10**6
-_ROUNDING = 1e-9
 
 
 @dataclass
@@ -88,12 +84,12 @@ def require_stable(line: Line, job: Job) -> None:
     """Bounds settle most cases. Where they do not, the stretches are evaluated on their own."""
     if line.pallets or job.options.horizon:
         return None
-    if line.demand and line.demand.backlog > _FILLABLE:
+    if line.demand and line.demand.backlog > FILLABLE:
         return _require_demand_met(line, 1 / line.demand.time.mean, job)
     shares = reaching(line)
     stretches = _stretches(line)
     head = None
-    if line.supply and line.supply.buffer > _FILLABLE:
+    if line.supply and line.supply.buffer > FILLABLE:
         starts = (1 / line.supply.time.mean,) * 2
     else:
         head = stretches.pop(0)
@@ -112,7 +108,7 @@ def require_stable(line: Line, job: Job) -> None:
             continue
         arrives = sum(starts) / 2 * share
         # Without randomness, equal rates leave a queue as it is.
-        if arrives <= takes[1] * (1 + _ROUNDING) and is_regular(
+        if arrives <= takes[1] * (1 + ROUNDING) and is_regular(
             _Stretch(line, 0, stretch.end, line.supply).line
         ):
             continue
@@ -122,14 +118,14 @@ def require_stable(line: Line, job: Job) -> None:
 def _stretches(line: Line) -> list[_Stretch]:
     count = len(line.stations)
     bounded = covered(line._circuits(), count)
-    cuts = [j + 1 for j, size in enumerate(line.buffers) if size > _FILLABLE and not bounded[j]]
+    cuts = [j + 1 for j, size in enumerate(line.buffers) if size > FILLABLE and not bounded[j]]
     return [_Stretch(line, a, b, None) for a, b in pairwise([0, *cuts, count])]
 
 
 def _require_demand_met(line: Line, demand: float, job: Job) -> None:
     """With an unlimited backlog, the line must follow the demand and be able to exceed it."""
     regular, own = is_regular(line), _stretches(line)
-    raw = bool(line.supply and line.supply.buffer > _FILLABLE)
+    raw = bool(line.supply and line.supply.buffer > FILLABLE)
     if raw or len(own) > 1:
         raise UnstableError(
             "there is no steady state: parts come into this unlimited queue independently of the "
@@ -146,7 +142,7 @@ def _require_demand_met(line: Line, demand: float, job: Job) -> None:
         if _clearly_below(demand, good * stretch.measured(job, roughly=True)[0]):
             continue
         low, high = (good * rate for rate in stretch.measured(job))
-        if not (_clearly_below(demand, low) or (regular and demand <= high * (1 + _ROUNDING))):
+        if not (_clearly_below(demand, low) or (regular and demand <= high * (1 + ROUNDING))):
             short.append((low + high) / 2)
     if short:
         raise UnstableError(
@@ -158,7 +154,7 @@ def _require_demand_met(line: Line, demand: float, job: Job) -> None:
 
 
 def _clearly_below(rate: float, limit: float) -> bool:
-    return rate < limit * (1 - _ROUNDING)
+    return rate < limit * (1 - ROUNDING)
 
 
 def _unstable(stretch: _Stretch, arrives: float, takes: tuple[float, float]) -> UnstableError:
@@ -172,6 +168,6 @@ def _unstable(stretch: _Stretch, arrives: float, takes: tuple[float, float]) -> 
     return UnstableError(
         f"the line is unstable: parts arrive at a rate of {arrives:.4g} and {stretch.label()} can "
         f"take no more than {most:.4g}, so the queue {fate}; give the buffer a size of at most "
-        f"{_FILLABLE:,}, or add capacity after it",
+        f"{FILLABLE:,}, or add capacity after it",
         (place,),
     )

@@ -7,9 +7,10 @@ from ...._results._line import LineResult
 from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
+from .._fitted import report_fitted
 from ..decomposition._layout import ENDLESS
 from ..decomposition._profile import Profile
-from ..decomposition._result import report_fitted, result_of
+from ..decomposition._result import result_of
 from ._errors import DOUBTED_BUNCHING, errors, is_fitted
 from ._profile import solve
 from ._stops import stops_of
@@ -36,7 +37,7 @@ def decompose(line: Line, job: Job) -> LineResult:
     doubted = solve(line, pairs, capacities - stops.slack, DOUBTED_BUNCHING)
     _require_levels(line, answer, doubted)
     fitted = [line._label(j) for j, station in enumerate(line.stations) if is_fitted(station)]
-    report_fitted(fitted, job)
+    report_fitted(fitted, job, in_errors=True)
     summary = counted(len(capacities), "fluid pair")
     details = answer.iteration.report(job) | {
         "summary": f"{summary}. Errors are estimates of the model's.",

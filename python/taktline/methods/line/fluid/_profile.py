@@ -4,7 +4,7 @@ import numpy as np
 
 from ....models._line import Line
 from ..._statistics import Array
-from .._capacity import work_per_part
+from .._capacity import downtime_per_uptime, work_per_part
 from ..decomposition._layout import ENDLESS
 from ..decomposition._profile import Profile
 from ._sweeps import Pairs
@@ -16,7 +16,8 @@ def solve(line: Line, pairs: Pairs, capacities: Array, bunching: float) -> Profi
     starts = 1 / (pairs.period * pairs.stops.unit)
     counts = np.array([station.servers for station in line.stations])
     working = starts * pairs.stops.shares * [work_per_part(s) for s in line.stations] / counts
-    on_work, on_time = (_downtimes(line, clock) for clock in ("operation", "time"))
+    on_work = np.array([downtime_per_uptime(station, "operation") for station in line.stations])
+    on_time = np.array([downtime_per_uptime(station, "time") for station in line.stations])
     down = (working * on_work + on_time) / (1 + on_time)
     idle = np.maximum(0, 1 - working - down)
     before, after = pairs.starved.sum(axis=1), pairs.blocked.sum(axis=1)
@@ -28,12 +29,3 @@ def solve(line: Line, pairs: Pairs, capacities: Array, bunching: float) -> Profi
     servers = np.column_stack([working, blocked, starved, down, parts]) * counts[:, None]
     levels = np.append(0.0, pairs.fills * np.minimum(line.buffers, ENDLESS))
     return Profile(starts, servers, levels, iteration)
-
-
-def _downtimes(line: Line, clock: str) -> Array:
-    return np.array(
-        [
-            sum(f.mttr.mean / f.mttf.mean for f in station.failures if f.clock == clock)
-            for station in line.stations
-        ]
-    )

@@ -12,6 +12,7 @@ from ....models._line import Line
 from ..._job import Job
 from ..._statistics import Array
 from .._capacity import capacity
+from .._fitted import report_fitted
 from .._measures import line_result
 from ._sweeps import Mimic, Pairs
 
@@ -45,9 +46,7 @@ def evaluate_pairs(
     servers = np.array([station.servers for station in line.stations])
 
     labels = [line._label(index) for index in fitted]
-    if labels:
-        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
-        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments")
+    report_fitted(labels, job)
     return line_result(
         line,
         method,

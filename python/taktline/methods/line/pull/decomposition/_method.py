@@ -8,6 +8,7 @@ from ....._results._line import LineResult
 from ....._wording import counted, shown
 from .....models._line import Line
 from ...._job import Job
+from ..._fitted import report_fitted
 from ._errors import Doubts, doubts_of
 from ._iteration import StandIns, settle
 from ._layout import Layout, lay_out
@@ -61,9 +62,7 @@ def _solve(
                 (noun,),
             )
     labels = [layout.line._label(j) for j in fitted]
-    if labels:
-        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
-        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments")
+    report_fitted(labels, job)
     loops = len(layout.cells)
     summary = f"{counted(loops, 'closed network')} of cards."
     return solution, iteration.report(job) | {"summary": summary, "loops": loops, "fitted": labels}
