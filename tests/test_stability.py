@@ -36,6 +36,10 @@ STABLE = {
     "blocking upstream": (tl.Line([exponential(m) for m in (1, 1, 1.2)], [0, INF]), 2 / 3),
     "scrap upstream": (tl.Line([exponential(1, scrap=0.5), exponential(1.5)], [INF]), 0.5),
     "losses": (tl.Line([exponential(), exponential(1.5)], [INF], supply=poisson(1, 0)), 0.5),
+    "a name like a number": (
+        tl.Line([exponential(3, "saw"), exponential(), exponential(1, "station 1")], [INF, 1]),
+        1 / 3,
+    ),
     "equal constants": (tl.Line([tl.Station(time=2)] * 2, [INF]), 0.5),
 }
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ..._errors import UnstableError
 from ..._results._estimate import Estimate
-from ...models._control import Control, Loop
+from ...models._control import MOST_CARDS, Control, Loop
 from ...models._line import Line, Supply
 from .._job import Job
 from ._auto import auto
@@ -33,14 +33,15 @@ class _Stretch:
             Loop(
                 loop.first + 1 - first,
                 loop.last + 1 - first,
-                cards=loop.cards,
+                cards=min(loop.cards, MOST_CARDS),  # stocks can add up to more
                 returns=loop.returns,
             )
             for loop in whole._circuits()
             if first <= loop.first < end
         ]
         return Line(
-            whole.stations[first:end],
+            # A name such as "station 1" could clash with that of a nameless station.
+            [each.replace(name=None) if each.name else each for each in whole.stations[first:end]],
             whole.buffers[first : end - 1],
             supply=self.supply,
             control=Control("loops", loops=loops) if loops else None,
@@ -69,10 +70,8 @@ class _Stretch:
             good = simulate_line(self.line, job.aside(precision=0.02)).throughput
         else:
             good = self._closely = self._closely or auto(self.line, job.aside()).throughput
-        margin, share = (
-            2 * (good.error or 0.0) + 0.01 * good.value * roughly,
-            reaching(self.line)[-1],
-        )
+        margin = 2 * (good.error or 0.0) + 0.01 * good.value * roughly
+        share = reaching(self.line)[-1]
         return (good.value - margin) / share, (good.value + margin) / share
 
     def label(self) -> str:
@@ -88,6 +87,7 @@ def require_stable(line: Line, job: Job) -> None:
         return _require_demand_met(line, 1 / line.demand.time.mean, job)
     shares = reaching(line)
     stretches = _stretches(line)
+    all_regular = is_regular(line)
     head = None
     if line.supply and line.supply.buffer > FILLABLE:
         starts = (1 / line.supply.time.mean,) * 2
@@ -108,8 +108,8 @@ def require_stable(line: Line, job: Job) -> None:
             continue
         arrives = sum(starts) / 2 * share
         # Without randomness, equal rates leave a queue as it is.
-        if arrives <= takes[1] * (1 + ROUNDING) and is_regular(
-            _Stretch(line, 0, stretch.end, line.supply).line
+        if arrives <= takes[1] * (1 + ROUNDING) and (
+            all_regular or is_regular(_Stretch(line, 0, stretch.end, line.supply).line)
         ):
             continue
         raise _unstable(stretch, arrives, takes)
