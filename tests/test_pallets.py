@@ -89,6 +89,13 @@ def test_what_a_loop_cannot_have_is_named():
         tl.evaluate(REAL, method="decomposition")
 
 
+def test_a_station_with_countless_states_is_refused_by_the_exact_chain():
+    failures = [tl.Failure(mttf=tl.Erlang(mean=1e5, k=100), mttr=1)] * 200
+    loop = tl.Line([exponential(failures=failures), exponential()], [1], pallets=tl.Pallets(2))
+    with pytest.raises(tl.MethodError, match="the exact chain is too large"):
+        tl.evaluate(loop, method="exact")
+
+
 def test_an_appraisal_discounts_the_further_output():
     today, result = (tl.evaluate(tl.Line([exponential(mean)])) for mean in (0.5, 0.4))
     appraisal = tl.design.appraise(

@@ -102,7 +102,9 @@ def require_room_for(
 ) -> None:
     """For a chain over these stages in which cards or pallets rule out many states."""
     tables = [sum(_station_states(stage.station)) for stage in stages]
-    largest = [stage.places for stage in stages] + [min(count - 1, 1e30) for count in tables]
+    if not sum(tables) < 2**KEY_BITS:  # or is NaN, after an overflow
+        raise too_wide()
+    largest = [stage.places for stage in stages] + [count - 1 for count in tables]
     if sum(int(value).bit_length() for value in largest) > KEY_BITS:
         raise too_wide()
     states = count_states()

@@ -80,12 +80,17 @@ def _stages(line: Line, pallets: Pallets) -> list[Stage]:
 
 def _states(stages: list[Stage], pallets: int) -> float:
     """Roughly: the ways to spread the pallets, as if each buffer had its own shared places."""
-    from scipy.signal import convolve
-
     ways = np.ones(1)
     for before, stage in zip([stages[-1], *stages], stages, strict=False):
-        most = min(pallets, int(stage.places) + before.station.servers + stage.station.servers)
-        ways = convolve(ways, ways_to_hold(stage.station, np.arange(most + 1)))[: pallets + 1]
+        servers = stage.station.servers
+        most = int(stage.places) + before.station.servers + servers
+        # Beyond its servers, pallets only queue. So few steps are not 0, and their convolution
+        # adds up to that of the ways themselves.
+        steps = np.diff(ways_to_hold(stage.station, np.arange(servers + 1)), prepend=0)
+        changes = np.zeros(len(ways) + most + 1)
+        changes[: len(ways) + servers] = np.convolve(ways, steps)
+        changes[most + 1 :] -= steps.sum() * ways
+        ways = changes[:-1].cumsum()[: pallets + 1]
         if not ways.max() < 1e100:
             return math.inf
     return max(1.0, float(ways[-1]))
