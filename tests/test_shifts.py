@@ -49,6 +49,20 @@ def test_cards_start_without_stock():
     assert tl.evaluate(line, horizon=80).output.mean.value == 10
 
 
+def test_a_slow_supply_sets_the_length_of_the_runs():
+    line = tl.Line([exponential(1e-6)], supply=tl.Supply(time=tl.Exponential(mean=10)))
+    result = tl.evaluate(line, horizon=1000, parts=100_000)
+    assert result.details["parts"] == pytest.approx(100_000, rel=0.05)
+    assert_covers(result.output.mean, 100)
+
+
+def test_a_shift_without_a_demand_knows_nothing_of_the_fill_rate():
+    control, demand = tl.Control("conwip", cards=2), tl.Demand(time=100)
+    line = tl.Line([exponential()], control=control, demand=demand)
+    with pytest.warns(tl.TaktlineWarning, match="no part left the line"):
+        assert tl.evaluate(line, horizon=10).demand.fill_rate.error == 1
+
+
 def test_threads_do_not_change_a_shift():
     line = tl.Line([exponential()] * 2, [1])
     one, two = (tl.evaluate(line, horizon=9, precision=0.01, threads=n) for n in (1, 2))

@@ -44,6 +44,16 @@ def start_limits(line: Line) -> list[float]:
     return [capacity(s) / share for s, share in zip(line.stations, reaching(line), strict=False)]
 
 
+def most_starts(line: Line) -> float:
+    """The rate of starts that neither a station, the supply nor the demand lets it exceed."""
+    limits = start_limits(line)
+    if line.supply:
+        limits.append(1 / line.supply.time.mean)
+    if line.demand:
+        limits.append(1 / line.demand.time.mean / reaching(line)[-1])
+    return min(limits)
+
+
 def assured_starts(line: Line) -> float:
     """A rate of starts that the line reaches with a saturated supply, whatever its buffers.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..._distributions import Distribution, LogNormal
 from ...models._line import Line
 from .._job import DEFAULT_PRECISION, Job
-from ._capacity import is_regular, reaching, start_limits, work_per_part
+from ._capacity import is_regular, most_starts, reaching, work_per_part
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
@@ -43,16 +43,13 @@ _samples_for_tail = samples_for_tail
 
 
 def pace_of(line: Line, job: Job) -> Pace:
-    shares = reaching(line)
-    arrivals = 1 / line.supply.time.mean if line.supply else math.inf
-    orders = 1 / line.demand.time.mean / shares[-1] if line.demand else math.inf
-    rate = min(arrivals, orders, *start_limits(line))  # of starts, at most
+    shares, rate = reaching(line), most_starts(line)
     harmless = (job.options.precision or DEFAULT_PRECISION) / 20
 
-    events = arrivals / rate if line.supply else 0.0
+    events = 1 / line.supply.time.mean / rate if line.supply else 0.0
     rarest = samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
     if line.demand:
-        events += orders / rate
+        events += 1 / line.demand.time.mean / shares[-1] / rate
         rarest = max(rarest, samples_for_tail(line.demand.time) / shares[-1])
     modes = []
     for station, share in zip(line.stations, shares, strict=False):

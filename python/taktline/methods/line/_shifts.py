@@ -14,7 +14,7 @@ from ..._wording import roughly
 from ...models._line import Line
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
 from .._statistics import ratio
-from ._capacity import start_limits
+from ._capacity import most_starts, start_limits
 from ._compiled import compiled, require_engine_memory
 from ._pace import pace_of
 from ._totals import Total, departed, result_of
@@ -31,16 +31,17 @@ def simulate_shifts(line: Line, horizon: float, job: Job) -> LineResult:
         option = "quantiles" if options.quantiles else 'engine "lanes"'
         raise MethodError(f"a run to a horizon does not take {option}")
     require_engine_memory(line, job.threads)
-    # The first station may run ahead of the rest, as far as the buffers let it.
-    limits = start_limits(line)
-    parts = min(horizon * limits[0], horizon * min(limits) + sum(line.buffers))
-    work = parts * pace_of(line, job).events + _WORK_TO_START_A_STATION * len(line.stations)
+    # The first station may run ahead of the rest, as far as the supply and the buffers let it.
+    parts = horizon * most_starts(line)
+    first = min(start_limits(line)[0], 1 / line.supply.time.mean if line.supply else math.inf)
+    started = min(horizon * first, parts + _room(line))
+    work = started * pace_of(line, job).events + _WORK_TO_START_A_STATION * len(line.stations)
     chunk = max(1, int(_CHUNK_WORK / work))
     shifts = _core.Shifts(compiled(line), horizon, options.seed, REPLICATIONS)
 
     done, wanted = 0, max(1, min(_RUNS_FOR_A_DISTRIBUTION, int(_MODEST_WORK / work)))
     if options.parts:
-        wanted = math.ceil(options.parts / REPLICATIONS / max(1.0, horizon * min(limits)))
+        wanted = math.ceil(options.parts / REPLICATIONS / max(1.0, parts))
     while done < wanted:
         if wanted * work > _MOST_WORK and options.time_limit is None:
             raise MethodError(
@@ -56,6 +57,13 @@ def simulate_shifts(line: Line, horizon: float, job: Job) -> LineResult:
             job.warnings.append(f"the time limit ended the simulation at {done / wanted:.0%}")
             break
     return _result(line, horizon, shifts, job)
+
+
+def _room(line: Line) -> float:
+    """About the most parts that can wait in the line."""
+    end = len(line.stations) - 1
+    cards = [loop.cards for loop in line._circuits() if (loop.first, loop.last) == (0, end)]
+    return min(sum(line.buffers), *cards, line.pallets.count if line.pallets else math.inf)
 
 
 def _shortfall(shifts: _core.Shifts, job: Job) -> float:

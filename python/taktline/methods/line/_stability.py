@@ -11,7 +11,7 @@ from ...models._control import MOST_CARDS, Control, Loop
 from ...models._line import Line, Supply
 from .._job import Job
 from ._auto import auto
-from ._capacity import FILLABLE, ROUNDING, assured_starts, is_regular, reaching, start_limits
+from ._capacity import FILLABLE, ROUNDING, assured_starts, is_regular, most_starts, reaching
 from ._simulation import simulate_line
 from .pull._limits import covered
 
@@ -50,11 +50,9 @@ class _Stretch:
 
     def bounds(self) -> tuple[float, float]:
         line = self.line
-        most = min(start_limits(line))
-        if line.demand:
-            most = min(most, 1 / line.demand.time.mean / reaching(line)[-1])
+        most = most_starts(line)
         if line.supply or line.demand:
-            return 0.0, min(most, 1 / line.supply.time.mean if line.supply else most)
+            return 0.0, most
         if line.control:  # at least one part is always being worked on
             alone = [station.replace(servers=1) for station in line.stations]
             return assured_starts(Line(alone, line.buffers)), most

@@ -72,7 +72,7 @@ def _service(totals: Array) -> DemandResult:
     demands = ordered + turned_away
     fill_rate = ratio(ordered - backordered, demands)
     if not (backordered.any() or turned_away.any()):  # the rule of three
-        fill_rate = Estimate(1.0, 3 / float(demands.sum()))
+        fill_rate = Estimate(1.0, 3 / max(3.0, float(demands.sum())))
     tail = totals[:, len(_Demand) :]
     return DemandResult(
         fill_rate=fill_rate,
