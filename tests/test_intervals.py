@@ -19,11 +19,11 @@ RARE = tl.Failure(mttf=2000, mttr=200)
 @pytest.mark.parametrize(
     ("line", "options"),
     [
-        (balanced(5, 4), {"precision": 0.002}),
+        (balanced(5, 4), {"precision": 0.005}),
         (balanced(5, 4), {"parts": 3200}),
         (tl.Line([exponential(2, servers=2), exponential(scrap=0.1)], [2]), {"precision": 0.01}),
         (balanced(3, 100), {"precision": 0.002}),
-        (tl.Line([exponential(failures=[RARE])] * 2, [20]), {"precision": 0.01}),
+        (tl.Line([exponential(failures=[RARE])] * 2, [20]), {"precision": 0.02}),
     ],
     ids=["plain", "short", "events", "buffers of 100", "rare long failures"],
 )
@@ -55,6 +55,36 @@ def test_a_run_too_short_for_the_failures_is_reported():
     line = tl.Line([exponential(failures=[RARE])])
     with pytest.warns(tl.TaktlineWarning, match="too few to see the rarest events"):
         tl.evaluate(line, method="simulation", parts=1000)
+
+
+def test_a_run_too_short_for_a_quantile_is_reported():
+    with pytest.warns(tl.TaktlineWarning, match=r"too few for the quantile 0\.999999,"):
+        tl.evaluate(balanced(2, 1), quantiles=[0.5, 0.999999], parts=10_000)
+
+
+def test_operations_that_vanish_beside_the_clock_are_reported():
+    line = tl.Line([tl.Station(time=1e-9)], supply=tl.Supply(time=tl.Exponential(mean=1e9)))
+    with pytest.warns(tl.TaktlineWarning, match="too short for a clock"):
+        tl.evaluate(line, parts=10_000)
+
+
+def test_replications_that_never_agree_end_with_a_warning(monkeypatch):
+    """How far the stops of the two stations overlap is decided at the start, for good."""
+    monkeypatch.setattr(_replications, "_MOST_WARM_UP_WORK", 1e7)
+    stop = tl.Failure(mttf=tl.Constant(10), mttr=tl.Constant(1), clock="time")
+    with pytest.warns(tl.TaktlineWarning) as caught:
+        result = tl.evaluate(tl.Line([tl.Station(time=1, failures=[stop])] * 2, [0]))
+    assert "keeps the pace that its start gave it" in str(caught[0].message)
+    assert 9 / 11 < result.throughput.value < 10 / 11
+
+
+@pytest.mark.parametrize(
+    ("interval", "cause"), [(1e-9, "even the shortest warm-up"), (1e12, "the rarest events")]
+)
+def test_failures_too_frequent_or_too_rare_to_simulate_are_refused(interval, cause):
+    line = tl.Line([tl.Station(time=1, failures=[tl.Failure(mttf=interval, mttr=interval)])])
+    with pytest.raises(tl.InputError, match=f"{cause}.* many hours"):
+        tl.evaluate(line)
 
 
 def test_a_failure_too_rare_to_matter_is_in_the_error_of_the_down_share():

@@ -15,7 +15,7 @@ import numpy as np
 from .. import _core
 from .._errors import InputError
 from .._results._estimate import Estimate
-from .._wording import roughly
+from .._wording import roughly, shown
 from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime, Run
 from ._statistics import Array, quantile
 from ._warm_up import SEGMENTS, settled
@@ -24,6 +24,7 @@ from ._warm_up import SEGMENTS, settled
 _CHUNK_WORK = 3e7
 _MOST_WARM_UP_WORK = 1e10
 _MOST_WORK = 1e13
+_FEW_BEYOND_A_QUANTILE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,8 +98,12 @@ class _Driver:
 
     def _warm_up_and_measure(self) -> Outcome:
         options, like = self.job.options, self.job.like
+        self._require_affordable(SEGMENTS, "with such frequent events, even the shortest warm-up")
         if options.parts:
             self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
+        elif not like:
+            least = self.experiment.least_run
+            self._require_affordable(least, "seeing the rarest events often enough")
         warm_up, is_settled, latest = self._warm_up_as(like) if like else self._warm_up()
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
@@ -111,7 +116,7 @@ class _Driver:
             elif options.parts:
                 self._run_for(options.parts)
             else:
-                self._run_to_precision(warm_up if is_settled else warm_up // 8)
+                self._run_to_precision(warm_up if is_settled else warm_up // 8, is_settled)
         except OutOfTime:
             if not self.parts:
                 raise
@@ -125,12 +130,18 @@ class _Driver:
                 "replication, so the results may be off by more than their errors; large buffers, "
                 "long lines and rare failures settle slowly"
             )
+        return self._outcome(warm_up, self._quantiles(scale) if options.quantiles else {})
 
-        quantiles = {}
-        if options.quantiles:
-            edges, counts = self.experiment.replications.lead_time_histograms()
-            quantiles = {p: quantile(edges * scale, counts, p) for p in sorted(options.quantiles)}
-        return self._outcome(warm_up, quantiles)
+    def _quantiles(self, scale: float) -> dict[float, Estimate]:
+        edges, counts = self.experiment.replications.lead_time_histograms()
+        wanted, seen = sorted(self.job.options.quantiles), float(counts.sum())
+        farthest = min(wanted, key=lambda p: min(p, 1 - p))
+        if seen < (least := _FEW_BEYOND_A_QUANTILE / min(farthest, 1 - farthest)):
+            self.job.warnings.append(
+                f"{seen:,.0f} lead times are too few for the quantile {shown(farthest)}, so its "
+                f"error may be too small; it takes at least {roughly(least)}"
+            )
+        return {p: quantile(edges * scale, counts, p) for p in wanted}
 
     def _outcome(self, warm_up: int, quantiles: dict[float, Estimate]) -> Outcome:
         options = self.job.options
@@ -217,17 +228,28 @@ class _Driver:
                 f"errors may be too small; simulate at least {roughly(least)}"
             )
 
-    def _run_to_precision(self, warm_up: int) -> None:
+    def _run_to_precision(self, warm_up: int, is_settled: bool) -> None:
         length = math.ceil(max(warm_up, self.experiment.least_run, 1))
-        self._require_affordable(length, "seeing the rarest events often enough")
         self._extend(length)
-        while (shortfall := self._reached() / self.precision) > 1:
+        while (reached := self._reached()) > self.precision:
             # A margin makes it rare to stop just because the spread happens to look small. A long
             # way is gone in two steps, since a short run foretells it poorly.
-            needed = 1.2 * shortfall**2 * length
+            needed = 1.2 * (reached / self.precision) ** 2 * length
+            # Replications that have not mixed may never agree, and a short step tells.
+            is_trial = not is_settled and needed > 8 * length
+            if is_trial:
+                length *= 8
+            else:
+                length = math.ceil(needed / 4 if needed > 16 * length else needed)
             self._require_affordable(needed, f"precision={self.precision:g}")
-            length = math.ceil(needed / 4 if needed > 16 * length else needed)
             self._extend(length)
+            if is_trial and self._reached() > 0.9 * reached:
+                self.job.warnings.append(
+                    f"the precision stayed at {self._reached():.2g} in a run 8 times as long: each "
+                    "replication keeps the pace that its start gave it, as when failures come at "
+                    "constant intervals"
+                )
+                return
 
     def _reached(self) -> float:
         throughput = self.experiment.throughput(self.totals)

@@ -1,5 +1,6 @@
 """The measures of a line, from the rows of totals that its replications fill."""
 
+import math
 from dataclasses import replace
 from enum import IntEnum
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ..._results._estimate import Estimate
 from ..._results._line import BufferResult, LineResult, PalletResult, StationResult, SupplyResult
 from ...models._line import Line
-from .._job import Job
+from .._job import DEFAULT_PRECISION, Job
 from .._statistics import Array, ratio, ratios
 from ._bottleneck import bottleneck
 from .pull._simulation import backlog_signal, with_control
@@ -64,9 +65,21 @@ def signals(line: Line, history: Array) -> tuple[Array, Array]:
     return np.stack(overall, axis=-1), waiting
 
 
+def _check_resolution(line: Line, totals: Array, job: Job) -> None:
+    """Each time is rounded as it is added to the clock."""
+    clock = job.options.horizon or float(totals[:, Total.SPAN].max())
+    blur, parts = len(line.stations) * math.ulp(clock), departed(totals).sum()
+    if parts * blur > DEFAULT_PRECISION * totals[:, Total.PART_TIME].sum():
+        job.warnings.append(
+            f"the operations are too short for a clock that runs to {clock:.1g}, so the WIP, the "
+            "lead time and the working shares may be off by more than their errors"
+        )
+
+
 def result_of(
     line: Line, totals: Array, unseen_downtime: list[float], details: dict[str, Any], job: Job
 ) -> LineResult:
+    _check_resolution(line, totals, job)
     by_station, own = _split(line, totals)
     server_time = by_station[..., : len(_SHARES)].sum(axis=-1)
     shares = {name: ratios(by_station[..., i], server_time) for i, name in enumerate(_SHARES)}
