@@ -54,3 +54,17 @@ def test_an_unstable_line_is_named(line, message, method):
 @pytest.mark.parametrize(("line", "throughput"), STABLE.values(), ids=STABLE)
 def test_a_stable_line_passes_on_what_its_head_makes(line, throughput):
     assert tl.evaluate(line).throughput.value == pytest.approx(throughput, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "stream",
+    [
+        {"supply": poisson(1e9)},
+        {"demand": {"time": tl.Exponential(mean=1e9)}, "control": tl.Control("conwip", cards=2)},
+    ],
+    ids=["supply", "demand"],
+)
+def test_the_rate_of_a_sparse_stream_is_known_precisely(stream):
+    result = tl.evaluate(tl.Line([exponential(1e-9)] * 2, [2], **stream), method="exact")
+    assert result.throughput.value == pytest.approx(1e-9, rel=1e-12, abs=0)
+    assert result.throughput.error < 1e-20

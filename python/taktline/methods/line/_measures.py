@@ -1,6 +1,7 @@
 """The measures of a line, from the distribution of each stage's buffer level and state."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -44,14 +45,19 @@ def measure(
 
     # Every station carries the same flow. The slowest one gives it most precisely.
     onward = reaching(line)[1:]
-    starts = min(
-        (
-            scaled(rate, 1 / share)
-            for rate, share in zip(mean(Column.FINISH_RATE), onward, strict=True)
-        ),
-        key=lambda rate: rate.error or 0.0,
-    )
+    rates = zip(mean(Column.FINISH_RATE), onward, strict=True)
+    flows = [*(scaled(rate, 1 / share) for rate, share in rates), *_imposed_starts(line)]
+    starts = min(flows, key=lambda rate: rate.error or 0.0)
     return line_result(line, method, starts, servers, levels, wip, details)
+
+
+def _imposed_starts(line: Line) -> Iterator[Estimate]:
+    """A stable line follows a stream that is never turned away."""
+    whole = Estimate(1.0, 1e-15)
+    if line.supply and math.isinf(line.supply.buffer):
+        yield scaled(whole, 1 / line.supply.time.mean)
+    if line.demand and math.isinf(line.demand.backlog):
+        yield scaled(whole, 1 / line.demand.time.mean / reaching(line)[-1])
 
 
 def line_result(
