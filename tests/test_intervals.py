@@ -74,12 +74,12 @@ def test_replications_that_never_agree_end_with_a_warning(monkeypatch):
     stop = tl.Failure(mttf=tl.Constant(10), mttr=tl.Constant(1), clock="time")
     with pytest.warns(tl.TaktlineWarning) as caught:
         result = tl.evaluate(tl.Line([tl.Station(time=1, failures=[stop])] * 2, [0]))
-    assert "keeps the pace that its start gave it" in str(caught[0].message)
+    assert "keep the pace that its start gave it" in str(caught[0].message)
     assert 9 / 11 < result.throughput.value < 10 / 11
 
 
 @pytest.mark.parametrize(
-    ("interval", "cause"), [(1e-9, "even the shortest warm-up"), (1e12, "the rarest events")]
+    ("interval", "cause"), [(1e-12, "even the shortest warm-up"), (1e12, "the rarest events")]
 )
 def test_failures_too_frequent_or_too_rare_to_simulate_are_refused(interval, cause):
     line = tl.Line([tl.Station(time=1, failures=[tl.Failure(mttf=interval, mttr=interval)])])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -100,7 +100,7 @@ class Coxian(_Listed):
     """Exponential phases in series. After phase i the next one follows with `probabilities[i]`."""
 
     _noun = "coxian"
-    _lengths = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
+    _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -128,7 +128,7 @@ class Hyperexponential(_Listed):
     """An exponential time whose rate is `rates[i]` with `probabilities[i]`."""
 
     _noun = "hyperexponential"
-    _lengths = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
+    _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -157,7 +157,7 @@ class PhaseType(_Listed):
     """
 
     _noun = "phase_type"
-    _lengths = {"initial": (1, MOST_PHASES), "generator": (0, MOST_PHASES)}
+    _lengths: ClassVar = {"initial": (1, MOST_PHASES), "generator": (0, MOST_PHASES)}
 
     initial: Many[Probability]
     generator: Many[Many[Number]]

@@ -246,8 +246,8 @@ class _Driver:
             if is_trial and self._reached() > 0.9 * reached:
                 self.job.warnings.append(
                     f"the precision stayed at {self._reached():.2g} in a run 8 times as long: each "
-                    "replication keeps the pace that its start gave it, as when failures come at "
-                    "constant intervals"
+                    "replication seems to keep the pace that its start gave it, as when stops come "
+                    "at constant intervals"
                 )
                 return
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -24,7 +24,7 @@ class JobType(Record):
 
     _noun = "job type"
     _positional = ("name",)
-    _lengths = {"times": (0, MOST_STATIONS)}
+    _lengths: ClassVar = {"times": (0, MOST_STATIONS)}
 
     name: Text
     times: Many[Time]
@@ -44,7 +44,7 @@ class CyclicLine(Model[CyclicLineResult]):
     """
 
     _positional = ("job_types", "buffers")
-    _lengths = {
+    _lengths: ClassVar = {
         "job_types": (1, MOST_TYPES),
         "stations": (0, MOST_STATIONS),
         "buffers": (0, MOST_STATIONS),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -70,7 +70,7 @@ class Line(Model[LineResult]):
     """
 
     _positional = ("stations", "buffers")
-    _lengths = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
+    _lengths: ClassVar = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
     buffers: Many[Places] = ()
     supply: Supply | None = None

@@ -1,7 +1,7 @@
 """A station of a line and the ways in which it fails."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -54,7 +54,7 @@ class Station(Record):
 
     _noun = "station"
     _positional = ("name",)
-    _lengths = {"failures": (0, MOST_FAILURES)}
+    _lengths: ClassVar = {"failures": (0, MOST_FAILURES)}
 
     name: Text | None = None
     time: Time

@@ -1,6 +1,5 @@
 """How often things happen in a line, which tells how long a simulation must be at least."""
 
-import math
 from dataclasses import dataclass
 
 from ..._distributions import Distribution, LogNormal
