@@ -36,6 +36,10 @@ STABLE = {
     "blocking upstream": (tl.Line([exponential(m) for m in (1, 1, 1.2)], [0, INF]), 2 / 3),
     "scrap upstream": (tl.Line([exponential(1, scrap=0.5), exponential(1.5)], [INF]), 0.5),
     "losses": (tl.Line([exponential(), exponential(1.5)], [INF], supply=poisson(1, 0)), 0.5),
+    "a name like a number": (
+        tl.Line([exponential(3, "saw"), exponential(), exponential(1, "station 1")], [INF, 1]),
+        1 / 3,
+    ),
     "equal constants": (tl.Line([tl.Station(time=2)] * 2, [INF]), 0.5),
 }
 
@@ -50,3 +54,17 @@ def test_an_unstable_line_is_named(line, message, method):
 @pytest.mark.parametrize(("line", "throughput"), STABLE.values(), ids=STABLE)
 def test_a_stable_line_passes_on_what_its_head_makes(line, throughput):
     assert tl.evaluate(line).throughput.value == pytest.approx(throughput, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "stream",
+    [
+        {"supply": poisson(1e9)},
+        {"demand": {"time": tl.Exponential(mean=1e9)}, "control": tl.Control("conwip", cards=2)},
+    ],
+    ids=["supply", "demand"],
+)
+def test_the_rate_of_a_sparse_stream_is_known_precisely(stream):
+    result = tl.evaluate(tl.Line([exponential(1e-9)] * 2, [2], **stream), method="exact")
+    assert result.throughput.value == pytest.approx(1e-9, rel=1e-12, abs=0)
+    assert result.throughput.error < 1e-20

@@ -1,11 +1,12 @@
 """The base of all models and their parts: immutable, checked once, with errors in plain words."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ._errors import InputError
+from ._values import in_order
 from ._wording import listed, shown, suggestion
 
 
@@ -20,6 +21,8 @@ class Record(BaseModel):
 
     _noun: ClassVar[str] = ""  # what messages call it
     _positional: ClassVar[tuple[str, ...]] = ()
+    # The least and the most entries of its lists. They are counted before any is looked at.
+    _lengths: ClassVar[Mapping[str, tuple[int, int]]] = {}
 
     def __init__(self, /, *values: Any, **fields: Any) -> None:
         cls = type(self)
@@ -31,6 +34,13 @@ class Record(BaseModel):
         if twice := by_position.keys() & fields.keys():
             raise InputError(f"{min(twice)} is given twice", (cls._noun,))
         fields |= by_position
+        for key, (least, most) in cls._lengths.items():
+            if fields.get(key) is not None:
+                try:
+                    fields[key] = in_order(fields[key], least, most)
+                except ValueError as error:
+                    here = labelled(cls._noun, fields.get("name"))
+                    raise InputError(f"{key} {error}", (here,)) from None
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -39,6 +49,16 @@ class Record(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
+
+    if not TYPE_CHECKING:  # which would take it as leave to set anything
+
+        def __setattr__(self, key: str, value: Any) -> None:
+            if not key.startswith("_"):
+                raise InputError(
+                    f"{key} cannot be set, since no {type(self).__name__} ever changes; "
+                    f"replace({key}=...) gives a changed copy"
+                )
+            super().__setattr__(key, value)
 
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
         fields = type(self).model_fields

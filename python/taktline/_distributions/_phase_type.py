@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Annotated, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -15,11 +16,6 @@ from ._phases import END, Phases, reached
 
 MOST_PHASES = 1000  # where they are listed one by one
 _ROUNDING = 1e-9
-
-
-def _check_phase_count(name: str, values: Sequence[object]) -> None:
-    if not 1 <= len(values) <= MOST_PHASES:
-        raise ValueError(f"{name} must have 1 to {MOST_PHASES:,} entries, got {len(values):,}")
 
 
 def _check_length(name: str, values: Sequence[object], wanted: int, reason: str) -> None:
@@ -80,13 +76,18 @@ class Erlang(Distribution):
 class _Listed(Distribution):
     """A distribution given phase by phase."""
 
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """Kept, since they take a dense solve and the methods ask for them at every station."""
+        return self._phases().moments()
+
     @property
     def mean(self) -> float:
-        return self._phases().moments()[0]
+        return self._moments[0]
 
     @property
     def scv(self) -> float:
-        return self._phases().moments()[1]
+        return self._moments[1]
 
     def _law(self) -> Law:
         return self._phases().law()
@@ -99,6 +100,7 @@ class Coxian(_Listed):
     """Exponential phases in series. After phase i the next one follows with `probabilities[i]`."""
 
     _noun = "coxian"
+    _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -109,7 +111,6 @@ class Coxian(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("rates", self.rates)
         reason = "one for each phase but the last"
         _check_length("probabilities", self.probabilities, len(self.rates) - 1, reason)
         return self
@@ -127,6 +128,7 @@ class Hyperexponential(_Listed):
     """An exponential time whose rate is `rates[i]` with `probabilities[i]`."""
 
     _noun = "hyperexponential"
+    _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
 
     rates: Many[Positive]
     probabilities: Many[Probability]
@@ -137,7 +139,6 @@ class Hyperexponential(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("rates", self.rates)
         _check_length("probabilities", self.probabilities, len(self.rates), "one for each rate")
         _check_sum("probabilities", self.probabilities)
         return self
@@ -156,6 +157,7 @@ class PhaseType(_Listed):
     """
 
     _noun = "phase_type"
+    _lengths: ClassVar = {"initial": (1, MOST_PHASES), "generator": (0, MOST_PHASES)}
 
     initial: Many[Probability]
     generator: Many[Many[Number]]
@@ -168,7 +170,6 @@ class PhaseType(_Listed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_phase_count("initial", self.initial)
         _check_sum("initial", self.initial)
         size = len(self.initial)
         if len(self.generator) != size:

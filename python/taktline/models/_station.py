@@ -1,7 +1,7 @@
 """A station of a line and the ways in which it fails."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -54,6 +54,7 @@ class Station(Record):
 
     _noun = "station"
     _positional = ("name",)
+    _lengths: ClassVar = {"failures": (0, MOST_FAILURES)}
 
     name: Text | None = None
     time: Time
@@ -83,9 +84,5 @@ class Station(Record):
             raise ValueError(
                 "scrap and rework must add up to less than 1, or no part is ever good, "
                 f"got {shown(self.scrap)} and {shown(self.rework)}"
-            )
-        if len(self.failures) > MOST_FAILURES:
-            raise ValueError(
-                f"failures must have at most {MOST_FAILURES:,} entries, got {len(self.failures):,}"
             )
         return self

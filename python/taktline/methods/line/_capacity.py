@@ -5,7 +5,12 @@ from operator import mul
 
 from ..._errors import InputError
 from ...models._line import Line
-from ...models._station import Station
+from ...models._station import Clock, Station
+
+# No run could fill a larger buffer of a stable line, so it counts as unlimited.
+FILLABLE = 10**6
+# Rates that differ by a smaller share count as equal.
+ROUNDING = 1e-9
 
 
 def work_per_part(station: Station) -> float:
@@ -13,9 +18,9 @@ def work_per_part(station: Station) -> float:
     return station.time.mean / (1 - station.rework)
 
 
-def downtime_per_uptime(station: Station) -> float:
-    """For a server that works whenever it is up."""
-    return sum(failure.mttr.mean / failure.mttf.mean for failure in station.failures)
+def downtime_per_uptime(station: Station, clock: Clock | None = None) -> float:
+    """For a server that works whenever it is up. By default, of the failures on both clocks."""
+    return sum(f.mttr.mean / f.mttf.mean for f in station.failures if clock in (None, f.clock))
 
 
 def capacity(station: Station) -> float:
@@ -37,6 +42,16 @@ def reaching(line: Line) -> list[float]:
 def start_limits(line: Line) -> list[float]:
     """The rate of starts at the head of the line that would use up each station's capacity."""
     return [capacity(s) / share for s, share in zip(line.stations, reaching(line), strict=False)]
+
+
+def most_starts(line: Line) -> float:
+    """The rate of starts that neither a station, the supply nor the demand lets it exceed."""
+    limits = start_limits(line)
+    if line.supply:
+        limits.append(1 / line.supply.time.mean)
+    if line.demand:
+        limits.append(1 / line.demand.time.mean / reaching(line)[-1])
+    return min(limits)
 
 
 def assured_starts(line: Line) -> float:

@@ -1,12 +1,11 @@
 """How often things happen in a line, which tells how long a simulation must be at least."""
 
-import math
 from dataclasses import dataclass
 
 from ..._distributions import Distribution, LogNormal
 from ...models._line import Line
 from .._job import DEFAULT_PRECISION, Job
-from ._capacity import is_regular, reaching, start_limits, work_per_part
+from ._capacity import is_regular, most_starts, reaching, work_per_part
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
@@ -34,27 +33,27 @@ class Pace:
         ]
 
 
-def _samples_for_tail(time: Distribution) -> float:
+def samples_for_tail(time: Distribution) -> float:
     """About one in so many samples is of the long kind that makes up the variance."""
     return (1 + time.scv) ** (2 if isinstance(time, LogNormal) else 1) / 2
 
 
+_samples_for_tail = samples_for_tail
+
+
 def pace_of(line: Line, job: Job) -> Pace:
-    shares = reaching(line)
-    arrivals = 1 / line.supply.time.mean if line.supply else math.inf
-    orders = 1 / line.demand.time.mean / shares[-1] if line.demand else math.inf
-    rate = min(arrivals, orders, *start_limits(line))  # of starts, at most
+    shares, rate = reaching(line), most_starts(line)
     harmless = (job.options.precision or DEFAULT_PRECISION) / 20
 
-    events = arrivals / rate if line.supply else 0.0
-    rarest = _samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
+    events = 1 / line.supply.time.mean / rate if line.supply else 0.0
+    rarest = samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
     if line.demand:
-        events += orders / rate
-        rarest = max(rarest, _samples_for_tail(line.demand.time) / shares[-1])
+        events += 1 / line.demand.time.mean / shares[-1] / rate
+        rarest = max(rarest, samples_for_tail(line.demand.time) / shares[-1])
     modes = []
     for station, share in zip(line.stations, shares, strict=False):
         events += 1 / (1 - station.rework)
-        rarest = max(rarest, _samples_for_tail(station.time) / share, 1 / shares[-1])
+        rarest = max(rarest, samples_for_tail(station.time) / share, 1 / shares[-1])
         modes.append(row := list[_Mode]())
         for failure in station.failures:
             uptime, repair = failure.mttf.mean, failure.mttr.mean
@@ -65,7 +64,7 @@ def pace_of(line: Line, job: Job) -> Pace:
             row.append(_Mode(per_part, min(1.0, per_part * rate * repair / station.servers)))
             events += 2 * per_part
             if repair / uptime > harmless:
-                tail = max(1.0, _samples_for_tail(failure.mttr), _samples_for_tail(failure.mttf))
+                tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
                 rarest = max(rarest, tail / per_part)
 
     servers = sum(station.servers for station in line.stations)

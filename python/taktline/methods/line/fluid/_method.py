@@ -1,6 +1,4 @@
-"""The decomposition into fluid pairs: from a line to its result, or to its throughput alone."""
-
-from collections.abc import Sequence
+"""The decomposition into fluid pairs: from a line to its result."""
 
 import numpy as np
 
@@ -9,10 +7,10 @@ from ...._results._line import LineResult
 from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
-from .._capacity import reaching
+from .._fitted import report_fitted
 from ..decomposition._layout import ENDLESS
 from ..decomposition._profile import Profile
-from ..decomposition._result import report_fitted, result_of
+from ..decomposition._result import result_of
 from ._errors import DOUBTED_BUNCHING, errors, is_fitted
 from ._profile import solve
 from ._stops import stops_of
@@ -39,7 +37,7 @@ def decompose(line: Line, job: Job) -> LineResult:
     doubted = solve(line, pairs, capacities - stops.slack, DOUBTED_BUNCHING)
     _require_levels(line, answer, doubted)
     fitted = [line._label(j) for j, station in enumerate(line.stations) if is_fitted(station)]
-    report_fitted(fitted, job)
+    report_fitted(fitted, job, in_errors=True)
     summary = counted(len(capacities), "fluid pair")
     details = answer.iteration.report(job) | {
         "summary": f"{summary}. Errors are estimates of the model's.",
@@ -57,20 +55,3 @@ def _require_levels(line: Line, *profiles: Profile) -> None:
             "this unlimited buffer is too nearly unstable for the decomposition to find its level",
             (f"buffer {growing.argmax() + 1}",),
         )
-
-
-class Throughputs:
-    """The throughput of a line that `suits`, for any buffers, as a search needs it.
-
-    Each call starts from the last solution, so small changes are the quickest. An answer can depend
-    on the calls before it by up to about 1e-6.
-    """
-
-    def __init__(self, line: Line, job: Job) -> None:
-        self._pairs, self._good = Pairs(stops_of(line), job), reaching(line)[-1]
-        self.converged = True  # in all calls so far
-
-    def __call__(self, buffers: Sequence[float]) -> float:
-        pairs = self._pairs
-        self.converged &= pairs.settle(pairs.stops.capacities(buffers)).converged
-        return self._good / (pairs.period * pairs.stops.unit)
