@@ -47,6 +47,12 @@ def test_limits_and_costs_are_kept():
     assert plan.choice["buffers"] == max(allowed, key=lambda sizes: made(line, buffers=sizes))
 
 
+def test_a_dear_place_may_be_traded_for_a_million_cheap_ones():
+    line = tl.Line(map(exponential, (0.1, 0.1, 1)), [0, 0])
+    plan = tl.design.buffers(line, total=2, costs=[1e-6, 1], method="simulation", precision=0.05)
+    assert np.dot(plan.model.buffers, [1e-6, 1]) == pytest.approx(2)
+
+
 def test_two_stations_need_the_buffer_of_the_finite_queue():
     """They make (b + 2) / (b + 3)."""
     plan = tl.design.buffers(balanced(2, 0), target=0.951)
@@ -189,7 +195,9 @@ def test_the_command_prints_the_buffers_and_saves_the_model(tmp_path):
 
 
 def test_a_kind_without_the_lever_is_refused():
-    with pytest.raises(tl.InputError, match="cyclic-line has no servers"):
+    with pytest.raises(tl.InputError, match="model must be a Line, "):
+        tl.design.buffers(tl.evaluate(uneven(0)))
+    with pytest.raises(tl.InputError, match='"cyclic-line" has no servers'):
         tl.design.servers(tl.load(EXAMPLES / "mixed-models.toml"))
 
 

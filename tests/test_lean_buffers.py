@@ -155,7 +155,7 @@ UNEQUAL = tl.FluidLine([line_of(1, 0.9, speed=speed).stations[0] for speed in (1
     ("line", "options", "message"),
     [
         (balanced(2, 1), {}, "needs a FluidLine, got a Line"),
-        (line_of(1, 0.9), {}, "at least two machines"),
+        (line_of(1, 0.9), {}, "at least two stations"),
         (tl.load(EXAMPLES / "drifting-press.toml"), {}, 'station "press": .* takes no feedback'),
         (line_of(3, 0.9), {"method": "law"}, 'no method "law"'),
         (line_of(3, 0.9), {"precision": 0.05}, "precision must be at most 0.033"),

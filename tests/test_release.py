@@ -129,6 +129,13 @@ def test_bad_wishes_are_named(line, options, message):
         release(line, **options)
 
 
+def test_a_simulated_search_finds_the_release_of_the_exact_one():
+    line = BernoulliLine([0.9, 0.8], [3])
+    exact, simulated = (release(line, lead_time=3, method=how) for how in ("exact", "simulation"))
+    assert simulated.choice["release"] == pytest.approx(exact.choice["release"], rel=0.01)
+    assert (exact.proven, simulated.proven, simulated.result.method) == (True, False, "simulation")
+
+
 def test_the_command(tmp_path):
     file = EXAMPLES / "gear-shop.toml"
     command = ["design", "release", str(file), "--policy", "conwip", "--json", "--lead-time"]

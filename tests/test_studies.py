@@ -320,5 +320,5 @@ def test_the_command_saves_the_plan_and_spares_its_inputs(tmp_path):
     (tmp_path / "study.json").write_text(json.dumps(study))
     assert json.loads(run("new.toml").stdout)["best"]["choice"] == {"about room 1": "room 2"}
     assert tl.load(tmp_path / "new.toml").buffers == (2,)
-    assert "must not be an input file" in run("line.toml").stderr
+    assert "is the input file" in run("line.toml").stderr
     assert tl.load(tmp_path / "line.toml") == PAIR

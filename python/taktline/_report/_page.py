@@ -1,17 +1,15 @@
 """A report as one HTML page."""
 
-import warnings
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from .._charts import Bars, Chart, Curve, Drawing
-from .._errors import TaktlineWarning
 from .._wording import printable, shown
 from ..files._disk import PathLike, as_path, write_atomically
-from ..methods._job import Job, Options
-from ..methods._progress import Listener, listening
+from ..methods._call import job_for
+from ..methods._progress import Listener
 from ..models._display import tables_of
 from ..models._model import Model
 from ._findings import Findings, investigate
@@ -43,29 +41,30 @@ def report(
     The options are those of `evaluate`, but `precision` is 0.003 by default. An old file is
     replaced only by a complete one.
     """
-    options = Options(
+    write_report(
+        model,
+        as_path(path),
+        method,
         precision=precision,
         parts=parts,
-        seed=seed or 0,
+        seed=seed,
         threads=threads,
         time_limit=time_limit,
         progress=progress,
         horizon=horizon,
     )
-    write_report(model, as_path(path), method, options)
 
 
 def write_report(
     model: Model[Any],
     file: Path,
     method: str,
-    options: Options,
     reading: Sequence[str] = (),
     name: str | None = None,
+    **options: Any,
 ) -> None:
     """`reading` says how the model's file was read, and `name` stands in if the model has none."""
-    with listening(options.progress) as listener:
-        job = Job(options, listener)
+    with job_for(**options) as job:
         found = investigate(model, method, job)
         job.report("Drawing")
         title = (
@@ -73,9 +72,8 @@ def write_report(
             or (name or "").replace("-", " ").replace("_", " ").capitalize()
             or found.result._title()
         )
-        write_atomically(file, page(found, title, reading, options.seed).encode())
-    for doubt in found.doubts:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=3)
+        write_atomically(file, page(found, title, reading, job.options.seed).encode())
+        job.warnings = found.doubts
 
 
 def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:

@@ -1,29 +1,23 @@
 """taktline evaluate"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from ..files._disk import check_not_input
-from ..files._models import check_answer_name, save
 from ..methods._evaluate import evaluate as evaluate_model
 from . import _options as flags
-from ._output import reporting, show
-from ._reading import read_model
+from ._answering import answering
 
 
+@answering(
+    saves="answer",
+    method=flags.METHOD,
+    precision="Simulate to this relative 95% half-width of throughput (default 0.001).",
+)
 def evaluate(
-    file: flags.ModelFile,
-    method: flags.Method = "auto",
-    precision: Annotated[
-        float | None,
-        Option(help="Simulate to this relative 95% half-width of throughput (default 0.001)."),
-    ] = None,
+    model: Any,
+    *,
     parts: flags.Parts = None,
-    seed: flags.Seed = 0,
-    threads: flags.Threads = None,
-    time_limit: flags.TimeLimit = None,
     quantile: Annotated[
         list[float] | None,
         Option(help="Give the lead time that this share of parts stays within. May be repeated."),
@@ -33,30 +27,8 @@ def evaluate(
         int | None, Option(help="The stations in each window of a decomposition.")
     ] = None,
     horizon: flags.Horizon = None,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", help="Also write the result to this .xlsx, .csv or .json file."),
-    ] = None,
-    as_json: flags.AsJson = False,
-) -> None:
+    **options: Any,
+) -> Any:
     """Print throughput, WIP, lead time and the bottleneck, each with its error."""
-    options: dict[str, Any] = {
-        "method": method,
-        "precision": precision,
-        "parts": parts,
-        "seed": seed,
-        "threads": threads,
-        "time_limit": time_limit,
-        "quantiles": quantile or (),
-        "engine": engine,
-        "width": width,
-        "horizon": horizon,
-    }
-    with reporting():
-        if output:
-            check_not_input(output, file)
-            check_answer_name(output)
-        result = evaluate_model(read_model(file), **options)
-        show(result, as_json)
-        if output:
-            save(result, output)
+    options |= {"parts": parts, "engine": engine, "width": width, "horizon": horizon}
+    return evaluate_model(model, quantiles=quantile or (), **options)

@@ -7,20 +7,14 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ._cards import cards, policies
+from ._bounds import bounds
 from ._design import design
 from ._evaluate import evaluate
 from ._fit import fit
 from ._init import init
-from ._lean import lean_buffers
-from ._lot_sizes import lot_sizes
-from ._product_cards import bounds, product_cards
-from ._release import release
-from ._release_dates import release_dates
+from ._plan import plan
 from ._report import report
 from ._schema import schema
-from ._sourcing import sourcing
-from ._spares import spares
 from ._study import study
 from ._sweep import sweep
 
@@ -30,26 +24,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(evaluate)
-app.command()(schema)
-app.command()(bounds)
-app.command()(fit)
-app.command()(init)
-app.command()(report)
-design.command()(release)
+for _command in (init, fit, evaluate, report, sweep, bounds, schema):
+    app.command()(_command)
 design.command()(study)
-design.command()(lean_buffers)
-design.command()(cards)
-design.command()(policies)
-app.command()(sweep)
-design.command()(product_cards)
-design.command()(spares)
 app.add_typer(design, name="design")
-
-plan = typer.Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
-plan.command()(sourcing)
-plan.command()(lot_sizes)
-plan.command()(release_dates)
 app.add_typer(plan, name="plan")
 
 

@@ -21,7 +21,7 @@ def show(answer: Printable, as_json: bool) -> None:
     print(json.dumps(answer.to_dict(), indent=2, allow_nan=False) if as_json else answer)
 
 
-def _say(label: str, message: object) -> None:
+def say(label: str, message: object) -> None:
     print(f"taktline: {label}: {printable(str(message))}", file=sys.stderr)
 
 
@@ -30,15 +30,15 @@ def reporting() -> Iterator[None]:
     """Turns warnings into lines of text, and errors into a line and an exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", TaktlineWarning)
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.showwarning = lambda message, *_, **__: say("warning", message)
         try:
             yield
         except TaktlineError as error:
-            _say("error", error)
+            say("error", error)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
         except MemoryError:
-            _say("error", "memory ran out")
+            say("error", "memory ran out")
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
-            _say("stopped", "interrupted")
+            say("stopped", "interrupted")
             raise typer.Exit(130) from None

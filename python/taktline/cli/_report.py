@@ -7,7 +7,6 @@ from typer import Option
 
 from .._report._page import write_report
 from ..files._disk import check_not_input
-from ..methods._job import Options
 from . import _options as flags
 from ._output import reporting
 from ._reading import read_explained
@@ -33,7 +32,12 @@ def report(
         model, reading = read_explained(file)
         page = output or file.with_suffix(".html")
         check_not_input(page, file)
-        options = Options(
+        write_report(
+            model,
+            page,
+            method,
+            reading,
+            file.stem,
             precision=precision,
             parts=parts,
             seed=seed,
@@ -41,5 +45,4 @@ def report(
             time_limit=time_limit,
             horizon=horizon,
         )
-        write_report(model, page, method, options, reading, file.stem)
         print(page)

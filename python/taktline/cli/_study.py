@@ -2,52 +2,26 @@
 
 import warnings
 from pathlib import Path
-from typing import Annotated
-
-from typer import Argument
+from typing import Any
 
 from .. import design
 from .._errors import InputError
-from .._wording import shown
 from ..design.studies._issues import Study, model_file
-from ..files._models import read, save
-from . import _options as flags
-from ._output import reporting, show
+from ..files._disk import check_not_input
+from ..files._models import read
+from ._answering import searching
 
 
-def study(
-    file: Annotated[Path, Argument(metavar="FILE", help="A study.")],
-    *,
-    method: flags.SearchMethod = "auto",
-    precision: flags.SearchPrecision = None,
-    seed: flags.Seed = 0,
-    threads: flags.Threads = None,
-    time_limit: flags.SearchTimeLimit = None,
-    output: flags.SavePlan = None,
-    as_json: flags.AsJson = False,
-) -> None:
-    """The non-inferior plans of a study, and the cheapest that meets its targets."""
-    with reporting():
-        asked = Study.load(file)
-        if output:
-            _check_output(output, file, asked)
-        found = design.study(
-            asked,
-            method=method,
-            precision=precision,
-            seed=seed,
-            threads=threads,
-            time_limit=time_limit,
-        )
-        show(found, as_json)
-        if output and found.best:
-            save(found.best.model, output)
-
-
-def _check_output(output: Path, file: Path, asked: Study) -> None:
+def _check_output(asked: Study, file: Path, output: Path) -> None:
     if not asked.targets._of_measures():
         raise InputError("the study has no targets, and so no one plan for --output to save")
     with warnings.catch_warnings(action="ignore"):  # they came with the first reading
-        inputs = [file, read(file, lambda data: model_file(data, file))]
-    if output.exists() and any(each and output.samefile(each) for each in inputs):
-        raise InputError(f"the output must not be an input file, got {shown(str(output))}")
+        if of_the_model := read(file, lambda data: model_file(data, file)):
+            check_not_input(output, of_the_model)
+
+
+@searching(file="A study.", read=Study.load, check=_check_output)
+def study(asked: Study, **options: Any) -> Any:
+    """Find the non-inferior plans of a study, and the cheapest that meets its targets."""
+    found = design.study(asked, **options)
+    return found, found.best and found.best.model

@@ -1,4 +1,12 @@
-"""Searches for a better model. Each returns a `Plan`."""
+"""Searches for a better model. Most return a `Plan`.
+
+Each takes the model, keywords of its own, and these:
+
+    method: How designs are compared; by default "auto".
+    precision: Of the simulation that confirms the winner. A finer one also buys a longer search.
+    time_limit: In seconds. Then, as at Ctrl-C, the answer is the best so far, and is `stopped`.
+    seed, threads, progress: As in `evaluate`.
+"""
 
 from ._appraisal import Appraisal, appraise
 from ._cards import cards

@@ -174,8 +174,11 @@ class Allocation(Space[ModelT]):
         return self._filled(counts(low), lambda now: shape / (now + self.offset + 0.5) / centred)
 
     def _filled(self, counts: Array, worth: Callable[[Array], Array]) -> Point:
-        while (open_ := self._spare(counts)[1]).any():
-            counts[np.where(open_, worth(counts), -np.inf).argmax()] += 1
+        while (spare := self._spare(counts))[1].any():
+            j = np.where(spare[1], worth(counts), -np.inf).argmax()
+            # What one dear unit leaves may buy a million cheap ones.
+            room = min(spare[0] / self.costs[j], self.most[j] - counts[j])
+            counts[j] += max(1, room // (4 * len(counts)))
         return tuple(int(count) for count in counts)
 
     def _moved(self, point: Point, giver: int, taker: int, gains: Array) -> Point | None:

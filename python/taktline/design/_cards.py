@@ -1,8 +1,8 @@
 """The best cards and stocks of a controlled line."""
 
 import math
-from collections.abc import Callable
-from typing import Annotated, Any, Unpack, cast
+from functools import partial
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -18,13 +18,15 @@ from ..models._line import Line
 from ..models._period_line import PeriodLine
 from . import _levers as levers
 from ._allocation import Allocation
-from ._frontier import Service
+from ._asking import METHODS, SearchOptions, answer
 from ._plan import Plan
-from ._planning import AnswerT, SearchOptions, answer
+from ._planning import Planner
 from ._search import ModelT, Point, Search
-from ._serving import CardPlanner, ServicePlanner, check_service
+from ._service import Service, check_service
+from ._serving import ServicePlanner
 from ._settings import with_control
 
+CARD_METHODS = (*METHODS, PUBLISHED)
 EFFORT = 8.0  # nominal seconds
 
 
@@ -38,7 +40,7 @@ class _ForWaits(Allocation[Any]):
 
 
 def cards(
-    line: ModelT,
+    model: ModelT,
     *,
     total: int | None = None,
     fill_rate: float | None = None,
@@ -52,14 +54,14 @@ def cards(
     of cards, by default today's, is shared out for the most throughput, or for the shortest wait
     if all demands wait. `method` may also be "koukoumialos", which then gives the result as well.
     """
-    if not isinstance(line, Line | PeriodLine):
-        levers.refuse(line, "cards")
-    given: Any = line
+    if not isinstance(model, Line | PeriodLine):
+        levers.refuse(model, "cards")
+    given: Any = model
     if given.control is None:
         raise InputError('the line has no cards; give it a control, such as policy "kanban"')
     total = _Question(total=total).total
     if fill_rate is None and backlog_tail is None:
-        return answer(*admitting_published(lambda *how: _share(given, total, *how), options))
+        return answer(partial(_share, given, total), options, CARD_METHODS)
     if total is not None:
         raise InputError(f"give a total or a service target, not both, got a total of {total:,}")
     service = Service(fill_rate=fill_rate, backlog_tail=backlog_tail)
@@ -68,16 +70,7 @@ def cards(
     def work(method: str, job: Job) -> Plan[ModelT, Any]:
         return ServicePlanner(given, service, method, job, EFFORT, [given.control]).serve()
 
-    return answer(*admitting_published(work, options))
-
-
-def admitting_published(
-    work: Callable[[str, Job], AnswerT], options: SearchOptions
-) -> tuple[Callable[[str, Job], AnswerT], SearchOptions]:
-    """The arguments of `answer`, for a search that also takes the paper's method."""
-    if options.get("method") != PUBLISHED:
-        return work, options
-    return lambda _, job: work(PUBLISHED, job), cast(SearchOptions, {**options, "method": "auto"})
+    return answer(work, options, CARD_METHODS)
 
 
 def _share(line: Any, total: int | None, method: str, job: Job) -> Plan[Any, Any]:
@@ -106,9 +99,7 @@ def _share(line: Any, total: int | None, method: str, job: Job) -> Plan[Any, Any
         np.ones(len(today)),
         total,
     ).around(today, total)
-    planner = CardPlanner(
-        line, Search(space, method, job), "holding_cost" if waits else "throughput"
-    )
+    planner = Planner(line, Search(space, method, job), "holding_cost" if waits else "throughput")
     return planner.plan(given_qualifies=not waits and space.start == today)
 
 

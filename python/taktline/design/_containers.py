@@ -1,20 +1,22 @@
 """The container size and the number of cards with the shortest lead time."""
 
 import math
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache, partial
+from typing import Unpack
 
-from .._errors import InputError, TaktlineWarning
+from .._errors import InputError
 from .._results._container_loop import ContainerLoopResult
-from .._wording import shown, suggestion
-from ..methods._evaluate import evaluate
+from ..methods._evaluate import run
+from ..methods._job import Job
 from ..methods.container_loop._formulas import Formulas, long_decimals
 from ..methods.container_loop._kind import smallest_size
 from ..models._container_loop import LARGEST_CONTAINER, ContainerLoop
 from ..models._control import MOST_CARDS
+from ._asking import SearchOptions, answer, require_kind
+from ._deadline import Deadline
 from ._plan import Plan, gain
 
 _METHODS = ("auto", "exact", "kim")
@@ -22,12 +24,13 @@ _LARGEST_PROVEN = 10**6  # the work grows with the root of the size, and is seco
 
 
 def containers(
-    loop: ContainerLoop, *, method: str = "auto"
+    model: ContainerLoop, **options: Unpack[SearchOptions]
 ) -> Plan[ContainerLoop, ContainerLoopResult]:
     """The container size and the number of cards for which the three waits add up to the least.
 
     The plan's result is exact under either method. Its gain is the lead time saved, and None if the
-    given loop lacks a size or cards, or is unstable.
+    given loop lacks a size or cards, or is unstable. Nothing is simulated, so `precision`, `seed`
+    and `threads` change nothing.
 
     Args:
         method: "exact", which "auto" also means, for the true best; or "kim" for the iterative
@@ -36,34 +39,35 @@ def containers(
     Raises:
         InputError: An option is wrong, or no container keeps up with the demand (UnstableError).
     """
-    if not isinstance(loop, ContainerLoop):
-        raise InputError(
-            f"a search for containers needs a ContainerLoop, got a {type(loop).__name__}"
-        )
-    if not isinstance(method, str) or method not in _METHODS:
-        raise InputError(
-            f"a search for containers has no method {shown(method)}; {suggestion(method, _METHODS)}"
-        )
-    least = smallest_size(loop)
+    require_kind(model, ContainerLoop, "containers")
+    return answer(partial(_plan, model), options, _METHODS)
+
+
+def _plan(loop: ContainerLoop, method: str, job: Job) -> Plan[ContainerLoop, ContainerLoopResult]:
+    if method == "kim":
+        search, summary = _alternate, "Size and cards in turn, on Kim's approximation."
+    else:
+        search, summary = _best_size, "Over all sizes, on the exact chain. One card is always best."
+    least, deadline = smallest_size(loop), Deadline(job)
     with long_decimals():
-        if method == "kim":
-            (size, cards), proven = _alternate(Formulas(loop), least), False
-            summary = "Size and cards in turn, on Kim's approximation."
-        else:
-            (size, proven), cards = _best_size(Formulas(loop), least), 1
-            summary = "Over all sizes, on the exact chain. One card is always best."
+        steps = search(Formulas(loop), least)
+        size, cards = next(steps)
+        with deadline.cutting_short():
+            for best in steps:
+                size, cards = best
+                job.report("Comparing sizes")
+                job.watch(1.0)
+    proven = method != "kim" and size <= _LARGEST_PROVEN and not deadline.passed
 
     model = loop.replace(container_size=size, cards=cards)
-    result, gained, doubts = evaluate(model, progress=False), None, []
+    result, gained, doubts = run(model, "exact", job), None, deadline.doubts()
     with suppress(InputError):
-        gained = gain(result, evaluate(loop, progress=False), "lead_time")
+        gained = gain(result, run(loop, "exact", job), "lead_time")
     if gained and gained.value < 0:
         doubts.append("the given loop has a shorter lead time than the one that this method chose")
     if size == LARGEST_CONTAINER or cards == MOST_CARDS:
         proven = False
         doubts.append("the search ended at the largest container size or number of cards allowed")
-    for doubt in doubts:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
     return Plan(
         choice={"container_size": size, "cards": cards},
         model=model,
@@ -71,6 +75,7 @@ def containers(
         gain=gained,
         gain_in="lead_time",
         proven=proven,
+        stopped=deadline.passed,
         warnings=tuple(doubts),
         details={"summary": summary, "method": "kim" if method == "kim" else "exact"},
     )
@@ -84,8 +89,8 @@ def _bottom(cost: Callable[[int], Decimal], low: int, high: int) -> int:
     return low
 
 
-def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
-    """For one card, and whether it is proven.
+def _best_size(formulas: Formulas, least: int) -> Iterator[tuple[int, int]]:
+    """The best size so far, with one card, at each step of the proof.
 
     With utilization a, size Q and s = z^Q, card K + 1 adds Q (1 - a s^(K-1) (2a - s)) to the parts
     that wait. That is positive: a is the mean of z, ..., z^Q, and so at most (1 + s) / 2.
@@ -105,9 +110,8 @@ def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
         return terms(low)[0] + Decimal(low + 1) / 2 + weight * terms(top)[0] / terms(bottom)[2]
 
     best = _bottom(lambda size: bound(size, size), least, LARGEST_CONTAINER)
-    if best > _LARGEST_PROVEN:
-        return best, False
-    intervals = [(least, LARGEST_CONTAINER)]
+    yield best, 1
+    intervals = [(least, LARGEST_CONTAINER)] if best <= _LARGEST_PROVEN else []
     while intervals:
         low, high = intervals.pop()
         if bound(low, high) < bound(best, best):
@@ -116,10 +120,10 @@ def _best_size(formulas: Formulas, least: int) -> tuple[int, bool]:
             else:
                 middle = (low + high) // 2
                 intervals += [(low, middle), (middle + 1, high)]
-    return best, True
+        yield best, 1
 
 
-def _alternate(formulas: Formulas, least: int) -> tuple[int, int]:
+def _alternate(formulas: Formulas, least: int) -> Iterator[tuple[int, int]]:
     """Kim (2002), the iterative searching heuristic, from equation 21 rounded up."""
     load = formulas.load
     start = formulas.setup_demand / (1 - load) * (1 + (2 / (1 + load)).sqrt())
@@ -132,6 +136,7 @@ def _alternate(formulas: Formulas, least: int) -> tuple[int, int]:
     while True:
         cards = _bottom(partial(cost, size), 1, MOST_CARDS)
         size = _bottom(partial(cost, cards=cards), least, largest)
+        yield size, cards
         if (size, cards) in seen:
-            return size, cards
+            return
         seen.add((size, cards))

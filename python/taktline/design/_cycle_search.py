@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import MethodError
-from ..methods._job import DEFAULT_PRECISION, Job, Options, OutOfTime
+from ..methods._job import DEFAULT_PRECISION, Job, Options
 from ..methods.cyclic_line import _exact
 from ..methods.cyclic_line._chain_size import chain_size
 from ..methods.cyclic_line._pooling import period
@@ -21,8 +21,7 @@ from ..methods.line._auto import TRANSITIONS_A_SECOND
 from ..methods.line._totals import mean_throughput
 from ..models._cyclic_line import CyclicLine
 from ._cycles import Cycle, all_cycles, canonical, count_cycles, level_cycle, neighbour
-
-_SHARE_OF_TIME_LIMIT = 0.75  # the rest is for evaluating the winner
+from ._deadline import SEARCHING_SHARE
 
 _EXACT_SECONDS = 10  # for all chains together
 _WORK_OF_A_CALL = 1000  # what setting up and reading any chain costs, in transitions
@@ -53,9 +52,8 @@ class CycleSearch:
         self.listed = self._listable and self.orders <= _MOST_LISTED
         self.exact = method != "simulation" and self._plan_exact(forced=method == "exact")
         self._chance = random.Random(job.options.seed)
-        # The engines' own reports would hide the progress of the search.
         options = Options(threads=job.options.threads)
-        self._inner = replace(job, options=options, listener=self._watch, warnings=[])
+        self._inner = replace(job.quiet(SEARCHING_SHARE), options=options, warnings=[])
 
     def _plan_exact(self, forced: bool) -> bool:
         """Whether to compare by exact chains; if so, sets how many of them are affordable."""
@@ -86,16 +84,11 @@ class CycleSearch:
         else:
             self._by_simulation()
 
-    def _watch(self, _: object = None) -> None:
-        self.job.listener(self.job.progress)
-        if self.job.has_used(_SHARE_OF_TIME_LIMIT):
-            raise OutOfTime
-
     def _everything(self) -> list[Cycle]:
         """The likely winners come first, in case time runs out."""
         cycles = dict.fromkeys([self.given, self.level])
         for cycle in all_cycles(self.counts):
-            self._watch()
+            self.job.watch(SEARCHING_SHARE)
             cycles[cycle] = None
         return list(cycles)
 
@@ -152,7 +145,7 @@ class CycleSearch:
 
     def _try(self, cycle: Cycle, score: Score, scores: dict[Cycle, float]) -> float:
         """`scores` holds those on this footing so far. The first must be that of `best`."""
-        self._watch()
+        self.job.watch(SEARCHING_SHARE)
         if cycle not in scores:
             scores[cycle] = score(cycle)
             self.tried.add(cycle)

@@ -10,64 +10,15 @@ import heapq
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
-from pydantic import BeforeValidator, model_validator
-
-from .._record import Record
-from .._results._estimate import Estimate
-from .._values import broken, in_order, whole
-from ..methods._job import Fraction
-from ..methods.line.pull._measures import TAIL
 from ._search import Point, Search, Space
+from ._service import Service
 from ._settings import Settings
 
 _PATIENCE = 50  # evaluations without a gain, for each number of the setting
 _DOUBLINGS = 12
 _SHORT = -1e200  # times the miss, the merit of a setting that is short of the target
-
-
-def _tail(value: Any) -> Any:
-    if len(pair := in_order(value)) != 2:
-        raise broken("a backlog and a probability, such as (5, 0.02)", value)
-    return whole(0, TAIL - 1, " in its first place")(pair[0]), pair[1]
-
-
-class Service(Record):
-    """A target. Its miss is the share of demands not filled, or of time with a longer backlog."""
-
-    fill_rate: Fraction | None = None
-    backlog_tail: Annotated[tuple[int, Fraction], BeforeValidator(_tail)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.fill_rate is None) == (self.backlog_tail is None):
-            got = "both" if self.fill_rate else "neither"
-            raise ValueError(f"give one of fill_rate and backlog_tail, got {got}")
-        return self
-
-    @property
-    def allowed(self) -> float:
-        return self.backlog_tail[1] if self.backlog_tail else 1 - (self.fill_rate or 0.0)
-
-    @property
-    def label(self) -> str:
-        return f"P(backlog > {self.backlog_tail[0]})" if self.backlog_tail else "fill rate"
-
-    @property
-    def wording(self) -> str:
-        if self.backlog_tail:
-            return f"{self.label} of at most {self.allowed:.12g}"
-        return f"{self.label} of at least {self.fill_rate:.12g}"
-
-    def reached(self, result: Any) -> Estimate:
-        demand, tail = result.demand, self.backlog_tail
-        found: Estimate = demand.backlog_tail[tail[0]] if tail else demand.fill_rate
-        return found
-
-    def miss(self, result: Any) -> float:
-        value = self.reached(result).value
-        return value if self.backlog_tail else 1 - value
 
 
 class Figures(NamedTuple):

@@ -12,16 +12,15 @@ from .._errors import MethodError, UnstableError
 from .._results._estimate import Estimate
 from .._results._result import Result
 from ..methods._evaluate import run
-from ..methods._job import REPLICATIONS, Job, Options, Run
+from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, Options, Run
 from ..methods._kinds import kind_of
 from ..methods._statistics import ratio
+from ..methods.line._auto import TRANSITIONS_A_SECOND
 from ..models._model import Model
-
-METHODS = ("auto", "exact", "decomposition", "simulation")
 
 ROUGH_PRECISION = 0.01
 _LEAST_SHARES = 30  # no single simulation gets more of a budget
-_WORK_A_SECOND, _TRANSITIONS_A_SECOND = 2e8, 3e6
+WORK_A_SECOND = 2e8  # of a simulation
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,17 @@ def examine(
     shared = {key: getattr(job.options, key) for key in ("seed", "threads", "time_limit")}
     inner = replace(job, options=Options(**shared | options), warnings=[], like=like, run=None)
     result = run(model, method, inner)
-    return Verdict(result, inner.run, _effort(result, inner.run))
+    return Verdict(result, inner.run, effort_of(result, inner.run))
+
+
+def fresh_seed(job: Job, number: int = 1) -> int:
+    """Of random numbers that had no part in the search."""
+    return (job.options.seed + number) % 2**64
+
+
+def thoroughness(job: Job) -> float:
+    """The factor by which the job's precision raises the effort of a search."""
+    return min(100, max(0.1, DEFAULT_PRECISION / (job.options.precision or DEFAULT_PRECISION)))
 
 
 def difference(new: Verdict, old: Verdict) -> Estimate | None:
@@ -50,22 +59,20 @@ def difference(new: Verdict, old: Verdict) -> Estimate | None:
     return Estimate(new.result.throughput.value - old.result.throughput.value, error)
 
 
-def _effort(result: Result, simulated: Run | None) -> float:
+def effort_of(result: Result, simulated: Run | None) -> float:
     details = result.details
     stations = len(getattr(result, "stations", ()))
     seconds = 1e-3 + 1.5e-4 * stations
     if simulated:
         parts = simulated.parts + REPLICATIONS * simulated.warm_up
-        return seconds + 2e-3 + parts * simulated.work / _WORK_A_SECOND
+        return seconds + 2e-3 + parts * simulated.work / WORK_A_SECOND
     if sweeps := details.get("sweeps"):
         solves = 2 + 2 * details.get("extrapolated", False)
         return float(
             seconds + sweeps * solves * (3e-5 * stations + 2e-7 * details.get("states", 0))
         )
     transitions = details.get("transitions") or 20 * details.get("states", 0)
-    return float(
-        seconds + transitions / _TRANSITIONS_A_SECOND + details.get("phases", 0) ** 3 / 1e8
-    )
+    return float(seconds + transitions / TRANSITIONS_A_SECOND + details.get("phases", 0) ** 3 / 1e8)
 
 
 @dataclass
@@ -134,10 +141,10 @@ def simulating(pilot: Run, effort: float, budget: float = math.inf) -> Judge:
     What is left of the empty start is much the same in two like models, and drops out of their
     difference. So a part of the pilot's warm-up will do.
     """
-    each = effort * _WORK_A_SECOND / pilot.work / REPLICATIONS
+    each = effort * WORK_A_SECOND / pilot.work / REPLICATIONS
     warm_up = math.ceil(min(pilot.warm_up, max(pilot.warm_up / 24, each / 5)))
     parts = REPLICATIONS * math.ceil(max(2 * warm_up, each - warm_up))
-    cost = 3e-3 + (parts + REPLICATIONS * warm_up) * pilot.work / _WORK_A_SECOND
+    cost = 3e-3 + (parts + REPLICATIONS * warm_up) * pilot.work / WORK_A_SECOND
     return Judge("simulation", cost, budget, replace(pilot, warm_up=warm_up, parts=parts))
 
 

@@ -1,21 +1,23 @@
 """The smallest equal buffers with which a fluid line reaches a wanted efficiency."""
 
-import warnings
 from contextlib import suppress
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Unpack
 
 from pydantic import BeforeValidator
 
-from .._errors import ComputationError, InputError, MethodError, TaktlineError, TaktlineWarning
+from .._errors import InputError, MethodError, TaktlineError
+from .._record import Record
 from .._results._estimate import Estimate, quotient
 from .._results._fluid_line import FluidLineResult
 from .._values import between
-from .._wording import shown, suggestion
-from ..methods._evaluate import run
-from ..methods._job import DEFAULT_PRECISION, Job, Options, OutOfTime
-from ..methods._progress import Listener, listening
+from .._wording import shown
+from ..methods._job import DEFAULT_PRECISION, Job
 from ..methods.fluid_line._kind import is_cheap
 from ..models._fluid_line import FluidLine
+from ._asking import SearchOptions, answer, require_kind
+from ._deadline import Deadline
+from ._judges import examine
 from ._lean_law import law_level
 from ._lean_search import Found, SizeSearch, with_buffers
 from ._plan import Plan, gain
@@ -24,20 +26,12 @@ _METHODS = ("auto", "exact", "simulation", "enginarlar")
 _SHARE_OF_THE_SEARCH = 0.6  # in a time limit; the rest is for the check
 
 
-class _Options(Options):
+class _Question(Record):
     efficiency: Annotated[float, BeforeValidator(between(0.001, 0.999999))]
 
 
 def lean_buffers(
-    line: FluidLine,
-    *,
-    efficiency: float,
-    method: str = "auto",
-    precision: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    progress: Listener | bool | None = None,
+    model: FluidLine, *, efficiency: float, **options: Unpack[SearchOptions]
 ) -> Plan[FluidLine, FluidLineResult]:
     """The smallest size, the same for all buffers, at which the line reaches this efficiency.
 
@@ -47,54 +41,22 @@ def lean_buffers(
 
     Args:
         efficiency: The throughput wanted, as a share of that with unlimited buffers.
-        method: "exact" for two machines, "simulation", or "auto" for the first of them that fits.
+        method: "exact" for two stations, "simulation", or "auto" for the first of them that fits.
             "enginarlar" is the empirical law of Enginarlar, Li and Meerkov (2006), which needs no
             search but is not always enough.
         precision: Of the simulations. By default 0.001, or (1 - efficiency) / 20 if that is less.
-        seed, threads, progress: As in `evaluate`.
-        time_limit: In seconds, for the search and the check.
-
-    Raises:
-        InputError: An option is wrong, or the method cannot take this line (MethodError).
-        ComputationError: Time ran out before there was any answer.
     """
-    _require_fit(line, method)
-    options = _Options(
-        efficiency=efficiency,
-        precision=precision,
-        seed=0 if seed is None else seed,
-        threads=threads,
-        time_limit=time_limit,
-        progress=progress,
+    require_kind(model, FluidLine, "lean buffers")
+    _require_fit(model)
+    return answer(
+        partial(_plan, model, _Question(efficiency=efficiency).efficiency), options, _METHODS
     )
-    loss = 1 - options.efficiency
-    if options.precision is None:
-        options = options.replace(precision=min(DEFAULT_PRECISION, loss / 20))
-    elif options.precision > loss / 3:
-        raise InputError(
-            f"precision must be at most {loss / 3:.2g} to tell an efficiency of "
-            f"{shown(efficiency)} from 1, got {shown(precision)}"
-        )
-    with listening(options.progress) as listener:
-        try:
-            plan = _plan(line, options.efficiency, method, Job(options, listener))
-        except OutOfTime:
-            raise ComputationError(
-                f"the time limit of {time_limit:g} s is too short to find a size and check it"
-            ) from None
-    for doubt in plan.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
-    return plan
 
 
-def _require_fit(line: FluidLine, method: str) -> None:
+def _require_fit(line: FluidLine) -> None:
     search = "a search for lean buffers"
-    if not isinstance(line, FluidLine):
-        raise InputError(f"{search} needs a FluidLine, got a {type(line).__name__}")
-    if not isinstance(method, str) or method not in _METHODS:
-        raise InputError(f"{search} has no method {shown(method)}; {suggestion(method, _METHODS)}")
     if not line.buffers:
-        raise InputError(f"{search} needs at least two machines, got 1")
+        raise InputError(f"{search} needs at least two stations, got 1")
     if inspected := line._inspectors():
         raise InputError(
             f"{search} takes no feedback, with which a larger buffer may lower the throughput",
@@ -112,18 +74,27 @@ def _repair_loss(line: FluidLine) -> float:
     return most
 
 
-def _evaluate(line: FluidLine, method: str, job: Job, share: float) -> FluidLineResult:
-    """On random numbers that the search did not see, in this share of the time that is left."""
-    limit = job.options.time_limit
-    limit = limit and max(share * (limit - job.seconds), 0.05)
-    options = job.options.replace(seed=job.options.seed ^ 1, time_limit=limit)
-    result: FluidLineResult = run(line, method, Job(options, job.listener))
+def _precision(efficiency: float, given: float | None) -> float:
+    loss = 1 - efficiency
+    if given and given > loss / 3:
+        raise InputError(
+            f"precision must be at most {loss / 3:.2g} to tell an efficiency of "
+            f"{shown(efficiency)} from 1, got {shown(given)}"
+        )
+    return given or min(DEFAULT_PRECISION, loss / 20)
+
+
+def _evaluate(line: FluidLine, method: str, job: Job) -> FluidLineResult:
+    """On random numbers that the search did not see."""
+    verdict = examine(line, method, job, seed=job.options.seed ^ 1, precision=job.options.precision)
+    result: FluidLineResult = verdict.result
     return result
 
 
 def _plan(
     line: FluidLine, efficiency: float, method: str, job: Job
 ) -> Plan[FluidLine, FluidLineResult]:
+    job.options = job.options.replace(precision=_precision(efficiency, job.options.precision))
     unit, level, formulas = _repair_loss(line), 1.0, {}
     try:
         level, exponential = law_level(line, efficiency)
@@ -132,9 +103,8 @@ def _plan(
         if method == "enginarlar":
             raise MethodError(f'{refusal.problem}; use method "auto"', refusal.place) from None
 
-    limit = job.options.time_limit
-    options = job.options.replace(time_limit=limit and _SHARE_OF_THE_SEARCH * limit)
-    search = SizeSearch(line, efficiency, unit, Job(options, job.listener))
+    deadline = Deadline(job)
+    search = SizeSearch(line, efficiency, unit, deadline.rest(_SHARE_OF_THE_SEARCH))
     checker = "auto" if method == "enginarlar" else method
     if method == "enginarlar":
         found, how = Found(level * unit), "By the empirical law of Enginarlar, Li and Meerkov"
@@ -143,18 +113,18 @@ def _plan(
         found = search.exactly()
     else:
         method, how = "simulation", "By simulation on common random numbers"
-        found = search.by_simulation(unit * max(level, 0.1))
+        found = search.by_simulation(unit * max(level, 0.1), deadline)
 
     model = with_buffers(line, size := float(f"{found.size:.6g}"))
-    result, gained = _evaluate(model, checker, job, 0.7), None
+    result, gained = _evaluate(model, checker, deadline.rest(0.7)), None
     with suppress(TaktlineError):
-        given = _evaluate(line, "auto", job, 1.0)
+        given = _evaluate(line, "auto", deadline.rest(1.0))
         gained = None if given.warnings else gain(result, given)
     reached = quotient(result.total_throughput, search.unlimited)
 
     doubts = list(result.warnings)
-    if found.stopped:
-        doubts.append(f"the time limit of {limit:g} s ended the search at a rough size")
+    if deadline.passed:
+        doubts.append(f"{deadline.cause} ended the search at a rough size")
     met = reached.value + (reached.error or 0.0) + found.doubt + 1e-6 >= efficiency
     if not met:
         advice = '; use method "auto"' if method == "enginarlar" else ""
@@ -169,7 +139,7 @@ def _plan(
         gain=gained,
         proven=method == "exact",
         met=met,
-        stopped=found.stopped,
+        stopped=deadline.passed,
         warnings=tuple(doubts),
         details={
             "summary": f"{how}.{spread} Efficiency {reached}.",

@@ -9,9 +9,10 @@ from .._errors import ComputationError
 from .._results._estimate import Estimate, quotient
 from .._values import LARGEST
 from ..methods._evaluate import run
-from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime
+from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job
 from ..methods.fluid_line._simulation import pace, simulate_fluid_line, trial
 from ..models._fluid_line import FluidLine
+from ._deadline import Deadline
 
 Efficiency = Callable[[float], float | Estimate]  # at a size
 
@@ -25,7 +26,6 @@ class Found:
     size: float
     error: float | None = None  # of the size
     doubt: float = 0.0  # the error of the efficiency on which it rests
-    stopped: bool = False
 
 
 def with_buffers(line: FluidLine, size: float) -> FluidLine:
@@ -45,21 +45,24 @@ class SizeSearch:
 
     def exactly(self) -> Found:
         def efficiency(size: float) -> float:
+            self.job.report(f"Trying buffers of {size:.4g}")
+            self.job.poll()
             result = run(with_buffers(self.line, size), "exact", self.job)
             return float(result.total_throughput) / self.unlimited.value
 
         return Found(self._crossing(efficiency, self.unit, max(1e-9 * (1 - self.target), 1e-13)))
 
-    def by_simulation(self, guess: float) -> Found:
+    def by_simulation(self, guess: float, deadline: Deadline) -> Found:
         """Crude trials come close, short ones give the slope, and mostly one long one finishes.
 
         Each stage ends within reach of the target, from where a step along the slope is enough.
         """
         reach = min(4 * self.precision, (1 - self.target) / 10)
-        least = math.ceil(pace(with_buffers(self.line, guess), self.job)[1])
-        crude = partial(self._efficiency, "Trying", 2 * least, 2 * least)
-        size = self._crossing(crude, guess, 3 * self.precision, ceiling=guess)
-        try:
+        size = guess
+        with deadline.cutting_short():
+            least = math.ceil(pace(with_buffers(self.line, guess), self.job)[1])
+            crude = partial(self._efficiency, "Trying", 2 * least, 2 * least)
+            size = self._crossing(crude, guess, 3 * self.precision, ceiling=guess)
             # Larger buffers need a longer warm-up, without which no size may reach the target.
             ceiling = size
             while size >= ceiling:
@@ -77,8 +80,8 @@ class SizeSearch:
             long = cache(partial(self._efficiency, "Confirming", warm_up, parts))
             size = self._crossing(long, size, reach, slope, 2 * ceiling)
             last = long(size)
-        except OutOfTime:
-            return Found(size, stopped=True)
+        if deadline.passed:
+            return Found(size)
         size = max(0.0, size + self._step(last, slope, step))
         doubt = last.error or 0.0
         error = doubt / (1 - self.target) ** 2 / slope if slope > 0 else None

@@ -1,4 +1,4 @@
-"""The best order of a line's machines."""
+"""The best order of a line's stations."""
 
 import math
 from collections.abc import Iterator
@@ -7,8 +7,9 @@ from typing import Any, Unpack
 
 from ..methods._job import Job
 from . import _levers as levers
+from ._asking import SearchOptions, answer
 from ._plan import Plan
-from ._planning import Planner, SearchOptions, answer
+from ._planning import Planner
 from ._search import ModelT, Point, Search, Space
 
 
@@ -31,7 +32,7 @@ class _Orders(Space[ModelT]):
         return permutations(self.start)
 
     def leap(self, search: Search[ModelT]) -> bool:
-        """Tries the busiest machines at the ends, and spread out between the others."""
+        """Tries the busiest stations at the ends, and spread out between the others."""
         if verdict := search.verdict(self.start):
             shares = [s.working.value + s.down.value for s in verdict.result.stations]
             ranked = sorted(self.start, key=lambda j: -shares[j])
@@ -55,12 +56,12 @@ class _Orders(Space[ModelT]):
                 yield head + changed + tail
 
 
-def order(line: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
+def order(model: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
     """The order of the stations with the highest throughput. Buffers and cards stay in place."""
-    space = _Orders(line)
+    space = _Orders(model)
     space.model(space.start)
 
     def work(method: str, job: Job) -> Plan[ModelT, Any]:
-        return Planner(line, Search(space, method, job)).plan(given_qualifies=True)
+        return Planner(model, Search(space, method, job)).plan(given_qualifies=True)
 
     return answer(work, options)

@@ -14,8 +14,9 @@ from ..models._control import MOST_CARDS
 from ..models._line import Line
 from ..models._pallets import Pallets
 from . import _levers as levers
+from ._asking import SearchOptions, answer
 from ._plan import Plan
-from ._planning import Planner, SearchOptions, answer
+from ._planning import Planner
 from ._search import Point, Search, Space
 
 _GRID = 8
@@ -56,24 +57,24 @@ class _Counts(Space[Line]):
 
 
 def pallets(
-    line: Line, *, target: float | None = None, **options: Unpack[SearchOptions]
+    model: Line, *, target: float | None = None, **options: Unpack[SearchOptions]
 ) -> Plan[Line, Any]:
     """The count of pallets with the highest throughput, or the least that reaches a `target`."""
-    if not isinstance(line, Line):
-        levers.refuse(line, "pallets")
-    if (loop := line.pallets) is None:
+    if not isinstance(model, Line):
+        levers.refuse(model, "pallets")
+    if (loop := model.pallets) is None:
         raise InputError("the line has no pallets; give it some, as in pallets = { count = 10 }")
     goal = _Question(target=target).target
-    places = loop._places(line.stations, line.buffers)
+    places = loop._places(model.stations, model.buffers)
     if math.isinf(places) and goal is None:
         raise InputError("with an unlimited buffer more pallets are never worse, so give a target")
 
     def work(method: str, job: Job) -> Plan[Line, Any]:
-        unlimited = min(MOST_CARDS, 100 * max(loop.count, len(line.stations)))
+        unlimited = min(MOST_CARDS, 100 * max(loop.count, len(model.stations)))
         space = _Counts(
-            line, loop, unlimited if math.isinf(places) else min(int(places) - 1, MOST_CARDS)
+            model, loop, unlimited if math.isinf(places) else min(int(places) - 1, MOST_CARDS)
         )
-        planner = Planner(line, Search(space, method, job))
+        planner = Planner(model, Search(space, method, job))
         if goal is None:
             return planner.plan(given_qualifies=True)
         plan = planner.plan(lambda: _fewest(planner, goal))

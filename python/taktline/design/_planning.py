@@ -1,60 +1,22 @@
-"""From a question to a plan: its options, the search, and the confirmation of the winner."""
+"""From a search to a plan: the confirmation of the winner, and its gain."""
 
-import math
-import time
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any, Protocol, TypedDict, TypeVar
+from typing import Any
 
-from .._errors import ComputationError, InputError, TaktlineWarning, UnstableError
+from .._errors import ComputationError, InputError, UnstableError
 from .._results._estimate import Estimate
-from .._wording import shown, suggestion
-from ..methods._job import Job, Options, OutOfTime, Run
-from ..methods._progress import Listener, listening
+from ..methods._job import Job, OutOfTime, Run
 from ..models._model import Model
-from ._judges import METHODS, Verdict, difference, examine
+from ._asking import METHODS
+from ._asking import SearchOptions as SearchOptions
+from ._asking import answer as answer
+from ._deadline import Deadline
+from ._judges import Verdict, difference, examine, fresh_seed
 from ._plan import Measure, Plan, gain
 from ._search import Point, Search
 
 CONFIRMING_PRECISION = 0.002
-SECONDS_AFTER_INTERRUPT = 0.7
-
-
-class SearchOptions(TypedDict, total=False):
-    """The keywords that every search takes; docs/design.md describes them."""
-
-    method: str
-    precision: float | None
-    seed: int | None
-    threads: int | None
-    time_limit: float | None
-    progress: Listener | bool | None
-
-
-class _Doubting(Protocol):
-    @property
-    def warnings(self) -> tuple[str, ...]: ...
-
-
-AnswerT = TypeVar("AnswerT", bound=_Doubting)
-
-
-def answer(work: Callable[[str, Job], AnswerT], options: SearchOptions) -> AnswerT:
-    """Checks the options, does `work` with their method and job, and raises its warnings."""
-    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
-    if unknown := given.keys() - (known := SearchOptions.__annotations__):
-        raise InputError(f"unknown option {shown(min(unknown))}; {suggestion(min(unknown), known)}")
-    method = given.pop("method", "auto")
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"a search has no method {shown(method)}; {suggestion(method, METHODS)}")
-    checked = Options(**given)
-    with listening(checked.progress) as listener:
-        found = work(method, Job(checked, listener))
-    for doubt in found.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=3)
-    return found
 
 
 class Planner:
@@ -63,9 +25,8 @@ class Planner:
     def __init__(self, given: Any, search: Search[Any], gain_in: Measure = "throughput") -> None:
         self.given, self.search, self.gain_in = given, search, gain_in
         self.job = search.job
-        self.doubts: list[str] = []
+        self.deadline = Deadline(self.job)
         self._confirmed: dict[Point, Verdict] = {}
-        self._deadline = self.job.began + (self.job.options.time_limit or math.inf)
 
     def plan(
         self, work: Callable[[], object] | None = None, *, given_qualifies: bool = False
@@ -74,16 +35,11 @@ class Planner:
 
         With `given_qualifies` the given model is the space's start, and stays unless it is beaten.
         """
-        start = self.search.best
-        try:
+        fallback = self.search.best if given_qualifies else None
+        with self.deadline.cutting_short():
             (work or self.search.run)()
-            return self._conclude(None, start if given_qualifies else None)
-        except OutOfTime:
-            cause = f"the time limit of {self.job.options.time_limit:g} s"
-        except KeyboardInterrupt:
-            cause, self._deadline = "an interrupt", time.monotonic() + SECONDS_AFTER_INTERRUPT
-        self.doubts.append(f"{cause} ended the search; this is the best so far")
-        return self._conclude(cause, start if given_qualifies else None)
+            return self._conclude(fallback)
+        return self._conclude(fallback)
 
     def confirm(self, point: Point) -> Verdict:
         """By the exact chain, or by a simulation with other random numbers than the search's."""
@@ -101,35 +57,33 @@ class Planner:
         return float(made.value * (1 + 1e-9) - (1.5 * made.error if verdict.run else 0.0))
 
     def _examine(self, model: Model[Any], like: Run | None, share: float) -> Verdict:
-        """Within this share of the time that is left."""
-        options, finest = self.job.options, self.search.judges[-1:]
+        """Within this share of the time that is left. A paper's method gives its own figures."""
+        job, finest = self.deadline.rest(share), self.search.judges[-1:]
+        if self.search.method not in METHODS:
+            return examine(model, self.search.method, job)
         method = "auto"
         if like or self.search.method == "simulation":
             method = "simulation"
         elif finest and finest[0].method == "exact":
             method = "exact"
-        left = share * (self._deadline - time.monotonic())
-        return examine(
-            model,
-            method,
-            replace(self.job, began=time.monotonic()),
-            like,
-            seed=(options.seed + 1) % 2**64,
-            precision=options.precision or CONFIRMING_PRECISION,
-            time_limit=max(left, 0.02) if math.isfinite(left) else None,
-        )
+        return self._afresh(model, method, job, like)
 
-    def _conclude(self, cause: str | None, fallback: Point | None) -> Plan[Any, Any]:
-        search, point = self.search, self.search.best
+    def _afresh(self, model: Model[Any], method: str, job: Job, like: Run | None = None) -> Verdict:
+        precision = job.options.precision or CONFIRMING_PRECISION
+        return examine(model, method, job, like, seed=fresh_seed(job), precision=precision)
+
+    def _conclude(self, fallback: Point | None) -> Plan[Any, Any]:
+        search, point, stopped = self.search, self.search.best, self.deadline.passed
+        doubts = self.deadline.doubts()
         try:
             new = self.confirm(point)
         except OutOfTime:
-            if not cause:
+            if not stopped:
                 raise
             if (known := search.known()) is None:
-                raise ComputationError(f"{cause} came before any design was evaluated") from None
+                raise self._too_soon() from None
             new = known
-            self.doubts.append("no time was left to confirm it")
+            doubts.append("no time was left to confirm it")
 
         gained: Estimate | None = Estimate(0.0, 0.0)
         if search.space.model(point) != self.given:
@@ -139,7 +93,7 @@ class Planner:
                 if gained.value <= 0:
                     point, new, gained = fallback, old, Estimate(0.0, 0.0)
                 elif new.run and gained.value <= (gained.error or 0.0):
-                    self.doubts.append(
+                    doubts.append(
                         f"the gain of {gained} is within its error; ask for a finer precision"
                     )
         return Plan(
@@ -148,9 +102,9 @@ class Planner:
             result=new.result,
             gain=gained,
             gain_in=self.gain_in,
-            proven=search.proven and not cause,
-            stopped=cause is not None,
-            warnings=(*new.result.warnings, *self.doubts),
+            proven=search.proven and not stopped,
+            stopped=stopped,
+            warnings=(*new.result.warnings, *doubts),
             details={
                 "summary": search.summary(),
                 "methods": [judge.method for judge in search.judges if judge.spent],
@@ -160,13 +114,16 @@ class Planner:
             },
         )
 
+    def _too_soon(self) -> ComputationError:
+        return ComputationError(f"{self.deadline.cause} came before any design was evaluated")
+
     def _today(self, new: Verdict) -> Verdict | None:
         """None if the given model has no steady state, or no time is left for it."""
         with suppress(UnstableError, OutOfTime):
             try:
                 return self._examine(self.given, new.run, 1.0)
             except InputError:  # too large for the chain that the winner got
-                return examine(self.given, "auto", self.job, precision=CONFIRMING_PRECISION)
+                return self._afresh(self.given, "auto", self.deadline.rest(1.0))
         return None
 
     def _gain(self, new: Verdict, old: Verdict) -> Estimate | None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Unpack, cast
 
 from .._errors import ComputationError, InputError, MethodError, TaktlineError, UnstableError
@@ -16,12 +17,12 @@ from ..models._control import MOST_CARDS, Control
 from ..models._line import Line
 from ..models._period_control import _TAKEN_BY, PeriodControl
 from ..models._period_line import PeriodLine
-from ._cards import admitting_published
-from ._frontier import Service
+from ._asking import SearchOptions, answer
+from ._cards import CARD_METHODS
 from ._judges import Verdict
 from ._plan import Plan
-from ._planning import SearchOptions, answer
-from ._serving import ServicePlanner, check_service
+from ._service import Service, check_service
+from ._serving import ServicePlanner
 from ._settings import stage_count
 
 EFFORT = 3.0  # nominal seconds for each policy
@@ -93,7 +94,7 @@ class _Entrant(ServicePlanner):
 
 
 def policies(
-    line: Line | PeriodLine,
+    model: Line | PeriodLine,
     *,
     fill_rate: float | None = None,
     backlog_tail: tuple[int, float] | None = None,
@@ -106,15 +107,15 @@ def policies(
     delays are kept.
     """
     service = Service(fill_rate=fill_rate, backlog_tail=backlog_tail)
-    check_service(line, service)
-    known = _OF_PERIOD_LINES if isinstance(line, PeriodLine) else _OF_LINES
+    check_service(model, service)
+    known = _OF_PERIOD_LINES if isinstance(model, PeriodLine) else _OF_LINES
     if not (asked := _Question(among=cast(Any, known if among is None else among)).among):
         raise InputError("among must name at least one policy, got none")
     for name in asked:
         if name not in known:
             raise InputError(f"among cannot have {shown(name)}; {suggestion(name, known)}")
     names = [name for name in known if name in asked]
-    return answer(*admitting_published(lambda *how: _compare(line, service, names, *how), options))
+    return answer(partial(_compare, model, service, names), options, CARD_METHODS)
 
 
 def _compare(line: Any, service: Service, names: list[str], method: str, job: Job) -> Comparison:
@@ -130,10 +131,9 @@ def _compare(line: Any, service: Service, names: list[str], method: str, job: Jo
             own.options = job.options.replace(time_limit=share)
         controls = [line.control, *(plan.model.control for plan in plans.values() if plan.met)]
         hints = [_control(line, name, **keys) for c in controls for keys in _as(name, c, line)]
+        plainest = line.replace(control=_plainest(line, name))
+        entrant = _Entrant(plainest, service, method, own, EFFORT, hints)
         try:
-            entrant = _Entrant(
-                line.replace(control=_plainest(line, name)), service, method, own, EFFORT, hints
-            )
             plans[name] = replace(entrant.serve(), gain=None)
         except (MethodError, UnstableError, ComputationError) as error:
             errors[name] = error
@@ -142,7 +142,7 @@ def _compare(line: Any, service: Service, names: list[str], method: str, job: Jo
             if not plans:
                 raise
             break
-        if entrant.interrupted:
+        if entrant.deadline.interrupted:
             break
     if not plans:
         raise next(iter(errors.values()))

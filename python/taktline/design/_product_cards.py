@@ -18,9 +18,10 @@ from ..methods.product_loops._network import Network
 from ..models._control import MOST_CARDS
 from ..models._model import Model
 from ..models._product_loops import Machines, ProductLoops
+from ._asking import SearchOptions, answer, require_kind
 from ._judges import Judge, Verdict, examine
 from ._plan import Plan
-from ._planning import Planner, SearchOptions, answer
+from ._planning import Planner
 from ._search import EFFORT, Point, Search, Space
 
 _COMPARING_PRECISION = 0.005
@@ -28,7 +29,7 @@ _ROUNDING = 1e-9
 
 
 def product_cards(
-    loops: ProductLoops,
+    model: ProductLoops,
     *,
     targets: Iterable[float] | Mapping[str, float],
     **options: Unpack[SearchOptions],
@@ -41,11 +42,8 @@ def product_cards(
     Args:
         targets: The throughput of each product, in their order or by their names.
     """
-    if not isinstance(loops, ProductLoops):
-        raise InputError(
-            f"a search for product cards needs a ProductLoops, got a {type(loops).__name__}"
-        )
-    space = _Cards(loops, _checked(targets, loops._names()))
+    require_kind(model, ProductLoops, "product cards")
+    space = _Cards(model, _checked(targets, model._names()))
     return answer(lambda method, job: _CardSearch(space, method, job).plan(), options)
 
 
@@ -203,7 +201,7 @@ class _CardSearch:
         """To the best of these, and on while it pays to shift a card to another loop."""
         search = self.search
         search.best = max(points, key=search.merit)
-        while search.merit(search.best) < 1 and search._step():
+        while search.merit(search.best) < 1 and search.step():
             pass
 
     def _grow(self) -> bool:

@@ -1,30 +1,32 @@
 """The release of raw parts that gives a Bernoulli line a wanted lead time."""
 
 import math
-import warnings
 from bisect import bisect_right
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self, cast, get_args
+from functools import partial
+from typing import Annotated, Any, Literal, Self, Unpack, cast, get_args
 
 from pydantic import BeforeValidator, model_validator
 
-from .._errors import InputError, TaktlineWarning, UnstableError
+from .._errors import ComputationError, InputError, UnstableError
 from .._record import Record
 from .._results._line import LineResult
 from .._results._result import _UNITS_IN_AN_HOUR
 from .._values import Positive, between, one_of
 from .._wording import counted, shown
-from ..methods._evaluate import run
-from ..methods._job import Job, Options
-from ..methods._progress import Listener, listening
+from ..methods._job import Job, OutOfTime
 from ..methods.bernoulli_line._stability import sections
 from ..models._bernoulli_line import LEAST_CHANCE, BernoulliLine
 from ..models._control import MOST_CARDS, Count
+from ._asking import SearchOptions, answer, require_kind
+from ._deadline import SEARCHING_SHARE, Deadline
+from ._judges import examine
 from ._lead_time_curve import Curve
 from ._plan import Plan, gain
 
 Policy = Literal["random", "lower-bound", "hourly", "conwip"]
 
+_METHODS = ("auto", "exact", "simulation")
 _HOUR = _UNITS_IN_AN_HOUR | dict.fromkeys(("h", "hr", "hour", "hours"), 1.0)
 _SLACK = 1 + 1e-12  # so that rounding never costs a whole part
 
@@ -43,22 +45,19 @@ class _Wish(Record):
 
 
 def release(
-    line: BernoulliLine,
+    model: BernoulliLine,
     *,
     lead_time: float | None = None,
     policy: str = "random",
     interval: int | None = None,
     scale: float = 20,
-    precision: float | None = None,
-    seed: int | None = None,
-    time_limit: float | None = None,
-    progress: Listener | bool | None = None,
+    **options: Unpack[SearchOptions],
 ) -> Plan[BernoulliLine, LineResult]:
     """The release with the highest throughput for a mean lead time, after Meerkov and Yan.
 
     It replaces any release that the line has. The plan's details hold the `shortest_lead_time`,
-    and for unlimited buffers the `knee_release` and `knee_lead_time`. `precision`, `seed`,
-    `time_limit` and `progress` are those of `evaluate`.
+    and for unlimited buffers the `knee_release` and `knee_lead_time`. `method` evaluates the
+    candidates and the plan: "auto", "exact" or "simulation".
 
     Args:
         lead_time: In the line's time unit. By default that at the knee, beyond which more lead time
@@ -73,29 +72,17 @@ def release(
     Raises:
         InputError: An option is wrong, or the lead time is out of reach.
     """
-    if not isinstance(line, BernoulliLine):
-        raise InputError(
-            f"a search for a release needs a BernoulliLine, got a {type(line).__name__}"
-        )
+    require_kind(model, BernoulliLine, "a release")
     wish = _Wish(lead_time=lead_time, policy=cast(Policy, policy), interval=interval, scale=scale)
-    options = Options(
-        precision=precision,
-        seed=0 if seed is None else seed,
-        time_limit=time_limit,
-        progress=progress,
-    )
-    with listening(options.progress) as listener:
-        plan = _Search(line, wish, Job(options, listener)).plan()
-    for doubt in plan.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
-    return plan
+    return answer(lambda method, job: _Search(model, wish, method, job).plan(), options, _METHODS)
 
 
 class _Search:
     """Its times are in slots."""
 
-    def __init__(self, line: BernoulliLine, wish: _Wish, job: Job) -> None:
-        self.given, self.wish, self.job = line, wish, job
+    def __init__(self, line: BernoulliLine, wish: _Wish, method: str, job: Job) -> None:
+        self.given, self.wish, self.method, self.job = line, wish, method, job
+        self.deadline = Deadline(job)
         self.line = line.replace(release=None, batch=None, interval=None, cards=None)
         self.curve = Curve(line.efficiencies)
         # Where nothing fails, nothing waits, and the buffers do not matter.
@@ -104,6 +91,7 @@ class _Search:
         self.wanted = wish.lead_time / line.cycle_time if wish.lead_time else self._at_the_knee()
         self.proven = wish.policy in ("random", "conwip")
         self.details: dict[str, Any] = {}
+        self._kept = 0.0  # the highest release, or the most cards, known to keep the lead time
 
     def plan(self) -> Plan[BernoulliLine, LineResult]:
         choice: dict[str, Any]
@@ -118,9 +106,9 @@ class _Search:
                 choice = {"cards": self._cards()}
 
         model, seed = self.line.replace(**choice), self.job.options.seed
-        result, gained = self._evaluate(model, seed), None
-        with suppress(InputError):
-            gained = gain(result, self._evaluate(self.given, seed))
+        result, gained = self._evaluate(model, self.deadline.rest(0.5), seed), None
+        with suppress(InputError, OutOfTime):
+            gained = gain(result, self._evaluate(self.given, self.deadline.rest(1.0), seed))
         found = result.lead_time
         met = found.value - 2 * (found.error or 0.0) <= self.wanted * model.cycle_time * _SLACK**2
         if not met:
@@ -134,9 +122,10 @@ class _Search:
             model=model,
             result=result,
             gain=gained,
-            proven=self.proven and met,
+            proven=self.proven and met and not self.deadline.passed,
             met=met,
-            warnings=(*result.warnings, *self.job.warnings),
+            stopped=self.deadline.passed,
+            warnings=(*result.warnings, *self.job.warnings, *self.deadline.doubts()),
             details=self._details(),
         )
 
@@ -173,20 +162,25 @@ class _Search:
             )
         return self.curve.lead_time(self.knee)
 
-    def _evaluate(self, model: BernoulliLine, seed: int) -> LineResult:
-        aside = self.job.aside(precision=self.job.options.precision, seed=seed)
-        result: LineResult = run(model, "auto", aside)
+    def _evaluate(self, model: BernoulliLine, job: Job, seed: int) -> LineResult:
+        verdict = examine(model, self.method, job, seed=seed, precision=job.options.precision)
+        result: LineResult = verdict.result
         return result
 
-    def _excess(self, **choice: float) -> float:
+    def _excess(self, key: str, value: float) -> float:
         """The share of its lead time that is too much, or 0 if that is within the error."""
+        self.job.report(f"Trying {key} = {value:.6g}")
+        self.job.watch(SEARCHING_SHARE)
+        model, job = self.line.replace(**{key: value}), self.job.quiet(SEARCHING_SHARE)
         try:
-            result = self._evaluate(self.line.replace(**choice), self.job.options.seed ^ 1)
+            result = self._evaluate(model, job, job.options.seed ^ 1)
         except UnstableError:
             return 1.0
         self.proven &= result.method == "exact"
         found = result.lead_time
         over = found.value - self.wanted * self.line.cycle_time
+        if over <= (found.error or 0.0):
+            self._kept = max(self._kept, value)
         return over / found.value if abs(over) > (found.error or 0.0) else 0.0
 
     def _rate(self, wanted: float) -> float:
@@ -197,13 +191,19 @@ class _Search:
             return rate
         from scipy.optimize import brentq
 
-        capacity = min(section.capacity.value for section in sections(self.line, self.job))
-        ends = {LEAST_CHANCE: self.curve.shortest / wanted - 1, capacity: 1.0}
+        with self.deadline.cutting_short():
+            job = self.job.quiet(SEARCHING_SHARE)
+            capacity = min(section.capacity.value for section in sections(self.line, job))
+            ends = {LEAST_CHANCE: self.curve.shortest / wanted - 1, capacity: 1.0}
 
-        def excess(rate: float) -> float:
-            return ends[rate] if rate in ends else self._excess(release=rate)
+            def excess(rate: float) -> float:
+                return ends[rate] if rate in ends else self._excess("release", rate)
 
-        return float(brentq(excess, LEAST_CHANCE, capacity, xtol=1e-10 * capacity))
+            return float(brentq(excess, LEAST_CHANCE, capacity, xtol=1e-10 * capacity))
+        if not self._kept:
+            cause = self.deadline.cause
+            raise ComputationError(f"{cause} came before any release kept the lead time")
+        return self._kept
 
     def _lower_bound(self) -> float:
         """Section 4.3 of the paper."""
@@ -247,7 +247,9 @@ class _Search:
             self.details["published_cards"] = math.floor(rate * self.wanted * _SLACK)
         # By Little's law, since no line makes more than its worst machine.
         most = min(math.floor(self.wanted * self.curve.capacity * _SLACK), MOST_CARDS)
-        cards = 1 + bisect_right(range(2, most + 1), 0.0, key=lambda k: self._excess(cards=k))
+        with self.deadline.cutting_short():
+            bisect_right(range(2, most + 1), 0.0, key=partial(self._excess, "cards"))
+        cards = max(1, int(self._kept))
         if cards == MOST_CARDS:
             self.proven = False
             self.job.warnings.append(f"the search ends at {cards:,} cards; more might also do")

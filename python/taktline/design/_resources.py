@@ -19,8 +19,9 @@ from ..models._line import Line
 from ..models._station import MOST_SERVERS
 from . import _levers as levers
 from ._allocation import Allocation
+from ._asking import SearchOptions, answer
 from ._plan import Plan
-from ._planning import Planner, SearchOptions, answer
+from ._planning import Planner
 from ._search import ModelT, Point, Search
 from ._target import TargetSearch
 
@@ -68,7 +69,7 @@ class _Question(Record):
 
 
 def buffers(
-    line: ModelT,
+    model: ModelT,
     *,
     total: float | None = None,
     target: float | None = None,
@@ -83,25 +84,25 @@ def buffers(
     one number or one for each buffer. With costs, `total` is a budget, and a target is reached at
     the least cost.
     """
-    today = levers.buffers_of(line)
+    today = levers.buffers_of(model)
     question = _Question(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
     if not today:
         raise InputError("a line of one station has no buffers to size")
     space = Allocation(
-        lambda sizes: levers.with_buffers(line, sizes),
-        lambda sizes: {"buffers": levers.with_buffers(line, sizes).buffers},
-        *question.limits("buffer", len(today), levers.smallest_buffer(line), _LARGEST_BUFFER),
+        lambda sizes: levers.with_buffers(model, sizes),
+        lambda sizes: {"buffers": levers.with_buffers(model, sizes).buffers},
+        *question.limits("buffer", len(today), levers.smallest_buffer(model), _LARGEST_BUFFER),
         total=0,
         clues=_buffer_clues,
     )
-    ceiling = levers.ceiling(line)
-    return answer(partial(_allocate, line, space, today, question, ceiling), options)
+    ceiling = levers.ceiling(model)
+    return answer(partial(_allocate, model, space, today, question, ceiling), options)
 
 
 def servers(
-    line: Line,
+    model: Line,
     *,
     total: float | None = None,
     target: float | None = None,
@@ -111,17 +112,17 @@ def servers(
     **options: Unpack[SearchOptions],
 ) -> Plan[Line, Any]:
     """The servers of each station, for a `total` or a `target`, with the arguments of `buffers`."""
-    if not isinstance(line, Line):
-        levers.refuse(line, "servers")
+    if not isinstance(model, Line):
+        levers.refuse(model, "servers")
     question = _Question(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
 
     def build(counts: Point) -> Line:
-        pairs = zip(line.stations, counts, strict=True)
-        return line.replace(stations=[station.replace(servers=count) for station, count in pairs])
+        pairs = zip(model.stations, counts, strict=True)
+        return model.replace(stations=[station.replace(servers=count) for station, count in pairs])
 
-    today = [station.servers for station in line.stations]
+    today = [station.servers for station in model.stations]
     space = Allocation(
         build,
         lambda counts: {"servers": counts},
@@ -130,23 +131,25 @@ def servers(
         clues=_station_clues,
         offset=0.0,
     )
-    loads = tuple(np.array(today) / start_limits(line))
-    ceiling = levers.ceiling(line.replace(stations=build(tuple(space.most)).stations, pallets=None))
-    return answer(partial(_allocate, line, space, today, question, ceiling, shape=loads), options)
+    loads = tuple(np.array(today) / start_limits(model))
+    ceiling = levers.ceiling(
+        model.replace(stations=build(tuple(space.most)).stations, pallets=None)
+    )
+    return answer(partial(_allocate, model, space, today, question, ceiling, shape=loads), options)
 
 
-def workload(line: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
+def workload(model: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
     """The best split of the line's work, which is the sum of its mean operation times.
 
     Each time keeps its shape, and each station its servers and failures.
     """
-    levers.names_of(line)
-    if (times := levers.cycle_times(line)) is None:
-        levers.refuse(line, "operation times")
+    levers.names_of(model)
+    if (times := levers.cycle_times(model)) is None:
+        levers.refuse(model, "operation times")
     count = len(times)
     step = sum(times) / (_STEPS_A_STATION * count)
     space: Allocation[ModelT] = _Workload(
-        lambda steps: levers.with_times(line, np.array(steps) * step / times),
+        lambda steps: levers.with_times(model, np.array(steps) * step / times),
         lambda steps: {"times": tuple(float(f"{n * step:.12g}") for n in steps)},
         np.ones(count),
         np.full(count, math.inf),
@@ -160,7 +163,7 @@ def workload(line: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any
         search = Search(
             space.around(tuple(np.array(times) / step), _STEPS_A_STATION * count), method, job
         )
-        return Planner(line, search).plan()
+        return Planner(model, search).plan()
 
     return answer(work, options)
 

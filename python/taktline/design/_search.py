@@ -3,18 +3,17 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from ..methods._job import DEFAULT_PRECISION, Job, OutOfTime
+from ..methods._job import Job
 from ..models._model import Model
-from ._judges import Judge, Verdict, difference, judges_for
+from ._deadline import SEARCHING_SHARE
+from ._judges import Judge, Verdict, difference, judges_for, thoroughness
 
 ModelT = TypeVar("ModelT", bound=Model[Any])
 Point = tuple[int, ...]
 
 EFFORT = 10.0  # nominal seconds for a search of up to 25 numbers, at the default precision
-_SHARE_OF_TIME_LIMIT = 0.7  # the rest is for confirming the winner
 _NOUNS = {
     "exact": "exact chains",
     "simulation": "simulation with common random numbers",
@@ -62,8 +61,7 @@ class Search(Generic[ModelT]):
         self.judges: list[Judge] = []
         self._level = 0
         self._verdicts: dict[tuple[int, Point], Verdict | None] = {}
-        # The engines' own reports would hide the progress of the search.
-        self._inner = replace(job, listener=self._watch)
+        self._inner = job.quiet(SEARCHING_SHARE)
 
     @property
     def judge(self) -> Judge:
@@ -72,8 +70,7 @@ class Search(Generic[ModelT]):
     def prepare(self, searches: float = 1, typical: Point | None = None) -> None:
         """Chooses the judges, for so many searches among points like this one or the best."""
         count = len(self.best)
-        finer = DEFAULT_PRECISION / (self.job.options.precision or DEFAULT_PRECISION)
-        budget = EFFORT * min(3, max(1, count / 25)) * min(100, max(0.1, finer))
+        budget = EFFORT * min(3, max(1, count / 25)) * thoroughness(self.job)
         self.job.report("Choosing a method")
         self.judges = judges_for(
             self.space.model(typical or self.best),
@@ -97,7 +94,7 @@ class Search(Generic[ModelT]):
             else:
                 while self.space.leap(self) and self.judge.affords(1):
                     pass
-                while not quickly and self._step():
+                while not quickly and self.step():
                     pass
 
     def move_to(self, space: Space[ModelT]) -> None:
@@ -109,7 +106,8 @@ class Search(Generic[ModelT]):
             self.offer(point)
         self.proven = self.judge.method == "exact" and not self.judge.doubted
 
-    def _step(self) -> bool:
+    def step(self) -> bool:
+        """Moves to the first better neighbour, if it finds one."""
         for point in self.space.neighbours(self):
             if not self.judge.affords(1):
                 break
@@ -120,7 +118,7 @@ class Search(Generic[ModelT]):
     def verdict(self, point: Point) -> Verdict | None:
         """Of any point that makes a model, whether or not it lies in the space."""
         if (key := (self._level, point)) not in self._verdicts:
-            self._watch()
+            self.watch()
             spent, budget = (
                 sum(getattr(j, name) for j in self.judges) for name in ("spent", "budget")
             )
@@ -159,7 +157,5 @@ class Search(Generic[ModelT]):
             return f"No {self.space.noun}s were compared."
         return f"{len(self.tried):,} {self.space.noun}s, compared by {', then by '.join(used)}."
 
-    def _watch(self, _: object = None) -> None:
-        self.job.listener(self.job.progress)
-        if self.job.has_used(_SHARE_OF_TIME_LIMIT):
-            raise OutOfTime
+    def watch(self) -> None:
+        self.job.watch(SEARCHING_SHARE)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any, Literal, Unpack
 
@@ -15,12 +15,13 @@ from .._results._result import FORMAT, _plain
 from .._tables import Table, Tabulated
 from .._values import between
 from .._wording import counted, shown
-from ..methods._job import Job, OutOfTime
+from ..methods._job import Job
 from ..models._model import Model
 from . import _levers as levers
+from ._asking import SearchOptions, answer
+from ._deadline import Deadline
 from ._judges import ROUGH_PRECISION, Judge, Verdict, difference, examine, simulating
 from ._plan import gain
-from ._planning import SearchOptions, answer
 
 EFFORT = 10.0  # nominal seconds for all the changes together
 
@@ -40,10 +41,14 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Tabulated):
-    """The `changes`, greatest gain first, and the `result` of the line as it is."""
+    """The `changes`, greatest gain first, and the `result` of the line as it is.
+
+    `stopped` says that the time limit or Ctrl-C came before all changes were tried.
+    """
 
     changes: tuple[Change, ...]
     result: Any
+    stopped: bool = False
     warnings: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict, compare=False)
 
@@ -74,14 +79,14 @@ class _Question(Record):
 
 
 def sensitivity(
-    line: Model[Any], *, step: float = 0.1, **options: Unpack[SearchOptions]
+    model: Model[Any], *, step: float = 0.1, **options: Unpack[SearchOptions]
 ) -> Sensitivity:
     """The throughput gained by each change on its own, ranked.
 
     The changes are a station whose operations are shorter by the share `step`, a failure mode
     whose repairs are, and one more place in a finite buffer.
     """
-    return answer(partial(rank_changes, line, _Question(step=step).step, EFFORT), options)
+    return answer(partial(rank_changes, model, _Question(step=step).step, EFFORT), options)
 
 
 def _changes(line: Model[Any], step: float) -> Iterator[_Wanted]:
@@ -122,7 +127,7 @@ def rank_changes(
     `pilot` is an evaluation of the line, if one is at hand. With `most`, only so many are tried.
     """
     wanted = list(_changes(line, step))
-    quiet = replace(job, listener=lambda _: job.listener(job.progress))
+    quiet = job.quiet()
     job.report("Evaluating the line")
     pilot = pilot or examine(
         line, method, quiet, precision=job.options.precision or ROUGH_PRECISION
@@ -135,27 +140,28 @@ def rank_changes(
     like = judge.like
     today = examine(line, judge.method, quiet, like) if like else pilot
     changes, doubts = [], list(pilot.result.warnings)
-    try:
+    deadline = Deadline(job)
+    with deadline.cutting_short():
         for number, (lever, index, description, build) in enumerate(wanted):
             job.report("Trying each change", number / len(wanted))
-            if job.has_used(1):
-                raise OutOfTime
+            job.watch(1.0)
             try:
                 new = examine(build(), today.result.method, quiet, like)
             except UnstableError:
-                doubts.append(f"with {description.lower()} the line has no steady state")
+                doubts.append(f"{description}: the line then has no steady state")
                 continue
             gained = difference(new, today) or gain(new.result, today.result)
             changes.append(Change(lever=lever, index=index, description=description, gain=gained))
-    except (OutOfTime, KeyboardInterrupt):
+    if deadline.passed:
         if not changes:
-            raise ComputationError("the work was stopped before any change was tried") from None
+            raise ComputationError(f"{deadline.cause} came before any change was tried")
         doubts.append(f"stopped after {len(changes):,} of {counted(len(wanted), 'change')}")
 
     how = "simulation with common random numbers; errors are 95% half-widths"
     return Sensitivity(
         changes=tuple(sorted(changes, key=lambda change: -change.gain.value)),
         result=pilot.result,
+        stopped=deadline.passed,
         warnings=tuple(doubts),
         details={
             "summary": f"Method: {how if like else today.result.method}.{screened}",

@@ -1,72 +1,39 @@
 """The best cyclic order of a line's jobs."""
 
 import math
-import warnings
 from contextlib import suppress
+from functools import partial
+from typing import Unpack
 
-from .._errors import ComputationError, InputError, TaktlineWarning
+from .._errors import InputError
 from .._results._cyclic_line import CyclicLineResult
 from .._results._estimate import Estimate
-from .._wording import counted, roughly, shown, suggestion
+from .._wording import roughly, shown
 from ..methods._evaluate import run
-from ..methods._job import Job, Options, OutOfTime
-from ..methods._progress import Listener, listening
+from ..methods._job import Job, OutOfTime
 from ..methods.cyclic_line._simulation import FILLABLE
 from ..models._cyclic_line import LONGEST_SEQUENCE, CyclicLine
+from ._asking import SearchOptions, answer, require_kind
 from ._cycle_search import CycleSearch
+from ._deadline import Deadline
 from ._plan import Plan, gain
 
 _METHODS = ("auto", "exact", "simulation")
-SECONDS_AFTER_INTERRUPT = 1.0
-_LEAST_SECONDS = 0.05
 
 
 def sequence(
-    line: CyclicLine,
-    *,
-    method: str = "auto",
-    precision: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    progress: Listener | bool | None = None,
+    model: CyclicLine, **options: Unpack[SearchOptions]
 ) -> Plan[CyclicLine, CyclicLineResult]:
     """The order of the jobs of one cycle that gives the highest throughput.
 
     The jobs are those of the line's `sequence`, or as many of each type as its `mix` says. A few
-    thousand distinct orders are all tried, and more by local search. Ctrl-C, like the time limit,
-    ends the search with the best order so far.
+    thousand distinct orders are all tried, and more by local search.
 
-    Args:
-        method: How orders are compared: "exact", "simulation", or "auto", which takes exact chains
-            where all of them together take about ten seconds.
-        precision: Of the simulations, as in `evaluate`. It also sets the effort of the search.
-        seed, threads, progress: As in `evaluate`.
-        time_limit: In seconds, for the search and the evaluation of its winner.
-
-    Raises:
-        InputError: An option is wrong, or the method cannot take this line (MethodError).
-        ComputationError: Time ran out before even the given line was evaluated.
+    `method` says how orders are compared: "exact", "simulation", or "auto", which takes exact
+    chains where all of them together take about ten seconds.
     """
-    if not isinstance(line, CyclicLine):
-        raise InputError(f"a search for a sequence needs a CyclicLine, got a {type(line).__name__}")
-    if not isinstance(method, str) or method not in _METHODS:
-        raise InputError(
-            f"a search for a sequence has no method {shown(method)}; {suggestion(method, _METHODS)}"
-        )
-    options = Options(
-        precision=precision,
-        seed=0 if seed is None else seed,
-        threads=threads,
-        time_limit=time_limit,
-        progress=progress,
-    )
-    with listening(options.progress) as listener:
-        job = Job(options, listener)
-        plan = _search(CycleSearch(line, _jobs_of_a_cycle(line), method, job), method, job)
-    for doubt in plan.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
-    return plan
+    require_kind(model, CyclicLine, "a sequence")
+    return answer(partial(_search, model), options, _METHODS)
 
 
 def _jobs_of_a_cycle(line: CyclicLine) -> list[int]:
@@ -87,58 +54,40 @@ def _jobs_of_a_cycle(line: CyclicLine) -> list[int]:
     return [int(count) for count in counts]
 
 
-def _evaluate(line: CyclicLine, method: str, job: Job, seconds: float) -> CyclicLineResult:
-    """On a clock of its own."""
-    limit = max(seconds, _LEAST_SECONDS) if math.isfinite(seconds) else None
-    options = job.options.replace(time_limit=limit)
-    result: CyclicLineResult = run(line, method, Job(options, job.listener))
-    return result
-
-
-def _search(search: CycleSearch, method: str, job: Job) -> Plan[CyclicLine, CyclicLineResult]:
-    line, limit = search.line, job.options.time_limit or math.inf
+def _search(line: CyclicLine, method: str, job: Job) -> Plan[CyclicLine, CyclicLineResult]:
+    search, deadline = CycleSearch(line, _jobs_of_a_cycle(line), method, job), Deadline(job)
     quick = "simulation" if method == "simulation" else "auto"
     thorough = "exact" if search.exact else quick
     # The chain of a random order is far larger than those of the cycles.
     first = quick if line.mix else thorough
-    try:
-        given = _evaluate(line, first, job, limit if first == "exact" else limit / 4)
-    except OutOfTime:
-        raise ComputationError(
-            f"the time limit of {limit:g} s is too short to evaluate the given line and search"
-        ) from None
+    given = run(line, first, deadline.rest(1.0 if first == "exact" else 0.25))
 
-    def confirm(how: str, seconds: float) -> tuple[CyclicLine, CyclicLineResult]:
+    def confirmed(how: str, share: float) -> Plan[CyclicLine, CyclicLineResult]:
         if search.best == search.given and not line.mix:
-            return line, given
+            return _plan(search, deadline, given, line, given)
         names = [line.job_types[kind].name for kind in search.best]
         model = line.replace(sequence=names, mix=None)
-        return model, _evaluate(model, how, job, seconds)
+        return _plan(search, deadline, given, model, run(model, how, deadline.rest(share)))
 
-    try:
+    with deadline.cutting_short():
         search.run()
-        return _plan(search, given, *confirm(thorough, limit - job.seconds), None)
-    except OutOfTime:
-        cause, seconds = f"the time limit of {limit:g} s", limit - job.seconds
-    except KeyboardInterrupt:
-        cause, seconds = "an interrupt", SECONDS_AFTER_INTERRUPT
-
+        return confirmed(thorough, 1.0)
     if line.mix:  # which has no sequence to fall back on
-        return _plan(search, given, *confirm(quick, max(seconds, SECONDS_AFTER_INTERRUPT)), cause)
-    for how, share in ((thorough, 0.5), (quick, 0.5)) if search.exact else ((quick, 1.0),):
+        return confirmed(quick, 1.0)
+    for how, share in ((thorough, 0.5), (quick, 1.0)) if search.exact else ((quick, 1.0),):
         with suppress(OutOfTime):
-            return _plan(search, given, *confirm(how, share * seconds), cause)
-    return _plan(search, given, line, given, cause)
+            return confirmed(how, share)
+    return _plan(search, deadline, given, line, given)
 
 
 def _plan(
     search: CycleSearch,
+    deadline: Deadline,
     given: CyclicLineResult,
     model: CyclicLine,
     result: CyclicLineResult,
-    cause: str | None,
 ) -> Plan[CyclicLine, CyclicLineResult]:
-    line, doubts = search.line, []
+    line, stopped, doubts = search.line, deadline.passed, []
     gained = gain(result, given)
     margin = gained.error or 0.0
     exact = result.method == given.method == "exact"
@@ -150,11 +99,6 @@ def _plan(
         doubts.append("the random order makes more than the best sequence found")
     if result is not given:
         doubts += [f"for the given line, {doubt}" for doubt in given.warnings]
-    if cause:
-        doubts.append(
-            f"{cause} ended the search after {counted(len(search.tried), 'sequence')}; "
-            "this is the best so far"
-        )
 
     method = "exact" if search.exact else "simulation"
     total = roughly(search.orders if search.orders < 1e300 else math.inf)
@@ -165,11 +109,11 @@ def _plan(
         model=model,
         result=result,
         gain=gained,
-        proven=search.proven and not cause,
-        stopped=cause is not None,
-        warnings=(*result.warnings, *doubts),
+        proven=search.proven and not stopped,
+        stopped=stopped,
+        warnings=(*result.warnings, *doubts, *deadline.doubts()),
         details={
-            "summary": summary if search.tried or cause else "Every sequence is as good.",
+            "summary": summary if search.tried or stopped else "Every sequence is as good.",
             "method": method,
             "tried": len(search.tried),
             "seed": search.job.options.seed,

@@ -1,27 +1,25 @@
 """From a service target to a plan: a first setting, the judge, and the confirmations."""
 
 import math
-import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from .._errors import ComputationError, InputError, MethodError, UnstableError
-from .._wording import shown
-from ..methods._job import DEFAULT_PRECISION, REPLICATIONS, Job, Options, OutOfTime, Run
+from .._errors import MethodError, UnstableError
+from ..methods._job import Job, Run
 from ..methods._kinds import kind_of
 from ..methods.line import _exact
-from ..methods.line._capacity import is_regular
 from ..methods.line.pull._batches import as_single_parts
 from ..methods.line.pull.decomposition._method import PUBLISHED
 from ..models._line import Line
 from ..models._period_line import PeriodLine
-from . import _levers as levers
-from ._frontier import Frontier, Service
-from ._judges import _WORK_A_SECOND, Judge, Verdict, _effort, examine, simulating
+from ._frontier import Frontier
+from ._judges import WORK_A_SECOND, Judge, Verdict, examine, fresh_seed, simulating, thoroughness
 from ._plan import Plan
 from ._planning import Planner
 from ._search import Point, Search
+from ._service import Service, obstacle
+from ._service_judge import ServiceJudge
 from ._settings import Settings
 
 _DOUBLINGS = 11
@@ -31,71 +29,7 @@ _SMALL_CHAIN = 2e5  # transitions
 _NOISE = 1.15  # by which a judge may overstate one miss against another
 
 
-@dataclass
-class _Unchecked(Judge):
-    """Saves the test of stability: an unstable setting shows as a poor service, or is refused."""
-
-    is_hopeless: Callable[[Any], bool] = lambda _: False
-
-    def __call__(self, model: Any, job: Job) -> Verdict | None:
-        """Long backlogs are slow to simulate, so a short run comes before a long one."""
-        if self.like and self.like.parts > 16 * (short := REPLICATIONS * self.like.warm_up):
-            glance = self._evaluate(model, job, replace(self.like, parts=short))
-            if glance is None or self.is_hopeless(glance.result):
-                return glance
-        return self._evaluate(model, job, self.like)
-
-    def _evaluate(self, model: Any, job: Job, like: Run | None) -> Verdict | None:
-        kind, given = kind_of(model), job.options
-        options = Options(seed=given.seed, threads=given.threads, time_limit=given.time_limit)
-        inner = replace(job, options=options, warnings=[], like=like, run=None)
-        method, simple = kind.methods[self.method], kind.simplify(model)
-        try:
-            method.admit(simple)
-            result = method.run(simple, inner)
-        except OutOfTime:
-            raise
-        except (MethodError, UnstableError, ComputationError):
-            self.spent += self.cost
-            return None
-        self.spent += (effort := _effort(result, inner.run))
-        return Verdict(result, inner.run, effort)
-
-
-class CardPlanner(Planner):
-    """The paper's method, if that is asked for, also gives the figures that are reported."""
-
-    def _examine(self, model: Any, like: Run | None, share: float) -> Verdict:
-        if self.search.method == PUBLISHED:
-            return examine(model, PUBLISHED, replace(self.job, began=time.monotonic()))
-        return super()._examine(model, like, share)
-
-
-def check_service(line: Any, service: Service) -> None:
-    if isinstance(line, PeriodLine):
-        return
-    if not isinstance(line, Line):
-        levers.refuse(line, "cards")
-    if line.demand is None:
-        raise InputError(f"a {service.wording} needs a line with a demand, and this has none")
-    if service.backlog_tail and service.backlog_tail[0] >= line.demand.backlog:
-        raise InputError(
-            f"backlog_tail must start below the {line.demand.backlog:,} demands that can wait, "
-            f"got {service.backlog_tail[0]}; give a fill_rate"
-        )
-    (most, station), rate = _ceiling(line), 1 / line.demand.time.mean
-    if math.isinf(line.demand.backlog) and (most < rate or (most == rate and not is_regular(line))):
-        raise UnstableError(
-            f"no cards keep up with the demand of {rate:.4g}, since {shown(station)} limits the "
-            f"line to {most:.4g}; add capacity, or limit the backlog"
-        )
-
-
-def _ceiling(line: Line) -> tuple[float, str]:
-    return levers.ceiling(line.replace(demand=None))
-
-
-class ServicePlanner(CardPlanner):
+class ServicePlanner(Planner):
     """Searches with one quick judge, and corrects for its bias by confirming.
 
     `effort` is in nominal seconds. `hints` are controls of the same policy to start from as well.
@@ -113,13 +47,11 @@ class ServicePlanner(CardPlanner):
         self.settings, self.service = Settings(line), service
         self.space = Frontier(self.settings, service, map(self.settings.point, hints))
         super().__init__(line, Search(self.space, method, job), "holding_cost")
-        finer = DEFAULT_PRECISION / (job.options.precision or DEFAULT_PRECISION)
         rarer = min(4, max(1, math.sqrt(0.01 / service.allowed)))
-        self.finer = min(100, max(0.1, finer))
+        self.finer = thoroughness(job)
         self.effort = effort * self.finer * rarer * min(3, max(1, len(self.space.start) / 10))
         self.goal = service.allowed  # or the least miss there is, if that is more
         self.passed: Point | None = None
-        self.interrupted = False
         self._pilot: Verdict | None = None
         self._by_chain = method == "exact"
         self._misses: dict[Point, float] = {}
@@ -135,20 +67,9 @@ class ServicePlanner(CardPlanner):
                 "could not be confirmed: misses are too rare for the run; ask for a finer precision"
             )
         else:
-            why = f"cannot be reached: {self._limit(plan.result)}"
+            why = f"cannot be reached: {obstacle(self.given, plan.result)}"
         doubt = f"a {self.service.wording} {why}; {reached}"
         return replace(plan, met=False, proven=False, warnings=(*plan.warnings, doubt))
-
-    def _limit(self, result: Any) -> str:
-        if not isinstance(line := self.given, Line) or line.demand is None:
-            return "more stock has stopped improving the service"
-        most, station = _ceiling(line)
-        if most * line.demand.time.mean < 1:
-            return (
-                f"{shown(station)} can make only {most * line.demand.time.mean:.2%} of the demand"
-            )
-        cause = "the buffers and " * any(map(math.isfinite, line.buffers))
-        return f"the service is limited by {cause}{shown(result.bottleneck)}"
 
     def _run(self) -> None:
         search = self.search
@@ -200,11 +121,11 @@ class ServicePlanner(CardPlanner):
         if self.search.method == "exact":
             return Judge("exact", each, 4 * budget)
         if not pilot.run:
-            return _Unchecked(self.search.method, pilot.effort, 2 * budget)
+            return ServiceJudge(self.search.method, pilot.effort, 2 * budget)
         # Leaner settings take longer to settle than the pilot did.
         judge = simulating(replace(pilot.run, warm_up=2 * pilot.run.warm_up), each, budget)
         far = min(5 * self.goal + 0.02, (1 + self.goal) / 2)
-        return _Unchecked(
+        return ServiceJudge(
             judge.method,
             judge.cost,
             budget,
@@ -228,25 +149,22 @@ class ServicePlanner(CardPlanner):
     def _examine(self, model: Any, like: Run | None, share: float) -> Verdict:
         if self.search.method == PUBLISHED:
             return super()._examine(model, like, share)
-        left = share * (self._deadline - time.monotonic())
-        job = replace(self.job, began=time.monotonic())
-        limit = max(left, 0.02) if math.isfinite(left) else None
+        job = self.deadline.rest(share)
         if self._by_chain:
             try:
-                return examine(model, "exact", job, time_limit=limit)
+                return examine(model, "exact", job)
             except MethodError:
                 if self.search.method == "exact":
                     raise
         run = self._pilot.run if self._pilot else None
         work = run.work if run else 4 * len(model._names())
         wanted = _MISSES * self.finer**2 / self.goal * (4 if isinstance(model, PeriodLine) else 1)
-        parts = max(10**5, int(min(wanted, self.effort / 4 * _WORK_A_SECOND / work)))
-        seed = (self.job.options.seed + 1) % 2**64
+        parts = max(10**5, int(min(wanted, self.effort / 4 * WORK_A_SECOND / work)))
         for length in (parts // 10, parts) if parts >= 10**6 else (parts,):
-            verdict = examine(model, "simulation", job, seed=seed, parts=length, time_limit=limit)
+            verdict = examine(model, "simulation", job, seed=fresh_seed(job), parts=length)
             margin = abs(self.service.miss(verdict.result) - self.goal)
             decided = margin > 4 * (self.service.reached(verdict.result).error or math.inf)
-            if (decided and length * self.goal > 10 * _BURST) or job.seconds > left / 12:
+            if (decided and length * self.goal > 10 * _BURST) or job.has_used(1 / 12):
                 break
         return verdict
 
@@ -263,7 +181,7 @@ class ServicePlanner(CardPlanner):
     def _check(self, point: Point) -> float:
         """Confirms it, keeps it if it is the cheapest that has passed, and gives its miss."""
         if point not in self._misses:
-            self.search._watch()
+            self.search.watch()
             self.job.report("Confirming")
             try:
                 self._misses[point] = self._assured(self.confirm(point))
@@ -340,9 +258,8 @@ class ServicePlanner(CardPlanner):
                 self.search.proven = len(best) == 1 and by_chain and final
                 return
 
-    def _conclude(self, cause: str | None, fallback: Point | None) -> Plan[Any, Any]:
-        self.interrupted = cause == "an interrupt"
+    def _conclude(self, fallback: Point | None) -> Plan[Any, Any]:
         if not self._pilot:
-            raise ComputationError(f"{cause} came before any design was evaluated")
+            raise self._too_soon()
         self.search.best = self.passed or self.search.best
-        return super()._conclude(cause, fallback)
+        return super()._conclude(fallback)

@@ -6,16 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from ..methods._job import Job, OutOfTime
+from ..methods._job import Job
 from ..methods.repair_network._approximation import NO_BASES, Approximation, terms
 from ..methods.repair_network._measures import Mean
 from ..methods.repair_network._series import convolve
 from ..models._repair_network import RepairNetwork
+from ._deadline import SEARCHING_SHARE
 from ._search import Point
 
 _NOISE = 1e-12  # relative, of an availability; true gains can be as small as 1e-10
 _SLACK = 1 + 1e-9  # three spares at 0.1 fit a budget of 0.3
-_SHARE_OF_TIME_LIMIT = 0.7
 # Nominal seconds.
 _A_CONVOLUTION, _A_TERM, _A_DEPOT_STOCK = 1e-4, 2e-9, 5e-5
 
@@ -128,6 +128,4 @@ class SpareSearch:
             self.best, self.availability = stocks, availability
 
     def _watch(self) -> None:
-        self.job.listener(self.job.progress)
-        if self.job.has_used(_SHARE_OF_TIME_LIMIT):
-            raise OutOfTime
+        self.job.watch(SEARCHING_SHARE)

@@ -1,9 +1,9 @@
 """The best stocks of spares for a budget."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Unpack, cast
+from functools import partial
+from typing import Annotated, Any, Literal, Unpack
 
 from pydantic import BeforeValidator
 
@@ -14,14 +14,15 @@ from .._results._repair_network import RepairNetworkResult
 from .._values import NotNegative, one_of
 from .._wording import roughly
 from ..methods._evaluate import run
-from ..methods._job import Job, OutOfTime
+from ..methods._job import Job, Options, OutOfTime
 from ..methods.repair_network import _approximation, _exact
 from ..models._repair_network import RepairNetwork
-from . import _levers as levers
+from ._asking import SearchOptions, answer, require_kind
+from ._deadline import Deadline
 from ._plan import Plan, gain
-from ._planning import SECONDS_AFTER_INTERRUPT, SearchOptions, answer
 from ._spare_search import SpareSearch
 
+_METHODS = ("auto", "exact", "simulation", "spanjers")
 _MOST_SPARES = 20_000
 _SECONDS_FOR_ALL = {"auto": 5.0, "exact": 300.0}  # nominal
 
@@ -32,7 +33,7 @@ class _Question(Record):
 
 
 def spares(
-    network: RepairNetwork,
+    model: RepairNetwork,
     *,
     budget: float | None = None,
     search: Literal["auto", "exact", "greedy"] = "auto",
@@ -43,19 +44,15 @@ def spares(
     The budget pays for all spares at each site's `spare_cost`; by default it is what today's cost.
     Stocks are compared by the approximation "spanjers". `search` "exact" tries all that the budget
     allows, and "greedy" buys one spare at a time. "auto" is exact where that takes a few seconds,
-    and otherwise improves on greedy by exchanges. `method` evaluates the winner, and may also be
-    "spanjers".
+    and otherwise improves on greedy by exchanges. `method` evaluates the winner: "auto", "exact",
+    "simulation" or "spanjers".
     """
-    if not isinstance(network, RepairNetwork):
-        levers.refuse(network, "spares")
+    require_kind(model, RepairNetwork, "spares")
     question = _Question(budget=budget, search=search)
-    if options.get("method") == "spanjers":
-        options = cast(SearchOptions, {**options, "method": "decomposition"})
-    return answer(lambda method, job: _plan(network, question, method, job), options)
+    return answer(partial(_plan, model, question), options, _METHODS)
 
 
 def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) -> Plan[Any, Any]:
-    method = "spanjers" if method == "decomposition" else method
     sites: list[Any] = [network.depot, *network.bases]
     budget = question.budget
     if budget is None:
@@ -83,29 +80,22 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
     elif question.search == "greedy":
         how, work = "greedy steps", search.greedy
 
-    cause, deadline = None, job.options.time_limit and job.began + job.options.time_limit
-    try:
+    deadline = Deadline(job)
+    with deadline.cutting_short():
         work()
-    except OutOfTime:
-        cause = f"the time limit of {job.options.time_limit:g} s"
-    except KeyboardInterrupt:
-        cause, deadline = "an interrupt", time.monotonic() + SECONDS_AFTER_INTERRUPT
-
-    def examine(model: RepairNetwork, share: float) -> Any:
-        left = deadline and max(0.02, share * (deadline - time.monotonic()))
-        options = job.options.replace(time_limit=left)
-        return run(
-            model, method, replace(job, options=options, began=time.monotonic(), warnings=[])
-        )
 
     model = network._with_spares(search.best)
-    result, gained = examine(model, 0.5), None
+    gained, doubts = None, deadline.doubts()
+    try:
+        result = run(model, method, deadline.rest(0.5))
+    except OutOfTime:  # the approximation is as quick as one step of the search
+        result = run(model, "spanjers", replace(job, options=Options(), warnings=[]))
+        doubts.append("no time was left to confirm it")
     if model == network:
         gained = Estimate(0.0, 0.0)
-    else:
+    elif method == "spanjers" or result.method != "spanjers":
         with suppress(OutOfTime, MethodError):
-            gained = gain(result, examine(network, 1.0), "availability")
-    doubts = [f"{cause} ended the search; this is the best so far"] if cause else []
+            gained = gain(result, run(network, method, deadline.rest(1.0)), "availability")
     return Plan(
         choice={
             "depot_spares": search.best[0],
@@ -117,8 +107,8 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
         gain=gained,
         gain_in="availability",
         # Only of the approximation is it certain that no other stocks do better.
-        proven=whole and not cause and method == "spanjers",
-        stopped=cause is not None,
+        proven=whole and not deadline.passed and method == "spanjers",
+        stopped=deadline.passed,
         warnings=(*result.warnings, *doubts),
         details={
             "summary": f"{search.tried:,} choices of stocks, compared by the approximation, "

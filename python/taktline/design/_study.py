@@ -1,19 +1,17 @@
 """From a study to its findings."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from .._errors import ComputationError, InputError, UnstableError
 from .._wording import counted, listed, shown
 from ..files._disk import PathLike
-from ..methods._job import Job, OutOfTime
-from ._planning import SECONDS_AFTER_INTERRUPT, SearchOptions, answer
+from ..methods._job import Job
+from ._asking import SearchOptions, answer
+from ._deadline import Deadline
 from .studies._combinations import Combinations
 from .studies._findings import Candidate, Findings
 from .studies._issues import Study
@@ -49,10 +47,11 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
         (Survey(Plans(combinations, changes), method, job, share) if changes else main, aims)
         for changes, aims in conditions(study)
     ]
-    cause = _work(main, [(main, targets), *steps] if targets else steps, job)
-    _require_plans(main, targets, cause)
+    deadline = Deadline(job)
+    _work(main, [(main, targets), *steps] if targets else steps, deadline)
+    _require_plans(main, targets, deadline)
 
-    doubts = [f"{cause} ended the study; this is the best so far"] if cause else []
+    doubts = deadline.doubts("study")
     doubts += _left_out(main)
     best = main.pick(targets) if targets else None
     if best:
@@ -63,7 +62,7 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
         if found := survey.pick(aims):
             own += _doubts(survey, aims, found)
         doubts += (f"at a demand of {step.demand:g}, {doubt}" for doubt in own)
-        if found or not cause:
+        if found or not deadline.passed:
             ramp.append((step.demand, _candidate(survey, aims, found) if found else None))
     kept, undecided = sift(main.scores.values())
     if wary := [score for score in kept if score.result.warnings and score is not best]:
@@ -79,7 +78,7 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
         ramp=tuple(ramp),
         proven=main.proves(math.inf),
         best_proven=bool(best and best.exact and best.meets(targets) and main.proves(best.cost)),
-        stopped=cause is not None,
+        stopped=deadline.passed,
         warnings=tuple(doubts),
         details={
             "summary": _summary(main),
@@ -91,33 +90,22 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
     )
 
 
-def _work(main: Survey, questions: list[Question], job: Job) -> str | None:
-    """Says what cut it short, if anything did."""
-    cause, limit = None, f"the time limit of {job.options.time_limit or 0:g} s"
-    try:
+def _work(main: Survey, questions: list[Question], deadline: Deadline) -> None:
+    with deadline.cutting_short():
         for survey in dict.fromkeys([main, *(survey for survey, _ in questions)]):
             survey.explore([targets for asked, targets in questions if asked is survey])
-    except OutOfTime:
-        cause = limit
-    except KeyboardInterrupt:
-        brief = job.options.replace(time_limit=SECONDS_AFTER_INTERRUPT)
-        cause, job = "an interrupt", replace(job, options=brief, began=time.monotonic())
-    with suppress(OutOfTime):
-        try:
-            for survey, targets in questions:
-                survey.settle(targets, job)
-            main.confirm_the_rest(job)
-        except KeyboardInterrupt:
-            return "an interrupt"
-        if not job.has_used(1):
-            return cause
-    return cause or limit
+    job = deadline.rest(1.0) if deadline.interrupted else deadline.job
+    with deadline.cutting_short():
+        for survey, targets in questions:
+            survey.settle(targets, job)
+        main.confirm_the_rest(job)
+        job.watch(1.0)  # the last simulation may have been cut short
 
 
-def _require_plans(survey: Survey, targets: Targets, cause: str | None) -> None:
+def _require_plans(survey: Survey, targets: Targets, deadline: Deadline) -> None:
     if not survey.scores:
-        if cause:
-            raise ComputationError(f"{cause} came before any plan was evaluated")
+        if deadline.passed:
+            raise ComputationError(f"{deadline.cause} came before any plan was evaluated")
         if not survey.failures:
             limit = shown(survey.combinations.limit)
             raise InputError(f"no plan was found that costs at most {limit}", ("targets",))

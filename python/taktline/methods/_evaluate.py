@@ -1,18 +1,18 @@
 """The one way in to every method."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-from .._errors import ComputationError, InputError, MethodError, TaktlineWarning
+from .._errors import ComputationError, InputError, MethodError
 from .._results._result import Result
 from .._wording import listed, shown, suggestion
 from ..models._model import Model
+from ._call import job_for
 from ._job import Engine, Job, Options
 from ._kinds import KINDS, kind_of
 from ._method import Kind, Method
-from ._progress import Listener, listening
+from ._progress import Listener
 
 ResultT = TypeVar("ResultT", bound=Result)
 
@@ -60,22 +60,19 @@ def evaluate(
             method cannot take this model (MethodError).
         ComputationError: Time or memory ran out.
     """
-    options = Options(
+    with job_for(
         precision=precision,
         parts=parts,
-        seed=0 if seed is None else seed,
+        seed=seed,
         threads=threads,
         time_limit=time_limit,
         progress=progress,
-        quantiles=cast(Any, quantiles),
+        quantiles=quantiles,
         engine=engine,
         width=width,
         horizon=horizon,
-    )
-    with listening(options.progress) as listener:
-        result: ResultT = run(model, method, Job(options, listener))
-    for doubt in result.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=2)
+    ) as job:
+        result: ResultT = run(model, method, job)
     return result
 
 

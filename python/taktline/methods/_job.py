@@ -1,5 +1,6 @@
-"""One call of `evaluate`: its options, its clock and its doubts."""
+"""One piece of work: its options, its clock and its doubts."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -97,6 +98,10 @@ class Job:
         kept = Options(threads=shared.threads, time_limit=shared.time_limit, **options)
         return replace(self, options=kept, warnings=[], like=None)
 
+    def quiet(self, share: float = math.inf) -> Self:
+        """A job whose reports leave this one's progress on show, and `watch` this share."""
+        return replace(self, listener=lambda _: self.watch(share))
+
     def report(self, task: str, done: float | None = None) -> None:
         self.progress = Progress(task, done)
         self.listener(self.progress)
@@ -104,9 +109,17 @@ class Job:
     def poll(self) -> None:
         """The compiled engines call this twenty times a second."""
         self.listener(self.progress)
-        limit = self.options.time_limit
-        if limit is not None and self.seconds > limit + _GRACE_SECONDS:
-            raise OutOfTime(
-                f"no answer within the time limit of {limit:g} s; "
-                f"it ran out while {self.progress.task.lower()}"
-            )
+        if self.seconds > (self.options.time_limit or math.inf) + _GRACE_SECONDS:
+            raise self.out_of_time()
+
+    def watch(self, share: float) -> None:
+        """Polls for work that may take only this share of the time limit."""
+        self.listener(self.progress)
+        if self.has_used(share):
+            raise self.out_of_time()
+
+    def out_of_time(self) -> OutOfTime:
+        return OutOfTime(
+            f"no answer within the time limit of {self.options.time_limit:g} s; "
+            f"it ran out while {self.progress.task.lower()}"
+        )

@@ -43,7 +43,7 @@ def _(line: FluidLine, station: int, mode: int, factor: float) -> FluidLine:
 @levers.in_order.register
 def _(line: FluidLine, order: Sequence[int]) -> FluidLine:
     if line._inspectors():
-        levers.refuse(line, "free order of machines, since one inspects another,")
+        levers.refuse(line, "free order of stations, since one inspects another,")
     return line.replace(stations=rearranged(line.stations, line._names(), order))
 
 

@@ -11,11 +11,14 @@ from ...methods._kinds import kind_of
 
 
 def refuse(model: Any, lever: str) -> NoReturn:
-    raise InputError(f"a {kind_of(model).name} has no {lever} for this search to change")
+    raise InputError(
+        f"the kind {shown(kind_of(model).name)} has no {lever} for this search to change"
+    )
 
 
 def names_of(model: Any) -> list[str]:
     """Of the stations, as results give them."""
+    kind_of(model)  # a result has buffers too
     if not hasattr(model, "buffers"):
         refuse(model, "line of stations")
     return list(model._names())
@@ -74,4 +77,4 @@ def with_repair(model: Any, station: int, mode: int, factor: float) -> Any:
 @singledispatch
 def in_order(model: Any, order: Sequence[int]) -> Any:
     """With the stations in this order under their present names. The buffers stay in place."""
-    refuse(model, "order of machines")
+    refuse(model, "order of stations")

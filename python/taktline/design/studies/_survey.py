@@ -12,7 +12,7 @@ from ...methods._job import DEFAULT_PRECISION, Job, OutOfTime
 from ...methods._kinds import kind_of
 from ...models._changes import changed
 from ...models._model import Model
-from .._judges import ROUGH_PRECISION, Judge, Verdict, examine
+from .._judges import ROUGH_PRECISION, Judge, Verdict, examine, fresh_seed, thoroughness
 from .._planning import CONFIRMING_PRECISION
 from .._search import EFFORT, Point, Search, Space
 from ._combinations import Combinations
@@ -64,12 +64,12 @@ class Survey(Search[Model[Any]]):
         super().__init__(plans, method, job)
         self.plans, self.combinations = plans, plans.combinations
         precision = job.options.precision or DEFAULT_PRECISION
-        budget = share * EFFORT * min(100, max(0.1, DEFAULT_PRECISION / precision))
+        budget = share * EFFORT * thoroughness(job)
         self.judges = [_Screen(method, 1e-3, budget, precision=max(ROUGH_PRECISION, precision))]
         self.scores: dict[Point, Score] = {}
         self.failures: dict[Point, Exception] = {}
         self.swept = -math.inf  # every plan that costs less has been tried
-        self._by_cost = self.combinations.by_cost(self._watch)
+        self._by_cost = self.combinations.by_cost(self.watch)
         self._confirming = budget
 
     @property
@@ -110,8 +110,7 @@ class Survey(Search[Model[Any]]):
         """By the exact chain or with fresh random numbers; `again` with a longer run."""
         if (known := self.scores.get(point)) is None or (known.confirmed and not again):
             return known
-        if job.has_used(1):
-            raise OutOfTime
+        job.watch(1.0)
         job.report("Confirming plans")
         model = self.space.model(point)
         try:
@@ -119,7 +118,7 @@ class Survey(Search[Model[Any]]):
                 model,
                 self.method if self.method in ("exact", "simulation") else "auto",
                 job,
-                seed=(job.options.seed + 1 + again) % 2**64,
+                seed=fresh_seed(job, 1 + again),
                 precision=(job.options.precision or CONFIRMING_PRECISION) / (4 if again else 1),
             )
         except InputError as error:
@@ -195,7 +194,7 @@ class Survey(Search[Model[Any]]):
         for point in points:
             if not self._within(share):
                 return
-            self._watch()
+            self.watch()
             if score := self._score(point):
                 yield score
 

@@ -7,8 +7,7 @@ from ..._results._bounds import Bounds
 from ..._wording import shown
 from ...models._line import Line
 from ...models._product_loops import ProductLoops, check_erlang
-from .._job import Job, Options
-from .._progress import listening
+from .._call import job_for
 from ._moments import MomentProgram, require_few_places
 from ._network import Network, network_of
 
@@ -28,15 +27,13 @@ def bounds(model: ProductLoops | Line, *, time_limit: float | None = None) -> Bo
             take (MethodError).
         ComputationError: Time ran out, or the linear program could not be solved.
     """
-    options = Options(time_limit=time_limit)
     if isinstance(model, ProductLoops):
         network, names = network_of(model), model._names()
     elif isinstance(model, Line):
         network, names = _network_of_line(model), []
     else:
         raise InputError(f"bounds need a ProductLoops or a Line, got a {type(model).__name__}")
-    with listening(False) as listener:
-        job = Job(options, listener)
+    with job_for(time_limit=time_limit, progress=False) as job:
         job.report("Solving linear programs")
         program = MomentProgram(network)
         (lower, upper), *products = (

@@ -1,0 +1,48 @@
+"""One call from outside: its options come in, and its progress and doubts go out."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from .._errors import ComputationError, TaktlineWarning
+from ._job import Job, Options
+from ._progress import Listener, Progress, listening
+
+
+class _Cancelled(BaseException):
+    """Carries what a listener raised past the handlers of the package's own errors."""
+
+
+@contextmanager
+def job_for(**options: Any) -> Iterator[Job]:
+    """A job with these `Options`, None being the default. Its warnings are raised at the end."""
+    checked = Options(**{key: value for key, value in options.items() if value is not None})
+    with listening(checked.progress) as listener:
+        job = Job(checked, partial(_tell, listener))
+        try:
+            yield job
+        except _Cancelled as cancelled:
+            (error,) = cancelled.args
+            raise error from error.__cause__
+        except MemoryError:
+            raise ComputationError(f"memory ran out while {job.progress.task.lower()}") from None
+    for doubt in job.warnings:
+        warnings.warn(doubt, TaktlineWarning, stacklevel=_level_of_the_caller())
+
+
+def _tell(listener: Listener, progress: Progress) -> None:
+    try:
+        listener(progress)
+    except Exception as error:
+        raise _Cancelled(error) from None
+
+
+def _level_of_the_caller() -> int:
+    """The `stacklevel` of the first frame outside the package."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("taktline", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    return level
