@@ -48,9 +48,9 @@ def test_limits_and_costs_are_kept():
 
 
 def test_a_dear_place_may_be_traded_for_a_million_cheap_ones():
-    line = tl.Line(map(exponential, (0.1, 0.1, 1)), [0, 0])
-    plan = tl.design.buffers(line, total=2, costs=[1e-6, 1], method="simulation", precision=0.05)
-    assert np.dot(plan.model.buffers, [1e-6, 1]) == pytest.approx(2)
+    least, most, costs = np.zeros(2), np.full(2, 1e7), np.array([1e-6, 1])
+    space = _allocation.Allocation(None, None, least, most, costs, total=2)
+    assert space._moved((0, 2), 1, 0, np.ones(2)) == (10**6, 1)
 
 
 def test_two_stations_need_the_buffer_of_the_finite_queue():

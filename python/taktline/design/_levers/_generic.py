@@ -11,9 +11,8 @@ from ...methods._kinds import kind_of
 
 
 def refuse(model: Any, lever: str) -> NoReturn:
-    raise InputError(
-        f"the kind {shown(kind_of(model).name)} has no {lever} for this search to change"
-    )
+    kind = shown(kind_of(model).name)
+    raise InputError(f"the kind {kind} has no {lever} for this search to change")
 
 
 def names_of(model: Any) -> list[str]:
