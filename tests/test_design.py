@@ -47,6 +47,12 @@ def test_limits_and_costs_are_kept():
     assert plan.choice["buffers"] == max(allowed, key=lambda sizes: made(line, buffers=sizes))
 
 
+def test_a_dear_place_may_be_traded_for_a_million_cheap_ones():
+    least, most, costs = np.zeros(2), np.full(2, 1e7), np.array([1e-6, 1])
+    space = _allocation.Allocation(None, None, least, most, costs, total=2)
+    assert space._moved((0, 2), 1, 0, np.ones(2)) == (10**6, 1)
+
+
 def test_two_stations_need_the_buffer_of_the_finite_queue():
     """They make (b + 2) / (b + 3)."""
     plan = tl.design.buffers(balanced(2, 0), target=0.951)
@@ -189,7 +195,9 @@ def test_the_command_prints_the_buffers_and_saves_the_model(tmp_path):
 
 
 def test_a_kind_without_the_lever_is_refused():
-    with pytest.raises(tl.InputError, match="cyclic-line has no servers"):
+    with pytest.raises(tl.InputError, match="model must be a Line, "):
+        tl.design.buffers(tl.evaluate(uneven(0)))
+    with pytest.raises(tl.InputError, match='"cyclic-line" has no servers'):
         tl.design.servers(tl.load(EXAMPLES / "mixed-models.toml"))
 
 
