@@ -7,6 +7,7 @@ import numpy as np
 import taktline as tl
 from taktline import _core
 from taktline.methods._job import Job, Options
+from taktline.methods._replications import seeding
 from taktline.methods.period_line._simulator import Simulator, Total, advance
 
 CAPACITY = {3: 0.2, 4: 0.6, 5: 0.2}
@@ -49,7 +50,7 @@ def draws(line, periods):
     simulator, count, next_ = Simulator(line), len(line.stages), line._successors()
     start, free = [10**5 * (count - j) for j in range(count)], [_core.NO_LIMIT] * count
     rules = _core.PeriodRules(free, free, start, _core.Signal.demand, False, False)
-    run = _core.simulate_periods(simulator._spec, rules, 0, -1, 32, 0, simulator.isa)
+    run = _core.simulate_periods(simulator._spec, rules, 0, -1, seeding(0), job().poll)
     totals = advance(run, [1] * periods, job())
     made = {count - 1: totals[..., Total.MADE]}
     for j in reversed(range(count - 1)):

@@ -1,5 +1,4 @@
 #include "bindings/bindings.h"
-#include "runtime/isa.h"
 #include "simulation/assembly_engine.h"
 
 namespace taktline {
@@ -8,13 +7,7 @@ void register_assembly(py::module_& module) {
   using Numbers = std::vector<double>;
   py::class_<AssemblyTree>(module, "AssemblyTree")
       .def(py::init<std::vector<std::size_t>, Numbers, double>());
-  module.def("simulate_assembly",
-             [](const AssemblyTree& tree, const Numbers& fixed, const std::vector<Law>& laws,
-                const Numbers& plan, double rounding, std::uint64_t replications,
-                std::uint64_t seed, const std::string& isa) {
-               const Source source{seed, 0, isa_named(isa), nullptr};
-               return simulate_assembly(tree, fixed, laws, plan, rounding, replications, source);
-             });
+  module.def("simulate_assembly", &simulate_assembly, kReleased);
   module.def("assembly_costs", [](const AssemblyTree& tree, const Array<double>& times,
                                   const Array<double>& plan, double width) {
     const auto orders = static_cast<std::size_t>(times.shape(1));

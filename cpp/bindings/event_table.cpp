@@ -1,9 +1,10 @@
 #include <pybind11/eigen.h>
 
-#include "bindings/bindings.h"
+#include <numeric>
+
+#include "bindings/chain.h"
 #include "markov/any_chain.h"
 #include "markov/table_chain.h"
-#include "runtime/isa.h"
 #include "simulation/table_engine.h"
 
 namespace taktline {
@@ -30,25 +31,16 @@ void add_event(EventTable& table, std::string name,
   table.events.push_back(std::move(event));
 }
 
-Replications simulate_table(const EventTable& table, std::uint64_t replications, std::uint64_t seed,
-                            const std::string& isa) {
-  const auto shared = std::make_shared<const EventTable>(table);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (std::uint64_t r = 0; r < replications; ++r) {
-    engines.push_back(make_table_engine(shared, {seed, r, isa_named(isa), nullptr}));
-  }
-  return {std::move(engines),
-          1 + table.variables.size() + table.measures.size() + table.events.size()};
-}
-
-template <class T>
-std::vector<T> copied(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
-template <class Solved>
-SteadyState solve_chain(const Solved& chain, const SolverOptions& options, const py::object& poll) {
-  return without_gil(poll, [&](Interrupt& interrupt) { return chain.solve(options, interrupt); });
+// Of compressed rows, with one end for each state.
+std::unique_ptr<MatrixChain> matrix_chain(const Array<Index>& ends, const Array<Index>& targets,
+                                          const Array<double>& rates, Interrupt& interrupt) {
+  const auto copied = [](const auto& array) {
+    return std::vector(array.data(), array.data() + array.size());
+  };
+  Outflows out{std::vector<Index>(ends.size()), copied(ends), copied(targets), copied(rates)};
+  std::iota(out.source.begin(), out.source.end(), 0);
+  const py::gil_scoped_release released;
+  return std::make_unique<MatrixChain>(out, interrupt);
 }
 
 }  // namespace
@@ -64,48 +56,19 @@ void register_event_table(py::module_& module) {
       .def("add_measure", [](EventTable& table, std::string name, const Code& code) {
         table.measures.push_back({std::move(name), program_of(code)});
       });
-  module.def("simulate_table", &simulate_table);
+  module.def("simulate_table", &simulate_table, kReleased);
 
-  py::class_<TableChain>(module, "TableChain")
-      .def(py::init([](const EventTable& table, double most_transitions, const py::object& poll) {
-        return without_gil(poll, [&](Interrupt& interrupt) {
-          return std::make_unique<TableChain>(table, most_transitions, interrupt);
-        });
-      }))
-      .def_property_readonly("generator", &TableChain::generator)
-      .def_property_readonly("start", &TableChain::start)
-      .def("solve", &solve_chain<TableChain>)
-      .def("values", &TableChain::values)
-      .def("means", [](const TableChain& chain, const Eigen::Ref<const Vector>& probabilities,
-                       const py::object& poll) {
-        return without_gil(
-            poll, [&](Interrupt& interrupt) { return chain.means(probabilities, interrupt); });
-      });
+  def_chain<TableChain>(module, "TableChain")
+      .def(py::init<EventTable, double, Interrupt&>(), kReleased)
+      .def("values", &TableChain::values, kReleased)
+      .def("means", &TableChain::means, kReleased)
+      .def_property_readonly("start", &TableChain::start);
+  def_chain<MatrixChain>(module, "MatrixChain").def(py::init(&matrix_chain));
 
-  py::class_<MatrixChain>(module, "MatrixChain")
-      .def(py::init([](const Array<Index>& ends, const Array<Index>& targets,
-                       const Array<double>& rates, const py::object& poll) {
-        const Outflows out{copied(ends), copied(targets), copied(rates)};
-        return without_gil(poll, [&](Interrupt& interrupt) {
-          return std::make_unique<MatrixChain>(out, interrupt);
-        });
-      }))
-      .def_property_readonly("generator", &MatrixChain::generator)
-      .def("solve", &solve_chain<MatrixChain>);
-
-  module.def("all_reach", [](const Generator& generator, Index state, const py::object& poll) {
-    return without_gil(
-        poll, [&](Interrupt& interrupt) { return all_reach(generator, state, interrupt); });
-  });
+  module.def("all_reach", &all_reach, kReleased);
   module.def("fastest_exit",
              [](const Generator& generator) { return 1 / generator.holding.minCoeff(); });
-  module.def("propagate",
-             [](const Generator& generator, const Vector& x, double rate, std::uint64_t first,
-                const Vector& weights, double tolerance, const py::object& poll) {
-               return without_gil(poll, [&](Interrupt& interrupt) {
-                 return propagate(generator, x, rate, first, weights, tolerance, interrupt);
-               });
-             });
+  module.def("propagate", &propagate, kReleased);
 }
 
 }  // namespace taktline

@@ -10,9 +10,8 @@ namespace {
 
 FluidSolution solve_queue(const dense::Matrix& rates, const dense::Matrix& when_empty,
                           const dense::Matrix& when_full, const dense::Column& drifts,
-                          double capacity, const py::object& poll) {
-  const FluidQueue queue{rates, when_empty, when_full, drifts, capacity};
-  return without_gil(poll, [&](Interrupt& interrupt) { return solve_fluid(queue, interrupt); });
+                          double capacity, Interrupt& interrupt) {
+  return solve_fluid({rates, when_empty, when_full, drifts, capacity}, interrupt);
 }
 
 }  // namespace
@@ -24,7 +23,7 @@ void register_fluid(py::module_& module) {
       .def_readonly("full", &FluidSolution::full)
       .def_readonly("level", &FluidSolution::level);
 
-  module.def("solve_fluid", &solve_queue);
+  module.def("solve_fluid", &solve_queue, kReleased);
 
   // The tables are views, through which Python sets the unknowns.
   py::class_<StopLine>(module, "StopLine")

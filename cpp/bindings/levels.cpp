@@ -7,14 +7,14 @@
 namespace taktline {
 namespace {
 
-LevelSolution solve_stretches(const std::vector<py::tuple>& given, const py::object& poll) {
+LevelSolution solve_stretches(const std::vector<py::tuple>& given, Interrupt& interrupt) {
   std::vector<Stretch> stretches;
   for (const py::tuple& parts : given) {
     const auto block = [&](int index) { return parts[index].cast<dense::Matrix>(); };
     stretches.push_back({block(0), block(1), block(2), parts[3].cast<double>()});
   }
-  return without_gil(poll,
-                     [&](Interrupt& interrupt) { return solve_levels(stretches, interrupt); });
+  const py::gil_scoped_release released;
+  return solve_levels(stretches, interrupt);
 }
 
 }  // namespace

@@ -23,13 +23,7 @@ py::tuple triplets(const Generator& generator) {
 
 }  // namespace
 
-void register_fluid(py::module_& module);
-void register_levels(py::module_& module);
-
 void register_markov(py::module_& module) {
-  register_fluid(module);
-  register_levels(module);
-
   py::class_<Generator>(module, "Generator")
       .def_property_readonly("size", &Generator::size)
       .def_property_readonly("transitions", &Generator::transitions)

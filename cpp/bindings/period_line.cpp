@@ -1,5 +1,4 @@
 #include "bindings/bindings.h"
-#include "runtime/isa.h"
 #include "simulation/period_engine.h"
 
 namespace taktline {
@@ -16,12 +15,7 @@ void register_period_line(py::module_& module) {
       .def(py::init<Quantity, std::vector<Quantity>, std::vector<int>>());
   py::class_<PeriodRules>(module, "PeriodRules")
       .def(py::init<Numbers, Numbers, Numbers, Signal, bool, bool>());
-  module.def("simulate_periods",
-             [](const PeriodSpec& line, const PeriodRules& rules, int bins, std::int32_t top,
-                std::uint64_t replications, std::uint64_t seed, const std::string& isa) {
-               const Source source{seed, 0, isa_named(isa), nullptr};
-               return simulate_periods(line, rules, bins, top, replications, source);
-             });
+  module.def("simulate_periods", &simulate_periods, kReleased);
 }
 
 }  // namespace taktline

@@ -5,10 +5,10 @@
 
 namespace taktline {
 
-void register_repair_network(py::module_& module);
-
 void register_random(py::module_& module) {
   module.def("supported_isas", &supported_isas);
+  py::class_<Isa>(module, "Isa").def(py::init(&isa_named));
+  py::implicitly_convertible<py::str, Isa>();
 
   py::enum_<Family>(module, "Family")
       .value("constant", Family::constant)
@@ -24,19 +24,18 @@ void register_random(py::module_& module) {
 
   py::class_<Law>(module, "Law")
       .def(py::init<Family, std::vector<double>>())
-      .def("sample", [](const Law& law, py::ssize_t count, std::uint64_t seed,
-                        const std::string& isa, const py::object& poll) {
+      .def("sample", [](const Law& law, py::ssize_t count, std::uint64_t seed, Isa isa,
+                        Interrupt& interrupt) {
         Array<double> samples(count);
         double* out = samples.mutable_data();
-        without_gil(poll, [&](Interrupt& interrupt) {
-          const Source source{seed, 0, isa_named(isa), &interrupt};
+        {
+          const py::gil_scoped_release released;
+          const Source source{seed, 0, isa, &interrupt};
           Draws draws(law.view(), source, 0, 0);
           for (py::ssize_t i = 0; i < count; ++i) out[i] = draws.next();
-        });
+        }
         return samples;
       });
-
-  register_repair_network(module);
 }
 
 }  // namespace taktline

@@ -8,14 +8,15 @@ namespace taktline {
 namespace {
 
 Array<double> advance(Replications& run, const Array<std::uint64_t>& parts, int threads,
-                      const py::object& poll) {
+                      Interrupt& interrupt) {
   const std::size_t segments = parts.size() / run.engines();
   Array<double> totals({segments, run.count(), run.columns()});
   double* out = totals.mutable_data();
   std::fill_n(out, totals.size(), 0.0);
-  without_gil(poll, [&](Interrupt& interrupt) {
+  {
+    const py::gil_scoped_release released;
     run.advance(parts.data(), segments, out, threads, interrupt);
-  });
+  }
   return totals;
 }
 
@@ -31,23 +32,19 @@ py::tuple lead_time_histograms(const Replications& run) {
   return py::make_tuple(edges, counts);
 }
 
-Replications simulate_line(const LineSpec& line, bool lanes, std::uint64_t replications,
-                           std::uint64_t seed, const std::string& isa, const py::object& poll) {
-  return without_gil(poll, [&](Interrupt& interrupt) {
-    const auto shared = std::make_shared<const LineSpec>(line);
-    std::vector<std::unique_ptr<Engine>> engines;
-    for (std::uint64_t first = 0; first < replications; first += lanes ? kLanes : 1) {
-      const Source source{seed, first, isa_named(isa), &interrupt};
-      engines.push_back(lanes ? make_lane_engine(shared, source)
-                              : make_event_engine(shared, source));
-    }
-    return Replications(std::move(engines), columns_of(line));
-  });
+Replications simulate_line(const LineSpec& line, bool lanes, const Seeding& seeding,
+                           Interrupt& interrupt) {
+  const auto shared = std::make_shared<const LineSpec>(line);
+  return {seeding, columns_of(line), interrupt,
+          [&](const Source& source) -> std::unique_ptr<Engine> {
+            return lanes ? make_lane_engine(shared, source) : make_event_engine(shared, source);
+          }};
 }
 
 }  // namespace
 
 void register_simulation(py::module_& module) {
+  py::class_<Seeding>(module, "Seeding").def(py::init<std::uint64_t, std::uint64_t, Isa>());
   py::class_<Replications>(module, "Replications")
       .def_property_readonly("engines", &Replications::engines)
       .def("advance", &advance)
@@ -67,16 +64,10 @@ void register_simulation(py::module_& module) {
       .def(py::init<std::vector<LineSpec::Station>, std::optional<Law>,
                     std::optional<LineSpec::Control>, std::optional<LineSpec::Pallets>>());
   module.attr("UNLIMITED") = LineSpec::kUnlimited;
-  module.def("simulate_line", &simulate_line);
+  module.def("simulate_line", &simulate_line, kReleased);
   py::class_<Shifts>(module, "Shifts")
       .def(py::init<LineSpec, double, std::uint64_t, std::size_t>())
-      .def("run",
-           [](Shifts& shifts, std::size_t each, const std::string& isa, int threads,
-              const py::object& poll) {
-             without_gil(poll, [&](Interrupt& interrupt) {
-               shifts.run(each, isa_named(isa), threads, interrupt);
-             });
-           })
+      .def("run", &Shifts::run, kReleased)
       .def_property_readonly("totals", &Shifts::totals)
       .def_property_readonly("lead_times", &Shifts::lead_times)
       .def_property_readonly("outputs", &Shifts::outputs);

@@ -1,5 +1,4 @@
 #include "bindings/bindings.h"
-#include "runtime/isa.h"
 #include "simulation/sourcing_engine.h"
 
 namespace taktline {
@@ -8,11 +7,7 @@ void register_sourcing(py::module_& module) {
   using Numbers = std::vector<double>;
   py::class_<SuppliedProduct>(module, "SuppliedProduct")
       .def(py::init<Numbers, Numbers, Numbers, double, double>());
-  module.def("simulate_supplies", [](const std::vector<SuppliedProduct>& products,
-                                     std::uint64_t replications, std::uint64_t seed,
-                                     const std::string& isa) {
-    return simulate_supplies(products, replications, Source{seed, 0, isa_named(isa), nullptr});
-  });
+  module.def("simulate_supplies", &simulate_supplies, kReleased);
 }
 
 }  // namespace taktline

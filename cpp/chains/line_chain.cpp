@@ -1,9 +1,11 @@
 #include "chains/line_chain.h"
 
+#include "chains/line_walk.h"
+
 namespace taktline {
 
 LineChain::LineChain(const std::vector<PhaseStation>& stations, Interrupt& interrupt)
-    : rules_(stations, {}, interrupt), chain_(assemble(rules_, interrupt)) {}
+    : rules_(stations, {}, interrupt), chain_(assemble(LineWalk(rules_), interrupt)) {}
 
 SteadyState LineChain::solve(const SolverOptions& options, Interrupt& interrupt) const {
   return solve_steady_state(chain_.generator, rules_.geometry(chain_.states), options, interrupt);

@@ -33,17 +33,15 @@ class LineRules {
   // The result refers to this object and to `states`.
   Geometry geometry(const std::vector<Key>& states) const;
 
+  // Those that a move of station j sets off. They depend on no station after the next.
   template <class Emit>
-  void transitions(Key key, Emit&& emit) const {
-    const int last = static_cast<int>(stages_.size()) - 1;
-    for (int j = 0; j <= last; ++j) {
-      const Stage& stage = stages_[j];
-      for (const auto& move : stage.states.moves(stage.state.get(key))) {
-        Change change{stage.state.with(key, move.to), 0};
-        if (move.finishes) j == last ? release(j, change) : pass_on(j, change);
-        refill(j, change);
-        start(change, move.weight, emit);
-      }
+  void transitions_at(int j, Key key, Emit&& emit) const {
+    const Stage& stage = stages_[j];
+    for (const auto& move : stage.states.moves(stage.state.get(key))) {
+      Change change{stage.state.with(key, move.to), 0};
+      if (move.finishes) j + 1 == std::ssize(stages_) ? release(j, change) : pass_on(j, change);
+      refill(j, change);
+      start(change, move.weight, emit);
     }
   }
 

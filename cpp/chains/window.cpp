@@ -55,14 +55,14 @@ Window::Window(const std::vector<PhaseStation>& stations, Shape shape, Interrupt
 template <class KeyOf, class Waits>
 Window::Side Window::make_side(KeyOf key_of, Waits waits) const {
   StateSet shared;
-  for (Key key : chain_.states) shared.insert(key_of(key));
   Side side;
+  side.group.reserve(chain_.states.size());
+  for (Key key : chain_.states) side.group.push_back(shared.insert(key_of(key)));
   side.keys = shared.number();
   side.waits.resize(side.keys.size());
-  side.group.reserve(chain_.states.size());
-  for (Key key : chain_.states) {
-    side.group.push_back(shared.index(key_of(key)));
-    side.waits[side.group.back()] = waits(key);
+  for (Index i = 0; i < chain_.states.size(); ++i) {
+    side.group[i] = shared.index(side.group[i]);
+    side.waits[side.group[i]] = waits(chain_.states[i]);
   }
   side.factors.setOnes(2 * side.keys.size() + 1);
   side.mass.setZero(side.keys.size());

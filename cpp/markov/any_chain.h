@@ -15,7 +15,8 @@ double slowest_step(const Generator& generator);
 // A chain that is given by its transitions, with neighbours numbered close together.
 class MatrixChain {
  public:
-  MatrixChain(const Outflows& out, Interrupt& interrupt) : generator_(transpose(out, interrupt)) {}
+  MatrixChain(const Outflows& out, Interrupt& interrupt)
+      : generator_(transpose({&out, 1}, static_cast<Index>(out.source.size()), interrupt)) {}
 
   const Generator& generator() const { return generator_; }
   SteadyState solve(SolverOptions options, Interrupt& interrupt) const;

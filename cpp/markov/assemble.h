@@ -1,12 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <limits>
+#include <span>
 
 #include "markov/generator.h"
 #include "markov/state_set.h"
 #include "runtime/interrupt.h"
-#include "runtime/memory.h"
 
 namespace taktline {
 
@@ -15,53 +14,70 @@ struct Chain {
   Generator generator;
 };
 
-// Transitions grouped by the state they leave, as the rules give them.
+// The transitions out of some states. Those of source[i] come before end[i].
 struct Outflows {
-  std::vector<Index> end;
+  std::vector<Index> source, end;
   std::vector<Index> target;
   std::vector<double> rate;
 };
 
-Generator transpose(const Outflows& out, Interrupt& interrupt);
+// Each state must be the source in one of the pieces.
+Generator transpose(std::span<const Outflows> pieces, Index states, Interrupt& interrupt);
 
 constexpr double kMostTransitions = std::numeric_limits<Index>::max() - 2.0;
+
+// The work of `assemble`. The transitions of a few states are gathered before their targets are
+// looked up, so that the waits for memory overlap.
+class Assembler {
+ public:
+  Assembler(Key initial, double most_transitions, Interrupt& interrupt);
+
+  template <class Rules>
+  void explore(Rules& rules) {
+    const auto visit = [&](Key state, StateSet::Ticket ticket) {
+      rules.transitions(state, [&](Key next, double rate) {
+        if (next == state) return;
+        if (gathered_ == batch_.size()) lengthen_batch();
+        batch_[gathered_++] = {next, rate};
+        seen_.expect(next);
+      });
+      visits_.push_back({ticket, static_cast<Index>(gathered_)});
+    };
+    seen_.explore(visit, [&] { settle(); });
+  }
+
+  Chain finish() &&;
+
+ private:
+  struct Transition {
+    Key next;
+    double rate;
+  };
+  struct Visit {
+    StateSet::Ticket state;
+    Index end;  // of its transitions in the batch
+  };
+
+  void lengthen_batch();
+  void settle();
+
+  StateSet seen_;
+  std::vector<Transition> batch_;
+  std::size_t gathered_ = 0;
+  std::vector<Visit> visits_;
+  std::vector<Outflows> pieces_;  // with tickets in place of the states' numbers
+  std::size_t transitions_ = 0, next_check_ = 0;
+  double most_transitions_;
+  Interrupt& interrupt_;
+};
 
 // Builds the chain of all the states that can be reached from `rules.initial()`.
 // `rules.transitions(state, emit)` calls emit(next state, rate) for each way out of a state.
 template <class Rules>
-Chain assemble(const Rules& rules, Interrupt& interrupt,
-               double most_transitions = kMostTransitions) {
-  StateSet seen;
-  seen.insert(rules.initial());
-  std::size_t transitions = 0, visited = 0;
-  seen.explore([&](Key state) {
-    rules.transitions(state, [&](Key next, double) {
-      ++transitions;
-      seen.insert(next);
-    });
-    if (++visited % 4096 == 0) interrupt.check();
-    if (static_cast<double>(transitions) > std::min(most_transitions, kMostTransitions)) {
-      throw std::length_error("the chain has too many transitions");
-    }
-  });
-
-  Chain chain{seen.number(), {}};
-  Outflows out;
-  out.end.reserve(chain.states.size());
-  reserve_large(out.target, transitions);
-  reserve_large(out.rate, transitions);
-  for (Key state : chain.states) {
-    if (out.end.size() % 4096 == 0) interrupt.check();
-    rules.transitions(state, [&](Key next, double rate) {
-      if (next == state) return;
-      out.target.push_back(seen.index(next));
-      out.rate.push_back(rate);
-    });
-    out.end.push_back(static_cast<Index>(out.target.size()));
-  }
-  seen = {};
-  chain.generator = transpose(out, interrupt);
-  return chain;
+Chain assemble(Rules&& rules, Interrupt& interrupt, double most_transitions = kMostTransitions) {
+  Assembler assembler(rules.initial(), most_transitions, interrupt);
+  assembler.explore(rules);
+  return std::move(assembler).finish();
 }
 
 }  // namespace taktline

@@ -10,10 +10,8 @@ constexpr double kNoise = 1e-15;
 
 }  // namespace
 
-Convergence::Convergence(const Generator& generator, double tolerance, double memory,
-                         Interrupt& interrupt)
-    : generator_(generator),
-      interrupt_(interrupt),
+Convergence::Convergence(double tolerance, double memory, Interrupt& interrupt)
+    : interrupt_(interrupt),
       tolerance_(tolerance),
       memory_(memory),
       first_due_(tolerance),
@@ -27,8 +25,8 @@ bool Convergence::due(double measure) {
   return true;
 }
 
-bool Convergence::accept(Vector x) {
-  const auto [residual, flow] = generator_.balance(x);
+bool Convergence::accept(Vector x, Generator::Balance balance) {
+  const auto [residual, flow] = balance;
   const bool at_noise = residual <= kNoise * flow;
   if (!(residual < residual_ / 4 || at_noise)) return false;
 
@@ -36,6 +34,7 @@ bool Convergence::accept(Vector x) {
   if (!first) error_ = std::min(2.0, (x - best_).lpNorm<1>() + memory_ * residual + 1e-13);
   best_ = std::move(x);
   residual_ = residual;
+  flow_ = flow;
   converged_ = error_ <= tolerance_;
   return converged_ || (at_noise && !first);
 }

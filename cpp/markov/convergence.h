@@ -15,14 +15,14 @@ namespace taktline {
 class Convergence {
  public:
   // `memory` is that of Geometry.
-  Convergence(const Generator& generator, double tolerance, double memory, Interrupt& interrupt);
+  Convergence(double tolerance, double memory, Interrupt& interrupt);
 
   // Counts an iteration, with the solver's own measure of its relative residual. True if the
   // solver should hand in its iterate.
   bool due(double measure);
 
-  // Takes a normalised iterate. True if the solver should stop.
-  bool accept(Vector x);
+  // Takes a normalised iterate with its balance. True if the solver should stop.
+  bool accept(Vector x, Generator::Balance balance);
 
   // Stops at the first iterate that is due, whose error stays unknown.
   void take_first() { tolerance_ = error_; }
@@ -32,17 +32,17 @@ class Convergence {
 
   bool converged() const { return converged_; }
   double error() const { return error_; }  // of the best iterate, summed over the states
+  double residual() const { return residual_ / flow_; }  // its own, as a share of all flow
   int iterations() const { return iterations_; }
   Vector& best() { return best_; }  // empty until an iterate is accepted
   Interrupt& interrupt() { return interrupt_; }
 
  private:
-  const Generator& generator_;
   Interrupt& interrupt_;
   double tolerance_, memory_;
   double first_due_, next_due_;
   Vector best_;
-  double residual_ = std::numeric_limits<double>::infinity();
+  double residual_ = std::numeric_limits<double>::infinity(), flow_ = 1;
   double error_ = 2;
   int iterations_ = 0;
   bool converged_ = false;

@@ -26,13 +26,7 @@ void Generator::sweep_down(Vector& x) const {
 }
 
 Generator::Balance Generator::balance(const Vector& x) const {
-  Balance sum{0, 0};
-  for (Index i = 0, n = size(); i < n; ++i) {
-    const double outflow = x[i] / holding[i];
-    sum.residual += std::abs(lower.flow(i, x.data()) + upper.flow(i, x.data()) - outflow);
-    sum.flow += outflow;
-  }
-  return sum;
+  return balance(x, [](Index, double) {});
 }
 
 bool normalise(Vector& x) {

@@ -66,6 +66,20 @@ struct Generator {
     double flow;
   };
   Balance balance(const Vector& x) const;
+
+  // Also calls visit(state, lacking) with what each weight lacks to balance its inflow.
+  template <class Visit>
+  Balance balance(const Vector& x, Visit&& visit) const {
+    Balance sum{0, 0};
+    for (Index i = 0, n = size(); i < n; ++i) {
+      const double outflow = x[i] / holding[i];
+      const double excess = lower.flow(i, x.data()) + upper.flow(i, x.data()) - outflow;
+      sum.residual += std::abs(excess);
+      sum.flow += std::abs(outflow);
+      visit(i, excess * holding[i]);
+    }
+    return sum;
+  }
 };
 
 // Iterative solvers keep every probability above this, so that products do not underflow.

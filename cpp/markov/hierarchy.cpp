@@ -33,13 +33,12 @@ Hierarchy::Hierarchy(const Generator& finest, const Geometry& geometry, Interrup
     interrupt.check();
     halve(positions, geometry.axes);
     StateSet merged;
-    for (Key position : positions) merged.insert(position);
+    std::vector<Index> parent(positions.size());
+    for (std::size_t i = 0; i < positions.size(); ++i) parent[i] = merged.insert(positions[i]);
     if (3 * merged.size() > 2 * positions.size()) continue;
 
-    std::vector<Key> coarse = merged.number();
-    std::vector<Index> parent(positions.size());
-    for (std::size_t i = 0; i < positions.size(); ++i) parent[i] = merged.index(positions[i]);
-    positions = std::move(coarse);
+    positions = merged.number();
+    for (Index& each : parent) each = merged.index(each);
     levels_.push_back(
         merge(*fine, std::move(parent), static_cast<Index>(positions.size()), interrupt));
     fine = &levels_.back().generator;

@@ -1,133 +1,203 @@
 #include "markov/krylov.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "runtime/memory.h"
+#include "runtime/subnormals.h"
 
 namespace taktline {
 namespace {
 
-using Pack = Wavefronts::Pack;
-
-Eigen::Map<Pack> at(double* values, Index place) { return Eigen::Map<Pack>(values + place); }
-Eigen::Map<const Pack> at(const double* values, Index place) {
-  return Eigen::Map<const Pack>(values + place);
-}
-
-// The preconditioned system is (I - L)^-1 (I - L - U) (I - U)^-1 y = 0. Eisenstat (1981) applies it
-// in one pass over the matrix: with t = (I - U)^-1 v, the product is t + (I - L)^-1 (v - t).
-class Preconditioned {
+// BiCGSTAB in `Real` for a correction y to the weights x, which are in double precision.
+//
+// The preconditioned system is (I - L)^-1 (I - L - U) (x + (I - U)^-1 y) = 0. Eisenstat (1981)
+// applies it in one pass over the matrix: with t = (I - U)^-1 v, it is t + (I - L)^-1 (v - t).
+//
+// The recurrence for the residual drifts from the truth by rounding. So now and then the correction
+// is moved into x and the residual is computed anew, while the search direction is kept (Sleijpen
+// and van der Vorst, 1996). The answer is then as accurate in single precision as in double.
+template <class Real>
+class Krylov {
  public:
-  explicit Preconditioned(const Wavefronts& matrix)
-      : matrix_(matrix), w_(Vector::Zero(matrix.size())) {}
-
-  void to_probabilities(const double* y, double* x) const {
-    matrix_.falling(x, [=](Index i, const Pack& inflow) { at(x, i) = at(y, i) + inflow; });
+  Krylov(const Generator& generator, const Wavefronts<Real>& matrix, const Vector& start)
+      : generator_(generator), matrix_(matrix), x_(start) {
+    const std::size_t n = matrix.size();
+    resize_large(work_, 6 * n);
+    Real* next = work_.data();
+    for (Real** vector : {&y_, &r_, &p_, &v_, &t_, &w_}) *vector = std::exchange(next, next + n);
   }
 
-  Vector from_probabilities(const Vector& x) const {
-    Vector y = x;
-    matrix_.falling(x.data(), [&](Index i, const Pack& inflow) { at(y.data(), i) -= inflow; });
-    return y;
+  void run(int max_iterations, Convergence& convergence) {
+    recompute_residual();
+    double peak = norm_;
+    for (int iteration = 0; iteration < max_iterations; ++iteration) {
+      first_half();
+      convergence.interrupt().check();
+      second_half();
+      if (!std::isfinite(norm_)) return;
+      peak = std::max(peak, norm_);
+
+      const bool due = convergence.due(norm_ / (kScale * weight_));
+      if (!due && norm_ > kTrustedFall * peak) continue;
+      const double believed = norm_;
+      correct();
+      const auto balance = recompute_residual();
+      peak = norm_;
+      if (due) {
+        Vector iterate = x_;
+        if (!normalise(iterate) || convergence.accept(std::move(iterate), balance)) return;
+      }
+      if (norm_ > 10 * believed) {
+        // Unless it is rounding in x, the chain is too stiff for this precision.
+        if (kSingle && norm_ > 1e-14 * kScale * weight_) return;
+        omega_ = 0;
+      }
+    }
   }
 
-  // Sets `product`, and calls each(place, its pack) so that inner products need no further pass.
-  template <class Each>
-  void apply(const double* v, double* product, Each&& each) {
-    to_probabilities(v, product);
-    double* w = w_.data();
-    matrix_.rising(w, [&](Index i, const Pack& inflow) {
+ private:
+  using Pack = typename Wavefronts<Real>::Pack;
+  static constexpr Index kPack = Wavefronts<Real>::kPack, kPeriod = 1024;
+  static constexpr bool kSingle = sizeof(Real) < sizeof(double);
+  static constexpr double kTrustedFall = kSingle ? 1e-4 : 1e-12;
+  // Of the correction and the residual, so that their squares stay within the range of a float.
+  static constexpr double kScale = 0x1p40;
+
+  // A long sum, which is carried over into double precision before it loses its digits.
+  class Sum {
+   public:
+    void add(Index place, const Pack& values) {
+      recent_ += values;
+      if (place % kPeriod == 0) earlier_ += std::exchange(recent_, Pack::Zero()).sum();
+    }
+    double total() const { return earlier_ + recent_.sum(); }
+
+   private:
+    Pack recent_ = Pack::Zero();
+    double earlier_ = 0;
+  };
+
+  // The shadow residual: a short run of numbers without a pattern, repeated, which stays in cache.
+  static inline const std::array<Real, kPeriod> shadow_ = [] {
+    std::array<Real, kPeriod> values;
+    std::uint64_t state = 0;
+    for (Real& value : values) {
+      state = state * 6364136223846793005 + 1442695040888963407;
+      value = static_cast<Real>(static_cast<std::int32_t>(state >> 32) * 0x1p-31);
+    }
+    return values;
+  }();
+
+  static auto at(Real* values, Index place) { return Eigen::Map<Pack>(values + place); }
+  static auto shadow(Index place) { return Eigen::Map<const Pack>(&shadow_[place % kPeriod]); }
+  static double quotient(double a, double b) { return b == 0 ? 0 : a / b; }
+
+  // Sets v to renewed(place) and `product` to the system times that, and calls visit(place, its
+  // pack). Both save a pass over the vectors.
+  template <class Renewed, class Visit>
+  void apply(Real* v, Real* product, Renewed renewed, Visit&& visit) {
+    matrix_.falling(product, [=](Index i, const Pack& inflow) {
+      const Pack value = renewed(i);
+      at(v, i) = value;
+      at(product, i) = value + inflow;
+    });
+    matrix_.rising(w_, [=, w = w_, &visit](Index i, const Pack& inflow) {
       const Pack sum = at(v, i) + inflow;
       at(w, i) = sum - at(product, i);
       at(product, i) = sum;
-      each(i, sum);
+      visit(i, sum);
     });
   }
 
- private:
-  const Wavefronts& matrix_;
-  Vector w_;
-};
-
-// The shadow residual: a short run of numbers without a pattern, repeated, which stays in cache.
-class Shadow {
- public:
-  Shadow() {
-    std::uint64_t state = 0;
-    for (double& value : values_) {
-      state = state * 6364136223846793005 + 1442695040888963407;
-      value = static_cast<std::int32_t>(state >> 32);
-    }
+  [[gnu::flatten]] void first_half() {
+    const WithoutSubnormals guard;
+    const auto ratio = static_cast<Real>(rho_ / std::exchange(last_rho_, rho_) * (alpha_ / omega_));
+    const Real beta = std::isnormal(ratio) ? ratio : 0, omega = static_cast<Real>(omega_);
+    Sum product;
+    apply(
+        p_, v_,
+        [=, r = r_, p = p_, v = v_](Index i) -> Pack {
+          return at(r, i) + beta * (at(p, i) - omega * at(v, i));
+        },
+        [&](Index i, const Pack& v) { product.add(i, shadow(i) * v); });
+    alpha_ = quotient(rho_, product.total());
   }
-  auto operator[](Index place) const { return at(values_, place % kPeriod); }
 
- private:
-  static constexpr Index kPeriod = 1024;
-  double values_[kPeriod];
+  [[gnu::flatten]] void second_half() {
+    const WithoutSubnormals guard;
+    Real *y = y_, *r = r_, *p = p_, *v = v_, *t = t_;
+    const auto alpha = static_cast<Real>(alpha_);
+    Sum tr, tt;
+    apply(
+        r, t, [=](Index i) -> Pack { return at(r, i) - alpha * at(v, i); },
+        [&](Index i, const Pack& value) {
+          tr.add(i, value * at(r, i));
+          tt.add(i, value * value);
+        });
+    const auto omega = static_cast<Real>(omega_ = quotient(tr.total(), tt.total()));
+    measure_residual([=](Index i) -> Pack {
+      at(y, i) += alpha * at(p, i) + omega * at(r, i);
+      return at(r, i) -= omega * at(t, i);
+    });
+  }
+
+  template <class Residual>
+  void measure_residual(Residual residual) {
+    Sum product, norm;
+    for (Index i = 0, n = matrix_.size(); i < n; i += kPack) {
+      const Pack value = residual(i);
+      product.add(i, shadow(i) * value);
+      norm.add(i, value.abs());
+    }
+    rho_ = product.total();
+    norm_ = norm.total();
+  }
+
+  [[gnu::flatten]] void correct() {
+    const WithoutSubnormals guard;
+    matrix_.falling(y_, [y = y_](Index i, const Pack& inflow) { at(y, i) += inflow; });
+    for (Index state = 0; state < x_.size(); ++state) {
+      x_[state] += y_[matrix_.place_of(state)] * (1 / kScale);
+    }
+    std::fill_n(y_, matrix_.size(), 0);
+  }
+
+  // Returns the balance of x, scaled to a distribution.
+  [[gnu::flatten]] Generator::Balance recompute_residual() {
+    const WithoutSubnormals guard;
+    weight_ = x_.lpNorm<1>();
+    const auto balance = generator_.balance(x_, [&](Index state, double lacking) {
+      r_[matrix_.place_of(state)] = static_cast<Real>(lacking * kScale);
+    });
+    matrix_.rising(r_, [r = r_](Index i, const Pack& inflow) { at(r, i) += inflow; });
+    measure_residual([r = r_](Index i) -> Pack { return at(r, i); });
+    return {balance.residual / weight_, balance.flow / weight_};
+  }
+
+  const Generator& generator_;
+  const Wavefronts<Real>& matrix_;
+  Vector x_;
+  std::vector<Real> work_;
+  Real *y_, *r_, *p_, *v_, *t_, *w_;
+  double weight_ = 0, norm_ = 0;  // of x and of the residual
+  double rho_ = 0, last_rho_ = 0, alpha_ = 0;
+  double omega_ = 0;  // zero begins the search anew
 };
 
 }  // namespace
 
-[[gnu::flatten]] void solve_krylov(const Wavefronts& matrix, const Vector& x, int max_iterations,
-                                   Convergence& convergence) {
-  static const Shadow shadow;
-  const Index n = matrix.size();
-  Preconditioned system(matrix);
-  Vector solution = system.from_probabilities(matrix.gather(x));
-  Eigen::MatrixXd work(n, 4);
-  prefer_huge_pages(work.data(), work.size() * sizeof(double));
-  work.setZero();
-  double *y = solution.data(), *r = &work(0, 0), *p = &work(0, 1), *v = &work(0, 2),
-         *t = &work(0, 3);
-
-  double rho = 0;
-  const auto restart = [&] {
-    Pack sum = Pack::Zero();
-    system.apply(y, r, [&](Index i, const Pack& value) { sum -= shadow[i] * value; });
-    rho = sum.sum();
-    work.col(1) = work.col(0) *= -1;
-  };
-  restart();
-
-  for (int iteration = 0; iteration < max_iterations; ++iteration) {
-    Pack shadow_v = Pack::Zero(), tr = shadow_v, tt = shadow_v;
-    system.apply(p, v, [&](Index i, const Pack& value) { shadow_v += shadow[i] * value; });
-    const double alpha = shadow_v.sum() == 0 ? 0 : rho / shadow_v.sum();
-    work.col(0) -= alpha * work.col(2);
-    convergence.interrupt().check();
-    system.apply(r, t, [&](Index i, const Pack& value) {
-      tr += value * at(r, i);
-      tt += value * value;
-    });
-    const double omega = tt.sum() == 0 ? 0 : tr.sum() / tt.sum();
-
-    Pack next_rho = Pack::Zero(), residual = next_rho, weight = next_rho;
-    for (Index i = 0; i < n; i += Wavefronts::kPack) {
-      const Pack new_y = at(y, i) + alpha * at(p, i) + omega * at(r, i);
-      const Pack new_r = at(r, i) - omega * at(t, i);
-      at(y, i) = new_y;
-      at(r, i) = new_r;
-      next_rho += shadow[i] * new_r;
-      residual += new_r.abs();
-      weight += new_y.abs();
-    }
-    const double measure = residual.sum() / weight.sum();
-    if (!std::isfinite(measure)) return;
-
-    if (convergence.due(measure)) {
-      system.to_probabilities(y, t);
-      Vector iterate = matrix.scatter(work.col(3));
-      if (!normalise(iterate) || convergence.accept(std::move(iterate))) return;
-    }
-    const double beta = next_rho.sum() / rho * (alpha / omega);
-    // The recurrence for r drifts from the true residual by rounding, and must then begin anew.
-    if (!std::isnormal(beta) || measure < 1e-16) {
-      restart();
-      continue;
-    }
-    work.col(1) = work.col(0) + beta * (work.col(1) - omega * work.col(2));
-    rho = next_rho.sum();
-  }
+template <class Real>
+void solve_krylov(const Generator& generator, const Wavefronts<Real>& matrix, const Vector& x,
+                  int max_iterations, Convergence& convergence) {
+  Krylov<Real>(generator, matrix, x).run(max_iterations, convergence);
 }
+
+template void solve_krylov(const Generator&, const Wavefronts<float>&, const Vector&, int,
+                           Convergence&);
+template void solve_krylov(const Generator&, const Wavefronts<double>&, const Vector&, int,
+                           Convergence&);
 
 }  // namespace taktline

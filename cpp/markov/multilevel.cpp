@@ -60,7 +60,8 @@ void solve_multilevel(const Generator& generator, const Geometry& geometry, Vect
     image = x;
     hierarchy.improve(image);
     if (!normalise(image)) return;
-    if (convergence.due(anderson.next(x, image)) && convergence.accept(image)) return;
+    if (!convergence.due(anderson.next(x, image))) continue;
+    if (convergence.accept(image, generator.balance(image))) return;
   }
 }
 

@@ -16,6 +16,12 @@ constexpr Key kLongAxis = 40;
 // An elimination is chosen up to this many multiplications a state, and as a last resort up to
 // this many in all.
 constexpr double kCheapElimination = 20'000, kAffordableElimination = 1e12;
+// Single precision pays from so many states on, where the matrix outgrows the cache.
+constexpr Index kLeastSingle = 10'000;
+
+bool is_stiff(const Generator& generator, const Geometry& geometry) {
+  return geometry.memory > 1e4 * generator.holding.minCoeff();
+}
 
 }  // namespace
 
@@ -38,35 +44,44 @@ SteadyState solve_steady_state(const Generator& generator, const Geometry& geome
     }
   }
 
-  SteadyState result{Vector::Constant(n, 1.0 / n), plan[0], 2, 0, 0};
-  Convergence convergence(generator, options.tolerance, geometry.memory, interrupt);
+  SteadyState result{Vector::Constant(n, 1.0 / n), plan[0], 2, -1, 0};
+  Convergence convergence(options.tolerance, geometry.memory, interrupt);
+  // Runs an iterative solver from the best answer so far. True if it reaches the tolerance.
+  const auto reaches = [&](Solver solver, auto&& iterate) {
+    convergence.restart();
+    iterate(result.probabilities);
+    if (convergence.error() < result.error) {
+      result = {convergence.best(), solver, convergence.error(), convergence.residual(), 0};
+    }
+    return convergence.converged();
+  };
+  const auto krylov = [&]<class Real>(Real, int iterations) {
+    return reaches(Solver::krylov, [&](const Vector& x) {
+      solve_krylov(generator, Wavefronts<Real>(generator, interrupt), x, iterations, convergence);
+    });
+  };
+  const auto multilevel = [&](const Vector& x) {
+    solve_multilevel(generator, geometry, x, 500, convergence);
+  };
+
   for (Solver solver : plan) {
-    if (solver == Solver::elimination) {
-      if (!elimination_within(kAffordableElimination)) continue;
-      result.probabilities = solve_gth(generator, *band, interrupt);
-      result.solver = solver;
+    if (solver == Solver::multilevel) {
+      if (reaches(solver, multilevel)) break;
+    } else if (solver == Solver::krylov) {
+      const bool first = solver == plan[0];
+      if (first && n >= kLeastSingle && !is_stiff(generator, geometry) && krylov(0.f, 250)) break;
+      if (krylov(0., first ? 250 : 2000)) break;
+    } else if (elimination_within(kAffordableElimination)) {
       // Rounding errors add up along the order of elimination.
-      result.error = 1e-14 + 4e-16 * n;
+      result = {solve_gth(generator, *band, interrupt), solver, 1e-14 + 4e-16 * n, -1, 0};
       break;
     }
-    const bool first = solver == plan[0];
-    convergence.restart();
-    if (solver == Solver::krylov) {
-      solve_krylov(Wavefronts(generator, true, interrupt), result.probabilities, first ? 250 : 2000,
-                   convergence);
-    } else {
-      solve_multilevel(generator, geometry, result.probabilities, 500, convergence);
-    }
-    if (convergence.error() < result.error) {
-      result.probabilities = convergence.best();
-      result.solver = solver;
-      result.error = convergence.error();
-    }
-    if (convergence.converged()) break;
   }
 
-  const auto balance = generator.balance(result.probabilities);
-  result.residual = n == 1 ? 0 : balance.residual / balance.flow;
+  if (result.residual < 0) {
+    const auto balance = generator.balance(result.probabilities);
+    result.residual = n == 1 ? 0 : balance.residual / balance.flow;
+  }
   result.iterations = convergence.iterations();
   return result;
 }

@@ -16,7 +16,7 @@ Tracker::Tracker(const Generator& generator, Geometry geometry, Interrupt& inter
   const double iterations = 6 + static_cast<double>(geometry_.longest());
   if (band_->work() > 25 * iterations * generator.size()) {
     band_.reset();
-    wavefronts_.emplace(generator, false, interrupt);
+    wavefronts_.emplace(generator, interrupt);
   }
 }
 
@@ -24,9 +24,9 @@ const Vector& Tracker::update(double residual, Interrupt& interrupt) {
   if (band_) return probabilities_ = solve_gth(generator_, *band_, interrupt);
 
   wavefronts_->refresh(generator_);
-  Convergence convergence(generator_, residual, 0, interrupt);
+  Convergence convergence(residual, 0, interrupt);
   convergence.take_first();
-  solve_krylov(*wavefronts_, probabilities_, 300, convergence);
+  solve_krylov(generator_, *wavefronts_, probabilities_, 300, convergence);
   if (convergence.converged()) {
     probabilities_ = std::move(convergence.best());
     // The smallest probabilities are noise, and a sweep gives them the right proportions.

@@ -21,7 +21,7 @@ class Tracker {
   const Generator& generator_;
   Geometry geometry_;
   std::optional<Band> band_;  // where elimination is the faster
-  std::optional<Wavefronts> wavefronts_;
+  std::optional<Wavefronts<double>> wavefronts_;
   Vector probabilities_;
 };
 

@@ -9,32 +9,7 @@ namespace taktline {
 namespace {
 
 // Fronts are formed within runs of so many states, so that a sweep stays close in memory.
-constexpr Index kRun = 4096;
-
-constexpr Index kLeastCoded = 50'000;  // states; a smaller matrix stays in the cache anyway
-
-// The place of a rate in a rising list: a binary search without branches.
-std::size_t rank(const std::vector<double>& rates, double rate) {
-  std::size_t at = 0;
-  for (std::size_t size = rates.size(); size > 1; size -= size / 2) {
-    at += rates[at + size / 2] <= rate ? size / 2 : 0;
-  }
-  return at;
-}
-
-// With zero, and rising. None if a byte cannot number them.
-std::vector<double> distinct_rates(const Generator& generator) {
-  std::vector<double> rates{0};
-  for (const Inflows* half : {&generator.lower, &generator.upper}) {
-    for (double rate : half->rate) {
-      const std::size_t at = rank(rates, rate);
-      if (rates[at] == rate) continue;
-      if (rates.size() == 256) return {};
-      rates.insert(rates.begin() + at + 1, rate);
-    }
-  }
-  return rates;
-}
+constexpr Index kRun = 8192;
 
 Index length_of(const Inflows& half, Index state) {
   return half.start[state + 1] - half.start[state];
@@ -70,7 +45,8 @@ void sort_by(std::vector<Index>& items, Index keys, KeyOf key_of) {
 
 }  // namespace
 
-Wavefronts::Wavefronts(const Generator& generator, bool rates_stay, Interrupt& interrupt)
+template <class Real>
+Wavefronts<Real>::Wavefronts(const Generator& generator, Interrupt& interrupt)
     : place_(generator.size()) {
   const Index n = generator.size();
   std::vector<Index> front, order;
@@ -92,39 +68,35 @@ Wavefronts::Wavefronts(const Generator& generator, bool rates_stay, Interrupt& i
       while (state_.size() % kPack != 0) state_.push_back(n);
     }
   }
-  size_ = static_cast<Index>(state_.size());
-  if (rates_stay && n >= kLeastCoded) rates_ = distinct_rates(generator);
 
   for (auto [half, from] : {std::pair(&lower_, &generator.lower), {&upper_, &generator.upper}}) {
-    half->length.assign(size_ / kPack, 0);
+    half->length.assign(size() / kPack, 0);
     for (Index state = 0; state < n; ++state) {
       Index& length = half->length[place_[state] / kPack];
       length = std::max(length, length_of(*from, state));
     }
     interrupt.check();
-    const auto count = std::accumulate(half->length.begin(), half->length.end(), std::size_t{0});
-    coded() ? resize_large(half->coded, count) : resize_large(half->entries, count);
-    if (!coded()) continue;
-    fill(*half, half->coded, *from, [&](CodedEntry& entry, Index lane, double rate, Index) {
-      entry.code[lane] = static_cast<std::uint8_t>(rank(rates_, rate));
-    });
+    resize_large(half->entries,
+                 std::accumulate(half->length.begin(), half->length.end(), std::size_t{0}));
   }
-  if (coded()) {
-    holding_ = gather(generator.holding);
-  } else {
-    refresh(generator);
-  }
+  refresh(generator);
 }
 
-template <class Entries, class Weigh>
-void Wavefronts::fill(const Half& half, Entries& entries, const Inflows& from, Weigh&& weigh) {
-  auto* pack = entries.data();
-  for (Index place = 0; place < size_; ++place) {
+template <class Real>
+void Wavefronts<Real>::refresh(const Generator& generator) {
+  fill(lower_, generator.lower, generator.holding);
+  fill(upper_, generator.upper, generator.holding);
+}
+
+template <class Real>
+void Wavefronts<Real>::fill(Half& half, const Inflows& from, const Vector& holding) {
+  Entry* pack = half.entries.data();
+  for (Index place = 0; place < size(); ++place) {
     const Index state = state_[place], lane = place % kPack;
     if (state < place_.size()) {
-      auto* entry = pack;
+      Entry* entry = pack;
       for (Index e = from.start[state], end = from.start[state + 1]; e < end; ++e, ++entry) {
-        weigh(*entry, lane, from.rate[e], state);
+        entry->weight[lane] = static_cast<Real>(from.rate[e] * holding[state]);
         entry->source[lane] = place_[from.source[e]];
       }
     }
@@ -132,28 +104,7 @@ void Wavefronts::fill(const Half& half, Entries& entries, const Inflows& from, W
   }
 }
 
-void Wavefronts::refresh(const Generator& generator) {
-  for (auto [half, from] : {std::pair(&lower_, &generator.lower), {&upper_, &generator.upper}}) {
-    fill(*half, half->entries, *from, [&](Entry& entry, Index lane, double rate, Index state) {
-      entry.weight[lane] = rate * generator.holding[state];
-    });
-  }
-}
-
-Vector Wavefronts::gather(const Vector& by_state) const {
-  Vector by_place = Vector::Zero(size_);
-  for (std::size_t state = 0; state < place_.size(); ++state) {
-    by_place[place_[state]] = by_state[state];
-  }
-  return by_place;
-}
-
-Vector Wavefronts::scatter(const Eigen::Ref<const Vector>& by_place) const {
-  Vector by_state(place_.size());
-  for (std::size_t state = 0; state < place_.size(); ++state) {
-    by_state[state] = by_place[place_[state]];
-  }
-  return by_state;
-}
+template class Wavefronts<float>;
+template class Wavefronts<double>;
 
 }  // namespace taktline

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <deque>
 #include <memory>
+#include <numeric>
 #include <utility>
 
 namespace taktline {
@@ -60,17 +61,14 @@ class AssemblyEngine final : public Engine {
 }  // namespace
 
 Replications simulate_assembly(AssemblyTree tree, std::vector<double> fixed, std::vector<Law> laws,
-                               std::vector<double> plan, double rounding,
-                               std::uint64_t replications, Source source) {
+                               std::vector<double> plan, double rounding, const Seeding& seeding,
+                               Interrupt& interrupt) {
   const std::size_t columns = 4 + 2 * laws.size();
   plan.push_back(0);
   const auto order = std::make_shared<const PlannedOrder>(
       PlannedOrder{std::move(tree), std::move(fixed), std::move(laws), std::move(plan), rounding});
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    engines.push_back(std::make_unique<AssemblyEngine>(order, source));
-  }
-  return {std::move(engines), columns};
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<AssemblyEngine>(order, source); }};
 }
 
 void assembly_costs(const AssemblyTree& tree, const double* times, std::size_t orders,
@@ -123,8 +121,8 @@ void assembly_costs(const AssemblyTree& tree, const double* times, std::size_t o
       }
     }
     // What no predecessor has taken of a slope belongs to the planned time.
-    for (std::size_t k = 0; k < size; ++k) {
-      for (std::size_t i = 0; i < count; ++i) gradient[i] += slope[i][k];
+    for (std::size_t i = 0; i < count; ++i) {
+      gradient[i] += std::reduce(slope[i].begin(), slope[i].begin() + size);
     }
   }
 }

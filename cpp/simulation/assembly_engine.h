@@ -20,8 +20,8 @@ struct AssemblyTree {
 // and a lateness up to `rounding` is none. A row of totals has the orders, their cost, those on
 // time and their delay; then for each operation its output's wait, and then its late starts.
 Replications simulate_assembly(AssemblyTree tree, std::vector<double> fixed, std::vector<Law> laws,
-                               std::vector<double> plan, double rounding,
-                               std::uint64_t replications, Source source);
+                               std::vector<double> plan, double rounding, const Seeding& seeding,
+                               Interrupt& interrupt);
 
 // The cost of each of `orders` orders with times[operation][order], and the gradient of their sum
 // in the plan. The corner of every maximum is rounded off over `width` to either side.

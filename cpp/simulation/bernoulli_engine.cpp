@@ -132,10 +132,11 @@ class BernoulliEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_bernoulli_line(const BernoulliSpec& line, const Source& source) {
-  std::vector<std::unique_ptr<Engine>> engines;
-  engines.push_back(std::make_unique<BernoulliEngine>(line, source));
-  return Replications(std::move(engines), columns_of(line.efficiencies.size()));
+Replications simulate_bernoulli_line(const BernoulliSpec& line, const Seeding& seeding,
+                                     Interrupt& interrupt) {
+  const std::size_t columns = columns_of(line.efficiencies.size());
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<BernoulliEngine>(line, source); }};
 }
 
 }  // namespace taktline

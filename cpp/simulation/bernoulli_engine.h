@@ -21,6 +21,7 @@ struct BernoulliSpec {
 //
 // The replications count their runs in slots. Each pools sixteen copies of the line, which share
 // those slots equally, rounded up.
-Replications simulate_bernoulli_line(const BernoulliSpec& line, const Source& source);
+Replications simulate_bernoulli_line(const BernoulliSpec& line, const Seeding& seeding,
+                                     Interrupt& interrupt);
 
 }  // namespace taktline

@@ -125,15 +125,12 @@ class CyclicEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_cyclic_line(const CyclicSpec& line, std::uint64_t replications,
-                                  Source source) {
+Replications simulate_cyclic_line(const CyclicSpec& line, const Seeding& seeding,
+                                  Interrupt& interrupt) {
   const auto shared = std::make_shared<const CyclicSpec>(line);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    source.interrupt->check();
-    engines.push_back(std::make_unique<CyclicEngine>(shared, source));
-  }
-  return Replications(std::move(engines), kLineColumns + kStationColumns * line.times.size());
+  const std::size_t columns = kLineColumns + kStationColumns * line.times.size();
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<CyclicEngine>(shared, source); }};
 }
 
 }  // namespace taktline

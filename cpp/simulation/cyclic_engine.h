@@ -20,7 +20,7 @@ struct CyclicSpec {
 //
 // Each type has its own stream at each station. So under one seed the k-th job of a type takes the
 // same times whatever the order.
-Replications simulate_cyclic_line(const CyclicSpec& line, std::uint64_t replications,
-                                  Source source);
+Replications simulate_cyclic_line(const CyclicSpec& line, const Seeding& seeding,
+                                  Interrupt& interrupt);
 
 }  // namespace taktline

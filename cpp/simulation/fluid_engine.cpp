@@ -235,15 +235,13 @@ class FluidEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_fluid_line(const FluidSpec& line, std::uint64_t replications, Source source) {
+Replications simulate_fluid_line(const FluidSpec& line, const Seeding& seeding,
+                                 Interrupt& interrupt) {
   const auto shared = std::make_shared<const FluidSpec>(line);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    source.interrupt->check();
-    engines.push_back(std::make_unique<FluidEngine>(shared, source));
-  }
-  const std::size_t of_machines = FluidColumns::kMachineCount * line.machines.size();
-  return Replications(std::move(engines), FluidColumns::kLineCount + of_machines);
+  const std::size_t columns =
+      FluidColumns::kLineCount + FluidColumns::kMachineCount * line.machines.size();
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<FluidEngine>(shared, source); }};
 }
 
 }  // namespace taktline

@@ -38,6 +38,7 @@ struct FluidColumns {
 
 // A part is one unit of material out of the last machine. Each failure mode has its own streams, so
 // under one seed the machines have the same up and down times whatever the buffers.
-Replications simulate_fluid_line(const FluidSpec& line, std::uint64_t replications, Source source);
+Replications simulate_fluid_line(const FluidSpec& line, const Seeding& seeding,
+                                 Interrupt& interrupt);
 
 }  // namespace taktline

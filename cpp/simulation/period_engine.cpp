@@ -136,13 +136,12 @@ class PeriodEngine final : public Engine {
 }  // namespace
 
 Replications simulate_periods(const PeriodSpec& line, const PeriodRules& rules, int bins,
-                              std::int32_t top, std::uint64_t replications, Source source) {
+                              std::int32_t top, const Seeding& seeding, Interrupt& interrupt) {
   const auto shared = std::make_shared<const PeriodSpec>(line);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (; source.replication < replications; source.replication += kCountLanes) {
-    engines.push_back(std::make_unique<PeriodEngine>(shared, rules, bins, top, source));
-  }
-  return Replications(std::move(engines), kPeriodColumns + line.next.size() + bins);
+  const std::size_t columns = kPeriodColumns + line.next.size() + bins;
+  return {seeding, columns, interrupt, [&](const Source& source) {
+            return std::make_unique<PeriodEngine>(shared, rules, bins, top, source);
+          }};
 }
 
 }  // namespace taktline

@@ -36,6 +36,6 @@ enum PeriodColumn { kPeriods, kDemanded, kMade, kUnmet, kBacklogged, kPeriodColu
 // `replications` is a multiple of kCountLanes. An Engine's `parts` are periods here. Running it
 // throws std::overflow_error if stocks and backlog together pass half of kNoLimit.
 Replications simulate_periods(const PeriodSpec& line, const PeriodRules& rules, int bins,
-                              std::int32_t top, std::uint64_t replications, Source source);
+                              std::int32_t top, const Seeding& seeding, Interrupt& interrupt);
 
 }  // namespace taktline

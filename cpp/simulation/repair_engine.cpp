@@ -148,13 +148,11 @@ class RepairEngine final : public Engine {
 }  // namespace
 
 Replications simulate_repair_network(const RepairShop& depot, const std::vector<RepairBase>& bases,
-                                     std::uint64_t replications, Source source) {
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    source.interrupt->check();
-    engines.push_back(std::make_unique<RepairEngine>(depot, bases, source));
-  }
-  return Replications(std::move(engines), 1 + kGroup * (bases.size() + 1));
+                                     const Seeding& seeding, Interrupt& interrupt) {
+  const std::size_t columns = 1 + kGroup * (bases.size() + 1);
+  return {seeding, columns, interrupt, [&](const Source& source) {
+            return std::make_unique<RepairEngine>(depot, bases, source);
+          }};
 }
 
 }  // namespace taktline

@@ -26,6 +26,6 @@ struct RepairBase {
 //   items in transit, running machines, and whether all machines run.
 // The depot's last three are zero.
 Replications simulate_repair_network(const RepairShop& depot, const std::vector<RepairBase>& bases,
-                                     std::uint64_t replications, Source source);
+                                     const Seeding& seeding, Interrupt& interrupt);
 
 }  // namespace taktline

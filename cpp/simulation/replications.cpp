@@ -4,8 +4,14 @@
 
 namespace taktline {
 
-Replications::Replications(std::vector<std::unique_ptr<Engine>> engines, std::size_t columns)
-    : engines_(std::move(engines)), columns_(columns) {}
+Replications::Replications(const Seeding& seeding, std::size_t columns, Interrupt& interrupt,
+                           const std::function<std::unique_ptr<Engine>(const Source&)>& make)
+    : columns_(columns) {
+  for (std::uint64_t next = 0; next < seeding.replications; next = count()) {
+    interrupt.check();
+    engines_.push_back(make({seeding.seed, next, seeding.isa, &interrupt}));
+  }
+}
 
 void Replications::advance(const std::uint64_t* parts, std::size_t segments, double* totals,
                            int threads, Interrupt& interrupt) {

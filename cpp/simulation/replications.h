@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -26,11 +27,20 @@ class Engine {
   std::vector<Histogram> histograms_;  // of lead times, one a replication
 };
 
+// What fixes the random numbers of some replications, and the kernels that draw them.
+struct Seeding {
+  std::uint64_t replications;
+  std::uint64_t seed;
+  Isa isa;
+};
+
 // Independent replications of one system. The result does not depend on the number of threads.
 class Replications {
  public:
-  // `columns` is the length of a replication's row of totals.
-  Replications(std::vector<std::unique_ptr<Engine>> engines, std::size_t columns);
+  // `columns` is the length of a replication's row of totals. `make` gives the engine whose first
+  // replication is that of its argument.
+  Replications(const Seeding& seeding, std::size_t columns, Interrupt& interrupt,
+               const std::function<std::unique_ptr<Engine>(const Source&)>& make);
   Replications(const Replications&) = delete;
   Replications(Replications&&) = default;
 

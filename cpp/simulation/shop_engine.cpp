@@ -187,16 +187,13 @@ class ShopEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_job_shop(const ShopSpec& shop, std::uint64_t replications, Source source) {
+Replications simulate_job_shop(const ShopSpec& shop, const Seeding& seeding, Interrupt& interrupt) {
   const auto shared = std::make_shared<const ShopSpec>(shop);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    source.interrupt->check();
-    engines.push_back(std::make_unique<ShopEngine>(shared, source));
-  }
   const std::size_t each = Column::kProductCount + 2 * shop.trace;
-  return {std::move(engines),
-          1 + each * shop.products.size() + Column::kStationCount * shop.stations};
+  const std::size_t columns =
+      1 + each * shop.products.size() + Column::kStationCount * shop.stations;
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<ShopEngine>(shared, source); }};
 }
 
 }  // namespace taktline

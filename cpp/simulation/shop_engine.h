@@ -41,6 +41,6 @@ struct ShopColumns {
 };
 
 // A part is one finished order.
-Replications simulate_job_shop(const ShopSpec& shop, std::uint64_t replications, Source source);
+Replications simulate_job_shop(const ShopSpec& shop, const Seeding& seeding, Interrupt& interrupt);
 
 }  // namespace taktline

@@ -113,14 +113,12 @@ class SlottedEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_slotted_line(const SlottedSpec& line, std::uint64_t replications,
-                                   Source source) {
+Replications simulate_slotted_line(const SlottedSpec& line, const Seeding& seeding,
+                                   Interrupt& interrupt) {
   if (line.products() > kMostProducts) throw std::invalid_argument("too many products");
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (; source.replication < replications; source.replication += kSlottedLanes) {
-    engines.push_back(std::make_unique<SlottedEngine>(line, source));
-  }
-  return Replications(std::move(engines), line.columns());
+  const std::size_t columns = line.columns();
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<SlottedEngine>(line, source); }};
 }
 
 }  // namespace taktline

@@ -78,8 +78,8 @@ class SourcingEngine final : public Engine {
 
 }  // namespace
 
-Replications simulate_supplies(const Products& products, std::uint64_t replications,
-                               Source source) {
+Replications simulate_supplies(const Products& products, const Seeding& seeding,
+                               Interrupt& interrupt) {
   for (const SuppliedProduct& product : products) {
     const std::size_t periods = product.mean.size();
     if (product.arrivals.size() != periods ||
@@ -88,11 +88,9 @@ Replications simulate_supplies(const Products& products, std::uint64_t replicati
     }
   }
   const auto shared = std::make_shared<const Products>(products);
-  std::vector<std::unique_ptr<Engine>> engines;
-  for (source.replication = 0; source.replication < replications; ++source.replication) {
-    engines.push_back(std::make_unique<SourcingEngine>(shared, source));
-  }
-  return Replications(std::move(engines), 2 + products.size());
+  const std::size_t columns = 2 + products.size();
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<SourcingEngine>(shared, source); }};
 }
 
 }  // namespace taktline

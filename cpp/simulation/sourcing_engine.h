@@ -18,7 +18,7 @@ struct SuppliedProduct {
 
 // A run is counted in passes through the horizon. A row of totals holds the passes, the holding
 // cost, and for each product the periods that closed without a backlog.
-Replications simulate_supplies(const std::vector<SuppliedProduct>& products,
-                               std::uint64_t replications, Source source);
+Replications simulate_supplies(const std::vector<SuppliedProduct>& products, const Seeding& seeding,
+                               Interrupt& interrupt);
 
 }  // namespace taktline

@@ -66,9 +66,12 @@ class TableEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> make_table_engine(std::shared_ptr<const EventTable> table,
-                                          const Source& source) {
-  return std::make_unique<TableEngine>(std::move(table), source);
+Replications simulate_table(const EventTable& table, const Seeding& seeding, Interrupt& interrupt) {
+  const auto shared = std::make_shared<const EventTable>(table);
+  const std::size_t columns =
+      1 + table.variables.size() + table.measures.size() + table.events.size();
+  return {seeding, columns, interrupt,
+          [&](const Source& source) { return std::make_unique<TableEngine>(shared, source); }};
 }
 
 }  // namespace taktline

@@ -10,6 +10,7 @@ from .line_chain import *
 from .markov import *
 from .period_line import *
 from .random import *
+from .repair_network import *
 from .simulation import *
 from .slotted_line import *
 from .sourcing import *

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
-from ._types import Array
+from ._types import Array, Poll
 from .random import Law
-from .simulation import Replications
+from .simulation import Replications, Seeding
 
 class AssemblyTree:
     def __init__(
@@ -15,9 +15,8 @@ def simulate_assembly(
     laws: Sequence[Law],
     plan: Sequence[float],
     rounding: float,
-    replications: int,
-    seed: int,
-    isa: str,
+    seeding: Seeding,
+    poll: Poll,
     /,
 ) -> Replications: ...
 def assembly_costs(

@@ -4,18 +4,20 @@ from ._types import Poll
 from .line_chain import Phases
 from .markov import Generator, SolverOptions, SteadyState
 from .random import Law
-from .simulation import Replications
+from .simulation import Replications, Seeding
 
-class CyclicChain:
+class PhaseCyclicLine:
     def __init__(
         self,
         times: Sequence[Sequence[Phases]],
         places_before: Sequence[int],
         sequence: Sequence[int],
         shares: Sequence[float],
-        poll: Poll,
         /,
     ) -> None: ...
+
+class CyclicChain:
+    def __init__(self, line: PhaseCyclicLine, poll: Poll, /) -> None: ...
     @property
     def generator(self) -> Generator: ...
     def solve(self, options: SolverOptions, poll: Poll, /) -> SteadyState: ...
@@ -34,5 +36,5 @@ class SimulatedCyclicLine:
     ) -> None: ...
 
 def simulate_cyclic_line(
-    line: SimulatedCyclicLine, replications: int, seed: int, isa: str, poll: Poll, /
+    line: SimulatedCyclicLine, seeding: Seeding, poll: Poll, /
 ) -> Replications: ...

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ._types import Array, Poll
 from .markov import Generator, SolverOptions, SteadyState
-from .simulation import Replications
+from .simulation import Replications, Seeding
 
 _Code: TypeAlias = Sequence[tuple[int, float]]
 
@@ -41,9 +41,7 @@ class MatrixChain:
     def generator(self) -> Generator: ...
     def solve(self, options: SolverOptions, poll: Poll, /) -> SteadyState: ...
 
-def simulate_table(
-    table: EventTable, replications: int, seed: int, isa: str, /
-) -> Replications: ...
+def simulate_table(table: EventTable, seeding: Seeding, poll: Poll, /) -> Replications: ...
 def all_reach(generator: Generator, state: int, poll: Poll, /) -> bool: ...
 def fastest_exit(generator: Generator, /) -> float: ...
 def propagate(

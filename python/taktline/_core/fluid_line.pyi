@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from ._types import Poll
 from .random import Law
-from .simulation import Replications, SimulatedFailure
+from .simulation import Replications, Seeding, SimulatedFailure
 
 class SimulatedDrift:
     def __init__(
@@ -25,6 +25,9 @@ class SimulatedFluidMachine:
         /,
     ) -> None: ...
 
+class SimulatedFluidLine:
+    def __init__(self, machines: Sequence[SimulatedFluidMachine], /) -> None: ...
+
 def simulate_fluid_line(
-    machines: Sequence[SimulatedFluidMachine], replications: int, seed: int, isa: str, poll: Poll, /
+    line: SimulatedFluidLine, seeding: Seeding, poll: Poll, /
 ) -> Replications: ...

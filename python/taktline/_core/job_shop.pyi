@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from ._types import Poll
 from .random import Law
-from .simulation import Replications
+from .simulation import Replications, Seeding
 
 class SimulatedShopStep:
     def __init__(
@@ -27,13 +27,9 @@ class SimulatedShopProduct:
         /,
     ) -> None: ...
 
-def simulate_job_shop(
-    products: Sequence[SimulatedShopProduct],
-    stations: int,
-    trace: int,
-    replications: int,
-    seed: int,
-    isa: str,
-    poll: Poll,
-    /,
-) -> Replications: ...
+class SimulatedShop:
+    def __init__(
+        self, products: Sequence[SimulatedShopProduct], stations: int, trace: int, /
+    ) -> None: ...
+
+def simulate_job_shop(shop: SimulatedShop, seeding: Seeding, poll: Poll, /) -> Replications: ...

@@ -63,15 +63,14 @@ class PalletChain(LineChain):
         self, stations: Sequence[PhaseStation], layout: PalletLayout, poll: Poll, /
     ) -> None: ...
 
+class WindowShape:
+    def __init__(
+        self, shared_upstream: int, shared_downstream: int, hidden_places: float, /
+    ) -> None: ...
+
 class Window(LineChain):
     def __init__(
-        self,
-        stations: Sequence[PhaseStation],
-        shared_upstream: int,
-        shared_downstream: int,
-        hidden_places: float,
-        poll: Poll,
-        /,
+        self, stations: Sequence[PhaseStation], shape: WindowShape, poll: Poll, /
     ) -> None: ...
     def assume(self, downstream: bool, probability: float, rate: float, /) -> None: ...
     def update(self, residual: float, poll: Poll, /) -> float: ...

@@ -1,7 +1,8 @@
 from collections.abc import Sequence
 from enum import Enum
 
-from .simulation import Replications
+from ._types import Poll
+from .simulation import Replications, Seeding
 
 NO_LIMIT: int
 
@@ -35,8 +36,7 @@ def simulate_periods(
     rules: PeriodRules,
     bins: int,
     top: int,
-    replications: int,
-    seed: int,
-    isa: str,
+    seeding: Seeding,
+    poll: Poll,
     /,
 ) -> Replications: ...

@@ -2,7 +2,6 @@ from collections.abc import Sequence
 from enum import Enum
 
 from ._types import Array, Poll
-from .simulation import Replications
 
 def supported_isas() -> list[str]: ...
 
@@ -21,27 +20,3 @@ class Family(Enum):
 class Law:
     def __init__(self, family: Family, parameters: Sequence[float], /) -> None: ...
     def sample(self, count: int, seed: int, isa: str, poll: Poll, /) -> Array: ...
-
-class RepairShop:
-    def __init__(self, spares: int, crew: int, rate: float, /) -> None: ...
-
-class RepairBase:
-    def __init__(
-        self,
-        shop: RepairShop,
-        machines: int,
-        local_rate: float,
-        depot_rate: float,
-        transport_rate: float,
-        /,
-    ) -> None: ...
-
-def simulate_repair_network(
-    depot: RepairShop,
-    bases: Sequence[RepairBase],
-    replications: int,
-    seed: int,
-    isa: str,
-    poll: Poll,
-    /,
-) -> Replications: ...

@@ -8,6 +8,9 @@ from .random import Law
 
 UNLIMITED: int
 
+class Seeding:
+    def __init__(self, replications: int, seed: int, isa: str, /) -> None: ...
+
 class Replications:
     @property
     def engines(self) -> int: ...
@@ -52,7 +55,7 @@ class SimulatedLine:
     ) -> None: ...
 
 def simulate_line(
-    line: SimulatedLine, lanes: bool, replications: int, seed: int, isa: str, poll: Poll, /
+    line: SimulatedLine, lanes: bool, seeding: Seeding, poll: Poll, /
 ) -> Replications: ...
 
 class Shifts:

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from ._types import Poll
 from .markov import Generator, SolverOptions, SteadyState
-from .simulation import Replications
+from .simulation import Replications, Seeding
 
 class SlottedMachineSpec:
     def __init__(
@@ -24,6 +24,4 @@ class SlottedChain:
     def solve(self, options: SolverOptions, poll: Poll, /) -> SteadyState: ...
     def means(self, steady: SteadyState, poll: Poll, /) -> list[float]: ...
 
-def simulate_slotted_line(
-    line: SlottedSpec, replications: int, seed: int, isa: str, /
-) -> Replications: ...
+def simulate_slotted_line(line: SlottedSpec, seeding: Seeding, poll: Poll, /) -> Replications: ...

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 
-from .simulation import Replications
+from ._types import Poll
+from .simulation import Replications, Seeding
 
 class SuppliedProduct:
     def __init__(
@@ -14,5 +15,5 @@ class SuppliedProduct:
     ) -> None: ...
 
 def simulate_supplies(
-    products: Sequence[SuppliedProduct], replications: int, seed: int, isa: str, /
+    products: Sequence[SuppliedProduct], seeding: Seeding, poll: Poll, /
 ) -> Replications: ...

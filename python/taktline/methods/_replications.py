@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._errors import InputError
+from .._machine import instruction_set
 from .._results._estimate import Estimate
 from .._wording import roughly, shown
+from ._effort import require_affordable
 from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime, Run
 from ._statistics import Array, quantile
 from ._warm_up import SEGMENTS, settled
@@ -23,7 +24,6 @@ from ._warm_up import SEGMENTS, settled
 # Work is counted in operations of the lane kernel, a few hundred million of which take a second.
 _CHUNK_WORK = 3e7
 _MOST_WARM_UP_WORK = 1e10
-_MOST_WORK = 1e13
 _FEW_BEYOND_A_QUANTILE = 10
 
 
@@ -51,6 +51,10 @@ class Outcome:
     parts: int  # of all the replications together
     quantiles: dict[float, Estimate]
     details: dict[str, Any]
+
+
+def seeding(seed: int, replications: int = REPLICATIONS) -> _core.Seeding:
+    return _core.Seeding(replications, seed, instruction_set())
 
 
 def simulate(experiment: Experiment, job: Job) -> Outcome:
@@ -150,6 +154,7 @@ class _Driver:
             f"seed {options.seed}. Errors are 95% half-widths.",
             "seed": options.seed,
             "replications": REPLICATIONS,
+            "instruction_set": instruction_set(),
             self.unit: self.parts,
             f"warm_up_{self.unit}": warm_up * REPLICATIONS,
         }
@@ -234,7 +239,7 @@ class _Driver:
         while (reached := self._reached()) > self.precision:
             # A margin makes it rare to stop just because the spread happens to look small. A long
             # way is gone in two steps, since a short run foretells it poorly.
-            needed = 1.2 * (reached / self.precision) ** 2 * length
+            needed = min(1.2 * min(reached / self.precision, 1e100) ** 2 * length, 1e200)
             # Replications that have not mixed may never agree, and a short step tells.
             is_trial = not is_settled and needed > 8 * length
             if is_trial:
@@ -257,8 +262,4 @@ class _Driver:
         return max(reached, self.experiment.imprecision(self.totals))
 
     def _require_affordable(self, length: float, cause: str) -> None:
-        if length * self.work > _MOST_WORK and self.job.options.time_limit is None:
-            raise InputError(
-                f"{cause} takes about {roughly(length * REPLICATIONS)} {self.unit}, which is many "
-                "hours of simulation or more; ask for less, or set a time_limit"
-            )
+        require_affordable(length * REPLICATIONS, self.unit, self.experiment.work, cause, self.job)

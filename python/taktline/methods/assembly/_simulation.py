@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ... import _core
-from ..._machine import instruction_set
 from ..._results._assembly import AssemblyOperationResult, AssemblyResult
 from ..._results._estimate import Estimate, scaled
 from ...models._assembly import Assembly
-from .._job import REPLICATIONS, Job
-from .._replications import Experiment, simulate
+from .._job import Job
+from .._replications import Experiment, seeding, simulate
 from .._statistics import Array, ratio, ratios
 from ._tree import Tree
 
@@ -36,9 +35,8 @@ def check(model: Assembly, tree: Tree, plan: Array, job: Job, how: str) -> Assem
         [each.law for each in tree.durations],
         plan.tolist(),
         1e-13 * (np.abs(plan).max() + abs(model.due)),
-        REPLICATIONS,
-        job.options.seed,
-        instruction_set(),
+        seeding(job.options.seed),
+        job.poll,
     )
     varies = any(each.curve for each in tree.durations)
     needed = _LATE_ORDERS / tree.usual_risk if varies else 1

@@ -42,7 +42,8 @@ def exact(line: BernoulliLine, job: Job, most_transitions: float = math.inf) -> 
     while True:
         _require_room(sizes, line.cards, most_transitions)
         job.report("Building the Markov chain")
-        chain = _core.BernoulliChain(efficiencies, sizes, line.cards or _NO_CARDS, job.poll)
+        spec = _core.BernoulliChainSpec(efficiencies, sizes, line.cards or _NO_CARDS)
+        chain = _core.BernoulliChain(spec, job.poll)
         steady = _steady_state.solve(chain, job)
         shares, supplied = chain.marginals(steady)
         levels = [np.array(each) for each in shares]

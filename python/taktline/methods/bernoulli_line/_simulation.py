@@ -6,12 +6,12 @@ import numpy as np
 
 from ... import _core
 from ..._errors import ComputationError
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._results._estimate import Estimate
 from ..._results._line import LineResult
 from ...models._bernoulli_line import BernoulliLine
 from .._job import Job
-from .._replications import Experiment, Outcome, simulate
+from .._replications import Experiment, Outcome, seeding, simulate
 from .._statistics import Array, ratio, ratios
 from ._measures import Machine, measure
 
@@ -30,16 +30,14 @@ _LEAD_TIME_ALLOWANCE = 10
 def simulate_bernoulli_line(line: BernoulliLine, job: Job) -> LineResult:
     efficiencies, capacities = line._machines()
     require_memory(_BYTES_A_MACHINE * len(efficiencies), "the simulation")
-    isa = instruction_set()
-    replications = _core.simulate_bernoulli_line(
+    compiled = _core.SimulatedBernoulliLine(
         efficiencies,
         [int(min(size, _UNLIMITED)) for size in capacities],
         line.batch or 0,
         line.interval or 0,
         line.cards or 0,
-        job.options.seed,
-        isa,
     )
+    replications = _core.simulate_bernoulli_line(compiled, seeding(job.options.seed), job.poll)
 
     def imprecision(totals: Array) -> float:
         time = ratio(_parts(line, totals), totals[:, _MADE])
@@ -65,7 +63,6 @@ def simulate_bernoulli_line(line: BernoulliLine, job: Job) -> LineResult:
         signals=signals,
     )
     result = _result(line, simulate(experiment, job))
-    result.details.update(instruction_set=isa)
     return result
 
 

@@ -67,7 +67,8 @@ class Chains:
         self, order: Sequence[int], job: Job
     ) -> tuple[_core.CyclicChain, _core.SteadyState]:
         job.report("Building the Markov chain")
-        chain = _core.CyclicChain(self._times, self._places, order, self._shares, job.poll)
+        line = _core.PhaseCyclicLine(self._times, self._places, order, self._shares)
+        chain = _core.CyclicChain(line, job.poll)
         return chain, _steady_state.solve(chain, job)
 
     def throughput(self, order: Sequence[int], job: Job) -> float:

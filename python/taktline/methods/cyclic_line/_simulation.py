@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from ... import _core
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._results._cyclic_line import CyclicLineResult
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._station import Station
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
+from .._replications import seeding
 from ..line._capacity import FILLABLE as FILLABLE
 from ..line._pace import Pace, pace_of
 from ..line._simulation import run_replications
@@ -26,7 +27,6 @@ def simulate_cyclic_line(line: CyclicLine, job: Job) -> CyclicLineResult:
     result = run_replications(
         pooled(line), replications, _pace(line, job), _WORK_OF_AN_OPERATION, job
     )
-    result.details.update(instruction_set=simulator.isa)
     return by_type(line, result)
 
 
@@ -38,7 +38,6 @@ class Simulator:
         places = sum(size for size in line.buffers if size <= FILLABLE)
         needed = replications * (_BYTES_A_STREAM * streams + 8 * places) + 2e5 * len(line.buffers)
         require_memory(needed, "the simulation")
-        self.isa = instruction_set()
         self._replications = replications
         self._times = [
             [time._law() for time in times]
@@ -49,7 +48,7 @@ class Simulator:
 
     def start(self, order: Sequence[int], seed: int, job: Job) -> _core.Replications:
         line = _core.SimulatedCyclicLine(self._times, self._places, order, self._shares)
-        return _core.simulate_cyclic_line(line, self._replications, seed, self.isa, job.poll)
+        return _core.simulate_cyclic_line(line, seeding(seed, self._replications), job.poll)
 
 
 def _pace(line: CyclicLine, job: Job) -> Pace:

@@ -6,14 +6,14 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._results._estimate import Estimate
 from ..._results._fluid_line import FluidLineResult
 from ..._results._line import BufferResult, StationResult
 from ..._wording import roughly
 from ...models._fluid_line import FluidLine
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import Experiment, Outcome, simulate
+from .._replications import Experiment, Outcome, seeding, simulate
 from .._statistics import Array, ratio, ratios
 from ._pace import Disturbance, disturbances, least_run
 
@@ -68,7 +68,7 @@ def _start(line: FluidLine, job: Job) -> _core.Replications:
             )
         stations.append(_core.SimulatedFluidMachine(station.speed, failures, quality, size))
     seed = job.options.seed
-    return _core.simulate_fluid_line(stations, REPLICATIONS, seed, instruction_set(), job.poll)
+    return _core.simulate_fluid_line(_core.SimulatedFluidLine(stations), seeding(seed), job.poll)
 
 
 def pace(line: FluidLine, job: Job) -> tuple[float, float]:
@@ -140,5 +140,5 @@ def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> Flui
             for i, name in enumerate(line._names())
         ),
         buffers=tuple(BufferResult(level=each) for each in ratios(stocks, span[:, None])[:-1]),
-        details={**outcome.details, "instruction_set": instruction_set()},
+        details=outcome.details,
     )

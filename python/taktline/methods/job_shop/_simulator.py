@@ -8,11 +8,12 @@ import numpy as np
 from ... import _core
 from ..._distributions import Constant, Distribution, Erlang, Exponential, Gamma
 from ..._errors import MethodError
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._record import labelled
 from ..._wording import roughly
 from ...models._job_shop import ShopProduct
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
+from .._replications import seeding
 from .._statistics import Array
 from ._costs import Approximation, CostModel
 
@@ -106,13 +107,7 @@ class Simulator:
                 _core.SimulatedShopProduct(product.demand, _gap(product), period, level, route)
             )
         return _core.simulate_job_shop(
-            products,
-            len(model.routes.names),
-            trace,
-            REPLICATIONS,
-            seed,
-            instruction_set(),
-            job.poll,
+            _core.SimulatedShop(products, len(model.routes.names), trace), seeding(seed), job.poll
         )
 
     def of(self, totals: Array, column: Of) -> Array:

@@ -5,12 +5,11 @@ from functools import partial
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import instruction_set
 from ..._results._estimate import Estimate
 from ..._results._line import LineResult
 from ...models._line import Line
 from .._job import REPLICATIONS, Engine, Job
-from .._replications import Experiment, simulate
+from .._replications import Experiment, seeding, simulate
 from . import _totals
 from ._compiled import compiled, places_before, require_engine_memory
 from ._pace import Pace, pace_of
@@ -26,17 +25,16 @@ def simulate_line(line: Line, job: Job) -> LineResult:
     if job.options.horizon:
         return simulate_shifts(line, job.options.horizon, job)
     engine = _choose_engine(line, job.options.engine)
-    isa = instruction_set()
     require_engine_memory(line, REPLICATIONS if engine == "events" else REPLICATIONS // 8)
 
     job.report("Setting up the simulation")
     pace = pace_of(line, job)
     replications = _core.simulate_line(
-        compiled(line), engine == "lanes", REPLICATIONS, job.options.seed, isa, job.poll
+        compiled(line), engine == "lanes", seeding(job.options.seed), job.poll
     )
     work = _WORK_OF_AN_EVENT if engine == "events" else 1
     result = run_replications(line, replications, pace, work, job)
-    result.details.update(engine=engine, instruction_set=isa)
+    result.details.update(engine=engine)
     return result
 
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from ... import _core
 from ..._errors import UnstableError
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._record import labelled
 from ..._results._estimate import Estimate
 from ..._results._markov import MarkovResult
 from ...models._markov_model import MarkovModel
 from .._job import REPLICATIONS, Job
-from .._replications import Experiment, simulate
+from .._replications import Experiment, seeding, simulate
 from .._statistics import Array, ratio, ratios
 from ._compiled import compiled, rules_checked
 
@@ -41,7 +41,7 @@ def simulate_model(model: MarkovModel, job: Job) -> MarkovResult:
 
     table = compiled(model)
     experiment = Experiment(
-        replications=_core.simulate_table(table, REPLICATIONS, job.options.seed, instruction_set()),
+        replications=_core.simulate_table(table, seeding(job.options.seed), job.poll),
         unit="events",
         work=5 + 1.5 * columns,
         least_warm_up=_EVENTS_TO_WARM_UP,

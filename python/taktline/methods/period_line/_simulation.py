@@ -90,5 +90,5 @@ def _result(simulator: Simulator, outcome: Outcome) -> PeriodLineResult:
             )
             for name, stage, level in zip(line._names(), line.stages, levels, strict=True)
         ),
-        details={**outcome.details, "instruction_set": simulator.isa},
+        details=outcome.details,
     )

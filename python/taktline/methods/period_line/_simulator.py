@@ -6,11 +6,11 @@ from enum import IntEnum
 import numpy as np
 
 from ... import _core
-from ..._machine import instruction_set
 from ...models._period_control import Limits
 from ...models._period_line import PeriodLine
 from ...models._quantity import Quantity
-from .._job import REPLICATIONS, Job
+from .._job import Job
+from .._replications import seeding
 from .._statistics import Array
 
 
@@ -28,7 +28,6 @@ class Simulator:
 
     def __init__(self, line: PeriodLine) -> None:
         self.line = line
-        self.isa = instruction_set()
         self.successors = line._successors()
         self.stocks = slice(len(Total), len(Total) + len(line.stages))
         self.histogram = slice(self.stocks.stop, None)
@@ -54,7 +53,7 @@ class Simulator:
         """
         rest = self.at_rest(limits)
         rules, top = _rules(limits, rest, saturated=False), rest[-1] if shortfalls else -1
-        return _core.simulate_periods(self._spec, rules, bins, top, REPLICATIONS, seed, self.isa)
+        return _core.simulate_periods(self._spec, rules, bins, top, seeding(seed), lambda: None)
 
     def start_saturated(self, limits: Limits, seed: int) -> _core.Replications:
         """From empty, with a backlog that never ends. Only the parts made have a meaning."""
@@ -63,7 +62,7 @@ class Simulator:
             limits = Limits(limits.cards, [_core.NO_LIMIT // 4] * count, "deliveries")
         spec = self._serving(Quantity(self.line.stages[-1].capacity.values[-1:], (1.0,)))
         rules = _rules(limits, [0] * count, saturated=True)
-        return _core.simulate_periods(spec, rules, 0, -1, REPLICATIONS, seed, self.isa)
+        return _core.simulate_periods(spec, rules, 0, -1, seeding(seed), lambda: None)
 
     def _serving(self, demand: Quantity) -> _core.SimulatedPeriodLine:
         return _core.SimulatedPeriodLine(_compiled(demand), self._capacities, self.successors)

@@ -6,13 +6,12 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import instruction_set
 from ..._results._estimate import Estimate
 from ..._results._repair_network import RepairNetworkResult
 from ..._wording import roughly
 from ...models._repair_network import RepairBase, RepairNetwork
-from .._job import REPLICATIONS, Job
-from .._replications import Experiment, simulate
+from .._job import Job
+from .._replications import Experiment, seeding, simulate
 from .._statistics import Array, ratio
 from ._measures import Mean, result_of
 
@@ -71,7 +70,7 @@ def _signals(totals: Array) -> tuple[Array, Array]:
 
 def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
     job.report("Setting up the simulation")
-    least, depot, isa = least_run(network), network.depot, instruction_set()
+    least, depot = least_run(network), network.depot
     rates = np.array([1 / base.mttf for base in network.bases])
     weights = np.array(network._weights())
 
@@ -82,9 +81,7 @@ def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
         replications=_core.simulate_repair_network(
             _core.RepairShop(depot.spares, depot.crew, 1 / depot.mttr),
             [_compiled(base) for base in network.bases],
-            REPLICATIONS,
-            job.options.seed,
-            isa,
+            seeding(job.options.seed),
             job.poll,
         ),
         unit="events",
@@ -107,4 +104,4 @@ def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
             return found
         return Estimate(found.value, max(found.error or 0.0, unseen * float(factors.sum())))
 
-    return result_of(network, "simulation", estimate, {**outcome.details, "instruction_set": isa})
+    return result_of(network, "simulation", estimate, outcome.details)

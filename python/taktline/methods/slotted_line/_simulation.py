@@ -4,13 +4,13 @@ import numpy as np
 
 from ... import _core
 from ..._errors import ComputationError
-from ..._machine import instruction_set, require_memory
+from ..._machine import require_memory
 from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
 from ..._wording import shown
 from ...models._slotted_line import SlottedLine
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import Experiment, simulate
+from .._replications import Experiment, seeding, simulate
 from .._statistics import Array, ratio
 from .._warm_up import SEGMENTS
 from ._totals import Columns, Indices, compiled, result_of
@@ -24,7 +24,7 @@ def admit(line: SlottedLine) -> None:
 
 
 def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
-    columns, isa = Columns(line), instruction_set()
+    columns = Columns(line)
 
     def per_slot(totals: Array, chosen: Indices) -> Estimate:
         return ratio(totals[:, chosen].sum(axis=1), totals[:, 0])
@@ -37,7 +37,7 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
     least_run = _least_run(line, job.options.precision or DEFAULT_PRECISION)
     experiment = Experiment(
         replications=_core.simulate_slotted_line(
-            compiled(line), REPLICATIONS, job.options.seed, isa
+            compiled(line), seeding(job.options.seed), job.poll
         ),
         unit="slots",
         work=_WORK_OF_A_BUFFER * columns.wip.size,
@@ -63,7 +63,7 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
     def stay(wip: Indices, output: Indices) -> Estimate:
         return ratio(totals[:, wip].sum(axis=1), totals[:, output].sum(axis=1))
 
-    return result_of(line, "simulation", {**outcome.details, "instruction_set": isa}, mean, stay)
+    return result_of(line, "simulation", outcome.details, mean, stay)
 
 
 def _modes(line: SlottedLine) -> list[tuple[float, float]]:

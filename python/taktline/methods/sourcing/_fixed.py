@@ -4,12 +4,11 @@ import numpy as np
 
 from ... import _core
 from ..._errors import InputError
-from ..._machine import instruction_set
 from ..._results._estimate import Estimate
 from ..._results._sourcing import SourcedProductResult, SourcingResult
 from ...models._sourcing import Sourcing, place_of
-from .._job import REPLICATIONS, Job
-from .._replications import Experiment, Outcome, simulate
+from .._job import Job
+from .._replications import Experiment, Outcome, seeding, simulate
 from .._statistics import Array, ratio, ratios
 from ._horizon import Horizon
 
@@ -101,9 +100,7 @@ def _simulate(horizon: Horizon, arrivals: Array, cost: float, job: Job) -> Outco
         return (ratio(totals[:, 1], totals[:, 0]).error or 0.0) / (max(cost, floor) or 1.0)
 
     experiment = Experiment(
-        replications=_core.simulate_supplies(
-            products, REPLICATIONS, job.options.seed, instruction_set()
-        ),
+        replications=_core.simulate_supplies(products, seeding(job.options.seed), job.poll),
         unit="horizons",
         work=_WORK_OF_A_PERIOD * arrivals.size,
         least_warm_up=0,

@@ -41,7 +41,7 @@ class Windows:
             job.poll()
             own = [compiled(stage) for stage in frame.stages]
             shape = overlaps[k], overlaps[k + 1], frame.hidden_places
-            self.chains.append(_core.Window(own, *shape, job.poll))
+            self.chains.append(_core.Window(own, _core.WindowShape(*shape), job.poll))
         self.flows = np.zeros(len(frames))
         self._yields = passing(stages)[[frame.span[-1] for frame in frames]]
         self._offsets = [0, *accumulate(len(chain.unknowns()) for chain in self.chains[:-1])]
