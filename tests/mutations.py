@@ -9,6 +9,14 @@ import taktline as tl
 from taktline.methods._kinds import KINDS, kind_of
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+TABLES = {  # each with the model file that names it
+    "job-shop/products.csv": "job-shop/shop.toml",
+    "job-shop/routings.csv": "job-shop/shop.toml",
+    "job-shop/demand.csv": "job-shop/shop.toml",
+    "make-or-buy/products.csv": "make-or-buy.toml",
+    "make-or-buy/demand.csv": "make-or-buy.toml",
+    "tables/pump-skid-operations.csv": "pump-skid.toml",
+}
 
 SIZES = [0, 1, 2, 3, 7, 0.5, 0.999999, 1e-3, 1e3, 1e-9, 1e9, 1e-30, 1e30, 10**4, 10**6, 10**9]
 JUNK = [
@@ -29,6 +37,7 @@ CELLS = [
     *("", "-1", "0", "1e309", "1e-320", "nan", "inf", "1,5", "1.000,5", "50%", "5 min", "9" * 400),
     *("²", "٣", '"', "=A1", "#DIV/0!", "31/02/2024 25:61", "01/01/0001 00:00", "99:99:99"),
     *("9999-12-31T23:59:59-23:00", "1e30", "1e-30", "1/0", "weld", "machine"),
+    *("Total", "$40", "2 EUR/h", "pcs"),
 ]
 
 

@@ -192,14 +192,14 @@ def test_a_workbook_with_cells_of_dates_and_times(tmp_path):
     [
         (THREE_STOPS.replace("2024-03-25", "01/02/2024"), {}, "row 2.*--dates dmy or --dates mdy"),
         (THREE_STOPS.replace("09:50", "29:50"), {}, 'row 3, column "stop".*29:50'),
-        ("start,duration\n2024-03-25 08:00,10\n", {}, "row 2.*--unit"),
+        ("start,duration\n2024-03-25 08:00,10\n", {}, "row 2.*--time-unit"),
         ("machine,cause\nsaw,jam\n", {}, "--column start="),
         (HEADER, {}, "no rows"),
         (HEADER + "saw,2024-03-25 08:00,2024-03-25 08:10,jam\n", {}, "too few stops"),
         (HEADER + "saw,,2024-03-25 08:10,jam\n", {}, "too few stops"),
         (THREE_STOPS, {"hours": "weekdays"}, "hours must be like"),
         (THREE_STOPS, {"timezone": "Nowhere"}, "timezone must be"),
-        ("cycle time\n4 s\n5\n", {}, "row 3.*--unit"),
+        ("cycle time\n4 s\n5\n", {}, "row 3.*--time-unit"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(fitted, text, options, message):

@@ -1,6 +1,5 @@
 """taktline fit"""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +7,7 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .._wording import listed, shown
+from ..files._disk import check_not_input
 from ..files._models import save
 from ..fitting._log import fit_log
 from ..fitting._times import CHOICES
@@ -38,7 +38,7 @@ def fit(
     dist: Annotated[str, Option(help=f"One of {listed(CHOICES)}.")] = "best",
     dates: Annotated[str | None, Option(help="The order in 01/02/24: dmy, mdy or ymd.")] = None,
     timezone: Annotated[str | None, Option(help="Of the plant, such as Europe/Berlin.")] = None,
-    unit: Annotated[
+    time_unit: Annotated[
         str | None, Option(help="Of durations that have none: ms, s, min, h or day.")
     ] = None,
     machine: Annotated[str | None, Option(help="Its name, if no column gives it.")] = None,
@@ -56,25 +56,18 @@ def fit(
         "dist": dist,
         "dates": dates,
         "timezone": timezone,
-        "unit": unit,
+        "time_unit": time_unit,
         "machine": machine,
     }
     with reporting():
         if (model is None) != (output is None):
             raise InputError("give --model and --output together: the model and its new file")
         if model and output:
-            _spare(output, [file, model])
+            check_not_input(output, file, model)
         answer = fit_log(file, columns=dict(map(_role_and_header, column or ())), **options)
         if model and output:
             save(answer.apply_to(read_model(model)), output)
         show(answer, as_json)
-
-
-def _spare(output: Path, inputs: list[Path]) -> None:
-    for given in inputs:
-        with suppress(OSError):
-            if output.samefile(given):
-                raise InputError(f"--output must not be an input file, got {shown(str(output))}")
 
 
 def _role_and_header(text: str) -> tuple[str, str]:

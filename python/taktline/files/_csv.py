@@ -12,7 +12,7 @@ Cell = str | int | float | None
 
 # A spreadsheet takes these for the start of a formula, even in quotes, unless an apostrophe comes
 # first. An apostrophe of the text's own gets one too, so that reading can undo it.
-_NEEDS_APOSTROPHE = re.compile(r"\s*[-=+@'\uff0b\uff0d\uff1d\uff20]")
+NEEDS_APOSTROPHE = re.compile(r"\s*[-=+@'\uff0b\uff0d\uff1d\uff20]")
 _CELL = re.compile(r',("(?:[^"]|"")*+"|[^,]*)')
 
 
@@ -30,7 +30,7 @@ def _written(cell: Cell) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     text = printable(cell).replace('"', '""')
-    return f'"\'{text}"' if _NEEDS_APOSTROPHE.match(text) else f'"{text}"'
+    return f'"\'{text}"' if NEEDS_APOSTROPHE.match(text) else f'"{text}"'
 
 
 def _read(cell: str) -> Cell:

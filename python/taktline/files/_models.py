@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import InputError, TaktlineWarning
+from .._results._result import FORMAT
 from .._tables import Tabulated
 from .._values import is_number
 from .._wording import listed, printable, shown, suggestion
@@ -22,9 +23,8 @@ from .sheets._line_reading import line_from
 from .sheets._line_writing import sheet_of
 from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
 
-FORMAT = 1
 STUDY = "study"
-_DEFAULT_KIND = "line"
+DEFAULT_KIND = "line"
 
 _Built = TypeVar("_Built")
 
@@ -48,7 +48,7 @@ def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
         )
         return model, notes, guesses + doubts
     sheet = read_table(file, COLUMNS)
-    return line_from(sheet, str(file)), sheet.notes, list(dict.fromkeys(sheet.doubts))
+    return line_from(sheet), sheet.notes, list(dict.fromkeys(sheet.doubts))
 
 
 def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
@@ -152,9 +152,13 @@ def _model_noted(data: dict[str, Any], folder: Path) -> tuple[Model[Any], list[s
 
 
 def _class_of(data: dict[str, Any]) -> type[Model[Any]]:
-    kind = take_kind(data, STUDY if "issues" in data else _DEFAULT_KIND)
+    kind = take_kind(data, STUDY if "issues" in data else DEFAULT_KIND)
     if kind == STUDY:
         raise InputError("is a study, not a model; give it to design study")
+    return class_named(kind)
+
+
+def class_named(kind: object) -> type[Model[Any]]:
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
     cls: type[Model[Any]] = KINDS[kind].model

@@ -7,10 +7,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from .._errors import InputError
 from .._results._result import Result
-from .._wording import shown, suggestion
-from ..methods._kinds import KINDS
+from .._wording import shown
 from ._disk import PathLike
-from ._models import read, take_kind
+from ._models import DEFAULT_KIND, class_named, read, take_kind
 
 
 def load_result(source: PathLike | dict[str, Any]) -> Result:
@@ -21,10 +20,8 @@ def load_result(source: PathLike | dict[str, Any]) -> Result:
 def _result_from(data: dict[str, Any]) -> Result:
     if "method" not in data:
         raise InputError("is no result of evaluate, since it has no method")
-    kind = take_kind(data, "line")
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"unknown kind {shown(kind)}; {suggestion(kind, KINDS)}")
-    adapter: TypeAdapter[Result] = TypeAdapter(KINDS[kind].model._result)
+    kind = take_kind(data, DEFAULT_KIND)
+    adapter: TypeAdapter[Result] = TypeAdapter(class_named(kind)._result)
     try:
         result = adapter.validate_python(data | {"kind": kind})
     except ValidationError as error:

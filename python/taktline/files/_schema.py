@@ -5,9 +5,10 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from .._distributions._times import FAMILIES, _read
+from .._results._result import FORMAT
 from .._values import places
 from ..methods._kinds import KINDS
-from ._models import FORMAT
+from ._models import DEFAULT_KIND
 
 _TIME = {"$ref": "#/$defs/Time"}
 _PLACES = {"anyOf": [{"type": "integer", "minimum": 0}, {"const": "inf"}]}
@@ -50,7 +51,7 @@ def model_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"A taktline model, format {FORMAT}",
-        "anyOf": [choice(kind.model, "kind", name, "line") for name, kind in KINDS.items()],
+        "anyOf": [choice(kind.model, "kind", name, DEFAULT_KIND) for name, kind in KINDS.items()],
         "$defs": definitions,
     }
 

@@ -1,7 +1,7 @@
 """What a log says about its machines, and how that goes into a model."""
 
-import unicodedata
 import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any, TypeVar
 
@@ -9,8 +9,9 @@ from .._distributions import Distribution
 from .._errors import InputError, TaktlineWarning
 from .._results._result import FORMAT
 from .._tables import Table, Tabulated
-from .._wording import counted, listed, printable, shown
-from ..files.sheets._units import SECONDS, time_unit
+from .._wording import counted, printable, shown
+from ..files.sheets._table import some
+from ..files.sheets._units import SECONDS, folded, time_unit
 from ..models._fluid_line import FluidLine
 from ..models._line import Line
 from ..models._model import Model
@@ -115,7 +116,7 @@ class LogFit(Tabulated):
             if unit is None:
                 return 1.0
             raise InputError(
-                f"the model is in {shown(unit)} and the cycle times have no unit; give --unit"
+                f"the model is in {shown(unit)} and the cycle times have no unit; give --time-unit"
             )
         if unit is None or (known := time_unit(unit)) is None:
             raise InputError(
@@ -140,7 +141,7 @@ class LogFit(Tabulated):
         for machine in self.machines:
             found = places.get(folded(machine.name or ""), [])
             if len(found) > 1:
-                twins = some([names[index] for index in found])
+                twins = some_names([names[index] for index in found])
                 raise InputError(f"the model's {twins} are one name to a log; rename one")
             if found:
                 matches[found[0]] = machine
@@ -148,13 +149,13 @@ class LogFit(Tabulated):
                 strangers.append(machine.name or "")
         if not matches:
             raise InputError(
-                f"no machine of the log is in the model: the log has {some(strangers)}, "
-                f"and the model {some(names)}"
+                f"no machine of the log is in the model: the log has {some_names(strangers)}, "
+                f"and the model {some_names(names)}"
             )
         if strangers:
-            warn(f"in the log but not in the model, and so left out: {some(strangers)}")
+            warn(f"in the log but not in the model, and so left out: {some_names(strangers)}")
         if unchanged := [name for index, name in enumerate(names) if index not in matches]:
-            warn(f"in the model but not in the log, and so unchanged: {some(unchanged)}")
+            warn(f"in the model but not in the log, and so unchanged: {some_names(unchanged)}")
         return matches
 
     def _title(self) -> str:
@@ -189,14 +190,8 @@ class LogFit(Tabulated):
         return [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
-def folded(name: str) -> str:
-    """What is left of a name when case, spacing, Unicode form and a full stop do not count."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
-
-
-def some(names: list[str]) -> str:
-    more = [counted(len(names) - _MOST_NAMED, "other")] if len(names) > _MOST_NAMED else []
-    return listed([*map(shown, names[:_MOST_NAMED]), *more], "and")
+def some_names(names: Iterable[str]) -> str:
+    return some([*map(shown, names)], _MOST_NAMED)
 
 
 def warn(doubt: str) -> None:

@@ -11,11 +11,12 @@ from pydantic import BeforeValidator
 from .._errors import InputError
 from .._record import Record
 from .._values import Many, Text, one_of
-from .._wording import counted, shown
+from .._wording import counted, listed, shown
 from ..files._disk import PathLike, as_path
-from ..files.sheets._units import SECONDS, time_unit
+from ..files.sheets import _units
+from ..files.sheets._units import SECONDS, folded
 from ..models._station import Clock
-from ._answer import LogFit, MachineFit, ModeFit, folded, some, warn
+from ._answer import LogFit, MachineFit, ModeFit, some_names, warn
 from ._dates import ORDERS, time_zone
 from ._families import Times
 from ._hours import HOUR, Hours, quiet_spells
@@ -35,7 +36,7 @@ class _Options(Record):
     dist: Annotated[str, BeforeValidator(one_of(*CHOICES))]
     dates: Annotated[str, BeforeValidator(one_of(*ORDERS))] | None
     timezone: Text | None
-    unit: Text | None
+    time_unit: Text | None
     machine: Text | None
     columns: Mapping[str, str]
 
@@ -49,7 +50,7 @@ def fit_log(
     dist: str = "best",
     dates: str | None = None,
     timezone: str | None = None,
-    unit: str | None = None,
+    time_unit: str | None = None,
     machine: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> LogFit:
@@ -63,7 +64,7 @@ def fit_log(
         dist: "best", "moments", "exponential", "gamma", "lognormal" or "weibull".
         dates: "dmy", "mdy" or "ymd", where the dates themselves do not settle it.
         timezone: That of the plant, such as "Europe/Berlin".
-        unit: Of durations and cycle times that have none in the file.
+        time_unit: Of durations and cycle times that have none in the file.
         machine: The name of the machine, where no column gives it.
         columns: Headers that are not recognised, by their role, such as {"start": "Off"}.
     """
@@ -76,16 +77,17 @@ def fit_log(
         dist=dist,
         dates=dates,
         timezone=timezone,
-        unit=unit,
+        time_unit=time_unit,
         machine=machine,
         columns=columns or {},
     )
-    if unit is not None and time_unit(unit) is None:
-        raise InputError(f'unit must be "ms", "s", "min", "h" or "day", got {shown(unit)}')
+    unit = _units.time_unit(options.time_unit or "")
+    if options.time_unit and not unit:
+        raise InputError(f"time_unit must be {listed(map(shown, SECONDS))}, got {shown(time_unit)}")
     calendar = Hours.parse(hours) if hours else None
     zone = time_zone(timezone) if timezone else None
     try:
-        log = Log(file, options.columns, options.machine, time_unit(unit or ""))
+        log = Log(file, options.columns, options.machine, unit)
         if log.holds_stops:
             answer = _fit_stops(log.stops(options.dates, zone), calendar, options)
         else:
@@ -245,7 +247,7 @@ def _long_spell(machine: str | None, spells: Times, failures: list[Stop]) -> lis
 
 def _clock_notes(options: _Options, seconds: float) -> tuple[str, ...]:
     counts = f"in the working hours {options.hours}" if options.hours else "around the clock"
-    less = f" Stops for {some(list(options.planned))} are neither." if options.planned else ""
+    less = f" Stops for {some_names(options.planned)} are neither." if options.planned else ""
     meaning = {
         "time": "it counts all uptime, starved and blocked time too",
         "operation": "all uptime is taken as work, so it is too long for a machine that waited",

@@ -13,14 +13,12 @@ from .._values import LONGEST_TEXT, SMALLEST
 from .._wording import listed
 from ..files.sheets._cells import Cell, Duration
 from ..files.sheets._table import Row, read_table
-from ..files.sheets._units import time_unit
-from ._answer import folded
+from ..files.sheets._units import folded, is_total, time_unit
 from ._columns import wanted_columns
 from ._dates import Moment, Place, is_time_of_day, read_moments
 from ._hours import DAY
 from ._stops import RowProblem
 
-_TOTAL = re.compile(r"(?:grand |sub)?totals?:?|sum(?:me)?:?|gesamt:?|average:?|mean:?")
 _NOT_YET = ("open", "ongoing", "active", "pending", "still down", "offen", "?", "nat", "nan")
 _UNNAMED_CAUSE = "unknown"
 _LONGEST_STOP = 3650 * DAY
@@ -76,7 +74,8 @@ class Log:
         durations = [self._duration(cell) for _, cell in cells]
         units = [duration.unit for duration in durations]
         if None in units and any(units):
-            raise cells[units.index(None)][1].error("has no unit, but others have; give --unit")
+            _, bare = cells[units.index(None)]
+            raise bare.error("has no unit, but others have; give --time-unit")
         samples: dict[str | None, dict[int, float]] = defaultdict(dict)
         for (machine, cell), duration in zip(cells, durations, strict=True):
             if duration.to("s") >= SMALLEST:
@@ -185,7 +184,7 @@ class Log:
     def _after(self, start: Moment, cell: Cell) -> Moment:
         duration = self._duration(cell)
         if duration.unit is None:
-            raise cell.error("has no unit; put one in the heading, or give --unit, such as min")
+            raise cell.error("has no unit; put one in the heading, or give --time-unit")
         if abs(seconds := duration.to("s")) > _LONGEST_STOP:
             raise cell.broken("at most ten years")
         return Moment(start.wall + seconds, start.instant + seconds, start.later + seconds)
@@ -217,7 +216,7 @@ class Log:
 
     def _is_total(self, row: Row) -> bool:
         words = [cell.content for role, cell in row.items() if role != "cause"]
-        return any(isinstance(word, str) and _TOTAL.fullmatch(word.lower()) for word in words)
+        return any(isinstance(word, str) and is_total(word) for word in words)
 
     def _report(self, row: int, machine: str | None, kind: str, text: str) -> None:
         self.problems.append(RowProblem(row, machine, kind, text))

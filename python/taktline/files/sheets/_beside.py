@@ -9,7 +9,7 @@ from . import _operations, _shop, _sourcing
 from ._fields import SheetField
 
 SHEETS_BESIDE: Mapping[type, Mapping[str, SheetField]] = {
-    Assembly: {"operations": _operations.OPERATIONS},
+    Assembly: _operations.SHEETS,
     JobShop: _shop.SHEETS,
     Sourcing: _sourcing.SHEETS,
 }

@@ -10,6 +10,7 @@ from fractions import Fraction
 from ..._errors import InputError
 from ..._values import LARGEST
 from ..._wording import shown
+from .._csv import NEEDS_APOSTROPHE
 from . import _units
 from ._grid import Formatted, Unreadable, letter
 from ._units import SECONDS
@@ -17,6 +18,7 @@ from ._units import SECONDS
 _LONGEST_NUMBER = 80
 _BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "none", "null"))
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,]|[ '](?=\d{3}))*(?:[eE][-+]?\d{1,3})?) ?(\D*)")
+_CURRENCY_FIRST = re.compile(rf"^({_units.CURRENCY}) ?([\d.,' ]*\d)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
 _SPELLINGS = {
@@ -29,7 +31,8 @@ _SPELLINGS = {
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
-    return " ".join(text.replace("\u200b", "").lstrip("'").split())
+    text = " ".join(text.replace("\u200b", "").lstrip("'").split())
+    return _CURRENCY_FIRST.sub(r"\2 \1", text)
 
 
 def decimal_mark(value: object) -> str | None:
@@ -76,6 +79,7 @@ class Source:
     separator: str | None
     doubts: list[str]
     marks: set[str] = field(default_factory=set)
+    currency: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,13 +126,26 @@ class Cell:
                 return str(raw).zfill(len(self._format))
             return str(raw).removesuffix(".0")
         # In CSV an apostrophe keeps text from being taken for a formula.
-        guarded = self.source.separator and re.match(r"'\s*[-=+@'\uff0b\uff0d\uff1d\uff20]", raw)
+        guarded = self.source.separator and raw[:1] == "'" and NEEDS_APOSTROPHE.match(raw, 1)
         return raw[1:] if guarded else raw
 
     def number(self) -> float:
         amount, unit = self._quantity("a number")
         if not _units.is_count(unit or self.heading.unit):
             raise self.error(f"must be a plain number, got one in {self._unit_shown(unit)}")
+        return float(amount)
+
+    def cost(self, per: str | None = None) -> float:
+        """Of "40", "$40" or "40 EUR". One that accrues may name the time unit `per`: "$2/day"."""
+        amount, own = self._quantity("a number")
+        for unit in (own, self.heading.unit):
+            currency, span = ("", "") if _units.is_count(unit) else self._cost_unit(unit)
+            if span and not (per and _units.same_time(span, per)):
+                rule = f"per {per}, the model's time unit" if per else "an amount of money"
+                raise self.error(f"must be {rule}, got one in {shown(unit)}")
+            self.source.currency = first = self.source.currency or currency
+            if currency not in ("", first):
+                raise self.error(f"must be in {first.upper()} like the others, got {shown(unit)}")
         return float(amount)
 
     def share(self) -> float:
@@ -180,6 +197,12 @@ class Cell:
 
     def _unit_shown(self, unit: str) -> str:
         return shown(unit or self.heading.unit)
+
+    def _cost_unit(self, unit: str) -> tuple[str, str]:
+        known = _units.cost_unit(unit)
+        if known is None:
+            raise self.error(f"the unit must be a currency, such as EUR or $, got {shown(unit)}")
+        return known
 
     def _time_unit(self, unit: str) -> str:
         known = _units.time_unit(unit)

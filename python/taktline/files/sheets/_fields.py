@@ -13,7 +13,7 @@ class SheetField:
     """How the sheet that one key names is read.
 
     `entries` gets the table and the file's other keys, still unchecked, and returns the keys to
-    set: usually its own, but it may fill another and so need not be a field of the model.
+    set. It may instead add to the tables of another key, and so need not be a field of the model.
     Sheets are read in the order of their declaration.
     """
 

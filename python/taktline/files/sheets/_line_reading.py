@@ -16,7 +16,7 @@ from ...models._station import MOST_SERVERS, Failure, Station
 from . import _units
 from ._cells import Cell, Duration
 from ._line_rows import station_rows
-from ._table import Row, Sheet
+from ._table import Row, Sheet, some
 
 DISTRIBUTIONS = ("constant", "exponential", "erlang", "gamma", "lognormal", "weibull")
 
@@ -27,15 +27,15 @@ _ROUNDING = 0.02  # how far two columns that say the same thing may differ
 _Value = TypeVar("_Value")
 
 
-def line_from(sheet: Sheet, file: str) -> Line:
+def line_from(sheet: Sheet) -> Line:
     """Adds to the sheet's notes and doubts."""
     if not sheet.headings.keys() & {"cycle_time", "rate"}:
-        got = [str(heading) for heading in (*sheet.headings.values(), *sheet.ignored)][:20]
-        problem = f'a column "cycle_time" or "rate" is missing, got {listed(got, "and")}'
-        raise InputError(problem, (file,))
+        got = [str(heading) for heading in (*sheet.headings.values(), *sheet.ignored)]
+        problem = f'a column "cycle_time" or "rate" is missing, got {some(got)}'
+        raise InputError(problem, sheet.place)
     groups = station_rows(sheet)
     if not groups:
-        raise InputError("has no stations below its header", (file,))
+        raise InputError("has no stations below its header", sheet.place)
     rows = [row for group in groups for row in group]
     unit = _line_unit(rows)
     stations = [_station(group, unit) for group in groups]
@@ -55,7 +55,7 @@ def line_from(sheet: Sheet, file: str) -> Line:
     try:
         return Line(stations, buffers, name=name, time_unit=unit)
     except InputError as error:
-        raise InputError(error.problem, (file, *error.place)) from None
+        raise InputError(error.problem, (*sheet.place, *error.place)) from None
 
 
 @contextmanager
@@ -223,10 +223,10 @@ def _failure(row: Row, unit: str | None) -> Failure | None:
 def _station(rows: list[Row], unit: str | None) -> Station:
     row = rows[0]
     fields: dict[str, Any] = {"time": _work_time(row, unit)}
-    rules = {"servers": _values.whole(1, MOST_SERVERS), "holding_cost": _values.not_negative}
-    for column, rule in rules.items():
-        if not (cell := row[column]).empty:
-            fields[column] = _checked(cell, rule, cell.number())
+    if not (cell := row["servers"]).empty:
+        fields["servers"] = _checked(cell, _values.whole(1, MOST_SERVERS), cell.number())
+    if not (cell := row["holding_cost"]).empty:
+        fields["holding_cost"] = _checked(cell, _values.not_negative, cell.cost(per=unit))
     losses = [] if row["scrap"].empty else [(row["scrap"], _share(row["scrap"]))]
     if not (cell := row["yield"]).empty:
         losses.append((cell, float(1 - Fraction(str(_share(cell, near_one=True))))))

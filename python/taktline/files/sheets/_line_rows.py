@@ -1,22 +1,16 @@
 """Sorts the rows of a sheet into stations, further failure modes, totals and remarks."""
 
 import math
-import re
 from contextlib import suppress
 
 from ..._errors import InputError
 from ..._wording import shown
 from ._table import Row, Sheet
-from ._units import plain
+from ._units import is_total
 
 FAILURE_COLUMNS = ("mttf", "mtbf", "availability", "mttr", "failure", "clock")
 
 _ANY_ROW = ("name", "time_unit", "line_name")
-_TOTAL = re.compile(
-    r"\W*(?:grand |sub ?|line )?(?:totals?|sum|summe|zwischensumme|gesamt(?:summe|ergebnis)?|"
-    r"insgesamt|somme|totaux|suma|totales|average|avg|mean|mittelwert|moyenne|promedio|overall|"
-    r"\u03c3)(?: line| general| time| cycle time| ?\(.*\))?\W*"
-)
 
 
 def station_rows(sheet: Sheet) -> list[list[Row]]:
@@ -53,7 +47,7 @@ def _filled(row: Row) -> set[str]:
 
 def _labelled_total(row: Row) -> bool:
     labels = [row["name"].text()] if row["name"].content else row["name"].remarks
-    return any(_TOTAL.fullmatch(plain(label)) for label in labels)
+    return any(map(is_total, labels))
 
 
 def _is_station(row: Row) -> bool:

@@ -90,7 +90,7 @@ def _records(station: Station, index: int) -> list[dict[str, Cell]]:
 def _check_read_back(line: Line, content: bytes, file: Path) -> None:
     """A name such as "Total", or one with a line break, means something else in a sheet."""
     try:
-        back = line_from(table_in(content, file, COLUMNS), str(file))
+        back = line_from(table_in(content, file, COLUMNS))
     except InputError as error:
         raise _refusal(f"this line ({', '.join(error.place[1:])}: {error.problem})") from None
     if back.name != line.name:

@@ -1,13 +1,11 @@
 """The operations of an assembly, one in each row of a sheet."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from ..._wording import shown
-from ._cells import Cell
 from ._fields import SheetField
+from ._records import Keys, holding_cost_in, name_in, not_negative, one_named, records, time_in
 from ._table import Column, Row, Sheet
-from ._units import time_unit
+from ._units import key
 
 _TIMES = ("fixed_time", "earliest", "start", "started", "finished")
 _COLUMNS = (
@@ -26,50 +24,42 @@ _COLUMNS = (
 )
 
 
-def _time(cell: Cell, unit: str | None) -> float:
-    duration = cell.duration()
-    if duration.unit is not None and unit is None:
-        raise cell.error(f"is in {shown(duration.unit)}, so the model needs a known time_unit")
-    return duration.to(unit)
-
-
-def _duration(row: Row, unit: str | None) -> Any:
-    mean = _time(row["time"], unit)
+def _duration(row: Row, keys: Keys) -> Any:
+    mean = time_in(row["time"], keys)
     if mean <= 0:
         raise row["time"].broken("positive")
     fields: dict[str, Any] = {}
-    if not row["scv"].empty:
-        fields["scv"] = row["scv"].number()
-    if not row["sd"].empty:
+    if not (cell := row["scv"]).empty:
+        fields["scv"] = not_negative(cell, cell.number())
+    if not (cell := row["sd"]).empty:
         if fields:
-            raise row["sd"].error("give sd or scv, not both")
-        if (deviation := _time(row["sd"], unit)) < 0:
-            raise row["sd"].broken("zero or more")
-        fields["scv"] = (deviation / mean) * (deviation / mean)
-    family = "" if row["dist"].empty else row["dist"].text().lower()
+            raise cell.error("give sd or scv, not both")
+        cv = not_negative(cell, time_in(cell, keys)) / mean
+        fields["scv"] = cv * cv
+    family = "" if row["dist"].empty else key(row["dist"].text())
     if not fields.get("scv") and (fields or family in ("", "constant")):
         return mean
     return {"dist": family or "gamma", "mean": mean, **fields}
 
 
-def _entries(sheet: Sheet, model: Mapping[str, Any]) -> dict[str, Any]:
-    unit = time_unit(str(model.get("time_unit", "")))
+def _operations(sheet: Sheet, keys: Keys) -> Keys:
+    rows = records(sheet, "name", known={row["feeds"].text() for row in sheet.rows} - {""})
+    names = dict.fromkeys(name_in(row["name"]) for row in rows)
     operations = []
-    for row in sheet.rows:
-        if row["name"].empty:
-            raise row["name"].broken("the name of an operation")
-        if (holding_cost := row["holding_cost"].number()) <= 0:
+    for row in rows:
+        if (holding_cost := holding_cost_in(row["holding_cost"], keys)) <= 0:
             raise row["holding_cost"].broken("positive")
+        feeds = None if row["feeds"].empty else one_named(row["feeds"], "operation", names)
         operations.append(
             {
                 "name": row["name"].text(),
-                "feeds": None if row["feeds"].empty else row["feeds"].text(),
-                "time": _duration(row, unit),
+                "feeds": feeds,
+                "time": _duration(row, keys),
                 "holding_cost": holding_cost,
-                **{key: _time(row[key], unit) for key in _TIMES if not row[key].empty},
+                **{field: time_in(row[field], keys) for field in _TIMES if not row[field].empty},
             }
         )
     return {"operations": operations}
 
 
-OPERATIONS = SheetField(_COLUMNS, _entries)
+SHEETS = {"operations": SheetField(_COLUMNS, _operations)}

@@ -1,21 +1,18 @@
 """The products, the routings and the demand of a job shop, from spreadsheets."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
-from ..._errors import InputError
-from ..._wording import shown, suggestion
-from . import _units
-from ._cells import Cell, Duration
+from ..._wording import shown
+from ._cells import Cell
 from ._fields import SheetField
+from ._records import PRODUCT, Keys, name_in, not_negative, one_named, products_in, records, time_in
 from ._table import Column, Row, Sheet
+from ._units import folded
 
-_Keys = Mapping[str, Any]
-
-_PRODUCT = Column("product", ("name", "item", "part", "article", "sku"), required=True, ranked=True)
 _RATES = ("demand rate", "sales")
 _PRODUCTS = (
-    _PRODUCT,
+    PRODUCT,
     Column("demand", _RATES),
     Column("demand_scv"),
     Column("value", ("unit value", "unit cost"), required=True),
@@ -26,7 +23,7 @@ _PRODUCTS = (
     Column("order_up_to", ("order-up-to level",)),
 )
 _ROUTINGS = (
-    _PRODUCT,
+    PRODUCT,
     Column("step", ("operation", "op", "sequence")),
     Column(
         "station",
@@ -39,30 +36,16 @@ _ROUTINGS = (
     Column("setup", ("setup time", "changeover", "changeover time")),
     Column("setup_scv"),
 )
-_DEMAND = (_PRODUCT, Column("demand", _RATES, required=True), Column("demand_scv", ("scv",)))
+_DEMAND = (PRODUCT, Column("demand", _RATES, required=True), Column("demand_scv", ("scv",)))
 
 
-def _converted(cell: Cell, duration: Duration, keys: _Keys) -> float:
-    named = keys.get("time_unit")
-    unit = _units.time_unit(named) if isinstance(named, str) else None
-    if duration.unit and not unit:
-        raise cell.error(
-            f"has a unit, so the model's time_unit must be s, min, h or day, got {shown(named)}"
-        )
-    return duration.to(unit)
-
-
-def _name(cell: Cell) -> str:
-    if cell.empty:
-        raise cell.broken("a name")
-    return cell.text()
-
-
-def _figures(row: Row, keys: _Keys) -> dict[str, float]:
+def _figures(row: Row, keys: Keys) -> dict[str, float]:
     """The fields of a product that a row gives."""
     readers: dict[str, Callable[[Cell], float]] = {
-        "demand": lambda cell: 1 / _converted(cell, cell.period(), keys),
-        "review_period": lambda cell: _converted(cell, cell.duration(), keys),
+        "demand": lambda cell: 1 / time_in(cell, keys, cell.period()),
+        "review_period": lambda cell: time_in(cell, keys),
+        "value": Cell.cost,
+        "setup_cost": Cell.cost,
         "material_share": Cell.share,
         "fill_rate": Cell.share,
     }
@@ -73,58 +56,62 @@ def _figures(row: Row, keys: _Keys) -> dict[str, float]:
     }
 
 
-def _products(sheet: Sheet, keys: _Keys) -> _Keys:
-    return {"products": [{"name": _name(r["product"]), **_figures(r, keys)} for r in sheet.rows]}
+def _products(sheet: Sheet, keys: Keys) -> Keys:
+    products = []
+    for row in records(sheet, "product"):
+        if row["value"].empty:
+            raise row["value"].broken("given for every product")
+        products.append({"name": name_in(row["product"]), **_figures(row, keys)})
+    return {"products": products}
 
 
-def _product_of(row: Row, keys: _Keys) -> dict[str, Any]:
-    products = keys.get("products")
-    if not isinstance(products, list) or not all(isinstance(each, dict) for each in products):
-        raise InputError(f"products must be a list of tables or a sheet, got {shown(products)}")
-    named: dict[str, dict[str, Any]] = {str(each.get("name")): each for each in products}
-    if (name := _name(row["product"])) not in named:
-        raise row["product"].error(f"unknown product {shown(name)}; {suggestion(name, named)}")
-    return named[name]
-
-
-def _step(row: Row, keys: _Keys) -> dict[str, Any]:
-    step: dict[str, Any] = {"station": _name(row["station"])}
+def _times(row: Row, keys: Keys) -> dict[str, Any]:
+    times: dict[str, Any] = {}
     for field in ("time", "setup"):
         cell, spread = row[field], row[f"{field}_scv"]
         if field == "setup" and cell.empty:
             continue
-        step[field] = mean = _converted(cell, cell.duration(), keys)
+        times[field] = mean = time_in(cell, keys)
         if mean < 0 or (mean == 0 and field == "time"):
             raise cell.broken("positive")
         if mean and not spread.empty:
-            if (scv := spread.number()) < 0:
-                raise spread.broken("zero or more")
+            scv = not_negative(spread, spread.number())
             gamma = {"dist": "gamma", "mean": mean, "scv": scv}
-            step[field] = gamma if scv else {"dist": "constant", "value": mean}
-    return step
+            times[field] = gamma if scv else {"dist": "constant", "value": mean}
+    return times
 
 
-def _routings(sheet: Sheet, keys: _Keys) -> _Keys:
+def _routings(sheet: Sheet, keys: Keys) -> Keys:
+    products = products_in(keys)
     routes: dict[str, dict[float, dict[str, Any]]] = {}
-    for index, row in enumerate(sheet.rows):
-        product = _product_of(row, keys)
-        if (name := str(product["name"])) not in routes and "route" in product:
+    stations: dict[str, str] = {}
+    for index, row in enumerate(records(sheet, "product", products)):
+        name = one_named(row["product"], "product", products)
+        if "route" in products[name]:
             raise row["product"].error(f"{shown(name)} already has a route")
         steps = routes.setdefault(name, {})
         place = row["step"].number() if "step" in sheet.headings else index
         if place in steps:
             raise row["step"].error(f"{shown(name)} has step {place:g} twice")
-        steps[place] = _step(row, keys)
-        product["route"] = [steps[each] for each in sorted(steps)]
+        # Only the routings name the stations, so a second spelling would add capacity.
+        typed = name_in(row["station"])
+        if (station := stations.setdefault(folded(typed), typed)) != typed:
+            sheet.doubts.append(f"Took {shown(typed)} for the station {shown(station)}.")
+        steps[place] = {"station": station, **_times(row, keys)}
+    for name, steps in routes.items():
+        products[name]["route"] = [steps[place] for place in sorted(steps)]
     return {}
 
 
-def _demand(sheet: Sheet, keys: _Keys) -> _Keys:
-    for row in sheet.rows:
-        product = _product_of(row, keys)
-        if "demand" in product:
-            raise row["product"].error(f"{shown(product['name'])} already has a demand")
-        product.update(_figures(row, keys))
+def _demand(sheet: Sheet, keys: Keys) -> Keys:
+    products = products_in(keys)
+    for row in records(sheet, "product", products):
+        name = one_named(row["product"], "product", products)
+        if "demand" in products[name]:
+            raise row["product"].error(f"{shown(name)} already has a demand")
+        if row["demand"].empty:
+            raise row["demand"].broken("given for every product")
+        products[name].update(_figures(row, keys))
     return {}
 
 

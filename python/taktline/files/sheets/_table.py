@@ -49,7 +49,7 @@ class Sheet:
     Attributes:
         headings: Of the wanted columns that it has, by their names.
         rows: Each has a cell for every wanted column; an empty one if the sheet lacks the column.
-        title: The first text above the header.
+        place: The file, and the worksheet if it has several.
         ignored: The headings of the other columns that hold anything.
         notes: Sentences on how the file was read.
         doubts: Sentences on what was ignored or guessed. Reading cells can add to them.
@@ -57,7 +57,7 @@ class Sheet:
 
     headings: dict[str, Heading]
     rows: list[Row]
-    title: str | None
+    place: tuple[str, ...]
     ignored: list[Heading]
     notes: list[str]
     doubts: list[str]
@@ -86,7 +86,7 @@ def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
     place = (str(file), f"worksheet {shown(grid.sheet)}") if len(grids) > 1 else (str(file),)
     source = Source(place, grid.separator, list(grid.doubts))
     if others := [shown(other.sheet) for other in grids if other is not grid and other.rows]:
-        source.doubts.append(f"Ignored worksheets: {_some(others)}.")
+        source.doubts.append(f"Ignored worksheets: {some(others)}.")
     return _sheet(grid, header, headings, columns, source)
 
 
@@ -137,12 +137,12 @@ class _Finder:
         ]
         best, grid, number = max(headers, key=lambda header: header[0], default=(0, None, 0))
         if not best or grid is None:
-            names = _some([column.name for column in self._columns])
+            names = some([column.name for column in self._columns])
             raise InputError(f"has no header in its first {_HEADER_REACH} rows; expected {names}")
         rivals = {shown(other.sheet): 0 for score, other, _ in headers if score == best}
         if len(rivals) > 1:
             raise InputError(
-                f"is ambiguous: worksheets {_some(list(rivals))} each hold such a table; "
+                f"is ambiguous: worksheets {some(list(rivals))} each hold such a table; "
                 "hide all but one, or save that one by itself"
             )
         return grid, number
@@ -166,13 +166,14 @@ class _Finder:
                 del headings[column.name]
         for column in self._columns:
             if column.required and column.name not in headings:
-                got = _some([shown(text) for text in row if text and isinstance(text, str)])
+                got = some([shown(text) for text in row if text and isinstance(text, str)])
                 problem = f"a column {shown(column.name)} is missing, got {got}"
                 raise InputError(problem, (f"row {header}",))
         return dict(sorted(headings.items(), key=lambda item: item[1].index or 0))
 
 
-def _some(words: Sequence[str], most: int = 20) -> str:
+def some(words: Sequence[str], most: int = 20) -> str:
+    """A list in a sentence, which only counts the words beyond the first few."""
     more = [f"{len(words) - most:,} more"] if len(words) > most else []
     return listed([*words[:most], *more], "and")
 
@@ -247,14 +248,12 @@ def _sheet(
     if renamed:
         notes.append(f"Took {listed(renamed, 'and')}.")
     if ignored:
-        source.doubts.append(f"Ignored columns: {_some([str(heading) for heading in ignored])}.")
+        source.doubts.append(f"Ignored columns: {some([str(heading) for heading in ignored])}.")
     short = [
         number for number, row in body.items() if len(row) < max(filter(None, taken), default=0)
     ]
     if short := [n for n in short if len(body[n]) > 1]:
-        source.doubts.append(f"Rows that end early, as if cut off: {_some([*map(str, short)])}.")
+        source.doubts.append(f"Rows that end early, as if cut off: {some([*map(str, short)])}.")
     if hidden := [str(number) for number in body if number in grid.hidden_rows]:
-        source.doubts.append(f"Hidden rows were read like the others: {_some(hidden)}.")
-    above = (cell for number, row in grid.rows.items() if number < header for cell in row)
-    title = next((cell for cell in above if cell and isinstance(cell, str)), None)
-    return Sheet(headings, rows, title, ignored, notes, source.doubts)
+        source.doubts.append(f"Hidden rows were read like the others: {some(hidden)}.")
+    return Sheet(headings, rows, source.place, ignored, notes, source.doubts)

@@ -30,6 +30,14 @@ _THINGS = (
 _PER = r"\s*(?:/|\b(?:per|pro|je|par|por)\b)\s*"
 _RATES = {"pph": "h", "uph": "h", "jph": "h"}
 _CLOCKS = {"h:m": ("h", "min"), "m:s": ("min", "s"), "h:m:s": ("h", "min", "s")}
+_SIGNS = {"$": "usd", "\u20ac": "eur", "\u00a3": "gbp", "\u00a5": "jpy", "\u20b9": "inr"}
+_CODES = "aud|brl|cad|chf|cny|czk|dkk|eur|gbp|inr|jpy|krw|mxn|nok|pln|sek|usd"
+CURRENCY = f"[{''.join(_SIGNS)}]|{_CODES}"
+_TOTAL = re.compile(
+    r"\W*(?:grand |sub ?|line )?(?:totals?|sum|summe|zwischensumme|gesamt(?:summe|ergebnis)?|"
+    r"insgesamt|somme|totaux|suma|totales|average|avg|mean|mittelwert|moyenne|promedio|overall|"
+    r"\u03c3)(?: line| general| time| cycle time| ?\(.*\))?\W*"
+)
 
 
 def plain(text: str) -> str:
@@ -44,6 +52,15 @@ def plain(text: str) -> str:
 def key(text: str) -> str:
     """What is left of a heading when case, accents, spacing and punctuation do not count."""
     return re.sub(r"[^\w#]", "", plain(text))
+
+
+def folded(name: str) -> str:
+    """What is left of a name when case, spacing, Unicode form and a full stop do not count."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
+def is_total(label: str) -> bool:
+    return _TOTAL.fullmatch(plain(label)) is not None
 
 
 def _bare(text: str) -> str:
@@ -66,6 +83,17 @@ def clock_units(text: str) -> tuple[str, ...] | None:
     return _CLOCKS.get(":".join(part.strip()[:1] for part in _bare(text).split(":")))
 
 
+def cost_unit(text: str) -> tuple[str, str] | None:
+    """The currency and the time of "EUR" or "$/part/day". Either may be empty."""
+    found = re.fullmatch(rf"({CURRENCY})?(?:{_PER}{_THINGS})?(?:{_PER}(\w+))?", _bare(text))
+    return (_SIGNS.get(found[1], found[1] or ""), found[2] or "") if found else None
+
+
+def same_time(one: str, other: str) -> bool:
+    """Also of units that cannot be converted, such as "week" and "weeks"."""
+    return len({time_unit(unit) or plain(unit).removesuffix("s") for unit in (one, other)}) == 1
+
+
 def is_percent(text: str) -> bool:
     return _bare(text) in ("%", "pct", "percent", "per cent", "prozent")
 
@@ -75,4 +103,5 @@ def is_count(text: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    return any(test(text) for test in (time_unit, rate_unit, clock_units, is_percent, is_count))
+    tests = time_unit, rate_unit, clock_units, is_percent, is_count
+    return any(test(text) for test in tests) or (cost_unit(text) or ("",))[0] != ""
