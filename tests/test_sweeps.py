@@ -117,7 +117,7 @@ def test_an_endless_sweep_draws_lazily_and_keeps_its_rows(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        tl.sweep((balanced(2, 1) for _ in numbers), file=file, workers=1, progress=stop)
+        tl.sweep((balanced(2, 1) for _ in numbers), path=file, workers=1, progress=stop)
     assert 5 < file.read_bytes().count(b"\n") <= next(numbers) + 1 < 200
 
 
@@ -130,7 +130,7 @@ def test_a_slow_model_holds_back_no_row_and_can_be_interrupted(tmp_path):
 
     models = [slow, *[balanced(2, 1)] * 3]
     with pytest.raises(KeyboardInterrupt):
-        tl.sweep(models, file=file, workers=2, parts=10**11, progress=stop)
+        tl.sweep(models, path=file, workers=2, parts=10**11, progress=stop)
     assert sorted(line[:2] for line in file.read_text().splitlines()[1:]) == ["2,", "3,", "4,"]
 
 
@@ -142,7 +142,7 @@ def test_resuming_computes_only_what_is_missing(tmp_path, evaluated, torn):
     lines = whole.splitlines(keepends=True)
     file.write_bytes(lines[0] + lines[4] + lines[1] + lines[2] + lines[5][:torn])
     evaluated.clear()
-    assert len(tl.sweep(pairs(6), file=file, threads=2)) == 6
+    assert len(tl.sweep(pairs(6), path=file, threads=2)) == 6
     assert sorted(model.buffers[0] for model in evaluated) == [2, 4, 5]
     assert file.read_bytes() == whole
 
@@ -162,12 +162,19 @@ def test_resuming_computes_only_what_is_missing(tmp_path, evaluated, torn):
 )
 def test_a_file_that_is_not_its_own_is_left_alone(tmp_path, edit, models, options):
     file = tmp_path / "t.csv"
-    tl.sweep(pairs(4), file=file)
+    tl.sweep(pairs(4), path=file)
     header, _, *rest = file.read_bytes().splitlines(keepends=True)
     file.write_bytes(content := edit(header + b"".join(rest)))
     with pytest.raises(tl.InputError, match="not this sweep's file"):
-        tl.sweep(models, file=file, **options)
+        tl.sweep(models, path=file, **options)
     assert file.read_bytes() == content
+
+
+def test_a_table_whose_file_was_edited_says_so(tmp_path):
+    table = tl.sweep(pairs(2), path=(file := tmp_path / "t.csv"))
+    file.write_text(file.read_text().replace(",", ";"))
+    with pytest.raises(tl.InputError, match="has been changed"):
+        list(table)
 
 
 def test_kill_9_loses_no_row_and_leaves_no_worker(tmp_path, pair_file, evaluated):
@@ -198,7 +205,7 @@ def test_kill_9_loses_no_row_and_leaves_no_worker(tmp_path, pair_file, evaluated
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "'a"])
 def test_a_name_is_never_a_formula(tmp_path, name):
     model = tl.Line([exponential(name=name)], [], name=name)
-    (row,) = tl.sweep([({name: name, "x": -1}, model)], file=tmp_path / "t.csv")
+    (row,) = tl.sweep([({name: name, "x": -1}, model)], path=tmp_path / "t.csv")
     assert (row[name], row["name"], row["x"]) == (name, model.name, -1)
     (raw,) = csv.DictReader(io.StringIO((tmp_path / "t.csv").read_text()))
     assert (raw[f"'{name}"], raw["x"]) == (f"'{name}", "-1")
@@ -224,7 +231,8 @@ def test_cells_are_read_as_they_were_written(cells):
         ([], {"workers": 0}, "workers must be"),
         ([], {"method": "exakt"}, 'did you mean "exact"'),
         ([], {"sede": 1}, 'did you mean "seed"'),
-        ([], {"file": os.curdir}, "not an ordinary file"),
+        ([], {"path": os.curdir}, "not an ordinary file"),
+        ([], {"path": "table.xlsx"}, "must not end in .xlsx"),
         ([({"wip": 1}, balanced(2, 1))], {}, 'has a column "wip"'),
         ([*pairs(1), balanced(2, 1)], {}, "model 2: labels must be"),
     ],

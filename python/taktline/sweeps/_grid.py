@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._wording import shown
 from ..files._models import load
 from ..models._changes import changed, edits_of
+from ..models._model import Model
 
 _MOST_VALUES = 10**6
 _NUMBER = r"\s*([-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?)\s*"
@@ -24,7 +25,6 @@ class Grid:
     """Labelled models for `sweep`, with the error in place of one that cannot be built."""
 
     def __init__(self, files: list[Path], variations: list[str]) -> None:
-        self._files = files
         self._axes: dict[str, list[Any]] = {}
         for variation in variations:
             path, _, text = (part.strip() for part in variation.partition("="))
@@ -36,20 +36,17 @@ class Grid:
                 self._axes[path] = _values(text)
             except InputError as error:
                 raise InputError(error.problem, (f"--vary {shown(variation)}",)) from None
+        self._bases = [(file, _loaded(file)) for file in files]
         self._require_a_fit()
 
     def __len__(self) -> int:
-        return min(len(self._files) * math.prod(map(len, self._axes.values())), 2**62)
+        return min(len(self._bases) * math.prod(map(len, self._axes.values())), 2**62)
 
     def __iter__(self) -> Iterator[Any]:
-        for file in self._files:
-            base: Any
-            try:
-                base = load(file)
-            except InputError as error:
-                base = error
+        for file, base in self._bases:
             for values in product(*self._axes.values()):
                 changes = dict(zip(self._axes, values, strict=True))
+                model: Model[Any] | InputError
                 try:
                     model = base if isinstance(base, InputError) else changed(base, changes)
                 except InputError as error:
@@ -59,14 +56,23 @@ class Grid:
     def _require_a_fit(self) -> None:
         """A misspelt name or path is one error, and not a table full of them."""
         errors = []
-        for file in self._files:
+        for _, base in self._bases:
             try:
-                edits_of(load(file), {path: values[0] for path, values in self._axes.items()})
+                if isinstance(base, InputError):
+                    raise base
+                edits_of(base, {path: values[0] for path, values in self._axes.items()})
             except InputError as error:
                 errors.append(error)
             else:
                 return
         raise errors[0]
+
+
+def _loaded(file: Path) -> Model[Any] | InputError:
+    try:
+        return load(file)
+    except InputError as error:
+        return error
 
 
 def _values(text: str) -> list[Any]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sized
 from concurrent.futures import Executor
 from itertools import chain
+from pathlib import Path
 from typing import Annotated, Any, Literal, Protocol, cast
 
 from pydantic import BeforeValidator
@@ -37,7 +38,7 @@ class _Settings(Record):
 def sweep(
     models: Iterable[Model[Any] | tuple[Mapping[str, Any], Model[Any]]],
     *,
-    file: PathLike | None = None,
+    path: PathLike | None = None,
     executor: Literal["threads", "processes"] | Executor | _DaskClient = "threads",
     workers: int | None = None,
     measures: Iterable[str] = (),
@@ -52,7 +53,7 @@ def sweep(
     Args:
         models: Of any kinds, drawn as they are needed. A pair such as `({"places": 3}, model)`
             puts labels in columns of their own.
-        file: A CSV file that gets each row as it finishes. If it holds rows of this sweep, only
+        path: A CSV file that gets each row as it finishes. If it holds rows of this sweep, only
             the missing ones are computed. Any other content is refused and left as it is.
         executor: "threads", "processes" (faster for models that take milliseconds), or an
             Executor or Dask Client of yours, which is left open.
@@ -71,7 +72,7 @@ def sweep(
         raise InputError(f"models must be a list or other iterable of models, got {shown(models)}")
     settings = _Settings(workers=workers, measures=cast(Any, measures))
     recipe = _recipe(method, options, settings.measures)
-    path = None if file is None else as_path(file)
+    file = None if path is None else _csv_file(path)
     total = len(models) if isinstance(models, Sized) else None
 
     cases = cases_of(models)
@@ -80,7 +81,7 @@ def sweep(
     with (
         listening(Options(progress=progress).progress) as listener,
         hired(executor, settings.workers) as hands,
-        journal_at(path, csv_line(columns)) as journal,
+        journal_at(file, csv_line(columns)) as journal,
     ):
 
         def poll() -> None:
@@ -94,6 +95,14 @@ def sweep(
         doubt = f"{table.failed:,} of {counted(len(table), 'model')} failed; the first is row "
         warnings.warn(f"{doubt}{row['row']}: {row['error']}", TaktlineWarning, stacklevel=2)
     return table
+
+
+def _csv_file(path: PathLike) -> Path:
+    file = as_path(path)
+    if file.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".tsv", ".json"):
+        problem = f"a sweep writes CSV, so the name must not end in {file.suffix}; use .csv"
+        raise InputError(problem, (str(file),))
+    return file
 
 
 def _recipe(method: str, options: dict[str, Any], measures: tuple[str, ...]) -> Recipe:

@@ -35,7 +35,11 @@ class Sweep(Tabulated):
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         for line in islice(self._lines(), 1, self._rows + 1):
-            yield dict(zip(self.columns, csv_cells(line), strict=True))
+            try:
+                row = dict(zip(self.columns, csv_cells(line), strict=True))
+            except ValueError:
+                raise InputError("has been changed since the sweep", (str(self._source),)) from None
+            yield row
 
     def __repr__(self) -> str:
         return f"<{self._title()}>"
