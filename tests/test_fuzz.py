@@ -8,7 +8,6 @@ import io
 import json
 import math
 import os
-import re
 import shutil
 import tomllib
 import zipfile
@@ -20,7 +19,8 @@ from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
 
 import taktline as tl
-from mutations import EXAMPLES, damaged, models, mutated, places, with_odd_cells
+from lines import balanced
+from mutations import EXAMPLES, TABLES, damaged, models, mutated, places, with_odd_cells
 from taktline.methods._kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
@@ -117,25 +117,17 @@ def test_a_damaged_csv_file(tmp_path, random):
     read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
 
 
-@pytest.mark.parametrize("name", ["job-shop/shop.toml", "make-or-buy.toml", "pump-skid.toml"])
-@fuzzed(12)
-def test_a_damaged_table_beside_a_model_file(name, tmp_path, random):
-    source = EXAMPLES / name
-    tables = re.findall(r'"(.*\.csv)"', source.read_text())
-    for table in tables:
-        (tmp_path / table).parent.mkdir(exist_ok=True)
-        shutil.copy(source.parent / table, tmp_path / table)
-    victim = random.choice(tables)
-    damaged_table(source.parent / victim, tmp_path / victim, random)
-    with suppress(tl.InputError):
-        assert_survives_saving(tl.load(shutil.copy(source, tmp_path)), tmp_path)
-
-
-def test_a_table_without_rows_beside_a_model_file(tmp_path):
-    shutil.copytree(EXAMPLES / "job-shop", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "products.csv").write_text("Product,Value\n")
-    with pytest.raises(tl.InputError, match="there is none to choose from"):
-        tl.load(tmp_path / "shop.toml")
+@pytest.mark.parametrize("table", TABLES)
+@fuzzed(10)
+def test_a_damaged_table_beside_a_model_file(table, tmp_path, random):
+    if not (file := tmp_path / TABLES[table]).exists():
+        shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    damaged_table(EXAMPLES / table, tmp_path / table, random)
+    try:
+        model = tl.load(file)
+    except tl.InputError:
+        return
+    assert_survives_saving(model, tmp_path)
 
 
 @fuzzed(40)
@@ -175,6 +167,34 @@ def test_a_damaged_study(tmp_path, random):
         assert all(math.isfinite(plan.cost) for plan in found.plans)
 
 
+@fuzzed(25)
+def test_a_study_file_with_damaged_text(tmp_path, random):
+    file = tmp_path / "study.toml"
+    file.write_bytes(damaged((EXAMPLES / "studies" / "bracket-line.toml").read_bytes(), random))
+    note(file.read_bytes())
+    try:
+        study = tl.design.Study.load(file)
+    except tl.InputError:
+        return
+    study.save(file)
+    assert tl.design.Study.load(file) == study
+
+
+@fuzzed(25)
+def test_a_damaged_sweep_file_is_completed_or_left_alone(tmp_path, random):
+    file, lines = tmp_path / "sweep.csv", [balanced(2, places) for places in range(3)]
+    if not (whole := tmp_path / "whole.csv").exists():
+        tl.sweep(lines, path=whole, workers=1)
+    file.write_bytes(content := damaged(whole.read_bytes(), random))
+    note(content)
+    try:
+        tl.sweep(lines, path=file, workers=1)
+    except tl.InputError:
+        assert file.read_bytes() == content
+    else:
+        assert file.read_bytes() == whole.read_bytes()
+
+
 @cache
 def saved_result(kind):
     model = min(models(kind), key=lambda model: len(repr(model)))
@@ -185,8 +205,9 @@ def saved_result(kind):
 @fuzzed(6)
 def test_a_damaged_result_file(kind, tmp_path, random):
     data = mutated(saved_result(kind), random, [saved_result(kind)])
-    note(data)
-    (tmp_path / "result.json").write_text(json.dumps(data))
+    content = json.dumps(data).encode()
+    note(content := damaged(content, random) if random.random() < 0.3 else content)
+    (tmp_path / "result.json").write_bytes(content)
     try:
         result = tl.load_result(tmp_path / "result.json")
     except tl.InputError:
