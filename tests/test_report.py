@@ -3,13 +3,14 @@
 import os
 import re
 import shutil
+from functools import cache
 
 import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
 from lines import EXAMPLES, balanced, exponential
-from taktline._report import _findings
+from reports import take_little_effort
 from taktline.cli._main import app
 from taktline.methods._kinds import KINDS, kind_of
 
@@ -18,8 +19,7 @@ NAMES = ["<script>alert(1)</script>", "=1+1", "[red]", "$x$", r"$\frac{$"]
 
 @pytest.fixture(autouse=True)
 def _little_effort(monkeypatch):
-    monkeypatch.setattr(_findings, "_EFFORT_OF_CHANGES", 0.3)
-    monkeypatch.setattr(tl.plot._content, "_EFFORT", 0.01)
+    take_little_effort(monkeypatch)
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +40,8 @@ def browser():
         chromium.close()
 
 
-def written(model, folder, **options):
-    tl.report(model, path := folder / "report.html", **options)
+def written(model, folder):
+    tl.report(model, path := folder / "report.html")
     return path
 
 
@@ -56,6 +56,7 @@ def test_the_page_opens_with_the_answer(tmp_path):
     assert text.count("<svg") == 6
 
 
+@cache
 def one_example_of_each_kind():
     files = sorted(EXAMPLES.glob("*.toml"), key=lambda path: path.stat().st_size, reverse=True)
     return {kind_of(tl.load(path)).name: path for path in files}
@@ -65,7 +66,7 @@ def one_example_of_each_kind():
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_a_page_with_a_chart_and_a_notebook_view(kind, tmp_path):
     model = tl.load(one_example_of_each_kind()[kind])
-    text = written(model, tmp_path, precision=0.02).read_text()
+    text = written(model, tmp_path).read_text()
     assert "<svg" in text
     assert "could not be computed" not in text
     assert not re.search(r"\b(nan|None)\b", text)
@@ -78,7 +79,7 @@ def test_in_a_browser_names_stay_text_and_the_page_fits_a_phone(count, browser, 
     stations = [tl.Station(name, time=tl.fit(1, 0.5)) for name in NAMES]
     stations += [tl.Station(time=0.5)] * (count - len(NAMES))
     line = tl.Line(stations, [1] * (count - 1), name=NAMES[0])
-    path = written(line, tmp_path, precision=0.02)
+    path = written(line, tmp_path)
     page = browser.new_page(viewport={"width": 360, "height": 700})
     requests, complaints = [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -105,7 +106,7 @@ def test_the_charts_show_the_result():
     )
     places, rates = tl.plot.tradeoff(line).axes[0].lines[0].get_data()
     assert list(rates) == pytest.approx([(n + 2) / (n + 3) for n in places])
-    times, shares = tl.plot.lead_times(balanced(1, 0)).axes[0].lines[0].get_data()
+    times, shares = tl.plot.lead_times(balanced(1, 0), precision=0.008).axes[0].lines[0].get_data()
     assert list(shares) == pytest.approx([1 - 2.718282**-time for time in times], abs=0.01)
     assert tl.plot.gains(tl.design.sensitivity(line))._repr_svg_().startswith("<svg")
 
@@ -116,7 +117,7 @@ def test_a_chart_that_does_not_apply_is_refused():
 
 
 def test_the_command_keeps_its_input_and_an_old_page(tmp_path):
-    tl.save(balanced(2, 1), model := tmp_path / "line.toml")
+    model = shutil.copy(EXAMPLES / "dye-containers.toml", tmp_path / "line.toml")
     before, page = model.read_text(), tmp_path / "line.html"
     assert CliRunner().invoke(app, ["report", str(model), "-o", str(model)]).exit_code == 2
     assert model.read_text() == before

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
@@ -158,10 +159,11 @@ def _line(axes: Axes, chart: Drawing) -> float:
     rows, tall = math.ceil(count / across), 0.62 if named else 0.72
     centred = _with(_TEXT, ha="center", va="center", fontsize=8 if named else 7)
     wide = 0.66 if named else 0.5
+    links = []
     for j, name in enumerate(chart.names[:count]):
         x, y = j % across, -(j // across) * tall
         slowest = name == chart.bottleneck
-        axes.add_patch(
+        axes.add_artist(
             FancyBboxPatch(
                 (x + 0.04, y - 0.19),
                 wide - 0.06,
@@ -181,10 +183,13 @@ def _line(axes: Axes, chart: Drawing) -> float:
         if slowest and named:
             axes.text(x + wide / 2, y - 0.29, "bottleneck", **_with(centred, weight="bold"))
         if j < len(chart.buffers):
-            axes.plot([x + wide + 0.02, x + 1.01], [y, y], color="#7a8490", linewidth=0.8, zorder=0)
+            links.append([(x + wide + 0.02, y), (x + 1.01, y)])
             middle, radius = x + (wide + 1.02) / 2, 0.125 if named else 0.19
-            axes.add_patch(Circle((middle, y), radius, facecolor="white", edgecolor="#7a8490"))
+            axes.add_artist(Circle((middle, y), radius, facecolor="white", edgecolor="#7a8490"))
             axes.text(middle, y, chart.buffers[j], **_with(centred, fontsize=7))
+    axes.add_artist(LineCollection(links, color="#7a8490", linewidth=0.8, zorder=0))
+    for artist in (*axes.patches, *(() if named else axes.texts)):
+        artist.set_in_layout(False)  # they lie within the axes, and measuring them is slow
     if count < len(chart.names):
         axes.set_title(f"The first {count} of {len(chart.names):,} stations", **_TEXT)
     axes.set(xlim=(-0.03, across + 0.03), ylim=(-(rows - 1) * tall - 0.37, 0.27), aspect="equal")

@@ -1,0 +1,13 @@
+"""Reports on short runs, for the tests that look at the page and not at its digits."""
+
+from taktline._report import _findings
+from taktline.plot import _content
+
+
+def take_little_effort(monkeypatch):
+    monkeypatch.setattr(_findings, "PRECISION", 0.02)
+    monkeypatch.setattr(_findings, "_EFFORT_OF_CHANGES", 0.3)
+    monkeypatch.setattr(_findings, "_MOST_CHANGES", 8)
+    monkeypatch.setattr(_findings, "_PARTS_FOR_LEAD_TIMES", 20_000)
+    monkeypatch.setattr(_content, "_PRECISION", 0.03)
+    monkeypatch.setattr(_content, "_EFFORT", 0.01)
