@@ -25,7 +25,7 @@ def measure(count: int, executor: str) -> tuple[float, float, int]:
     with tempfile.TemporaryDirectory() as folder:
         began, used = time.perf_counter(), time.process_time()
         file = Path(folder, "sweep.csv")
-        table = tl.sweep(_small_lines(count), file=file, executor=executor, workers=2)
+        table = tl.sweep(_small_lines(count), path=file, executor=executor, workers=2)
         seconds, used = time.perf_counter() - began, time.process_time() - used
         *_, line = _small_lines(50)
         row = next(row for row in table if row["row"] == 50)

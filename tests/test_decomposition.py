@@ -166,3 +166,8 @@ def test_a_window_that_is_too_large_is_refused_with_a_method_that_works():
 def test_other_methods_refuse_a_width():
     with pytest.raises(tl.MethodError, match=r'option width; use method "decomposition"'):
         tl.evaluate(balanced(3, 1), method="exact", width=2)
+
+
+def test_a_single_station_makes_parts_at_its_own_rate():
+    line = tl.Line([tl.Station(time=tl.fit(mean=4, scv=2), servers=3)])
+    assert tl.evaluate(line, method="decomposition").throughput.value == pytest.approx(0.75)

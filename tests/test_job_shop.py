@@ -52,7 +52,7 @@ def reference(periods=(4100, 4700, 3700, 5300), unit=1.0):
             fill_rate=0.98,
             review_period=periods and periods[i],
             route=[
-                RoutingStep(station, time=time * unit, setup=setup * unit)
+                RoutingStep(station, time=time * unit, setup_time=setup * unit)
                 for station, time, setup in zip(routes[i], times[i], setups[i], strict=True)
             ],
         )
@@ -141,7 +141,7 @@ def test_a_tandem_of_exponential_servers_is_exact():
 def test_poisson_flows_into_one_station_wait_as_pollaczek_and_khinchine_say():
     flows = [
         JobFlow("a", interarrival=4, route=[RoutingStep("m", time=tl.Constant(1))]),
-        JobFlow("b", interarrival=10, route=[RoutingStep("m", time=3, setup=tl.Constant(1))]),
+        JobFlow("b", interarrival=10, route=[RoutingStep("m", time=3, setup_time=tl.Constant(1))]),
     ]
     wait = (1 / 4 + (9 + 16) / 10) / (2 * (1 - 0.65))
     assert evaluate_network(flows).stations[0].wait.value == pytest.approx(wait)
@@ -154,7 +154,7 @@ def test_a_network_without_chance_has_no_queue():
 
 
 def test_economic_lots():
-    shop = single(RoutingStep("m", time=0.5, setup=4), setup_cost=50)
+    shop = single(RoutingStep("m", time=0.5, setup_time=4), setup_cost=50)
     for most, period in ((None, 10), (0.95, 10), (0.7, 20)):
         (product,) = with_eoq(shop, max_utilization=most).products
         assert product.review_period == pytest.approx(period, rel=1e-4)
@@ -162,7 +162,7 @@ def test_economic_lots():
 
 def test_products_share_scarce_time_by_the_roots_of_their_set_ups():
     products = [
-        ShopProduct(str(s), demand=1, value=1, route=[RoutingStep("m", time=0.25, setup=s)])
+        ShopProduct(str(s), demand=1, value=1, route=[RoutingStep("m", time=0.25, setup_time=s)])
         for s in (1, 9)
     ]
     shop = with_eoq(JobShop(products, holding_rate=1), max_utilization=0.9)
@@ -178,7 +178,7 @@ def test_a_given_period_stays_while_the_others_are_planned():
     )
 
 
-_SAW = RoutingStep("saw", time=0.5, setup=6)
+_SAW = RoutingStep("saw", time=0.5, setup_time=6)
 
 
 @pytest.mark.parametrize(

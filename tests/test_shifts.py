@@ -14,7 +14,7 @@ from lines import EXAMPLES, assert_covers, exponential
 )
 def test_a_part_finished_at_the_horizon_counts(cycle, horizon, parts):
     output = tl.evaluate(tl.Line([tl.Station(time=cycle)]), horizon=horizon).output
-    assert (output.parts, output.deviation) == ((parts,), 0)
+    assert (output.parts, output.sd) == ((parts,), 0)
 
 
 def test_an_empty_line_must_fill_first():
@@ -27,7 +27,7 @@ def test_an_empty_line_must_fill_first():
 def test_one_exponential_station_makes_a_poisson_number():
     output = tl.evaluate(tl.Line([exponential()]), horizon=50, precision=0.002).output
     assert_covers(output.mean, 50)
-    assert output.deviation == pytest.approx(math.sqrt(50), rel=0.02)
+    assert output.sd == pytest.approx(math.sqrt(50), rel=0.02)
     for parts in (40, 50, 65, 200):
         assert_covers(output.at_least(parts), poisson.sf(parts - 1, 50))
     assert output.quantile(0.1).value == pytest.approx(poisson.ppf(0.1, 50), abs=1)

@@ -237,7 +237,7 @@ def test_the_example_is_read_from_sheets_saved_and_planned(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("vest,2,", "vets,2,", 'row 11.*no product is "vets"'),
+        ("vest,2,", "vets,2,", 'row 11.*unknown product "vets"'),
         ("vest,2,", "vest,1,", "repeats the period of row 10"),
         ("vest,2,30\n", "", "no row for period 2"),
         ("vest,2,30", "vest,2,-3", "row 11.*must be zero or more"),

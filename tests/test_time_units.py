@@ -9,7 +9,7 @@ from taktline.methods._kinds import KINDS
 pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
 
 TIMES = {"time", "times", "mttf", "mttr", "mttd", "feedback_mttd", "operations"}
-TIMES |= {"mean_time", "setup_time", "transport_time", "cycle_time", "setup", "cost_period"}
+TIMES |= {"mean_time", "setup_time", "transport_time", "cycle_time", "cost_period"}
 TIMES |= {"review_period", "due", "now", "fixed_time", "earliest", "start", "started", "finished"}
 RATES = {"rate", "rates", "generator", "speed", "demand_rate", "production_rate"}
 RATES |= {"demand", "holding_cost", "delay_cost"}

@@ -22,7 +22,7 @@ FAMILIES: dict[str, type[Distribution]] = {
 }
 
 
-def _read(bare: type[Constant | Exponential], value: Any) -> Distribution:
+def read_time(bare: type[Constant | Exponential], value: Any) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if is_number(value):
@@ -38,7 +38,7 @@ def _read(bare: type[Constant | Exponential], value: Any) -> Distribution:
     return FAMILIES[name](**fields)
 
 
-def _write(bare: type[Constant | Exponential], time: Distribution) -> Any:
+def write_time(bare: type[Constant | Exponential], time: Distribution) -> Any:
     if type(time) is bare:
         return time.mean
     fields = time.model_dump(mode="json")
@@ -50,13 +50,13 @@ TimeLike = Distribution | float
 # A bare number is a constant.
 Time = Annotated[
     Distribution,
-    PlainValidator(partial(_read, Constant)),
-    PlainSerializer(partial(_write, Constant)),
+    PlainValidator(partial(read_time, Constant)),
+    PlainSerializer(partial(write_time, Constant)),
 ]
 
 # A bare number is the mean of an exponential time.
 RandomTime = Annotated[
     Distribution,
-    PlainValidator(partial(_read, Exponential)),
-    PlainSerializer(partial(_write, Exponential)),
+    PlainValidator(partial(read_time, Exponential)),
+    PlainSerializer(partial(write_time, Exponential)),
 ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._tables import Table, Tabulated
-from ._result import FORMAT, _plain
+from ._result import FORMAT, as_data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class Bounds(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The bounds as plain data for JSON."""
-        return {"format": FORMAT, **_plain(self)}
+        return {"format": FORMAT, **as_data(self)}
 
     def _title(self) -> str:
         return self.name or "Bounds"

@@ -18,13 +18,13 @@ _NORMAL = 1.959963984540054  # its 97.5% point
 class Output:
     """The good parts that leave between an empty start and the `horizon`, over many runs.
 
-    `counts[i]` of the runs made exactly `parts[i]`. `deviation` is the standard deviation of a run.
+    `counts[i]` of the runs made exactly `parts[i]`. `sd` is the standard deviation of a run.
     """
 
     horizon: float
     runs: int
     mean: Estimate
-    deviation: float
+    sd: float
     parts: tuple[int, ...] = field(repr=False)
     counts: tuple[int, ...] = field(repr=False)
 
@@ -38,7 +38,7 @@ class Output:
             horizon=horizon,
             runs=runs,
             mean=Estimate(mean, _NORMAL * deviation / math.sqrt(runs)),
-            deviation=deviation,
+            sd=deviation,
             parts=tuple(parts),
             counts=tuple(counts[n] for n in parts),
         )

@@ -10,7 +10,7 @@ from ._estimate import Estimate, scaled
 
 FORMAT = 1
 
-_UNITS_IN_AN_HOUR = {
+UNITS_IN_AN_HOUR = {
     unit: count
     for count, units in {
         3600: "s sec secs second seconds",
@@ -21,13 +21,13 @@ _UNITS_IN_AN_HOUR = {
 }
 
 
-def _plain(value: Any) -> Any:
+def as_data(value: Any) -> Any:
     if is_dataclass(value):
-        return {item.name: _plain(getattr(value, item.name)) for item in fields(value)}
+        return {item.name: as_data(getattr(value, item.name)) for item in fields(value)}
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): as_data(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [as_data(item) for item in value]
     return value
 
 
@@ -49,7 +49,7 @@ class Result(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data for JSON."""
-        return {"format": FORMAT, **_plain(self)}
+        return {"format": FORMAT, **as_data(self)}
 
     def _title(self) -> str:
         return self.name or self.kind.replace("-", " ").capitalize()
@@ -71,7 +71,7 @@ class Result(Tabulated):
 
     def _rate_unit(self) -> tuple[float, str]:
         """For readers: a factor on rates and its unit, the hour if the model's unit is known."""
-        factor = _UNITS_IN_AN_HOUR.get((self.time_unit or "").lower())
+        factor = UNITS_IN_AN_HOUR.get((self.time_unit or "").lower())
         return (factor, "an hour") if factor else (1, f"per {self.time_unit or 'time unit'}")
 
     def _parts(self, rate: Estimate) -> str:
@@ -84,7 +84,7 @@ class Result(Tabulated):
     def _rate(self, rate: Estimate) -> str:
         if self.time_unit is None:
             return str(rate)
-        factor = _UNITS_IN_AN_HOUR.get(self.time_unit.lower())
+        factor = UNITS_IN_AN_HOUR.get(self.time_unit.lower())
         hourly = f"  ({scaled(rate, factor)} per hour)" if factor else ""
         return f"{rate} per {self.time_unit}{hourly}"
 

@@ -58,7 +58,7 @@ def sweep(
         with _executor(scheduler, workers) as executor:
             table = sweep_models(
                 grid,
-                file=output,
+                path=output,
                 executor=executor,
                 workers=workers,
                 measures=measure or (),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, Self, TypeVar
 
 from .._results._estimate import Estimate
-from .._results._result import FORMAT, Result, _plain
+from .._results._result import FORMAT, Result, as_data
 from .._tables import Table, Tabulated
 from ..models._model import Model
 
@@ -53,14 +53,14 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         """The plan as plain data for JSON, with the keys of `choice` at the top."""
         return {
             "format": FORMAT,
-            **_plain(self.choice),
-            "gain": _plain(self.gain),
+            **as_data(self.choice),
+            "gain": as_data(self.gain),
             "gain_in": self.gain_in,
             "proven": self.proven,
             "met": self.met,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
-            "details": _plain(self.details),
+            "details": as_data(self.details),
             "result": self.result.to_dict(),
         }
 

@@ -9,8 +9,6 @@ from .._results._estimate import Estimate
 from ..methods._job import Job, OutOfTime, Run
 from ..models._model import Model
 from ._asking import METHODS
-from ._asking import SearchOptions as SearchOptions
-from ._asking import answer as answer
 from ._deadline import Deadline
 from ._judges import Verdict, difference, examine, fresh_seed
 from ._plan import Measure, Plan, gain

@@ -8,14 +8,14 @@ from typing import Any, Unpack, cast
 
 from .._errors import ComputationError, InputError, MethodError, TaktlineError, UnstableError
 from .._record import Record
-from .._results._result import FORMAT, _plain
+from .._results._result import FORMAT, as_data
 from .._tables import Table, Tabulated
 from .._values import Many, Text
 from .._wording import shown, suggestion
 from ..methods._job import Job
 from ..models._control import MOST_CARDS, Control
 from ..models._line import Line
-from ..models._period_control import _TAKEN_BY, PeriodControl
+from ..models._period_control import TAKEN_BY, PeriodControl
 from ..models._period_line import PeriodLine
 from ._asking import SearchOptions, answer
 from ._cards import CARD_METHODS
@@ -52,7 +52,7 @@ class Comparison(Tabulated):
     def to_dict(self) -> dict[str, Any]:
         """As plain data for JSON."""
         plans = [{"policy": policy, **plan.to_dict()} for policy, plan in self.plans.items()]
-        return {"format": FORMAT, **_plain(replace(self, plans={})), "plans": plans}
+        return {"format": FORMAT, **as_data(replace(self, plans={})), "plans": plans}
 
     def _service(self) -> Service:
         return Service(fill_rate=self.fill_rate, backlog_tail=self.backlog_tail)
@@ -168,7 +168,7 @@ def _control(line: Any, policy: Any, **keys: Any) -> Any:
     given = line.control
     if isinstance(line, Line):
         return Control(policy, cells=given.cells, batch=given.batch, **keys)
-    delays = {key: getattr(given, key) for key, takers in _TAKEN_BY.items() if policy in takers}
+    delays = {key: getattr(given, key) for key, takers in TAKEN_BY.items() if policy in takers}
     return PeriodControl(policy, **delays, **keys)
 
 

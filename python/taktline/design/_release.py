@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, model_validator
 from .._errors import ComputationError, InputError, UnstableError
 from .._record import Record
 from .._results._line import LineResult
-from .._results._result import _UNITS_IN_AN_HOUR
+from .._results._result import UNITS_IN_AN_HOUR
 from .._values import Positive, between, one_of
 from .._wording import counted, shown
 from ..methods._job import Job, OutOfTime
@@ -27,7 +27,7 @@ from ._plan import Plan, gain
 Policy = Literal["random", "lower-bound", "hourly", "conwip"]
 
 _METHODS = ("auto", "exact", "simulation")
-_HOUR = _UNITS_IN_AN_HOUR | dict.fromkeys(("h", "hr", "hour", "hours"), 1.0)
+_HOUR = UNITS_IN_AN_HOUR | dict.fromkeys(("h", "hr", "hour", "hours"), 1.0)
 _SLACK = 1 + 1e-12  # so that rounding never costs a whole part
 
 

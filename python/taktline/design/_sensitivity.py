@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 from .._errors import ComputationError, UnstableError
 from .._record import Record
 from .._results._estimate import Estimate
-from .._results._result import FORMAT, _plain
+from .._results._result import FORMAT, as_data
 from .._tables import Table, Tabulated
 from .._values import between
 from .._wording import counted, shown
@@ -54,7 +54,7 @@ class Sensitivity(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """As plain data for JSON."""
-        return {"format": FORMAT, **_plain(self), "result": self.result.to_dict()}
+        return {"format": FORMAT, **as_data(self), "result": self.result.to_dict()}
 
     def _title(self) -> str:
         return str(self.result._title())

@@ -11,7 +11,7 @@ from .._results._estimate import Estimate
 from .._wording import roughly, shown
 from ..methods._evaluate import run
 from ..methods._job import Job, OutOfTime
-from ..methods.cyclic_line._simulation import FILLABLE
+from ..methods.line._capacity import FILLABLE
 from ..models._cyclic_line import LONGEST_SEQUENCE, CyclicLine
 from ._asking import SearchOptions, answer, require_kind
 from ._cycle_search import CycleSearch

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
-from .._distributions._times import FAMILIES, _read
+from .._distributions._times import FAMILIES, read_time
 from .._results._result import FORMAT
 from .._values import places
 from ..methods._kinds import KINDS
@@ -18,7 +18,7 @@ class _Generator(GenerateJsonSchema):
     def function_plain_schema(self, schema: Any) -> JsonSchemaValue:
         """A field that has several spellings and is not known here may hold anything."""
         check = schema["function"]["function"]
-        if getattr(check, "func", None) is _read:
+        if getattr(check, "func", None) is read_time:
             return {"x-time": True}
         return dict(_PLACES) if check is places else {}
 

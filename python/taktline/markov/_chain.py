@@ -12,6 +12,7 @@ from .._machine import require_memory
 from .._wording import shown
 from ..methods import _steady_state
 from ..methods._any_chain import rates_of, with_diagonal
+from ..methods._call import job_for
 from ..methods._job import Job
 from ..methods.line import _exact
 from ..methods.line._measures import Column
@@ -22,7 +23,6 @@ from ..methods.line.pull._chain import solve_pull
 from ..methods.markov_model import _exact as _of_events
 from ..models._line import Line
 from ..models._markov_model import MarkovModel
-from ._calls import job_for
 from ._transient import advanced, at_start, checked_times
 
 if TYPE_CHECKING:

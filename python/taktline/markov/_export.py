@@ -10,10 +10,11 @@ from .._errors import MethodError
 from .._record import labelled
 from ..files._disk import PathLike, as_path, write_atomically
 from ..methods._any_chain import rates_of, with_diagonal
+from ..methods._call import job_for
 from ..methods.markov_model import _exact
 from ..models._expression import parse
 from ..models._markov_model import MarkovModel
-from ._calls import job_for, require_model
+from ._checks import require_model
 
 _RESERVED = """A bool C ceil clock const ctmc ctmdp double dtmc E endinit endinvariant endmodule
 endobservables endplayer endrewards endsystem F false filter floor formula func G global I init int

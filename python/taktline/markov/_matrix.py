@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._wording import shown
 from ..methods._any_chain import solve_rates
+from ..methods._call import job_for
 from ..methods._progress import Listener
-from ._calls import job_for
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -11,12 +11,13 @@ from .._errors import MethodError
 from .._record import Record
 from .._results._markov import MarkovResult
 from .._values import Many, NotNegative
+from ..methods._call import job_for
 from ..methods._job import Job
 from ..methods._progress import Listener
 from ..methods._statistics import Array
 from ..methods.markov_model import _exact
 from ..models._markov_model import MarkovModel
-from ._calls import job_for, require_model
+from ._checks import require_model
 
 _TOLERANCE = 1e-11
 _MOST_WORK = 1e13  # transitions that are followed

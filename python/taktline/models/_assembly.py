@@ -1,7 +1,7 @@
 """One order whose operations form a tree and take random times."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -13,6 +13,8 @@ from .._values import Many, NotNegative, Number, Positive, Text
 from .._wording import shown, suggestion
 from ._line import check_distinct
 from ._model import Model
+
+MOST_OPERATIONS = 100_000
 
 
 class AssemblyOperation(Record):
@@ -80,6 +82,7 @@ class Assembly(Model[AssemblyResult]):
     """
 
     _positional = ("operations",)
+    _lengths: ClassVar = {"operations": (1, MOST_OPERATIONS)}
 
     operations: Many[AssemblyOperation]
     delay_cost: Positive
@@ -140,8 +143,6 @@ class Assembly(Model[AssemblyResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.operations:
-            raise ValueError("operations must hold at least one operation, got none")
         check_distinct("operations", [operation.name for operation in self.operations])
         named = {operation.name: operation for operation in self.operations}
         for operation in self.operations:

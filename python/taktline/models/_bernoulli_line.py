@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, SkipValidation, model_validator
 
@@ -12,7 +12,7 @@ from .._results._line import LineResult
 from .._values import Many, Places, Positive, Text, broken, number
 from .._wording import counted, listed
 from ._control import Count
-from ._line import check_layout
+from ._line import MOST_STATIONS, check_layout
 from ._model import Model
 
 LEAST_CHANCE = 1e-9
@@ -40,6 +40,7 @@ class BernoulliLine(Model[LineResult]):
     """
 
     _positional = ("efficiencies", "buffers")
+    _lengths: ClassVar = {"efficiencies": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
     stations: Many[Text] | None = None
     efficiencies: Many[SkipValidation[float]]  # checked below, under the stations' names

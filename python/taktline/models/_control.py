@@ -33,7 +33,7 @@ Count = Annotated[int, BeforeValidator(_count)]
 Stock = Annotated[int, BeforeValidator(whole(0, MOST_CARDS))]
 
 
-def _one_or_many(value: Any) -> int | tuple[int, ...]:
+def one_or_many(value: Any) -> int | tuple[int, ...]:
     if is_number(value) or isinstance(value, str | bool):
         return _count(value)
     counts = []
@@ -126,7 +126,7 @@ class Control(Record):
     _positional = ("policy",)
 
     policy: Annotated[Policy, BeforeValidator(one_of(*get_args(Policy)))]
-    cards: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_many)] | None = None
+    cards: Annotated[int | tuple[int, ...], BeforeValidator(one_or_many)] | None = None
     stocks: Many[Stock] | None = None
     total: Count | None = None
     loops: Many[Loop] | None = None

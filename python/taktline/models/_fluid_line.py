@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
@@ -82,6 +82,7 @@ class FluidStation(Record):
 
     _noun = "station"
     _positional = ("name",)
+    _lengths: ClassVar = {"failures": (0, MOST_FAILURES)}
 
     name: Text | None = None
     speed: Positive
@@ -101,8 +102,6 @@ class FluidStation(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (count := len(self.failures)) > MOST_FAILURES:
-            raise ValueError(f"failures must have at most {MOST_FAILURES:,} entries, got {count:,}")
         if self.drift and not (self._stops_itself() or self.drift.feedback_mttd):
             raise ValueError(
                 "nothing ever stops it once it makes bad parts; give its drift an mttd or a "
@@ -127,6 +126,7 @@ class FluidLine(Model[FluidLineResult]):
     """
 
     _positional = ("stations", "buffers")
+    _lengths: ClassVar = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
     buffers: Many[Amount] = ()
     stations: Many[FluidStation]
@@ -144,9 +144,6 @@ class FluidLine(Model[FluidLineResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        count = len(self.stations)
-        if not 1 <= count <= MOST_STATIONS:
-            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {count:,}")
         check_layout(self._names(), self.buffers)
         for index, inspector in self._inspectors().items():
             if (

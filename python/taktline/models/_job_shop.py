@@ -1,7 +1,7 @@
 """A job shop that makes several products to stock."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -31,7 +31,7 @@ def _none_for_zero(value: Any) -> Any:
 
 
 class RoutingStep(Record):
-    """A visit to a `station`: one `setup` for the lot, then a `time` for each unit.
+    """A visit to a `station`: one `setup_time` for the lot, then a `time` for each unit.
 
     A bare number is the mean of an exponential time.
     """
@@ -41,12 +41,12 @@ class RoutingStep(Record):
 
     station: Text
     time: RandomTime
-    setup: Annotated[RandomTime | None, BeforeValidator(_none_for_zero)] = None
+    setup_time: Annotated[RandomTime | None, BeforeValidator(_none_for_zero)] = None
 
     if TYPE_CHECKING:
 
         def __init__(
-            self, station: str, *, time: TimeLike, setup: TimeLike | None = None
+            self, station: str, *, time: TimeLike, setup_time: TimeLike | None = None
         ) -> None: ...
 
 
@@ -118,6 +118,7 @@ class JobShop(Model[JobShopResult]):
     """
 
     _positional = ("products",)
+    _lengths: ClassVar = {"products": (1, MOST_PRODUCTS)}
 
     holding_rate: Positive
     cost_period: Positive = 1.0
@@ -137,8 +138,6 @@ class JobShop(Model[JobShopResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 1 <= (count := len(self.products)) <= MOST_PRODUCTS:
-            raise ValueError(f"products must have 1 to {MOST_PRODUCTS:,} entries, got {count:,}")
         if (steps := sum(len(product.route) for product in self.products)) > MOST_STEPS:
             raise ValueError(f"the routes may have {MOST_STEPS:,} steps in all, got {steps:,}")
         check_distinct("products", [product.name for product in self.products])

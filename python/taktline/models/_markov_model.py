@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
@@ -118,6 +118,7 @@ class MarkovModel(Model[MarkovResult]):
     """
 
     _positional = ("variables", "events")
+    _lengths: ClassVar = {"variables": (1, MOST_VARIABLES), "events": (1, MOST_EVENTS)}
 
     measures: Annotated[_Pairs, PlainValidator(partial(_formulas, text)), _AS_TABLE] = ()
     variables: Many[Annotated[Range, BeforeValidator(_range)]]
@@ -137,9 +138,7 @@ class MarkovModel(Model[MarkovResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key, most in (("variables", MOST_VARIABLES), ("events", MOST_EVENTS)):
-            if not 1 <= (count := len(getattr(self, key))) <= most:
-                raise ValueError(f"{key} must have 1 to {most:,} entries, got {count:,}")
+        for key in ("variables", "events"):
             check_distinct(key, [each.name for each in getattr(self, key)])
         if (count := len(self.measures)) > MOST_MEASURES:
             raise ValueError(f"measures must have at most {MOST_MEASURES:,} entries, got {count:,}")

@@ -1,7 +1,7 @@
 """Machines side by side, each with its own queue and its own range of job types."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -54,6 +54,7 @@ class ParallelMachines(Model[ParallelMachinesResult]):
     """
 
     _positional = ("job_types",)
+    _lengths: ClassVar = {"job_types": (1, MOST_TYPES)}
 
     machines: Many[Text]
     mean_time: Positive
@@ -73,12 +74,8 @@ class ParallelMachines(Model[ParallelMachinesResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for field, count, most in (
-            ("machines", len(self.machines), MOST_MACHINES),
-            ("job_types", len(self.job_types), MOST_TYPES),
-        ):
-            if not 1 <= count <= most:
-                raise ValueError(f"{field} must have 1 to {most:,} entries, got {count:,}")
+        if not 1 <= (count := len(self.machines)) <= MOST_MACHINES:
+            raise ValueError(f"machines must have 1 to {MOST_MACHINES:,} entries, got {count:,}")
         check_distinct("machines", list(self.machines))
         check_distinct("job types", [kind.name for kind in self.job_types])
         for kind in self.job_types:

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._record import Record
 from .._values import Many, Places, Text, between, one_of
 from .._wording import counted, listed, shown, suggestion
-from ._control import MOST_CARDS, Control, Count, Stock, _one_or_many
+from ._control import MOST_CARDS, Control, Count, Stock, one_or_many
 from ._quantity import MOST_PARTS
 
 _MOST_IN_ALL = 10**8  # the simulator counts in 32 bits
@@ -22,7 +22,7 @@ PeriodPolicy = Literal[
 _PULL_KEYS = ("cards", "stocks", "total")
 _PUSH_KEYS = ("forecast", "safety_stock", "buffers", "pushing")
 _PUSH_NEEDS = {"push": _PUSH_KEYS[:2], "push-pull": _PUSH_KEYS}
-_TAKEN_BY = {
+TAKEN_BY = {
     "late_orders": ("base-stock", "extended-kanban", "push", "push-pull"),
     "late_cards": ("kanban", "extended-kanban", "push-pull"),
 }
@@ -65,7 +65,7 @@ class PeriodControl(Record):
     _positional = ("policy",)
 
     policy: Annotated[PeriodPolicy, BeforeValidator(one_of(*get_args(PeriodPolicy)))]
-    cards: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_many)] | None = None
+    cards: Annotated[int | tuple[int, ...], BeforeValidator(one_or_many)] | None = None
     stocks: Many[Stock] | None = None
     total: Count | None = None
     forecast: Annotated[float, BeforeValidator(between(0, MOST_PARTS))] | None = None
@@ -97,7 +97,7 @@ class PeriodControl(Record):
         policy, needs = f"policy {shown(self.policy)}", _PUSH_NEEDS.get(self.policy, ())
         foreign = _PUSH_KEYS if not needs else (*_PULL_KEYS, *{"pushing"}.difference(needs))
         refused = [key for key in foreign if getattr(self, key) is not None]
-        refused += [k for k, by in _TAKEN_BY.items() if getattr(self, k) and self.policy not in by]
+        refused += [k for k, by in TAKEN_BY.items() if getattr(self, k) and self.policy not in by]
         if refused:
             raise ValueError(f"{policy} does not take {refused[0]}")
         if missing := [key for key in needs if getattr(self, key) is None]:

@@ -1,7 +1,7 @@
 """An assembly tree whose stages decide once a period how much to make."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -56,6 +56,7 @@ class PeriodLine(Model[PeriodLineResult]):
     """
 
     _positional = ("stages",)
+    _lengths: ClassVar = {"stages": (1, MOST_STAGES)}
 
     demand: Parts
     control: PeriodControl
@@ -76,8 +77,6 @@ class PeriodLine(Model[PeriodLineResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         names = self._names()
-        if not 1 <= len(names) <= MOST_STAGES:
-            raise ValueError(f"stages must have 1 to {MOST_STAGES:,} entries, got {len(names):,}")
         check_distinct("stages", names)
         for index, stage in enumerate(self.stages):
             if stage.feeds is None or stage.feeds in (later := names[index + 1 :]):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, model_validator
 
 from .._distributions import Distribution, Exponential, TimeLike
-from .._distributions._times import _read, _write
+from .._distributions._times import read_time, write_time
 from .._errors import InputError
 from .._record import Record, labelled
 from .._results._product_loops import ProductLoopsResult
@@ -38,11 +38,11 @@ def _machines(value: Any) -> Machines:
     times = in_order(value) if several else (value,)
     if not times:
         raise ValueError(f"must be a time or a list of times, got {shown(value)}")
-    return tuple(check_erlang(_read(Exponential, time)) for time in times)
+    return tuple(check_erlang(read_time(Exponential, time)) for time in times)
 
 
 def _written(machines: Machines) -> Any:
-    times = [_write(Exponential, time) for time in machines]
+    times = [write_time(Exponential, time) for time in machines]
     return times if len(times) > 1 else times[0]
 
 

@@ -1,7 +1,7 @@
 """Bases whose failed machines are repaired on the spot or at a common depot."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -72,6 +72,7 @@ class RepairNetwork(Model[RepairNetworkResult]):
     """
 
     _positional = ("depot", "bases")
+    _lengths: ClassVar = {"bases": (1, MOST_BASES)}
 
     depot: RepairDepot
     bases: Many[RepairBase]
@@ -89,8 +90,6 @@ class RepairNetwork(Model[RepairNetworkResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 1 <= len(self.bases) <= MOST_BASES:
-            raise ValueError(f"bases must have 1 to {MOST_BASES} entries, got {len(self.bases):,}")
         check_distinct("bases", self._names())
         return self
 

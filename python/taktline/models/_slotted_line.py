@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
@@ -114,6 +114,7 @@ class SlottedLine(Model[SlottedLineResult]):
     """
 
     _positional = ("stations", "buffers")
+    _lengths: ClassVar = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
     cycle_time: Positive = 1.0
     products: Many[Text] | None = None
@@ -137,9 +138,7 @@ class SlottedLine(Model[SlottedLineResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        stations, products = len(self.stations), len(self._products())
-        if not 1 <= stations <= MOST_STATIONS:
-            raise ValueError(f"stations must have 1 to {MOST_STATIONS:,} entries, got {stations:,}")
+        products = len(self._products())
         if not 1 <= products <= MOST_PRODUCTS:
             key = "mix" if self.products is None else "products"
             raise ValueError(f"{key} must have 1 to {MOST_PRODUCTS} entries, got {products:,}")

@@ -1,7 +1,7 @@
 """Products that can be made or bought at several sources, period by period."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
@@ -13,7 +13,7 @@ from .._wording import shown, suggestion
 from ._line import check_distinct
 from ._model import Model
 
-MOST_PERIODS = 1000
+MOST_PERIODS, MOST_PRODUCTS, MOST_SOURCES = 1000, 100_000, 1000
 _MOST = 10**12
 
 ByPeriod = float | tuple[float, ...]
@@ -198,6 +198,7 @@ class Sourcing(Model[SourcingResult]):
     """
 
     _positional = ("products", "sources")
+    _lengths: ClassVar = {"products": (1, MOST_PRODUCTS), "sources": (1, MOST_SOURCES)}
 
     periods: Annotated[int, BeforeValidator(whole(1, MOST_PERIODS))] | None = None
     policy: Annotated[Policy, BeforeValidator(one_of(*get_args(Policy)))] | None = None
@@ -222,8 +223,6 @@ class Sourcing(Model[SourcingResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         for key in ("products", "sources"):
-            if not getattr(self, key):
-                raise ValueError(f"{key} must have at least one entry, got none")
             check_distinct(key, [part.name for part in getattr(self, key)])
         self._check_horizon()
         names = [product.name for product in self.products]

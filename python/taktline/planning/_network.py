@@ -62,7 +62,7 @@ def evaluate_network(flows: Iterable[JobFlow]) -> NetworkResult:
     """
     checked = _Network(flows=cast(Any, flows)).flows
     routes = Routes([[step.station for step in flow.route] for flow in checked])
-    times = [[t for t in (s.setup, s.time) if t] for flow in checked for s in flow.route]
+    times = [[t for t in (s.setup_time, s.time) if t] for flow in checked for s in flow.route]
     means = np.array([sum(t.mean for t in step) for step in times])
     variances = np.array([sum(t.scv * t.mean**2 for t in step) for step in times])
     rates = np.array([1 / flow.interarrival.mean for flow in checked])

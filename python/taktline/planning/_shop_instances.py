@@ -95,7 +95,7 @@ def random_job_shop(
             RoutingStep(
                 f"station {station + 1}",
                 time=shares[station].pop() * load / demand,
-                setup=rng.uniform(design.setup_time[0], design.setup_time[1]),
+                setup_time=rng.uniform(design.setup_time[0], design.setup_time[1]),
             )
             for station in route
         ]

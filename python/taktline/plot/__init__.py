@@ -9,7 +9,7 @@ from .._charts import Chart
 from .._errors import InputError
 from .._results._result import Result
 from .._wording import shown
-from ..design._planning import SearchOptions
+from ..design._asking import SearchOptions
 from ..design._sensitivity import Sensitivity
 from ..models._model import Model
 from . import _content

@@ -11,8 +11,8 @@ from .._errors import InputError
 from .._results._estimate import Estimate
 from .._results._result import Result
 from ..design import _levers as levers
+from ..design._asking import SearchOptions, answer
 from ..design._judges import Verdict, examine
-from ..design._planning import SearchOptions, answer
 from ..design._sensitivity import Sensitivity, footing
 from ..methods._job import Job, Run
 from ..methods._kinds import kind_of

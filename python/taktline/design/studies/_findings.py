@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..._results._result import FORMAT, _plain
+from ..._results._result import FORMAT, as_data
 from ..._tables import Table, Tabulated
 from ...models._model import Model
 from ._issues import Study
@@ -84,7 +84,7 @@ class Findings(Tabulated):
             "plans": [plan._data() for plan in self.plans],
             "undecided": [plan._data() for plan in self.undecided],
             "ramp": [{"demand": rate, "plan": p._data() if p else None} for rate, p in self.ramp],
-            **{key: _plain(getattr(self, key)) for key in keys},
+            **{key: as_data(getattr(self, key)) for key in keys},
         }
 
     def _title(self) -> str:

@@ -33,7 +33,7 @@ _ROUTINGS = (
     ),
     Column("time", ("unit time", "run time", "cycle time"), required=True),
     Column("time_scv", ("scv",)),
-    Column("setup", ("setup time", "changeover", "changeover time")),
+    Column("setup_time", ("setup", "changeover", "changeover time")),
     Column("setup_scv"),
 )
 _DEMAND = (PRODUCT, Column("demand", _RATES, required=True), Column("demand_scv", ("scv",)))
@@ -67,9 +67,9 @@ def _products(sheet: Sheet, keys: Keys) -> Keys:
 
 def _times(row: Row, keys: Keys) -> dict[str, Any]:
     times: dict[str, Any] = {}
-    for field in ("time", "setup"):
+    for field in ("time", "setup_time"):
         cell, spread = row[field], row[f"{field}_scv"]
-        if field == "setup" and cell.empty:
+        if field == "setup_time" and cell.empty:
             continue
         times[field] = mean = time_in(cell, keys)
         if mean < 0 or (mean == 0 and field == "time"):

@@ -10,7 +10,7 @@ from ...models._line import Line
 from ...models._station import Station
 from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
 from .._replications import seeding
-from ..line._capacity import FILLABLE as FILLABLE
+from ..line._capacity import FILLABLE
 from ..line._pace import Pace, pace_of
 from ..line._simulation import run_replications
 from ._pooling import by_type, loads, period, pooled

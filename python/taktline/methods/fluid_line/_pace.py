@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._distributions import Distribution
 from ...models._fluid_line import FluidLine
-from ..line._pace import _samples_for_tail
+from ..line._pace import samples_for_tail
 
 _SIGHTINGS = 12  # of each disturbance that matters, in each replication
 
@@ -56,5 +56,5 @@ def least_run(found: list[Disturbance], precision: float) -> float:
     for each in sorted(found, key=lambda each: each.harm):
         harm += each.harm
         if harm > precision / 20:
-            rarest = max(rarest, each.spacing * max(1, *map(_samples_for_tail, each.times)))
+            rarest = max(rarest, each.spacing * max(1, *map(samples_for_tail, each.times)))
     return _SIGHTINGS * rarest

@@ -51,8 +51,10 @@ class CostModel:
         self.work = self.flow_rate * np.array([step.time.mean for step in steps])
         scv = np.array([step.time.scv for step in steps]) + self.demand_scv[self.routes.flow]
         self.work_variance = self.work**2 / self.flow_rate * scv
-        self.setup = np.array([step.setup.mean if step.setup else 0.0 for step in steps])
-        self.setup_variance = self.setup**2 * [s.setup.scv if s.setup else 0.0 for s in steps]
+        self.setup = np.array([step.setup_time.mean if step.setup_time else 0.0 for step in steps])
+        self.setup_variance = self.setup**2 * [
+            s.setup_time.scv if s.setup_time else 0.0 for s in steps
+        ]
         self.net_load = self.routes.by_station(self.work)
 
     def setup_load(self, periods: Array) -> Array:

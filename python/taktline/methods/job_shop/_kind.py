@@ -31,7 +31,9 @@ def _plan(shop: JobShop, job: Job) -> tuple[CostModel, Array, Approximation]:
     lots = model.demand * periods
     for index in np.argsort(lots):
         product = shop.products[index]
-        if lots[index] < _SMALL_LOT and (product.setup_cost or any(s.setup for s in product.route)):
+        if lots[index] < _SMALL_LOT and (
+            product.setup_cost or any(s.setup_time for s in product.route)
+        ):
             job.warnings.append(
                 f"the mean lot of {shown(product.name)} is only {lots[index]:.2g}, so some of its "
                 "orders are empty; they are charged their set-ups all the same"

@@ -95,7 +95,7 @@ class Simulator:
             route = [
                 _core.SimulatedShopStep(
                     next(stations),
-                    step.setup._law() if step.setup else None,
+                    step.setup_time._law() if step.setup_time else None,
                     step.time._law(),
                     step.time.mean,
                     _gamma_scv(step.time),

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from ... import _core
-from ..._errors import MethodError
 from ..._results._line import LineResult
 from ...models._line import Line
 from .. import _steady_state
@@ -12,6 +11,7 @@ from .._job import Job
 from ._capacity import start_limits
 from ._chain_size import chain_size, require_room
 from ._cut_off import NEGLIGIBLE, longer, top_quarter
+from ._features import require_phase_type
 from ._measures import Marginal, measure
 from ._pallet_chain import admit_pallets, exact_pallets
 from ._stages import Stage, stages_of
@@ -29,13 +29,7 @@ class SolvedLine:
 
 
 def admit(line: Line) -> None:
-    for place, time in line._times():
-        if time._phase_count() is None:
-            raise MethodError(
-                f"the exact chain needs phase-type times, such as fit(mean, scv) with an scv above "
-                f"0, got a {time._noun} time",
-                (place,),
-            )
+    require_phase_type(line._times(), "the exact chain")
     if line.control:
         admit_size(line)
     elif line.pallets:

@@ -38,9 +38,6 @@ def samples_for_tail(time: Distribution) -> float:
     return (1 + time.scv) ** (2 if isinstance(time, LogNormal) else 1) / 2
 
 
-_samples_for_tail = samples_for_tail
-
-
 def pace_of(line: Line, job: Job) -> Pace:
     shares, rate = reaching(line), most_starts(line)
     harmless = (job.options.precision or DEFAULT_PRECISION) / 20

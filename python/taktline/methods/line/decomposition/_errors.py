@@ -46,7 +46,7 @@ class Errors:
 def errors(evidence: Evidence) -> Errors:
     answer, solved, frames = evidence.answer, evidence.solved, evidence.frames
     split = len(frames) > 1
-    narrowness = float(np.mean([(len(frame.span) - 1) ** -2.0 for frame in frames]))
+    narrowness = float(np.mean([max(1, len(frame.span) - 1) ** -2.0 for frame in frames]))
     hidden = any(frame.hidden_places for frame in frames)
     floor = _NUMERICAL + _HIDDEN_PLACES * hidden + 10 * solved.iteration.gap
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...._distributions import Distribution
 from ....models._station import Station
 from ..._statistics import Array
-from .._capacity import work_per_part
+from .._capacity import downtime_per_uptime, work_per_part
 from .._measures import Column
 from .._stages import Stage
 from ._flows import flow_shares, start_limits
@@ -58,7 +58,7 @@ def extrapolate(
     count = np.array([station.servers for station in stations])
     working = starts * flow_shares(stages) * [work_per_part(station) for station in stations]
     by_work, by_time = (
-        np.array([_downtime(station, clock) for station in stations])
+        np.array([downtime_per_uptime(station, clock) for station in stations])
         for clock in ("operation", "time")
     )
     down = (by_work * working + by_time * count) / (1 + by_time)
@@ -77,10 +77,6 @@ def extrapolate(
 
 def _log_odds(part: Array, rest: Array) -> Array:
     return np.log(np.maximum(part, _TINY) / np.maximum(rest, _TINY))
-
-
-def _downtime(station: Station, clock: str) -> float:
-    return sum(f.mttr.mean / f.mttf.mean for f in station.failures if f.clock == clock)
 
 
 def _variability(station: Station) -> float:

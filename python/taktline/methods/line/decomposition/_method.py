@@ -8,13 +8,14 @@ from ...._wording import counted
 from ....models._line import Line
 from ..._job import Job
 from .._features import Feature, admit_only
+from .._fitted import report_fitted
 from .._stages import Stage, stages_of
 from ..fluid import _method as _fluid
 from ._errors import Evidence, errors
 from ._extrapolation import distance, extrapolate
 from ._layout import Frame, frame, lay_out, narrowed, require_room, widened
 from ._profile import Profile, solve
-from ._result import report_fitted, result_of
+from ._result import result_of
 from ._stand_ins import StandIns, memoryless, stand_ins
 
 _MODELLED = (
@@ -91,7 +92,7 @@ def _labels(line: Line) -> list[str]:
 def _describe(line: Line, frames: Sequence[Frame], models: StandIns, job: Job) -> dict[str, object]:
     labels = _labels(line)
     fitted = [labels[index] for index in models.fitted]
-    report_fitted(fitted, job)
+    report_fitted(fitted, job, in_errors=True)
     widths = [len(each.span) for each in frames]
     width = " to ".join(map(str, sorted({min(widths), max(widths)})))
     summary = f"{counted(len(frames), 'window')} of width {width}."

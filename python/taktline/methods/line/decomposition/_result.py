@@ -1,12 +1,8 @@
 """From the measures that a decomposition found, and their errors, to a result."""
 
-from collections.abc import Sequence
-
 from ...._results._estimate import Estimate
 from ...._results._line import LineResult
-from ...._wording import counted
 from ....models._line import Line
-from ..._job import Job
 from ..._statistics import Array
 from .._measures import Column, line_result
 from ._errors import Errors
@@ -27,14 +23,6 @@ def result_of(line: Line, answer: Profile, off: Errors, details: dict[str, objec
         Estimate(answer.wip(first), off.wip),
         details,
     )
-
-
-def report_fitted(labels: Sequence[str], job: Job) -> None:
-    if labels:
-        others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
-        job.warnings.append(
-            f"times of {labels[0]}{others} were fitted by their moments; the errors allow for that"
-        )
 
 
 def _estimates(values: Array, errors: Array) -> list[Estimate]:

@@ -1,8 +1,7 @@
-"""What the calls of the toolkit begin with."""
+"""The check of the toolkit's first argument."""
 
 from .._errors import InputError
 from .._wording import shown
-from ..methods._call import job_for as job_for
 from ..models._markov_model import MarkovModel
 
 
