@@ -101,16 +101,15 @@ def test_the_time_limit_returns_what_there_is(monkeypatch):
 
 
 @pytest.mark.parametrize("steps", [0, 1, 2])
-def test_a_time_limit_during_the_warm_up_returns_what_that_saw(steps):
+def test_a_time_limit_during_the_warm_up_returns_what_that_saw(steps, monkeypatch):
     reports = itertools.count()
 
-    def stall(progress):
-        if progress.task == "Simulating" or (
-            progress.task == "Warming up" and next(reports) == steps
-        ):
+    def stall(job, task, *share):
+        if task == "Simulating" or (task == "Warming up" and next(reports) == steps):
             raise OutOfTime
 
-    options = {"method": "simulation", "time_limit": 1000, "quantiles": [0.5], "progress": stall}
+    monkeypatch.setattr(Job, "report", stall)
+    options = {"method": "simulation", "time_limit": 1000, "quantiles": [0.5]}
     if not steps:
         with pytest.raises(tl.ComputationError):
             tl.evaluate(balanced(2, 1), **options)

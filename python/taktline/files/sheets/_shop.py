@@ -67,8 +67,8 @@ def _products(sheet: Sheet, keys: Keys) -> Keys:
 
 def _times(row: Row, keys: Keys) -> dict[str, Any]:
     times: dict[str, Any] = {}
-    for field in ("time", "setup_time"):
-        cell, spread = row[field], row[f"{field}_scv"]
+    for field, its_scv in (("time", "time_scv"), ("setup_time", "setup_scv")):
+        cell, spread = row[field], row[its_scv]
         if field == "setup_time" and cell.empty:
             continue
         times[field] = mean = time_in(cell, keys)
