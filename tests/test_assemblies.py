@@ -187,7 +187,7 @@ def linked(**feeds):
         (lambda: linked(a="b", b="c", c="b", d=None), 'cycle: "b" feeds "c" feeds "b"'),
         (lambda: linked(a="a"), 'cycle: "a" feeds "a"'),
         (lambda: linked(a="wled", weld=None), 'operation "a": .*did you mean "weld"'),
-        (lambda: linked(), "at least one operation"),
+        (lambda: linked(), "operations must have 1 to"),
         (lambda: linked(a="b", b=None).at(0, started={"b": -1}), '"a": must have finished by -1'),
         (lambda: linked(a=None).at(0, finished={"a": 1}), "must not be after now"),
         (lambda: linked(a=None).with_starts({"x": 1}), 'unknown operation "x"'),

@@ -244,7 +244,7 @@ def test_files_keep_the_model(suffix, tmp_path):
         ({"efficiencies": [0.9, "high"]}, 'station 2: efficiency must be a number, got "high"'),
         ({"efficiencies": [math.nan]}, "must be a number, got nan"),
         ({"efficiencies": [1e-12]}, "at least 1e-09, got 1e-12"),
-        ({"efficiencies": []}, "an entry for each station"),
+        ({"efficiencies": []}, "efficiencies must have 1 to"),
         ({"release": -0.1}, "release must be a probability above 0 and at most 1, got -0.1"),
         ({"buffers": [1, 1]}, "buffers must have 1 size for 2 stations"),
         ({"stations": ["saw"]}, "stations must have 2 names"),

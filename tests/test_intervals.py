@@ -9,7 +9,7 @@ import taktline as tl
 from clocks import count_steps_as_seconds
 from lines import balanced, exponential
 from taktline.methods import _replications
-from taktline.methods._job import REPLICATIONS, OutOfTime
+from taktline.methods._job import REPLICATIONS, Job, OutOfTime
 from taktline.methods._statistics import STUDENT
 
 RUNS = 400

@@ -71,8 +71,6 @@ class BernoulliLine(Model[LineResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         count = len(self.efficiencies)
-        if not count:
-            raise ValueError("efficiencies must have an entry for each station, got none")
         if self.stations is not None and len(self.stations) != count:
             raise ValueError(
                 f"stations must have {counted(count, 'name')}, one for each efficiency, "
