@@ -150,8 +150,12 @@ RARE = tl.Failure(mttf=1e5, mttr=1e4)
         tl.Line([exponential(1), exponential(20), exponential(1)], [50, 50]),
         tl.Line([exponential(failures=[RARE])] * 3, [10, 10]),
         tl.Line([tl.Station(time=tl.fit(1, 0.2))] * 3, [3, 3]),
+        # These are large enough for single precision.
+        tl.Line([exponential(1), exponential(20), exponential(1), exponential(0.1)], [5, 5, 170]),
+        tl.Line([tl.Station(time=tl.fit(2, 3), servers=2)] * 3, [3, 150]),
+        tl.Line([exponential(failures=[tl.Failure(mttf=50, mttr=5)])] * 3, [5, 200]),
     ],
-    ids=["long buffers", "steep", "rare failures", "many phases"],
+    ids=["long buffers", "steep", "rare failures", "many phases", "uneven", "servers", "failures"],
 )
 def test_the_iterative_solvers_state_an_error_that_covers_the_true_one(line, solver):
     def solve(name):

@@ -5,10 +5,14 @@
 namespace taktline {
 
 LineChain::LineChain(const std::vector<PhaseStation>& stations, Interrupt& interrupt)
-    : rules_(stations, {}, interrupt), chain_(assemble(LineWalk(rules_), interrupt)) {}
+    : rules_(stations, {}, interrupt),
+      chain_(assemble(LineWalk(rules_), interrupt)),
+      pushed_(true) {}
 
 SteadyState LineChain::solve(const SolverOptions& options, Interrupt& interrupt) const {
-  return solve_steady_state(chain_.generator, rules_.geometry(chain_.states), options, interrupt);
+  Geometry geometry = rules_.geometry(chain_.states);
+  if (pushed_) geometry.turns = [&] { return rules_.turns(chain_.states); };
+  return solve_steady_state(chain_.generator, geometry, options, interrupt);
 }
 
 Eigen::MatrixXd LineChain::station_table(std::size_t station) const {

@@ -35,6 +35,9 @@ class LineChain {
 
   LineRules rules_;
   Chain chain_;
+
+ private:
+  bool pushed_ = false;  // whether `rules_` are all its rules
 };
 
 }  // namespace taktline

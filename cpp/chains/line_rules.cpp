@@ -54,6 +54,33 @@ Key LineRules::initial() const {
   return key;
 }
 
+Turns LineRules::turns(const std::vector<Key>& states) const {
+  const auto parts = [](const StationStates::State& s) { return s.in_process + s.finished; };
+  for (const Stage& stage : stages_) {
+    if (stage.loses) return {};
+    for (StationStates::Id id = 0; id < stage.states.size(); ++id) {
+      for (const auto& move : stage.states.moves(id)) {
+        const bool goes_on =
+            move.to <= id && parts(stage.states[move.to]) == parts(stage.states[id]);
+        if (!move.finishes && !goes_on) return {};
+      }
+    }
+  }
+  // The operations that are still to be done on the parts in the line, counted round.
+  const Key count = stages_.size();
+  Turns turns(states.size());
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    Key left = 0, ahead = count;
+    for (const Stage& stage : stages_) {
+      const auto& state = stage.states[stage.state.get(states[i])];
+      left += ahead-- * (stage.level.get(states[i]) + parts(state)) - state.finished;
+    }
+    turns[i] = static_cast<std::uint8_t>(static_cast<std::uint32_t>(left) %
+                                         static_cast<std::uint32_t>(count));
+  }
+  return turns;
+}
+
 // An axis counts the parts between the end of one operation and the end of the next.
 Geometry LineRules::geometry(const std::vector<Key>& states) const {
   Geometry geometry;

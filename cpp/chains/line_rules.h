@@ -33,7 +33,11 @@ class LineRules {
   // The result refers to this object and to `states`.
   Geometry geometry(const std::vector<Key>& states) const;
 
-  // Those that a move of station j sets off. They depend on no station after the next.
+  // Every finished part moves the line on by one turn, and as many as there are stations bring it
+  // round. There are none if a part can be lost, or the work on it set back or held up.
+  Turns turns(const std::vector<Key>& states) const;
+
+  // The transitions that a move of station j sets off. They depend on no station after the next.
   template <class Emit>
   void transitions_at(int j, Key key, Emit&& emit) const {
     const Stage& stage = stages_[j];

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace taktline {
@@ -14,6 +15,10 @@ struct Inflows {
   std::vector<Index> start;  // one more than there are states
   std::vector<Index> source;
   std::vector<double> rate;
+
+  std::span<const Index> sources(Index state) const {
+    return {source.data() + start[state], source.data() + start[state + 1]};
+  }
 
   // The probability flow into `state` under the weights x.
   double flow(Index state, const double* x) const {

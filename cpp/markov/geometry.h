@@ -8,6 +8,10 @@
 
 namespace taktline {
 
+// A small number for each state, or none. Some chains go round and round through them: a transition
+// keeps the turn and leads to a lower state, or lowers it by one, or leads from 0 to the highest.
+using Turns = std::vector<std::uint8_t>;
+
 // Where the states of a chain lie on a grid. It guides the solvers and never changes an answer.
 //
 // A state's position packs its coordinates along the axes, such as queue lengths, which transitions
@@ -20,6 +24,7 @@ struct Geometry {
   // The longest mean time for which a mode is remembered, or zero. An error in the weight of such a
   // mode leaves a residual that is smaller by this factor.
   double memory = 0;
+  std::function<Turns()> turns = [] { return Turns(); };
 
   Key longest() const { return extents.empty() ? 0 : std::ranges::max(extents); }
 };

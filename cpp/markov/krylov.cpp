@@ -15,6 +15,8 @@ namespace {
 //
 // The preconditioned system is (I - L)^-1 (I - L - U) (x + (I - U)^-1 y) = 0. Eisenstat (1981)
 // applies it in one pass over the matrix: with t = (I - U)^-1 v, it is t + (I - L)^-1 (v - t).
+// That leaves the rows before the head of the matrix as they are. So once they are solved, the
+// search goes on in the others alone, which are few in a chain with turns.
 //
 // The recurrence for the residual drifts from the truth by rounding. So now and then the correction
 // is moved into x and the residual is computed anew, while the search direction is kept (Sleijpen
@@ -23,11 +25,13 @@ template <class Real>
 class Krylov {
  public:
   Krylov(const Generator& generator, const Wavefronts<Real>& matrix, const Vector& start)
-      : generator_(generator), matrix_(matrix), x_(start) {
-    const std::size_t n = matrix.size();
-    resize_large(work_, 6 * n);
-    Real* next = work_.data();
-    for (Real** vector : {&y_, &r_, &p_, &v_, &t_, &w_}) *vector = std::exchange(next, next + n);
+      : generator_(generator), matrix_(matrix), x_(start), head_(matrix.head()) {
+    const std::size_t all = matrix.size(), searched = all - head_;
+    resize_large(work_, 2 * all + 4 * searched);
+    y_ = work_.data();
+    u_ = y_ + all;
+    Real* next = u_ + all - head_;  // these too are addressed by place
+    for (Real** vector : {&r_, &p_, &v_, &t_}) *vector = std::exchange(next, next + searched);
   }
 
   void run(int max_iterations, Convergence& convergence) {
@@ -99,16 +103,18 @@ class Krylov {
   // pack). Both save a pass over the vectors.
   template <class Renewed, class Visit>
   void apply(Real* v, Real* product, Renewed renewed, Visit&& visit) {
-    matrix_.falling(product, [=](Index i, const Pack& inflow) {
+    Real* u = u_;  // first t, and then t less the product
+    matrix_.falling(head_, matrix_.size(), u, [=](Index i, const Pack& inflow) {
       const Pack value = renewed(i);
       at(v, i) = value;
-      at(product, i) = value + inflow;
+      at(u, i) = value + inflow;
     });
-    matrix_.rising(w_, [=, w = w_, &visit](Index i, const Pack& inflow) {
-      const Pack sum = at(v, i) + inflow;
-      at(w, i) = sum - at(product, i);
-      at(product, i) = sum;
-      visit(i, sum);
+    matrix_.falling(0, head_, u, [=](Index i, const Pack& inflow) { at(u, i) = inflow; });
+    matrix_.rising(u, [=, &visit](Index i, const Pack& inflow) {
+      const Pack value = at(v, i) - inflow;
+      at(u, i) -= value;
+      at(product, i) = value;
+      visit(i, value);
     });
   }
 
@@ -147,7 +153,7 @@ class Krylov {
   template <class Residual>
   void measure_residual(Residual residual) {
     Sum product, norm;
-    for (Index i = 0, n = matrix_.size(); i < n; i += kPack) {
+    for (Index i = head_, n = matrix_.size(); i < n; i += kPack) {
       const Pack value = residual(i);
       product.add(i, shadow(i) * value);
       norm.add(i, value.abs());
@@ -158,7 +164,8 @@ class Krylov {
 
   [[gnu::flatten]] void correct() {
     const WithoutSubnormals guard;
-    matrix_.falling(y_, [y = y_](Index i, const Pack& inflow) { at(y, i) += inflow; });
+    matrix_.falling(0, matrix_.size(), y_,
+                    [y = y_](Index i, const Pack& inflow) { at(y, i) += inflow; });
     for (Index state = 0; state < x_.size(); ++state) {
       x_[state] += y_[matrix_.place_of(state)] * (1 / kScale);
     }
@@ -170,18 +177,24 @@ class Krylov {
     const WithoutSubnormals guard;
     weight_ = x_.lpNorm<1>();
     const auto balance = generator_.balance(x_, [&](Index state, double lacking) {
-      r_[matrix_.place_of(state)] = static_cast<Real>(lacking * kScale);
+      y_[matrix_.place_of(state)] = static_cast<Real>(lacking * kScale);
     });
-    matrix_.rising(r_, [r = r_](Index i, const Pack& inflow) { at(r, i) += inflow; });
-    measure_residual([r = r_](Index i) -> Pack { return at(r, i); });
+    Real *y = y_, *u = u_, *r = r_;
+    std::fill(u + head_, u + matrix_.size(), 0);
+    matrix_.falling(0, head_, u,
+                    [=](Index i, const Pack& inflow) { at(u, i) = at(y, i) + inflow; });
+    matrix_.rising(u, [=](Index i, const Pack& inflow) { at(u, i) = at(y, i) + inflow; });
+    std::fill(y + head_, y + matrix_.size(), 0);
+    measure_residual([=](Index i) -> Pack { return at(r, i) = at(u, i); });
     return {balance.residual / weight_, balance.flow / weight_};
   }
 
   const Generator& generator_;
   const Wavefronts<Real>& matrix_;
   Vector x_;
+  Index head_;
   std::vector<Real> work_;
-  Real *y_, *r_, *p_, *v_, *t_, *w_;
+  Real *y_, *u_, *r_, *p_, *v_, *t_;
   double weight_ = 0, norm_ = 0;  // of x and of the residual
   double rho_ = 0, last_rho_ = 0, alpha_ = 0;
   double omega_ = 0;  // zero begins the search anew

@@ -57,7 +57,8 @@ SteadyState solve_steady_state(const Generator& generator, const Geometry& geome
   };
   const auto krylov = [&]<class Real>(Real, int iterations) {
     return reaches(Solver::krylov, [&](const Vector& x) {
-      solve_krylov(generator, Wavefronts<Real>(generator, interrupt), x, iterations, convergence);
+      const Wavefronts<Real> matrix(generator, geometry.turns(), interrupt);
+      solve_krylov(generator, matrix, x, iterations, convergence);
     });
   };
   const auto multilevel = [&](const Vector& x) {

@@ -16,7 +16,7 @@ Tracker::Tracker(const Generator& generator, Geometry geometry, Interrupt& inter
   const double iterations = 6 + static_cast<double>(geometry_.longest());
   if (band_->work() > 25 * iterations * generator.size()) {
     band_.reset();
-    wavefronts_.emplace(generator, interrupt);
+    wavefronts_.emplace(generator, Turns(), interrupt);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "markov/wavefronts.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "runtime/memory.h"
@@ -11,96 +12,115 @@ namespace {
 // Fronts are formed within runs of so many states, so that a sweep stays close in memory.
 constexpr Index kRun = 8192;
 
-Index length_of(const Inflows& half, Index state) {
-  return half.start[state + 1] - half.start[state];
-}
+struct Row {
+  Index state, turn, front;
+  Index lower, upper;  // its entries in each half
+};
 
-// For the states from `first` to `end`: one more than the front of any lower neighbour among them.
-void number_fronts(const Generator& generator, Index first, Index end, std::vector<Index>& front) {
-  front.assign(end - first, 0);
+// For the states from `first` to `end`. The front of one is beyond that of any lower neighbour
+// among them that has the same turn.
+void describe_rows(const Generator& generator, const Turns& turns, Index first, Index end,
+                   std::vector<Row>& rows) {
+  const auto turn_of = [&](Index state) -> Index { return turns.empty() ? 0 : turns[state]; };
+  rows.assign(end - first, {});
   const Inflows &lower = generator.lower, &upper = generator.upper;
   for (Index state = first; state < end; ++state) {
-    Index own = front[state - first];
-    for (Index e = lower.start[state]; e < lower.start[state + 1]; ++e) {
-      if (lower.source[e] >= first) own = std::max(own, front[lower.source[e] - first] + 1);
+    const Index turn = turn_of(state);
+    Index front = rows[state - first].front, earlier = 0;
+    for (Index source : lower.sources(state)) {
+      earlier += turn_of(source) <= turn;
+      if (turn_of(source) != turn || source < first) continue;
+      front = std::max(front, rows[source - first].front + 1);
     }
-    front[state - first] = own;
-    for (Index e = upper.start[state]; e < upper.start[state + 1]; ++e) {
-      if (upper.source[e] >= end) continue;
-      Index& other = front[upper.source[e] - first];
-      other = std::max(other, own + 1);
+    for (Index source : upper.sources(state)) {
+      earlier += turn_of(source) < turn;
+      if (turn_of(source) != turn || source >= end) continue;
+      rows[source - first].front = std::max(rows[source - first].front, front + 1);
     }
+    const auto all = static_cast<Index>(lower.sources(state).size() + upper.sources(state).size());
+    rows[state - first] = {state, turn, front, earlier, all - earlier};
   }
 }
 
 // A stable counting sort.
 template <class KeyOf>
-void sort_by(std::vector<Index>& items, Index keys, KeyOf key_of) {
-  std::vector<Index> next(keys + 1, 0), sorted(items.size());
-  for (Index item : items) ++next[key_of(item) + 1];
+void sort_by(std::vector<Row>& rows, std::vector<Row>& spare, KeyOf key_of) {
+  Index largest = 0;
+  for (const Row& row : rows) largest = std::max(largest, key_of(row));
+  if (largest == 0) return;
+  std::vector<Index> next(largest + 2, 0);
+  for (const Row& row : rows) ++next[key_of(row) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
-  for (Index item : items) sorted[next[key_of(item)]++] = item;
-  items.swap(sorted);
+  spare.resize(rows.size());
+  for (const Row& row : rows) spare[next[key_of(row)]++] = row;
+  rows.swap(spare);
 }
 
 }  // namespace
 
 template <class Real>
-Wavefronts<Real>::Wavefronts(const Generator& generator, Interrupt& interrupt)
+Wavefronts<Real>::Wavefronts(const Generator& generator, const Turns& turns, Interrupt& interrupt)
     : place_(generator.size()) {
   const Index n = generator.size();
-  std::vector<Index> front, order;
+  // The lengths in L and U of each turn's packs. Places count from the start of their turn at
+  // first.
+  std::vector<std::vector<std::array<Index, 2>>> packs(turns.empty() ? 1
+                                                                     : std::ranges::max(turns) + 1);
+  std::vector<Row> rows, spare;
   for (Index first = 0, end; first < n; first = end) {
     interrupt.check();
     end = first + std::min(kRun, n - first);
-    number_fronts(generator, first, end, front);
-    order.resize(end - first);
-    std::iota(order.begin(), order.end(), first);
-    sort_by(order, 256, [&](Index state) {
-      return 8 * std::min(length_of(generator.upper, state), 31u) +
-             std::min(length_of(generator.lower, state), 7u);
+    describe_rows(generator, turns, first, end, rows);
+    sort_by(rows, spare, [](const Row& row) {
+      return 16 * std::min(row.upper, 31u) + std::min(row.lower, 15u);
     });
-    sort_by(order, end - first, [&](Index state) { return front[state - first]; });
-    for (std::size_t k = 0; k < order.size(); ++k) {
-      place_[order[k]] = static_cast<Index>(state_.size());
-      state_.push_back(order[k]);
-      if (k + 1 < order.size() && front[order[k + 1] - first] == front[order[k] - first]) continue;
-      while (state_.size() % kPack != 0) state_.push_back(n);
+    sort_by(rows, spare, [](const Row& row) { return row.front; });
+    if (!turns.empty()) sort_by(rows, spare, [](const Row& row) { return row.turn; });
+    Index lane = 0;
+    for (std::size_t k = 0; k < rows.size(); ++k, lane = (lane + 1) % kPack) {
+      const Row& row = rows[k];
+      if (k > 0 && (row.turn != rows[k - 1].turn || row.front != rows[k - 1].front)) lane = 0;
+      auto& own = packs[row.turn];
+      if (lane == 0) own.push_back({0, 0});
+      own.back() = {std::max(own.back()[0], row.lower), std::max(own.back()[1], row.upper)};
+      place_[row.state] = static_cast<Index>(own.size() - 1) * kPack + lane;
     }
   }
 
-  for (auto [half, from] : {std::pair(&lower_, &generator.lower), {&upper_, &generator.upper}}) {
-    half->length.assign(size() / kPack, 0);
-    for (Index state = 0; state < n; ++state) {
-      Index& length = half->length[place_[state] / kPack];
-      length = std::max(length, length_of(*from, state));
+  std::vector<Index> first_place;
+  lower_.start = upper_.start = {0};
+  for (const auto& own : packs) {
+    first_place.push_back(size_);
+    if (lower_.start.back() == 0) head_ = size_;
+    for (const auto& [lower, upper] : own) {
+      lower_.start.push_back(lower_.start.back() + lower);
+      upper_.start.push_back(upper_.start.back() + upper);
+      size_ += kPack;
     }
+  }
+  for (Index state = 0; state < turns.size(); ++state) place_[state] += first_place[turns[state]];
+  for (Half* half : {&lower_, &upper_}) {
     interrupt.check();
-    resize_large(half->entries,
-                 std::accumulate(half->length.begin(), half->length.end(), std::size_t{0}));
+    resize_large(half->entries, half->start.back());
   }
   refresh(generator);
 }
 
 template <class Real>
 void Wavefronts<Real>::refresh(const Generator& generator) {
-  fill(lower_, generator.lower, generator.holding);
-  fill(upper_, generator.upper, generator.holding);
-}
-
-template <class Real>
-void Wavefronts<Real>::fill(Half& half, const Inflows& from, const Vector& holding) {
-  Entry* pack = half.entries.data();
-  for (Index place = 0; place < size(); ++place) {
-    const Index state = state_[place], lane = place % kPack;
-    if (state < place_.size()) {
-      Entry* entry = pack;
-      for (Index e = from.start[state], end = from.start[state + 1]; e < end; ++e, ++entry) {
-        entry->weight[lane] = static_cast<Real>(from.rate[e] * holding[state]);
-        entry->source[lane] = place_[from.source[e]];
+  for (Index state = 0; state < place_.size(); ++state) {
+    const Index place = place_[state], lane = place % kPack;
+    const double holding = generator.holding[state];
+    Entry* lower = lower_.entries.data() + lower_.start[place / kPack];
+    Entry* upper = upper_.entries.data() + upper_.start[place / kPack];
+    for (const Inflows* from : {&generator.lower, &generator.upper}) {
+      for (Index e = from->start[state], end = from->start[state + 1]; e < end; ++e) {
+        const Index source = place_[from->source[e]];
+        Entry* entry = source < place ? lower++ : upper++;
+        entry->weight[lane] = static_cast<Real>(from->rate[e] * holding);
+        entry->source[lane] = source;
       }
     }
-    if (lane == kPack - 1) pack += half.length[place / kPack];
   }
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "markov/generator.h"
+#include "markov/geometry.h"
 #include "runtime/interrupt.h"
 
 namespace taktline {
@@ -14,39 +15,41 @@ namespace taktline {
 // of most rows. Here the states are regrouped into fronts within which none leads to another, in an
 // order that keeps every transition in its half, and so gives the same sweeps. Within a front, rows
 // of like length go together in packs that are padded to one length.
+//
+// The sweeps go through the states by their `turns`, if there are any, and then by their numbers.
 template <class Real>
 class Wavefronts {
  public:
   static constexpr Index kPack = 32 / sizeof(Real);
   using Pack = Eigen::Array<Real, kPack, 1>;
 
-  Wavefronts(const Generator& generator, Interrupt& interrupt);
+  Wavefronts(const Generator& generator, const Turns& turns, Interrupt& interrupt);
 
   // Takes over changed rates of the same transitions.
   void refresh(const Generator& generator);
 
-  Index size() const { return static_cast<Index>(state_.size()); }  // with the padding
+  Index size() const { return size_; }  // with the padding
+  Index head() const { return head_; }  // L has no entry in the rows before this place
   Index place_of(Index state) const { return place_[state]; }
 
-  // Calls each(place, (U x)[place ...]) for all packs by falling place. `each` may change x there.
+  // Calls each(place, (U x)[place ...]) for the packs from `end` down to `first`. `each` may change
+  // x there.
   template <class Each>
-  void falling(const Real* x, Each&& each) const {
-    const Entry* entry = upper_.entries.data() + upper_.entries.size();
-    for (Index pack = size() / kPack; pack-- > 0;) {
-      const Entry* end = entry;
-      entry -= upper_.length[pack];
-      each(pack * kPack, flows<-2048>(entry, end, x));
+  void falling(Index first, Index end, const Real* x, Each&& each) const {
+    const Entry* entries = upper_.entries.data();
+    const Index* start = upper_.start.data();
+    for (Index pack = end / kPack; pack-- > first / kPack;) {
+      each(pack * kPack, flows<-2048>(entries + start[pack], entries + start[pack + 1], x));
     }
   }
 
-  // Likewise with L x, by rising place.
+  // Likewise with L x, from the head up.
   template <class Each>
   void rising(const Real* x, Each&& each) const {
-    const Entry* entry = lower_.entries.data();
-    for (Index pack = 0, packs = size() / kPack; pack < packs; ++pack) {
-      const Entry* begin = entry;
-      entry += lower_.length[pack];
-      each(pack * kPack, flows<2048>(begin, entry, x));
+    const Entry* entries = lower_.entries.data();
+    const Index* start = lower_.start.data();
+    for (Index pack = head_ / kPack, end = size_ / kPack; pack < end; ++pack) {
+      each(pack * kPack, flows<2048>(entries + start[pack], entries + start[pack + 1], x));
     }
   }
 
@@ -56,11 +59,9 @@ class Wavefronts {
     Index source[kPack];
   };
   struct Half {
-    std::vector<Index> length;  // of each pack
+    std::vector<Index> start;  // of each pack, and one more
     std::vector<Entry> entries;
   };
-
-  void fill(Half& half, const Inflows& from, const Vector& holding);
 
   template <int kAhead>
   [[gnu::always_inline]] static Pack flows(const Entry* entry, const Entry* end, const Real* x) {
@@ -85,7 +86,7 @@ class Wavefronts {
   }
 
   std::vector<Index> place_;  // of each state
-  std::vector<Index> state_;  // at each place; one past the last state in the padding
+  Index size_ = 0, head_ = 0;
   Half lower_, upper_;
 };
 
