@@ -6,6 +6,15 @@
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
+// A law is sampled step by step, each for a block of rows. In a single loop every row would be one
+// long chain of waiting operations, and the processor would not look ahead as far as the next.
+constexpr int kMostRows = 32;
+
+// Box and Muller's method; half a circle gives the sine the same law as a whole one.
+TAKTLINE_INLINE Real normal_from(const Real& log_of_uniform, const Real& uniform) {
+  return sqrt(-2.0 * log_of_uniform) * sin((uniform - 0.5) * 3.141592653589793);
+}
+
 // The common laws, from the bits of a stream.
 class Generator : public Xoshiro {
  public:
@@ -19,10 +28,9 @@ class Generator : public Xoshiro {
     return (to_single(halves_of(next()) & 0x7fffffff) + 0.5f) * 0x1p-31f;
   }
 
-  // Box and Muller's method; half a circle gives the sine the same law as a whole one.
   TAKTLINE_INLINE Real normal() {
-    const Real radius = sqrt(-2.0 * log(uniform()));
-    return radius * sin((uniform() - 0.5) * 3.141592653589793);
+    const Real first = log(uniform());
+    return normal_from(first, uniform());
   }
 
   // Marsaglia and Tsang (2000), for shapes of 1 or more and scale 1.
@@ -50,16 +58,23 @@ template <class Draw>
   generator.save(stream);
 }
 
-// The commonest laws are drawn in single precision, two rows at a time, and then scaled.
-template <class Draw>
-[[gnu::flatten, gnu::noinline]] void fill_pairs(Stream& stream, Row* out, int rows, double scale,
-                                                Draw draw) {
+// The commonest laws are `scale` times -log(a), or times -log(a) - weight log(b). They are drawn in
+// single precision, two rows at a time; draw(generator, numbers) sets a, or b and a.
+template <int kLogs, class Draw>
+[[gnu::flatten, gnu::noinline]] void fill_with_logs(Stream& stream, Row* out, int rows,
+                                                    double scale, float weight, Draw draw) {
+  const int pairs = (rows + 1) / 2;
+  Single numbers[kLogs * kMostRows / 2];
   Generator generator(stream);
-  for (int k = 0; k < rows; k += 2) store_pair(out + k, draw(generator), scale);
+  for (int k = 0; k < pairs; ++k) draw(generator, numbers + kLogs * k);
   generator.save(stream);
+  for (int k = 0; k < kLogs * pairs; ++k) numbers[k] = minus_log(numbers[k]);
+  for (int k = 0; k < pairs; ++k) {
+    const Single* logs = numbers + kLogs * k;
+    store_pair(out + 2 * k, kLogs == 1 ? logs[0] : logs[1] + weight * logs[0], scale);
+  }
 }
 
-// The logarithms run in a loop of their own, where no register is taken by the generator.
 void take_logs(Row* out, int rows, double factor) {
   for (int k = 0; k < rows; ++k) store(out[k], factor * log(load(out[k])));
 }
@@ -72,11 +87,12 @@ void sample_erlang_mixture(const double* p, Stream& stream, Row* out, int rows) 
     });
   }
   const auto stretch = static_cast<float>(1 / (1 - shorter));
-  fill_pairs(stream, out, rows, phase_mean, [=, k = static_cast<int>(phases)](Generator& g) {
+  const int count = static_cast<int>(phases);
+  fill_with_logs<1>(stream, out, rows, phase_mean, 0, [=](Generator& g, Single* number) {
     // One uniform decides on the last phase and, stretched to (0, 1) again, also times it.
     Single product = at_most_one(g.uniform_pair() * stretch);
-    for (int phase = 1; phase < k; ++phase) product = product * g.uniform_pair();
-    return minus_log(product);
+    for (int phase = 1; phase < count; ++phase) product = product * g.uniform_pair();
+    *number = product;
   });
 }
 
@@ -90,10 +106,24 @@ void sample_coxian2(double first, double going_on, double second, Stream& stream
     });
   }
   const auto stretch = static_cast<float>(1 / going_on), weight = static_cast<float>(ratio);
-  fill_pairs(stream, out, rows, first, [=](Generator& g) {
-    const Single more = minus_log(at_most_one(g.uniform_pair() * stretch));
-    return minus_log(g.uniform_pair()) + weight * more;
+  fill_with_logs<2>(stream, out, rows, first, weight, [=](Generator& g, Single* numbers) {
+    numbers[0] = at_most_one(g.uniform_pair() * stretch);
+    numbers[1] = g.uniform_pair();
   });
+}
+
+[[gnu::flatten]] void sample_lognormal(double mu, double sigma, Stream& stream, Row* out,
+                                       int rows) {
+  Real radius[kMostRows], angle[kMostRows];
+  Generator generator(stream);
+  for (int k = 0; k < rows; ++k) {
+    radius[k] = generator.uniform();
+    angle[k] = generator.uniform();
+  }
+  generator.save(stream);
+  for (int k = 0; k < rows; ++k) radius[k] = log(radius[k]);
+  for (int k = 0; k < rows; ++k) store(out[k], mu + sigma * normal_from(radius[k], angle[k]));
+  for (int k = 0; k < rows; ++k) store(out[k], exp(load(out[k])));
 }
 
 void sample_phase_type(const LawView& law, Stream& stream, Row* out, int rows) {
@@ -136,9 +166,7 @@ void sample_gamma(double shape, double scale, Stream& stream, Row* out, int rows
   });
 }
 
-}  // namespace
-
-void sample(const LawView& law, Stream& stream, Row* out, int rows) {
+void sample_block(const LawView& law, Stream& stream, Row* out, int rows) {
   const double* p = law.parameter;
   const auto uniform = [](Generator& g) { return g.uniform(); };
   switch (law.family) {
@@ -146,8 +174,8 @@ void sample(const LawView& law, Stream& stream, Row* out, int rows) {
       for (int k = 0; k < rows; ++k) store(out[k], p[0]);
       return;
     case Family::exponential:
-      return fill_pairs(stream, out, rows, p[0],
-                        [](Generator& g) { return minus_log(g.uniform_pair()); });
+      return fill_with_logs<1>(stream, out, rows, p[0], 0,
+                               [](Generator& g, Single* number) { *number = g.uniform_pair(); });
     case Family::erlang_mixture:
       return sample_erlang_mixture(p, stream, out, rows);
     case Family::coxian2:
@@ -163,8 +191,7 @@ void sample(const LawView& law, Stream& stream, Row* out, int rows) {
       for (int k = 0; k < rows; ++k) store(out[k], exp(load(out[k]) + p[1]));
       return;
     case Family::lognormal:
-      return fill(stream, out, rows,
-                  [mu = p[0], sigma = p[1]](Generator& g) { return exp(mu + sigma * g.normal()); });
+      return sample_lognormal(p[0], p[1], stream, out, rows);
     case Family::uniform:
       return fill(stream, out, rows,
                   [low = p[0], width = p[1]](Generator& g) { return low + width * g.uniform(); });
@@ -174,6 +201,14 @@ void sample(const LawView& law, Stream& stream, Row* out, int rows) {
         for (double& u : out[k].lane) u = p[static_cast<int>(u * law.size) % law.size];
       }
       return;
+  }
+}
+
+}  // namespace
+
+void sample(const LawView& law, Stream& stream, Row* out, int rows) {
+  for (; rows > 0; rows -= kMostRows, out += kMostRows) {
+    sample_block(law, stream, out, rows < kMostRows ? rows : kMostRows);
   }
 }
 

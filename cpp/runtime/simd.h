@@ -90,9 +90,15 @@ TAKTLINE_LANEWISE(Single, at_most_one(const Single& a), a.part[i] < 1.0f ? a.par
 
 // Stores `factor` times the sixteen lanes in two rows.
 TAKTLINE_INLINE void store_pair(Row* rows, const Single& value, double factor) {
-  typedef double Wide __attribute__((vector_size(16 * kWidth), aligned(8), may_alias));
+  auto* to = reinterpret_cast<Real::Register*>(rows);
   TAKTLINE_EACH_REGISTER {
-    reinterpret_cast<Wide*>(rows)[i] = __builtin_convertvector(value.part[i], Wide) * factor;
+#if defined(__AVX2__) && !defined(__AVX512F__)  // where GCC 12 would copy through the stack
+    to[2 * i] = _mm256_cvtps_pd(_mm256_castps256_ps128(value.part[i])) * factor;
+    to[2 * i + 1] = _mm256_cvtps_pd(_mm256_extractf128_ps(value.part[i], 1)) * factor;
+#else
+    typedef double Wide __attribute__((vector_size(16 * kWidth), aligned(8), may_alias));
+    reinterpret_cast<Wide*>(to)[i] = __builtin_convertvector(value.part[i], Wide) * factor;
+#endif
   }
 }
 
