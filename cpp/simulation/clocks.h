@@ -18,23 +18,26 @@ class Clocks {
   static constexpr double kNever = std::numeric_limits<double>::infinity();
 
   explicit Clocks(std::size_t count)
-      : leaves_(std::bit_ceil(count)), time_(leaves_, kNever), tree_(2 * leaves_) {
+      : leaves_(std::bit_ceil(std::max(2u, static_cast<std::uint32_t>(count)))),
+        time_(leaves_, kNever),
+        tree_(2 * leaves_) {
     shift(0);
   }
 
-  std::size_t first() const { return tree_[1] & (leaves_ - 1); }
+  std::size_t first() const { return first_; }
   double time(std::size_t clock) const { return time_[clock]; }
 
   // Times must not be negative.
-  void set(std::size_t clock, double time) {
+  [[gnu::always_inline]] void set(std::size_t clock, double time) {
     time_[clock] = time;
     std::uint64_t* tree = tree_.data();
     std::uint64_t winner = key(clock, time);
-    for (std::size_t node = leaves_ + clock; node > 1; node /= 2) {
+    std::size_t node = leaves_ + clock;
+    do {
       tree[node] = winner;
       winner = std::min(winner, tree[node ^ 1]);
-    }
-    tree[1] = winner;
+    } while ((node /= 2) > 1);
+    first_ = winner & (leaves_ - 1);
   }
 
   // Moves the origin of time forward to `origin`.
@@ -46,14 +49,15 @@ class Clocks {
     for (std::size_t node = leaves_ - 1; node > 0; --node) {
       tree_[node] = std::min(tree_[2 * node], tree_[2 * node + 1]);
     }
+    first_ = tree_[1] & (leaves_ - 1);
   }
 
  private:
   std::uint64_t key(std::size_t clock, double time) const {
-    return (std::bit_cast<std::uint64_t>(time) & ~(leaves_ - 1)) | clock;
+    return (std::bit_cast<std::uint64_t>(time) & -std::uint64_t{leaves_}) | clock;
   }
 
-  std::size_t leaves_;
+  std::uint32_t leaves_, first_ = 0;
   std::vector<double> time_;
   std::vector<std::uint64_t> tree_;
 };

@@ -52,7 +52,7 @@ class OpenLine final : public EventLoop<OpenLine<kPlain, kPull>, kPlain> {
       if (gate == stations_.size()) return depart(finished_.pop(), kGood, now);
       Station& station = stations_[gate];
       if (gate == 0) station.buffer.push(epoch_ + now);
-      if (!station.idle_servers.empty()) vacate(station.idle_servers.pop(), now);
+      if (!station.idle_servers.empty()) vacate(&station, station.idle_servers.pop(), now);
     });
   }
 
@@ -63,20 +63,20 @@ class OpenLine final : public EventLoop<OpenLine<kPlain, kPull>, kPlain> {
       if (kPull) gates_->scrap(station.number);
     } else {
       if (kPull) gates_->complete(station.number, now);
-      if (station.last) {
+      if (station.last) [[unlikely]] {
         kPull ? finished_.push(server.born) : depart(server.born, kGood, now);
-      } else if (!offer((&station)[1], server.born, now)) {
+      } else if (!offer((&station)[1], server.born, now)) [[unlikely]] {
         (&station)[1].held.push(&server);
-        return rest(server, blocked, now);
+        return rest(station, server, blocked, now);
       }
     }
-    vacate(take_next<true>(server, now), now);
+    if (Server* freed = take_next<true>(station, server, now)) vacate(&station - 1, freed, now);
   }
 
   // Gives a part to a station, if it has an idle server or a free place.
   TAKTLINE_INLINE bool offer(Station& station, double born, double now) {
-    if (!kPull && !station.idle_servers.empty()) {
-      this->template begin<false>(*station.idle_servers.pop(), born, now);
+    if (!kPull && !station.idle_servers.empty()) [[unlikely]] {
+      this->template begin<false>(station, *station.idle_servers.pop(), born, now);
       return true;
     }
     if (station.buffer.size() == station.places) return false;
@@ -85,36 +85,35 @@ class OpenLine final : public EventLoop<OpenLine<kPlain, kPull>, kPlain> {
     return true;
   }
 
-  // A server that was not working, if there is one, is empty. Taking a part may free a server
-  // upstream, and so on.
-  TAKTLINE_INLINE void vacate(Server* server, double now) {
-    while (server != nullptr) {
-      if (is_down(*server)) return rest(*server, idle, now);
-      server = take_next<false>(*server, now);
+  // A server that was not working is empty. Taking a part may free a server upstream, and so on.
+  TAKTLINE_INLINE void vacate(Station* station, Server* server, double now) {
+    for (;; --station) {
+      if (is_down(*server)) return rest(*station, *server, idle, now);
+      server = take_next<false>(*station, *server, now);
+      if (!server) return;
     }
   }
 
   // An empty server that is up looks for work. Returns the server that this frees, if any.
   template <bool kWasWorking>
-  TAKTLINE_INLINE Server* take_next(Server& server, double now) {
-    Station& station = *server.station;
+  TAKTLINE_INLINE Server* take_next(Station& station, Server& server, double now) {
     Server* freed = nullptr;
     double born = epoch_ + now;
     const bool allowed = !kPull || gates_->take(station.number, now);
-    if (allowed && !station.held.empty()) {
+    if (allowed && !station.held.empty()) [[unlikely]] {
       freed = station.held.pop();
       station.buffer.push(freed->born);
       born = station.buffer.pop();
-    } else if (allowed && !station.buffer.empty()) {
+    } else if (allowed && !station.buffer.empty()) [[likely]] {
       station.waiting += now;
       const double queued = station.buffer.pop();
       if (kPlain || kPull || !station.first) born = queued;
     } else if (kPull || !station.saturated) {
       station.idle_servers.push(&server);
-      rest(server, idle, now);
+      rest(station, server, idle, now);
       return nullptr;
     }
-    this->template begin<kWasWorking>(server, born, now);
+    this->template begin<kWasWorking>(station, server, born, now);
     return freed;
   }
 

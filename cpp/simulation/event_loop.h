@@ -13,7 +13,7 @@ namespace taktline::events {
 // go is up to the derived class, `Routing`, which has:
 //
 //   finished(server, good, now)   an operation has ended and is not to be repeated
-//   vacate(server, now)           a server that was not working is empty
+//   vacate(station, server, now)  a server that was not working is empty
 //   ring_own(number, now)         one of its own clocks
 //   after_event(now)
 //   collect_own(totals, now)      the parts that wait, before the servers' times are cleared
@@ -50,15 +50,17 @@ class EventLoop : public EventEngine {
         Server& server = servers_[--clock];
         server.station = &station;
         server.clock = clock;
-        for (std::size_t mode = 0; mode < station.draws.failures.size(); ++mode) {
-          server.uptime_left.push_back(station.draws.first_uptime(mode));
+        server.uptime_left.resize(station.draws.failures.size());
+        for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
+          server.uptime_left[mode] = station.draws.first_uptime(mode);
         }
       }
     }
   }
 
   void open() {
-    for (std::size_t clock = servers_.size(); clock-- > 0;) routing().vacate(&servers_[clock], 0);
+    for (std::size_t clock = servers_.size(); clock-- > 0;)
+      routing().vacate(servers_[clock].station, &servers_[clock], 0);
   }
 
   void set_own(std::size_t number, double time) { clocks_.set(servers_.size() + number, time); }
@@ -72,24 +74,27 @@ class EventLoop : public EventEngine {
     if (histograms_[0].started()) histograms_[0].add(epoch_ + now - born);
   }
 
+  // These take the server's station too, which callers know sooner than the server can tell.
   template <bool kWasWorking>
-  TAKTLINE_INLINE void begin(Server& server, double born, double now) {
-    if (!kWasWorking || can_fail(server)) {
-      account(server, now);
+  TAKTLINE_INLINE void begin(Station& station, Server& server, double born, double now) {
+    const double work = station.next_work;
+    if (!can_fail(station)) clocks_.set(server.clock, now + work);
+    if (!kWasWorking || can_fail(station)) {
+      account(station, server, now);
       server.activity = working;
     }
     server.born = born;
-    const double work = server.station->draws.time.next();
-    if (!can_fail(server)) return clocks_.set(server.clock, now + work);
+    station.next_work = station.draws.time.next();
+    if (!can_fail(station)) return;
     server.work_left = work;
     schedule(server, now);
   }
 
-  TAKTLINE_INLINE void rest(Server& server, Activity activity, double now) {
-    account(server, now);
+  TAKTLINE_INLINE void rest(Station& station, Server& server, Activity activity, double now) {
+    if (!can_fail(station)) clocks_.set(server.clock, Clocks::kNever);
+    account(station, server, now);
     server.activity = activity;
-    if (!can_fail(server)) return clocks_.set(server.clock, Clocks::kNever);
-    if (!server.down) schedule(server, now);
+    if (can_fail(station) && !server.down) schedule(server, now);
   }
 
   std::shared_ptr<const LineSpec> line_;
@@ -106,7 +111,7 @@ class EventLoop : public EventEngine {
     return count;
   }
 
-  static bool can_fail(const Server& server) { return !kPlain && server.station->fails; }
+  static bool can_fail(const Station& station) { return !kPlain && station.fails; }
 
   // Returns the time of its last event.
   template <bool kTimed>
@@ -132,12 +137,12 @@ class EventLoop : public EventEngine {
     if (is_down(server)) return repair(server, now);
     if (!kPlain && server.next_failure != kNoFailure) return fail(server, now);
     const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
-    if (!kPlain && chance < station.rework) return begin<true>(server, server.born, now);
+    if (!kPlain && chance < station.rework) return begin<true>(station, server, server.born, now);
     routing().finished(server, kPlain || chance >= station.rejects, now);
   }
 
   void fail(Server& server, double now) {
-    account(server, now);
+    account(*server.station, server, now);
     auto& draws = server.station->draws.failures[server.next_failure];
     server.down = true;
     server.uptime_left[server.next_failure] = draws.uptime.next();
@@ -146,9 +151,9 @@ class EventLoop : public EventEngine {
   }
 
   void repair(Server& server, double now) {
-    account(server, now);
+    account(*server.station, server, now);
     server.down = false;
-    if (server.activity == idle) return routing().vacate(&server, now);
+    if (server.activity == idle) return routing().vacate(server.station, &server, now);
     schedule(server, now);
   }
 
@@ -169,8 +174,7 @@ class EventLoop : public EventEngine {
     clocks_.set(server.clock, now + std::max(0.0, wait));
   }
 
-  TAKTLINE_INLINE void account(Server& server, double now) {
-    Station& station = *server.station;
+  TAKTLINE_INLINE void account(Station& station, Server& server, double now) {
     const double elapsed = now - server.since;
     server.since = now;
     if (is_down(server)) {
@@ -178,7 +182,7 @@ class EventLoop : public EventEngine {
       return;
     }
     station.up_time[server.activity] += elapsed;
-    if (!can_fail(server)) return;
+    if (!can_fail(station)) return;
     server.work_left -= elapsed;
     for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
       if (ages(server, mode)) server.uptime_left[mode] -= elapsed;
@@ -188,7 +192,7 @@ class EventLoop : public EventEngine {
   // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
   void collect(double* totals, double now) {
     for (Server& server : servers_) {
-      account(server, now);
+      account(*server.station, server, now);
       server.since = 0;
     }
     routing().collect_own(totals, now);

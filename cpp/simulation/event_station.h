@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
+#include <valarray>
 
 #include "simulation/fifo.h"
 #include "simulation/station_draws.h"
@@ -16,7 +16,7 @@ constexpr int kNoFailure = -1;
 
 struct Station;
 
-struct Server {
+struct alignas(64) Server {
   Station* station;
   std::uint32_t clock;
   Activity activity = idle;
@@ -26,7 +26,7 @@ struct Server {
   bool down = false;
   int next_failure = kNoFailure;  // the mode whose failure the clock is set for
   double work_left = 0;
-  std::vector<double> uptime_left;
+  std::valarray<double> uptime_left;  // with a vector, a server would outgrow a cache line
 };
 
 // A station and the buffer before it.
@@ -40,7 +40,8 @@ struct Station {
         fails(!line.stations[index].failures.empty()),
         rework(line.stations[index].rework),
         rejects(rework + line.stations[index].scrap),
-        draws(line, index, source) {}
+        draws(line, index, source),
+        next_work(draws.time.next()) {}
 
   double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
 
@@ -59,6 +60,7 @@ struct Station {
   Fifo<Server*> held;                         // the blocked servers of the station before
   double up_time[3] = {}, down_time[3] = {};  // by activity
   StationDraws draws;
+  double next_work;  // drawn ahead, so that setting a clock need not wait for it
 };
 
 }  // namespace taktline::events

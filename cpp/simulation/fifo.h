@@ -15,7 +15,8 @@ class Fifo {
   T pop() { return ring_[head_++ & mask_]; }
 
   void push(T value) {
-    if (tail_ - head_ > mask_) grow();
+    if (tail_ - head_ > mask_) [[unlikely]]
+      grow();
     ring_[tail_++ & mask_] = value;
   }
 

@@ -38,33 +38,35 @@ class ClosedLine final : public EventLoop<ClosedLine, false> {
   void finished(Server& server, bool, double now) {
     if (server.station->last) depart(server.born, kGood, now);
     Station& next = server.station->last ? stations_[0] : server.station[1];
-    rest(server, blocked, now);
+    rest(*server.station, server, blocked, now);
     next.held.push(&server);
     restock(next, now);
     claim(next, now);
   }
 
-  void vacate(Server* server, double now) {
-    if (is_down(*server)) return rest(*server, idle, now);
-    Station& station = *server->station;
-    if (station.buffer.empty()) {
-      station.idle_servers.push(server);
-      rest(*server, idle, now);
+  void vacate(Station* station, Server* server, double now) {
+    if (is_down(*server)) return rest(*station, *server, idle, now);
+    if (station->buffer.empty()) {
+      station->idle_servers.push(server);
+      rest(*station, *server, idle, now);
     } else {
       start(*server, now);
     }
-    restock(station, now);
+    restock(*station, now);
   }
 
   void after_event(double now) {
-    while (!freed_.empty()) vacate(freed_.pop(), now);
+    while (!freed_.empty()) {
+      Server* server = freed_.pop();
+      vacate(server->station, server, now);
+    }
   }
 
   void start(Server& server, double now) {
     Station& station = *server.station;
     const double born = station.buffer.pop();
     station.waiting += now;
-    begin<false>(server, station.first ? epoch_ + now : born, now);
+    begin<false>(station, server, station.first ? epoch_ + now : born, now);
   }
 
   void deliver(Station& station, double born, double now) {
