@@ -29,12 +29,15 @@ Eigen::MatrixXd LineChain::station_table(std::size_t station) const {
 std::pair<Vector, Vector> LineChain::marginals(
     std::size_t station, const Eigen::Ref<const Vector>& probabilities) const {
   const LineRules::Stage& stage = rules_.stages().at(station);
-  Vector levels = Vector::Zero(stage.places + 1), states = Vector::Zero(stage.states.size());
+  // Neighbours mostly fall in one bin, and with one sum each addition would wait for the last.
+  using Sums = Eigen::Matrix<double, 4, Eigen::Dynamic>;
+  Sums levels = Sums::Zero(4, stage.places + 1), states = Sums::Zero(4, stage.states.size());
   for (std::size_t i = 0; i < chain_.states.size(); ++i) {
-    levels[stage.level.get(chain_.states[i])] += probabilities[i];
-    states[stage.state.get(chain_.states[i])] += probabilities[i];
+    const double probability = probabilities[i];
+    levels(i % 4, stage.level.get(chain_.states[i])) += probability;
+    states(i % 4, stage.state.get(chain_.states[i])) += probability;
   }
-  return {levels, states};
+  return {levels.colwise().sum(), states.colwise().sum()};
 }
 
 LineChain::Coordinates LineChain::coordinates(std::size_t station) const {

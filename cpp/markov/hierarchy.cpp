@@ -10,6 +10,8 @@ namespace {
 
 constexpr Index kCoarsest = 40;
 constexpr Index kNone = ~Index{0};
+// For the flows within merged states. With only one, each addition would wait for the last.
+constexpr Index kSpareSlots = 16;
 
 // Halves the coordinates; once they are all zero, drops the lowest bit of the modes.
 void halve(std::vector<Key>& positions, const std::vector<Field>& axes) {
@@ -87,13 +89,15 @@ Hierarchy::Level Hierarchy::merge(const Generator& fine, std::vector<Index> pare
 
   const Index lower_count = lower.start.back(), count = lower_count + upper.start.back();
   for (auto& slots : level.slot) {
+    Index seen = 0;
     for (Index& slot : slots) {
-      if (slot >= lower_count) slot = slot == kNone ? count : lower_count + (kNone - 1 - slot);
+      const Index spare = count + seen++ % kSpareSlots;
+      if (slot >= lower_count) slot = slot == kNone ? spare : lower_count + (kNone - 1 - slot);
     }
   }
   lower.rate.resize(lower.source.size());
   upper.rate.resize(upper.source.size());
-  level.flow.resize(count + 1);
+  level.flow.resize(count + kSpareSlots);
   level.parent = std::move(parent);
   level.before.resize(size);
   return level;

@@ -21,7 +21,7 @@ class Hierarchy {
   struct Level {
     std::vector<Index> parent;  // for each state of the finer chain
     // For each transition of the finer chain, its place among this one's lower and then upper
-    // transitions; one past the last if it stays within a merged state.
+    // transitions; beyond the last if it stays within a merged state.
     std::vector<Index> slot[2];
     Generator generator;
     std::vector<double> flow;  // by slot

@@ -22,7 +22,7 @@ class StateSet {
     if (id == kFree) id = claim(key >> 6);
     Block& block = blocks_[id];
     const Key bit = Key{1} << (key & 63);
-    if (block.members == block.visited && !(block.members & bit)) open_.push({key >> 6, id});
+    if (block.members == block.visited && !(block.members & bit)) open_.push(key >> 6);
     block.members |= bit;
     return id << 6 | (key & 63);
   }
@@ -32,7 +32,8 @@ class StateSet {
   template <class Visit, class Settle>
   void explore(Visit&& visit, Settle&& settle) {
     while (!open_.empty()) {
-      const auto [prefix, id] = open_.top();
+      const Key prefix = open_.top();
+      const Index id = slots_[find(prefix)].block;
       open_.pop();
       while (blocks_[id].members != blocks_[id].visited) {
         const Key members = blocks_[id].members;
@@ -95,7 +96,7 @@ class StateSet {
 
   std::vector<Slot> slots_ = std::vector<Slot>(16);
   std::vector<Block> blocks_;
-  std::priority_queue<Slot> open_;  // the blocks with members still to visit
+  std::priority_queue<Key> open_;  // the prefixes of the blocks with members still to visit
   std::size_t mask_ = 15;
   int shift_ = 60;
 };

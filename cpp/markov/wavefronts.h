@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <bit>
+#include <cstring>
 #include <vector>
 
 #include "markov/generator.h"
@@ -63,6 +66,14 @@ class Wavefronts {
     std::vector<Entry> entries;
   };
 
+  // Two sources by one load, since loads are what a sweep waits for.
+  [[gnu::always_inline]] static std::array<std::size_t, 2> both(const Index* sources) {
+    static_assert(std::endian::native == std::endian::little);
+    std::uint64_t word;
+    std::memcpy(&word, sources, sizeof word);
+    return {word & 0xffffffff, word >> 32};
+  }
+
   template <int kAhead>
   [[gnu::always_inline]] static Pack flows(const Entry* entry, const Entry* end, const Real* x) {
     typedef Real Register __attribute__((vector_size(16), may_alias));
@@ -73,10 +84,12 @@ class Wavefronts {
       const auto* weights = reinterpret_cast<const Register*>(entry->weight);
       for (Index k = 0; k < kRegisters; ++k) {
         const Index* from = entry->source + k * kPack / kRegisters;
+        const auto [a, b] = both(from);
         if constexpr (sizeof(Real) == 4) {
-          sums[k] += weights[k] * Register{x[from[0]], x[from[1]], x[from[2]], x[from[3]]};
+          const auto [c, d] = both(from + 2);
+          sums[k] += weights[k] * Register{x[a], x[b], x[c], x[d]};
         } else {
-          sums[k] += weights[k] * Register{x[from[0]], x[from[1]]};
+          sums[k] += weights[k] * Register{x[a], x[b]};
         }
       }
     }
