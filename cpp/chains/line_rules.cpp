@@ -67,16 +67,23 @@ Turns LineRules::turns(const std::vector<Key>& states) const {
     }
   }
   // The operations that are still to be done on the parts in the line, counted round.
-  const Key count = stages_.size();
-  Turns turns(states.size());
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    Key left = 0, ahead = count;
-    for (const Stage& stage : stages_) {
-      const auto& state = stage.states[stage.state.get(states[i])];
-      left += ahead-- * (stage.level.get(states[i]) + parts(state)) - state.finished;
+  const auto count = static_cast<std::uint32_t>(stages_.size());
+  const auto left_in = [&](std::uint32_t first, std::uint32_t end, Key key) {
+    Key left = 0;
+    for (std::uint32_t j = first; j < end; ++j) {
+      const auto& state = state_of(j, key);
+      left += (count - j) * (stages_[j].level.get(key) + parts(state)) - state.finished;
     }
-    turns[i] = static_cast<std::uint8_t>(static_cast<std::uint32_t>(left) %
-                                         static_cast<std::uint32_t>(count));
+    return static_cast<std::uint32_t>(left);
+  };
+  // Most states differ from the one before only in the last two stations.
+  const std::uint32_t front = std::max(count, 3u) - 2;
+  const int shift = stages_[front - 1].state.shift;
+  Turns turns(states.size());
+  std::uint32_t in_front = 0;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    if (i == 0 || (states[i] ^ states[i - 1]) >> shift) in_front = left_in(0, front, states[i]);
+    turns[i] = static_cast<std::uint8_t>((in_front + left_in(front, count, states[i])) % count);
   }
   return turns;
 }

@@ -27,8 +27,8 @@ class Convergence {
   // Stops at the first iterate that is due, whose error stays unknown.
   void take_first() { tolerance_ = error_; }
 
-  // For the next solver, which has another measure.
-  void restart() { next_due_ = first_due_; }
+  // For the next solver, whose measure is hardly ever more than `share` of the error.
+  void restart(double share) { next_due_ = share * first_due_; }
 
   bool converged() const { return converged_; }
   double error() const { return error_; }  // of the best iterate, summed over the states

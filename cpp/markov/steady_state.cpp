@@ -48,7 +48,7 @@ SteadyState solve_steady_state(const Generator& generator, const Geometry& geome
   Convergence convergence(options.tolerance, geometry.memory, interrupt);
   // Runs an iterative solver from the best answer so far. True if it reaches the tolerance.
   const auto reaches = [&](Solver solver, auto&& iterate) {
-    convergence.restart();
+    convergence.restart(solver == Solver::krylov ? 0.05 : 1);
     iterate(result.probabilities);
     if (convergence.error() < result.error) {
       result = {convergence.best(), solver, convergence.error(), convergence.residual(), 0};
