@@ -23,7 +23,7 @@ def run(figures: Figures) -> None:
         peers.append(seconds)
     seconds, _ = _own(7, 5, throughput, 3)
     figures.show("taktline, seconds for L(7, 5)", seconds)
-    figures.show("the faster of them over taktline", min(peers) / seconds, least=4)
+    figures.show("the faster of them over taktline", min(peers) / seconds, least=10)
 
     costs = []
     for stations, places, throughput in ((8, 5, 0.77110458), (4, 100, 0.98424078)):

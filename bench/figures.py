@@ -36,10 +36,10 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return best, answer
 
 
-def in_new_process(expression: str) -> tuple[Any, int]:
-    """The value of an expression over `tl` and `lines`, and the peak memory of its process."""
+def in_new_process(expression: str, module: str = "lines") -> tuple[Any, int]:
+    """The value of an expression over `tl` and a module here, and its process's peak memory."""
     program = (
-        "import json, re, taktline as tl\nfrom bench import lines\n"
+        f"import json, re, taktline as tl\nfrom bench import {module}\n"
         f"value = {expression}\n"
         "peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]\n"
         "print(json.dumps([value, 1024 * int(peak)]))"
