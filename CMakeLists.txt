@@ -38,6 +38,14 @@ if(TAKTLINE_SANITIZE)
   target_link_options(engines PUBLIC -fsanitize=${TAKTLINE_SANITIZE})
 endif()
 target_compile_options(engines PRIVATE ${checks})
+# Each folder is compiled as one file, which reads Eigen once and halves the time of the build.
+# So the private names of its files must differ.
+set_target_properties(engines PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 
 # Each *_kernel.cpp is compiled once per instruction set; cpp/runtime/isa.h picks one at run time.
 function(add_kernels isa)

@@ -5,7 +5,7 @@ namespace taktline {
 
 void register_period_line(py::module_& module) {
   using Numbers = std::vector<std::int32_t>;
-  module.attr("NO_LIMIT") = kNoLimit;
+  module.attr("NO_LIMIT") = kNoStockLimit;
   py::enum_<Signal>(module, "Signal")
       .value("demand", Signal::demand)
       .value("earlier_demand", Signal::earlier_demand)

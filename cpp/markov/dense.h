@@ -11,6 +11,9 @@ using Column = Eigen::VectorXd;
 using Row = Eigen::RowVectorXd;
 using View = Eigen::Ref<const Matrix>;
 
+// The least relative gap between a rise and a fall that can be told from rounding.
+constexpr double kLeastDrift = 1e-12;
+
 // a * b. A factor that is mostly zeros costs only its other entries.
 Matrix product(const View& a, const View& b, Interrupt& interrupt);
 

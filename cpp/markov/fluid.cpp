@@ -16,7 +16,6 @@ using States = std::vector<Size>;
 
 constexpr double kThin = 0.125;        // jumps expected in crossing the first layer, at most
 constexpr int kTerms = 13;             // of the series for that layer
-constexpr double kLeastDrift = 1e-12;  // relative; less cannot be told from rounding
 constexpr double kOutOfReach = 1e-30;  // the chance to cross a layer that counts as endless
 constexpr int kMostDoublings = 400;    // far beyond any buffer that a model can have
 
@@ -192,7 +191,7 @@ FluidSolution solve_fluid(const FluidQueue& queue, Interrupt& interrupt) {
   const double steepest = queue.drifts.cwiseAbs().maxCoeff();
   if (rise + fall <= 1e-100 * steepest)
     return {dense::stationary(scaled.rates_when_empty, interrupt), none, none, 0};
-  if (std::isinf(queue.capacity) && !(rise < (1 - kLeastDrift) * fall))
+  if (std::isinf(queue.capacity) && !(rise < (1 - dense::kLeastDrift) * fall))
     return {none, states, none, queue.capacity};
 
   const double unit = steepest / fastest;  // of the level

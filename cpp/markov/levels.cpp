@@ -14,8 +14,7 @@ using dense::Matrix;
 using dense::product;
 using dense::Row;
 
-constexpr double kShort = 32;          // levels, up to which taking them out one by one is quicker
-constexpr double kLeastDrift = 1e-12;  // relative; less cannot be told from rounding
+constexpr double kShort = 32;  // levels, up to which taking them out one by one is quicker
 constexpr double kNever = -std::numeric_limits<double>::infinity();
 
 // A level that is solved for: each of a short stretch, and the ends of a long one.
@@ -127,7 +126,7 @@ LevelSolution solve_levels(const std::vector<Stretch>& stretches, Interrupt& int
     const Row phases = dense::stationary(top.local + top.up + top.down, interrupt);
     solution.rise = phases.dot(top.up.rowwise().sum());
     solution.fall = phases.dot(top.down.rowwise().sum());
-    if (!(solution.rise < (1 - kLeastDrift) * solution.fall)) return solution;
+    if (!(solution.rise < (1 - dense::kLeastDrift) * solution.fall)) return solution;
     rates += Passage::endless_returns(top, interrupt);
     const Matrix times = dense::sojourn_times(rates, top.down.rowwise().sum(), interrupt);
     solution.ratio = product(top.up, times, interrupt);

@@ -11,7 +11,7 @@ using dense::product;
 using dense::Row;
 
 constexpr double kFaintest = 1e-40;  // crossing, relative to the rates of one step
-constexpr int kMostDoublings = 64;
+constexpr int kMostExtensions = 64;
 
 double largest(const Matrix& rates) { return rates.cwiseAbs().maxCoeff(); }
 
@@ -52,7 +52,7 @@ Matrix Passage::endless_returns(const Stretch& stretch, Interrupt& interrupt) {
   Passage passage(stretch);
   // Each doubling squares the share of excursions that is still unaccounted for.
   const dense::Column negligible = 1e-16 * stretch.up.cwiseAbs().rowwise().sum();
-  for (int i = 0; i < kMostDoublings; ++i) {
+  for (int i = 0; i < kMostExtensions; ++i) {
     if ((passage.up.rates.cwiseAbs().rowwise().sum().array() <= negligible.array()).all()) break;
     passage.extend(passage, stretch, interrupt);
   }

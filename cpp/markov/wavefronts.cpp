@@ -12,7 +12,7 @@ namespace {
 // Fronts are formed within runs of so many states, so that a sweep stays close in memory.
 constexpr Index kRun = 8192;
 
-struct Row {
+struct SweptRow {
   Index state, turn, front;
   Index lower, upper;  // its entries in each half
 };
@@ -20,7 +20,7 @@ struct Row {
 // For the states from `first` to `end`. The front of one is beyond that of any lower neighbour
 // among them that has the same turn.
 void describe_rows(const Generator& generator, const Turns& turns, Index first, Index end,
-                   std::vector<Row>& rows) {
+                   std::vector<SweptRow>& rows) {
   const auto turn_of = [&](Index state) -> Index { return turns.empty() ? 0 : turns[state]; };
   rows.assign(end - first, {});
   const Inflows &lower = generator.lower, &upper = generator.upper;
@@ -44,15 +44,15 @@ void describe_rows(const Generator& generator, const Turns& turns, Index first, 
 
 // A stable counting sort.
 template <class KeyOf>
-void sort_by(std::vector<Row>& rows, std::vector<Row>& spare, KeyOf key_of) {
+void sort_by(std::vector<SweptRow>& rows, std::vector<SweptRow>& spare, KeyOf key_of) {
   Index largest = 0;
-  for (const Row& row : rows) largest = std::max(largest, key_of(row));
+  for (const SweptRow& row : rows) largest = std::max(largest, key_of(row));
   if (largest == 0) return;
   std::vector<Index> next(largest + 2, 0);
-  for (const Row& row : rows) ++next[key_of(row) + 1];
+  for (const SweptRow& row : rows) ++next[key_of(row) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
   spare.resize(rows.size());
-  for (const Row& row : rows) spare[next[key_of(row)]++] = row;
+  for (const SweptRow& row : rows) spare[next[key_of(row)]++] = row;
   rows.swap(spare);
 }
 
@@ -66,19 +66,19 @@ Wavefronts<Real>::Wavefronts(const Generator& generator, const Turns& turns, Int
   // first.
   std::vector<std::vector<std::array<Index, 2>>> packs(turns.empty() ? 1
                                                                      : std::ranges::max(turns) + 1);
-  std::vector<Row> rows, spare;
+  std::vector<SweptRow> rows, spare;
   for (Index first = 0, end; first < n; first = end) {
     interrupt.check();
     end = first + std::min(kRun, n - first);
     describe_rows(generator, turns, first, end, rows);
-    sort_by(rows, spare, [](const Row& row) {
+    sort_by(rows, spare, [](const SweptRow& row) {
       return 16 * std::min(row.upper, 31u) + std::min(row.lower, 15u);
     });
-    sort_by(rows, spare, [](const Row& row) { return row.front; });
-    if (!turns.empty()) sort_by(rows, spare, [](const Row& row) { return row.turn; });
+    sort_by(rows, spare, [](const SweptRow& row) { return row.front; });
+    if (!turns.empty()) sort_by(rows, spare, [](const SweptRow& row) { return row.turn; });
     Index lane = 0;
     for (std::size_t k = 0; k < rows.size(); ++k, lane = (lane + 1) % kPack) {
-      const Row& row = rows[k];
+      const SweptRow& row = rows[k];
       if (k > 0 && (row.turn != rows[k - 1].turn || row.front != rows[k - 1].front)) lane = 0;
       auto& own = packs[row.turn];
       if (lane == 0) own.push_back({0, 0});

@@ -11,14 +11,14 @@
 namespace taktline {
 namespace {
 
-enum LineColumn { kSlots, kMade, kLineColumns };
-enum StationColumn { kHolding, kAble, kLevel, kStationColumns };
+enum SlotColumn { kSlots, kOutput, kSlotColumns };
+enum MachineColumn { kHolding, kAble, kLevel, kMachineColumns };
 
 constexpr std::uint64_t kCopies = kGroups * kCopiesInGroup;
 
 int digits_of(std::uint64_t number) { return static_cast<int>(std::bit_width(number)); }
 void fill(Plane& plane) { std::ranges::fill(plane.word, ~std::uint64_t{0}); }
-long columns_of(std::size_t stations) { return kLineColumns + kStationColumns * stations; }
+long columns_of(std::size_t stations) { return kSlotColumns + kMachineColumns * stations; }
 
 // Owns the memory that the kernel works on, and gives a level another digit before it needs one.
 class BernoulliEngine final : public Engine {
@@ -110,15 +110,15 @@ class BernoulliEngine final : public Engine {
     for (int group = 0; group < kGroups; ++group) {
       totals[group * stride + kSlots] += slots * kCopiesInGroup;
     }
-    add(line_.output, 1, totals + kMade, stride);
-    totals += kLineColumns;
+    add(line_.output, 1, totals + kOutput, stride);
+    totals += kSlotColumns;
     for (SlotStation& station : stations_) {
       add(station.holding, 1, totals + kHolding, stride);
       add(station.able, 1, totals + kAble, stride);
       for (int k = 0; k < station.digits; ++k) {
         add(station.level[k], std::ldexp(1, k), totals + kLevel, stride);
       }
-      totals += kStationColumns;
+      totals += kMachineColumns;
     }
   }
 

@@ -10,7 +10,7 @@
 namespace taktline {
 namespace {
 
-enum Purpose { kOrder, kFirstType };
+enum CyclicPurpose { kOrder, kFirstType };
 
 class CyclicEngine final : public Engine {
  public:

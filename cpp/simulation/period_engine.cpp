@@ -10,9 +10,9 @@
 namespace taktline {
 namespace {
 
-enum Purpose { kCapacityDraws, kDemandDraws };
+enum PeriodPurpose { kCapacityDraws, kDemandDraws };
 
-constexpr std::int64_t kLongestBatch = 4096;
+constexpr std::int64_t kMostBatchPeriods = 4096;
 
 // Owns the memory that the kernel works on, and empties its 32-bit sums before they overflow.
 class PeriodEngine final : public Engine {
@@ -37,8 +37,8 @@ class PeriodEngine final : public Engine {
     for (int j = 0; j < count; ++j) {
       const Quantity& capacity = spec_->capacities[j];
       const bool adjacent = spec_->next[j] == j + 1;
-      stages_.push_back({.over_previous = j > 0 && spec_->next[j - 1] == j ? 0 : kNoLimit,
-                         .over_next = adjacent ? rules.cards[j] : kNoLimit,
+      stages_.push_back({.over_previous = j > 0 && spec_->next[j - 1] == j ? 0 : kNoStockLimit,
+                         .over_next = adjacent ? rules.cards[j] : kNoStockLimit,
                          .over_signal = rules.targets[j],
                          .capacity = draws(capacity, j, kCapacityDraws)});
       if (!adjacent) branches_.push_back({j, spec_->next[j], rules.cards[j]});
@@ -74,7 +74,7 @@ class PeriodEngine final : public Engine {
   Counts& output() { return total(line_.stage_count - 1); }
   Counts& demanded() { return total(line_.stage_count); }
 
-  QuantityDraws draws(const Quantity& law, std::uint64_t stage, Purpose purpose) const {
+  QuantityDraws draws(const Quantity& law, std::uint64_t stage, PeriodPurpose purpose) const {
     QuantityDraws result{.stream = Stream({source_.seed, source_.replication, stage, purpose}),
                          .value = law.values.data(),
                          .edge = law.edges.data(),
@@ -99,9 +99,9 @@ class PeriodEngine final : public Engine {
       }
     }
     const std::int64_t span = std::int64_t{high} - low;
-    if (span > kNoLimit / 2) throw std::overflow_error("the backlog is too large to count");
-    std::int64_t batch = kLongestBatch;
-    while (batch * (span + batch * largest_) > kNoLimit) batch /= 2;
+    if (span > kNoStockLimit / 2) throw std::overflow_error("the backlog is too large to count");
+    std::int64_t batch = kMostBatchPeriods;
+    while (batch * (span + batch * largest_) > kNoStockLimit) batch /= 2;
     return batch;
   }
 

@@ -34,7 +34,7 @@ struct PeriodRules {
 enum PeriodColumn { kPeriods, kDemanded, kMade, kUnmet, kBacklogged, kPeriodColumns };
 
 // `replications` is a multiple of kCountLanes. An Engine's `parts` are periods here. Running it
-// throws std::overflow_error if stocks and backlog together pass half of kNoLimit.
+// throws std::overflow_error if stocks and backlog together pass half of kNoStockLimit.
 Replications simulate_periods(const PeriodSpec& line, const PeriodRules& rules, int bins,
                               std::int32_t top, const Seeding& seeding, Interrupt& interrupt);
 

@@ -104,7 +104,7 @@ void run_block(PeriodLanes& line, int periods) {
   const Branch *const branches = line.branches, *const branches_end = branches + line.branch_count;
   const long freeing = count + width * !line.late_cards;
   const long ordering = count + width * (line.signal != Signal::earlier_demand);
-  const Ints backlog_that_orders = line.signal == Signal::deliveries ? 0 : kNoLimit;
+  const Ints backlog_that_orders = line.signal == Signal::deliveries ? 0 : kNoStockLimit;
   Held held[kStages + 1];
 #pragma GCC unroll 8
   for (int j = 0; j < kStages; ++j) held[j] = Held(stages[j], first[j]);

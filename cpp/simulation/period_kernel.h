@@ -11,7 +11,7 @@ constexpr int kCountLanes = 2 * kLanes;
 constexpr int kPeriodBlock = 32;
 constexpr int kFewEdges = 4;
 // As a number of cards or a target: beyond every stock that the engine allows.
-constexpr std::int32_t kNoLimit = 1 << 30;
+constexpr std::int32_t kNoStockLimit = 1 << 30;
 
 // A number of parts in each of sixteen replications.
 struct alignas(64) Counts {

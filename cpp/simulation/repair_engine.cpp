@@ -10,7 +10,7 @@
 namespace taktline {
 namespace {
 
-enum Column { kInShop, kBusy, kOnShelf, kBackorders, kInTransit, kRunning, kAllRun, kGroup };
+enum RepairColumn { kInShop, kBusy, kOnShelf, kBackorders, kInTransit, kRunning, kAllRun, kGroup };
 
 constexpr std::uint64_t kBatch = 1 << 14;  // events between two restarts of the clock
 

@@ -15,8 +15,8 @@ namespace {
 
 constexpr std::uint32_t kLargest = std::numeric_limits<std::uint32_t>::max();
 // A level moves by at most one in a slot, so over such a batch its changes sum to less than 2^31.
-constexpr std::uint64_t kLongestBatch = 1 << 15;
-static_assert(kLongestBatch < kFedSlot);
+constexpr std::uint64_t kMostBatchSlots = 1 << 15;
+static_assert(kMostBatchSlots < kFedSlot);
 constexpr std::uint64_t kBatchWork = 1 << 22;  // buffers times slots, between two interrupts
 
 std::uint32_t in_draws(double probability) {
@@ -44,7 +44,7 @@ class SlottedEngine final : public Engine {
     while (slots > 0) {
       source_.interrupt->check();
       const auto batch = static_cast<std::uint32_t>(
-          std::min({slots, kLongestBatch, kBatchWork / buffers_.size() + 1}));
+          std::min({slots, kMostBatchSlots, kBatchWork / buffers_.size() + 1}));
       opening_ = buffers_;
       run(line, batch);
       for (int lane = 0; lane < kSlottedLanes; ++lane) {
