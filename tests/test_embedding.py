@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import taktline as tl
-from lines import balanced, exponential, random_line
+from lines import ROOT, balanced, exponential, random_line
 
 
 class Cancelled(Exception):
@@ -32,6 +32,19 @@ def test_threads_may_evaluate_at_once():
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(both, range(8))) == list(map(both, range(8)))
+
+
+def test_threads_may_be_the_first_to_use_a_kind():
+    program = """
+import sys, taktline as tl
+from concurrent.futures import ThreadPoolExecutor
+sys.setswitchinterval(1e-5)
+with ThreadPoolExecutor(8) as pool:
+    for path in sys.argv[1:]:
+        assert list(pool.map(lambda path: tl.load(path), [path] * 8)) == [tl.load(path)] * 8
+"""
+    saved = sorted((ROOT / "tests" / "data" / "format-1").glob("*.toml"))
+    subprocess.run([sys.executable, "-c", program, *saved], check=True, timeout=60)
 
 
 def test_a_forked_child_may_evaluate():

@@ -182,7 +182,7 @@ def test_models_survive_files_and_exports(tmp_path):
     tl.save(model := kanban_cells(1), tmp_path / "model.toml")
     assert tl.load(tmp_path / "model.toml") == model
     markov.to_matrix_market(model, tmp_path / "q.mtx")
-    written = scipy.io.mmread(tmp_path / "q.mtx")
+    written = scipy.io.mmread(tmp_path / "q.mtx", spmatrix=False)
     assert (written.toarray() == markov.chain(model).generator.toarray()).all()
 
     markov.to_prism(queue(high=3, **{"P(full)": "n == 3"}), tmp_path / "model.sm")

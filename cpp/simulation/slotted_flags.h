@@ -14,7 +14,8 @@ TAKTLINE_LANEWISE(Words, words_of(const Bits& a), a.part[i])
 TAKTLINE_LANEWISE(Single, from_one_to_two(const Words& a), a.part[i] >> 9 | 0x3f800000)
 
 // With AVX-512 the flags stay in mask registers, which GCC does not manage from plain vector code.
-#ifdef __AVX512F__
+// Clang 19 never finishes compiling these operations on masks.
+#if defined(__AVX512F__) && !defined(__clang__)
 
 using Flags = __mmask16;
 
