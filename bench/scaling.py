@@ -53,35 +53,26 @@ def _apart(job: Callable[..., Cost], *arguments: object) -> tuple[float, float, 
 
 
 def run(figures: Figures) -> None:
-    # What a process takes before any job.
-    idle = _apart(chain, [1], True)[2]
-    lanes, events = 50_000_000, 3_000_000
+    lanes, events = ("lanes", 10, 50_000_000), ("events", 10, 3_000_000)
     usual, larger = [5] * 6, [5] * 6 + [7]
+    # The smallest job of each shows what a process takes in any case.
+    smallest = {simulation: ("lanes", 1, 1000), chain: ([1], True), decomposition: (2,)}
     for name, job, small, large in (
-        ("lanes, 10 times the parts", simulation, ("lanes", 10, lanes), ("lanes", 10, 10 * lanes)),
-        ("lanes, 10 times the stations", simulation, ("lanes", 10, lanes), ("lanes", 100, lanes)),
-        (
-            "events, 10 times the parts",
-            simulation,
-            ("events", 10, events),
-            ("events", 10, 10 * events),
-        ),
-        (
-            "events, 10 times the stations",
-            simulation,
-            ("events", 10, events),
-            ("events", 100, events),
-        ),
+        ("lanes, 10 times the parts", simulation, lanes, ("lanes", 10, 10 * lanes[2])),
+        ("lanes, 10 times the stations", simulation, lanes, ("lanes", 100, lanes[2])),
+        ("events, 10 times the parts", simulation, events, ("events", 10, 10 * events[2])),
+        ("events, 10 times the stations", simulation, events, ("events", 100, events[2])),
         ("assembler, 10 times the states", chain, (usual, False), (larger, False)),
         ("solver, 10 times the states", chain, (usual, True), (larger, True)),
         ("decomposition, 10 times the stations", decomposition, (100,), (1000,)),
     ):
-        (size, seconds, peak), (new_size, new_seconds, new_peak) = (
-            _apart(job, *arguments) for arguments in (small, large)
+        (_, _, idle), (size, seconds, peak), (new_size, new_seconds, new_peak) = (
+            _apart(job, *arguments) for arguments in (smallest[job], small, large)
         )
         growth = new_size / size
         figures.show(f"{name}: the job grows by", growth)
         figures.show("  time, over that", new_seconds / seconds / growth, most=_NOISE)
         # A megabyte is the grain of the measurement.
-        memory = max(new_peak - idle, 1e6) / max(peak - idle, 1e6)
-        figures.show("  memory, over that", memory / growth, most=1)
+        memory, new_memory = (max(each - idle, 1e6) for each in (peak, new_peak))
+        figures.show("  megabytes of the larger job", new_memory / 1e6)
+        figures.show("  memory, over the job's growth", new_memory / memory / growth, most=1)
