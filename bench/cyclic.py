@@ -16,25 +16,27 @@ def _line(rng: np.random.Generator, stations: int, types: int, places: int) -> t
     return tl.CyclicLine(kinds, [places] * (stations - 1))
 
 
-def _cycle_time(line: tl.CyclicLine, method: str = "exact") -> float:
-    return tl.evaluate(line, method=method).cycle_time.value
+def _sequence_time(line: tl.CyclicLine, method: str = "exact") -> float:
+    return tl.evaluate(line, method=method).sequence_time.value
 
 
 def run(figures: Figures) -> None:
     rng = np.random.default_rng(0)
     for places in (0, 1, 4):
         lines = [_line(rng, rng.integers(3, 6), rng.integers(2, 5), places) for _ in range(30)]
-        errors = [100 * abs(_cycle_time(line, "lee") / _cycle_time(line) - 1) for line in lines]
+        errors = [
+            100 * abs(_sequence_time(line, "lee") / _sequence_time(line) - 1) for line in lines
+        ]
         figures.show(
-            f"lee, buffers of {places}, mean % error of cycle time", float(np.mean(errors))
+            f"lee, buffers of {places}, mean % error of sequence time", float(np.mean(errors))
         )
         figures.show(f"lee, buffers of {places}, worst % error", max(errors))
 
     losses = []
     for _ in range(10):
         line = _line(rng, 4, 6, 0)
-        best = tl.design.sequence(line, method="exact").result.cycle_time.value
+        best = tl.design.sequence(line, method="exact").result.sequence_time.value
         found = tl.design.sequence(line, method="simulation", threads=1).model
-        losses.append(100 * (_cycle_time(found) / best - 1))
+        losses.append(100 * (_sequence_time(found) / best - 1))
     figures.show("search by simulation, best sequences in 10 lines", sum(x < 1e-5 for x in losses))
-    figures.show("search by simulation, worst % above the best cycle time", max(losses))
+    figures.show("search by simulation, worst % above the best sequence time", max(losses))
