@@ -1,7 +1,7 @@
 """Each engine at ten times its usual job: the growth of time and memory over that of the job."""
 
-import time
 from collections.abc import Callable
+from functools import partial
 
 import taktline as tl
 from taktline import _core
@@ -29,16 +29,14 @@ def chain(buffers: list[int], solved: bool) -> Cost:
     """The job is the transitions. The time is that of the assembler, or else of the solver."""
     line = balanced(len(buffers) + 1, 0).replace(buffers=buffers)
     stages = [stage.compiled() for stage in stages_of(line)]
-    best = float("inf")
-    for _ in range(3):
-        began = time.perf_counter()
-        built = _core.LineChain(stages, lambda: None)
-        if solved:
-            began = time.perf_counter()
-            built.solve(_core.SolverOptions(TOLERANCE, 1e9, []), lambda: None)
-        best, transitions = min(best, time.perf_counter() - began), built.generator.transitions
-        del built
-    return transitions, best
+    assemble = partial(_core.LineChain, stages, lambda: None)
+    # `timed` keeps an answer during the next run, so a large one would count twice in the peak.
+    if not solved:
+        seconds, transitions = timed(lambda: assemble().generator.transitions)
+        return transitions, seconds
+    built, options = assemble(), _core.SolverOptions(TOLERANCE, 1e9, [])
+    seconds, _ = timed(lambda: built.solve(options, lambda: None).error)
+    return built.generator.transitions, seconds
 
 
 def decomposition(stations: int) -> Cost:

@@ -5,7 +5,7 @@ from typing import Any
 
 import taktline as tl
 
-from .figures import Figures, require_close, timed
+from .figures import Figures, in_new_process, require_close, timed
 from .lines import EXAMPLES, balanced
 from .peers import with_cimba, with_ciw, with_simpy
 
@@ -41,6 +41,14 @@ def run(figures: Figures) -> None:
         if engine == "events":
             figures.show("events over Cimba", one / cimba, least=4)
         figures.show(f"{engine}, two threads over one", two / one, least=1.7)
+        short, long = (
+            in_new_process(
+                "tl.evaluate(lines.balanced(10, 5), method='simulation', "
+                f"engine={engine!r}, parts={length}).method"
+            )[1]
+            for length in (parts // 10, 2 * parts)
+        )
+        figures.show(f"{engine}, peak memory of a run 20 times as long", long / short, most=1.02)
 
     machines = tl.load(EXAMPLES / "nineteen-machines.toml")
     rate = _own(machines, 1.6834, 50_000_000)
