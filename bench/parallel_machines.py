@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .figures import Figures
 
-_TABLES = Path(__file__).parent.parent / "tests" / "parallel_machines.py"
+_TABLES = Path(__file__).parent.parent / "tests" / "support" / "parallel_machines.py"
 
 
 def run(figures: Figures) -> None:

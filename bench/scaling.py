@@ -5,7 +5,7 @@ from functools import partial
 
 import taktline as tl
 from taktline import _core
-from taktline.methods._steady_state import TOLERANCE
+from taktline.methods._shared._steady_state import TOLERANCE
 from taktline.methods.line._stages import stages_of
 
 from .figures import Figures, in_new_process, timed

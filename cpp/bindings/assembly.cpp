@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/assembly_engine.h"
+#include "simulation/planning/assembly_engine.h"
 
 namespace taktline {
 

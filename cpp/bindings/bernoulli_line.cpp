@@ -1,7 +1,7 @@
 #include "bindings/bindings.h"
 #include "bindings/chain.h"
 #include "chains/bernoulli_chain.h"
-#include "simulation/bernoulli_engine.h"
+#include "simulation/discrete_time/bernoulli_engine.h"
 
 namespace taktline {
 

@@ -1,7 +1,7 @@
 #include "bindings/bindings.h"
 #include "bindings/chain.h"
 #include "chains/cyclic_chain.h"
-#include "simulation/cyclic_engine.h"
+#include "simulation/lanes/cyclic_engine.h"
 
 namespace taktline {
 namespace {

@@ -5,7 +5,7 @@
 #include "bindings/chain.h"
 #include "markov/any_chain.h"
 #include "markov/table_chain.h"
-#include "simulation/table_engine.h"
+#include "simulation/networks/table_engine.h"
 
 namespace taktline {
 namespace {

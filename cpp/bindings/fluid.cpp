@@ -28,8 +28,8 @@ void register_fluid(py::module_& module) {
   // The tables are views, through which Python sets the unknowns.
   py::class_<StopLine>(module, "StopLine")
       .def(py::init<Eigen::VectorXd, StopLine::Table, Eigen::VectorXd>())
-      .def("feed", &StopLine::feed)
-      .def("restrain", &StopLine::restrain)
+      .def("propagate_starvation", &StopLine::propagate_starvation)
+      .def("propagate_blocking", &StopLine::propagate_blocking)
       .def_property_readonly("own", [](StopLine& line) -> auto& { return line.own; })
       .def_property_readonly("starved", [](StopLine& line) -> auto& { return line.starved; })
       .def_property_readonly("blocked", [](StopLine& line) -> auto& { return line.blocked; })

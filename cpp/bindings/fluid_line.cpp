@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/fluid_engine.h"
+#include "simulation/fluid/fluid_engine.h"
 
 namespace taktline {
 
@@ -7,7 +7,7 @@ void register_fluid_line(py::module_& module) {
   py::class_<FluidSpec::Drift>(module, "SimulatedDrift")
       .def(py::init<Law, Law, std::optional<Law>, std::optional<Law>, std::size_t>());
   py::class_<FluidSpec::Machine>(module, "SimulatedFluidMachine")
-      .def(py::init<double, std::vector<LineSpec::Failure>, std::optional<FluidSpec::Drift>,
+      .def(py::init<double, std::vector<PlantSpec::Failure>, std::optional<FluidSpec::Drift>,
                     double>());
   py::class_<FluidSpec>(module, "SimulatedFluidLine")
       .def(py::init<std::vector<FluidSpec::Machine>>());

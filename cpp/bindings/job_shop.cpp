@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/shop_engine.h"
+#include "simulation/planning/shop_engine.h"
 
 namespace taktline {
 

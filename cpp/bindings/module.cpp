@@ -4,6 +4,7 @@ namespace taktline {
 
 void register_random(pybind11::module_& module);
 void register_simulation(pybind11::module_& module);
+void register_plant(pybind11::module_& module);
 void register_markov(pybind11::module_& module);
 void register_levels(pybind11::module_& module);
 void register_fluid(pybind11::module_& module);
@@ -25,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled engines of taktline. Private: the arguments are not checked.";
   taktline::register_random(module);
   taktline::register_simulation(module);
+  taktline::register_plant(module);
   taktline::register_markov(module);
   taktline::register_levels(module);
   taktline::register_fluid(module);

@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/period_engine.h"
+#include "simulation/discrete_time/period_engine.h"
 
 namespace taktline {
 

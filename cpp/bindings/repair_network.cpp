@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/repair_engine.h"
+#include "simulation/networks/repair_engine.h"
 
 namespace taktline {
 

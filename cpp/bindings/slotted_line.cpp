@@ -1,7 +1,7 @@
 #include "bindings/bindings.h"
 #include "bindings/chain.h"
 #include "chains/slotted_chain.h"
-#include "simulation/slotted_engine.h"
+#include "simulation/discrete_time/slotted_engine.h"
 
 namespace taktline {
 

@@ -1,5 +1,5 @@
 #include "bindings/bindings.h"
-#include "simulation/sourcing_engine.h"
+#include "simulation/planning/sourcing_engine.h"
 
 namespace taktline {
 

@@ -11,7 +11,7 @@ struct PalletLayout {
 };
 
 // The Markov chain of a closed line with a shared buffer and no travel time. Its rules are those
-// of simulation/pallet_engine.h.
+// of simulation/plant/shared_places.h.
 class PalletChain : public LineChain {
  public:
   PalletChain(const std::vector<PhaseStation>& stations, const PalletLayout& layout,

@@ -59,14 +59,14 @@ StopPair StopLine::solve(int pair) {
   return solved;
 }
 
-void StopLine::feed(int first, int end, double period) {
+void StopLine::propagate_starvation(int first, int end, double period) {
   for (int pair = first; pair < end; ++pair) {
     const StopPair solved = solve(pair);
     pass_on(solved.starved, solved.period, period, starved, pair + 1);
   }
 }
 
-void StopLine::restrain(int first, int end, double period) {
+void StopLine::propagate_blocking(int first, int end, double period) {
   for (int pair = end - 1; pair >= first; --pair) {
     const StopPair solved = solve(pair);
     pass_on(solved.blocked, solved.period, period, blocked, pair);

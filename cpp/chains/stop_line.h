@@ -17,8 +17,8 @@ struct StopLine {
   // Solve the pairs in [first, end), forwards or backwards, and pass each one's waits on to the
   // next. If `period` is positive, they are stretched towards what would give that pair this
   // period.
-  void feed(int first, int end, double period);
-  void restrain(int first, int end, double period);
+  void propagate_starvation(int first, int end, double period);
+  void propagate_blocking(int first, int end, double period);
 
   StopKinds kinds;
   Table own, starved, blocked;                 // by machine

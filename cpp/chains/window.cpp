@@ -137,27 +137,27 @@ void Window::unfold_hidden_places() {
   hidden_parts_ = mass[1] * (fills ? hidden - depth : depth) + mass[2] * hidden;
 }
 
-// `sums` holds the expectation of the pupil's unknown over each shared state.
-void Window::teach(const Side& own, const Vector& sums, Side& pupil, double push) {
+// `sums` holds the expectation of the neighbour's unknown over each shared state.
+void Window::update_boundary(const Side& own, const Vector& sums, Side& neighbour, double push) {
   std::vector<std::pair<Index, Index>> pairs;
   double sum[2] = {}, mass[2] = {};
-  for (Index s = 0, at = 0; s < pupil.keys.size(); ++s) {
-    while (at + 1 < own.keys.size() && own.keys[at] < pupil.keys[s]) ++at;
-    if (own.keys[at] != pupil.keys[s]) continue;
+  for (Index s = 0, at = 0; s < neighbour.keys.size(); ++s) {
+    while (at + 1 < own.keys.size() && own.keys[at] < neighbour.keys[s]) ++at;
+    if (own.keys[at] != neighbour.keys[s]) continue;
     pairs.emplace_back(s, at);
-    sum[pupil.waits[s] != 0] += sums[at];
-    mass[pupil.waits[s] != 0] += own.mass[at];
+    sum[neighbour.waits[s] != 0] += sums[at];
+    mass[neighbour.waits[s] != 0] += own.mass[at];
   }
   for (const auto& [s, at] : pairs) {
-    const bool waits = pupil.waits[s];
+    const bool waits = neighbour.waits[s];
     if (waits && !(mass[1] > kRare && sum[1] > 0)) continue;
     const double mean = sum[waits] / std::max(mass[waits], kLeastProbability);
     const double value = (sums[at] + kRare * mean) / (own.mass[at] + kRare);
-    pupil.set(s, waits ? value * push : value / (value + (1 - value) * push));
+    neighbour.set(s, waits ? value * push : value / (value + (1 - value) * push));
   }
 }
 
-void Window::feed(Window& next, double push) const {
+void Window::propagate_starvation(Window& next, double push) const {
   const int first = static_cast<int>(rules_.stages().size()) - shape_.shared_downstream;
   const Field level = rules_.stages()[first].level;
   Vector sums = Vector::Zero(downstream_.keys.size());
@@ -168,10 +168,10 @@ void Window::feed(Window& next, double push) const {
     const double unknown = rules_.state_of(first, key).starved > 0 ? before.finish_rate : empty;
     sums[downstream_.group[i]] += probabilities_[i] * unknown;
   }
-  teach(downstream_, sums, next.upstream_, push);
+  update_boundary(downstream_, sums, next.upstream_, push);
 }
 
-void Window::restrain(Window& previous, double push) const {
+void Window::propagate_blocking(Window& previous, double push) const {
   const int after = shape_.shared_upstream;
   const LineRules::Stage& stage = rules_.stages()[after];
   Vector sums = Vector::Zero(upstream_.keys.size());
@@ -185,7 +185,7 @@ void Window::restrain(Window& previous, double push) const {
   for (const Release& release : releases_) {
     sums[upstream_.group[release.from]] += probabilities_[release.from] * *release.rate;
   }
-  teach(upstream_, sums, previous.downstream_, push);
+  update_boundary(upstream_, sums, previous.downstream_, push);
 }
 
 Vector Window::unknowns() const {

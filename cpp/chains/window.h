@@ -23,8 +23,8 @@ class Window : public LineChain {
   Window(const std::vector<PhaseStation>& stations, Shape shape, Interrupt& interrupt);
   Window(const Window&) = delete;
 
-  // Forgets what a side has taught. It then makes the station wait with this probability, and ends
-  // the wait at this rate.
+  // Forgets what the neighbour on one side has passed on. That side then makes the station wait
+  // with this probability, and ends the wait at this rate.
   void assume(bool downstream, double probability, double rate);
 
   // Solves to about this relative residual, and returns the rate of the last station's good parts.
@@ -32,8 +32,8 @@ class Window : public LineChain {
 
   // Set the unknowns of a neighbour from the latest solution. With a `push` above 1 the neighbour
   // is told that it waits less than it does.
-  void feed(Window& next, double push) const;
-  void restrain(Window& previous, double push) const;
+  void propagate_starvation(Window& next, double push) const;
+  void propagate_blocking(Window& previous, double push) const;
 
   // The downstream unknowns as logarithms and log-odds, and how much a change of each matters.
   Vector unknowns() const;
@@ -69,7 +69,7 @@ class Window : public LineChain {
 
   template <class KeyOf, class Waits>
   Side make_side(KeyOf key_of, Waits waits) const;
-  static void teach(const Side& own, const Vector& sums, Side& pupil, double push);
+  static void update_boundary(const Side& own, const Vector& sums, Side& neighbour, double push);
   void unfold_hidden_places();
 
   Shape shape_;

@@ -42,7 +42,7 @@ from .files._results import load_result
 from .fitting._answer import LogFit
 from .fitting._log import fit_log
 from .methods._evaluate import evaluate
-from .methods._progress import Progress
+from .methods._shared._progress import Progress
 from .methods.product_loops._bounds import bounds
 from .models._bernoulli_line import BernoulliLine
 from .models._container_loop import ContainerLoop

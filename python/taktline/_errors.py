@@ -8,7 +8,12 @@ class TaktlineError(Exception):
 
 
 class InputError(TaktlineError, ValueError):
-    """A model, a file or an option breaks a rule. `place` leads to the fault, outermost first."""
+    """A model, a file or an option breaks a rule.
+
+    Attributes:
+        problem: The rule, and the value that breaks it.
+        place: The way to the fault, outermost first, such as a file, a station and a field.
+    """
 
     def __init__(self, problem: str, place: tuple[str, ...] = ()) -> None:
         super().__init__(problem, place)

@@ -59,11 +59,11 @@ def free_memory() -> float:
     return min(_memory_limits(), default=4e9)
 
 
-def require_memory(needed: float, job: str, advice: str = "") -> None:
-    # Asking the system takes longer than a small job does.
+def require_memory(needed: float, task: str, advice: str = "") -> None:
+    # Asking the system takes longer than a small computation does.
     if needed > 2e7 and needed > (free := free_memory()):
         size = f"about {needed / 1e9:,.1f} GB" if needed < 1e15 else "over a million GB"
         raise MethodError(
-            f"{job} would take {size} of memory, and {free / 1e9:,.1f} GB is free"
+            f"{task} would take {size} of memory, and {free / 1e9:,.1f} GB is free"
             + (f"; {advice}" if advice else "")
         )

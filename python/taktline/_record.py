@@ -1,5 +1,6 @@
 """The base of all models and their parts: immutable, checked once, with errors in plain words."""
 
+import inspect
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -8,6 +9,25 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from ._errors import InputError
 from ._values import in_order
 from ._wording import listed, shown, suggestion
+
+
+class _Signature:
+    """Lets `help()` and editors show a record's fields, in place of `*values, **fields`."""
+
+    def __get__(self, _: object, cls: type["Record"]) -> inspect.Signature:
+        fields, parameter = cls.model_fields, inspect.Parameter
+        return inspect.Signature(
+            [
+                parameter(
+                    key,
+                    parameter.POSITIONAL_OR_KEYWORD
+                    if key in cls._positional
+                    else parameter.KEYWORD_ONLY,
+                    default=parameter.empty if fields[key].is_required() else fields[key].default,
+                )
+                for key in dict.fromkeys([*cls._positional, *fields])
+            ]
+        )
 
 
 class Record(BaseModel):
@@ -23,6 +43,13 @@ class Record(BaseModel):
     _positional: ClassVar[tuple[str, ...]] = ()
     # The least and the most entries of its lists. They are counted before any is looked at.
     _lengths: ClassVar[Mapping[str, tuple[int, int]]] = {}
+
+    if not TYPE_CHECKING:
+        __signature__ = _Signature()
+
+        @classmethod
+        def __pydantic_on_complete__(cls) -> None:
+            cls.__signature__ = _Signature()  # pydantic has just set its own
 
     def __init__(self, /, *values: Any, **fields: Any) -> None:
         cls = type(self)
@@ -47,7 +74,11 @@ class Record(BaseModel):
             raise _explain(error, cls, fields) from None
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some fields changed."""
+        """A checked copy with some fields changed.
+
+        Args:
+            **changes: The new values, each under the name of its field.
+        """
         return type(self)(**{**dict(self), **changes})
 
     if not TYPE_CHECKING:  # which would take it as leave to set anything

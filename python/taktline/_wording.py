@@ -4,7 +4,7 @@ import difflib
 import math
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 _DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -38,6 +38,12 @@ def shown(value: object) -> str:
 def listed(words: Iterable[str], joint: str = "or") -> str:
     *first, last = words
     return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def some(words: Sequence[str], most: int = 20) -> str:
+    """A list in a sentence, which only counts the words beyond the first few."""
+    more = [f"{len(words) - most:,} more"] if len(words) > most else []
+    return listed([*words[:most], *more], "and")
 
 
 def counted(count: int, noun: str) -> str:

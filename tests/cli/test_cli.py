@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import taktline as tl
-from lines import EXAMPLES, balanced, exponential
+from support.lines import EXAMPLES, balanced, exponential
 
 COMMAND = [sys.executable, "-m", "taktline"]
 

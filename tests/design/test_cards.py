@@ -5,10 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import cases
-from period_lines import five_stages
+from support.lines import cases, some
+from support.period_lines import five_stages
 from taktline.cli._main import app
-from taktline.design._settings import Settings
+from taktline.design._pull._settings import Settings
 
 SOME_ROWS = ("table9-h=1,2,4,11,12", "table10-h=1,3,9,27,81")
 QUICK = {"precision": 0.01, "threads": 1}
@@ -134,7 +134,7 @@ def test_a_period_line_keeps_its_target_in_a_fresh_run():
 def test_a_control_survives_being_a_point_and_every_move_is_a_control(line):
     settings = Settings(line)
     assert settings.model(settings.point(line.control)) == line
-    for point in settings.moves(settings.even(0), 0.5):
+    for point in some(settings.moves(settings.even(0), 0.5)):
         assert settings.model(point).control.policy == line.control.policy
 
 

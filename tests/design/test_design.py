@@ -9,10 +9,10 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from lines import EXAMPLES, assert_covers, balanced, exponential
+from support.clocks import count_steps_as_seconds
+from support.lines import EXAMPLES, assert_covers, balanced, exponential
 from taktline.cli._main import app
-from taktline.design import _allocation
+from taktline.design._search import _allocation
 
 
 def uneven(seed, count=4):
@@ -130,7 +130,7 @@ def test_sensitivity_matches_the_exact_differences(method):
     }
     assert [(c.lever, c.index) for c in found.changes] == sorted(truths, key=truths.get)[::-1]
     for change in found.changes:
-        assert_covers(change.gain, truths[change.lever, change.index] - made(line))
+        assert_covers(change.gain, truths[change.lever, change.index] - made(line), widest=0.1)
         assert change.gain.error < found.result.throughput.error * 3
 
 
@@ -147,9 +147,9 @@ def test_a_cyclic_line_takes_the_same_searches():
 
 def test_the_time_limit_returns_the_best_so_far(monkeypatch):
     count_steps_as_seconds(monkeypatch)
-    with pytest.warns(tl.TaktlineWarning) as doubts:
+    with pytest.warns(tl.TaktlineWarning) as caught:
         plan = tl.design.buffers(uneven(3, 30), total=200, time_limit=40)
-    assert any("best so far" in str(doubt.message) for doubt in doubts)
+    assert any("best so far" in str(warning.message) for warning in caught)
     assert plan.stopped
     assert sum(plan.model.buffers) == 200
 
@@ -191,7 +191,9 @@ def test_the_command_prints_the_buffers_and_saves_the_model(tmp_path):
     printed = json.loads(CliRunner().invoke(app, [*arguments, "-o", str(new)]).stdout)
     assert printed["buffers"] == list(tl.load(new).buffers)
     assert printed["result"]["throughput"]["value"] == pytest.approx(made(tl.load(new)))
-    assert CliRunner().invoke(app, [*arguments, "-o", str(given)]).exit_code == 2
+    refused = CliRunner().invoke(app, [*arguments, "-o", str(given)])
+    assert refused.exit_code == 2
+    assert "is the input file" in refused.stderr
 
 
 def test_a_kind_without_the_lever_is_refused():

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import cases, exponential
-from taktline.design._cells import cell_partitions, dominates, undominated_cards
+from support.lines import cases, exponential
+from taktline.design._pull._cells import cell_partitions, dominates, undominated_cards
 
 ROUNDING = 1e-8
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -94,6 +94,7 @@ def test_theorem_4_equal_machines_are_best_in_the_order_of_their_yields(seed):
     good, cards = np.sort(rng.uniform(0.5, 1, 3)), rng.integers(1, 4, 3)
     merits = [merit(machines([1] * 3, order), cards) for order in permutations(good)]
     assert np.argmax(merits) == 0
+    assert merits[0] > merits[-1] + ROUNDING  # argmax is also 0 if the order does not count
 
 
 @seeds

@@ -7,9 +7,9 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, assert_covers, balanced, cases
+from support.lines import EXAMPLES, assert_covers, balanced, cases
 from taktline.cli._main import app
-from taktline.design._lean_law import exponential_level, law_level
+from taktline.design._lean._law import exponential_level, law_level
 
 FAMILIES = {"exponential": tl.Gamma, "gamma": tl.Gamma, "weibull": tl.Weibull}
 FAMILIES["lognormal"] = tl.LogNormal
@@ -46,6 +46,8 @@ def test_the_simulated_lean_level(case):
     error = math.hypot(plan.details["level_error"] or 0, case["half_width"])
     assert plan.choice["level"] == pytest.approx(case["simulated"], abs=2.5 * error + 0.001)
     assert plan.details["efficiency"].value > wanted - 0.01
+    if case["simulated"]:  # the level is too uncertain to show that the buffers are lean
+        assert plan.details["efficiency"].value < wanted + 0.01
     assert plan.model.buffers == pytest.approx(
         [20 * plan.choice["level"]] * len(line.buffers), 1e-5
     )
@@ -109,7 +111,7 @@ def test_unequal_machines_by_simulation_and_exactly():
     exact, simulated = (lean(line, 0.97, method=method) for method in ("exact", "simulation"))
     assert exact.result.total_throughput.value == pytest.approx(0.97 * 84 / 90)
     found = tl.Estimate(simulated.choice["level"], simulated.details["level_error"])
-    assert_covers(found, exact.choice["level"])
+    assert_covers(found, exact.choice["level"], widest=0.1)
 
 
 def test_regular_stops_and_a_high_efficiency_for_which_the_law_is_far_too_generous():
@@ -126,7 +128,9 @@ def test_machines_that_never_stop_need_no_buffers():
 
 def test_a_time_limit_gives_the_rough_size(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("taktline.methods._job.Job.seconds", property(lambda _: now[0]))
+    monkeypatch.setattr(
+        "taktline.methods._shared._context.RunContext.seconds", property(lambda _: now[0])
+    )
 
     def clock(report):
         now[0] = 70.0 if report.task.startswith("Confirming") else 0.0

@@ -6,8 +6,8 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from bernoulli_lines import LINES, PAPER
-from lines import EXAMPLES
+from support.bernoulli_lines import LINES, PAPER
+from support.lines import EXAMPLES
 from taktline import BernoulliLine
 from taktline.cli._main import app
 from taktline.design import release
@@ -69,7 +69,7 @@ def test_rounding_costs_no_card_and_no_part():
     line = BernoulliLine([0.8] * 10)
     assert release(line, lead_time=30, policy="conwip").details["published_cards"] == 21
     assert release(line, lead_time=12.5, policy="conwip").choice == {"cards": 1}
-    with pytest.warns(tl.TaktlineWarning):
+    with pytest.warns(tl.TaktlineWarning, match="the lead time is"):
         assert release(line, lead_time=30, policy="hourly", interval=60).choice["batch"] == 42
 
 
@@ -80,6 +80,7 @@ def test_hourly_releases(wanted, batch, lead_time, error):
     found = plan.result.lead_time
     assert plan.choice == {"batch": batch, "interval": 60}
     assert found.value == pytest.approx(lead_time, abs=1.5 * math.hypot(error, found.error))
+    assert found.error < 0.02 * lead_time
     assert plan.met == (not plan.warnings) == (lead_time < wanted)
 
 

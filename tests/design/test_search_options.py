@@ -7,11 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from lines import EXAMPLES, exponential
+from support.clocks import count_steps_as_seconds
+from support.lines import EXAMPLES, exponential
 from taktline import design
 from taktline.cli._main import app
-from taktline.methods._job import Job
+from taktline.methods._shared._context import RunContext
 
 LINE = tl.Line(map(exponential, (1.0, 0.8, 1.1, 0.9)), [2, 2, 2])
 PULLED = tl.Line(
@@ -81,13 +81,13 @@ def test_what_the_listener_raises_reaches_the_caller(search):
 @every_search
 def test_the_time_limit_gives_the_best_so_far(search, monkeypatch):
     count_steps_as_seconds(monkeypatch)
-    steps, tick = [], Job.report
-    monkeypatch.setattr(Job, "report", lambda *what: (steps.append(what), tick(*what)))
-    with pytest.warns(tl.TaktlineWarning) as doubts:
+    steps, tick = [], RunContext.report
+    monkeypatch.setattr(RunContext, "report", lambda *what: (steps.append(what), tick(*what)))
+    with pytest.warns(tl.TaktlineWarning) as caught:
         found = search(time_limit=6, precision=0.01, threads=1)
     assert found.stopped
     assert len(steps) <= 20  # the last evaluations take a few steps each
-    assert {doubt.filename for doubt in doubts} == {__file__}
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 @every_search

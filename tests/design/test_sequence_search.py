@@ -7,11 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from cyclic_lines import cyclic
-from lines import EXAMPLES, assert_covers, balanced
+from support.clocks import count_steps_as_seconds
+from support.cyclic_lines import cyclic
+from support.lines import EXAMPLES, assert_covers, balanced
 from taktline.cli._main import app
-from taktline.design._cycles import all_cycles, count_cycles
+from taktline.design._sequencing._cycles import all_cycles, count_cycles
 
 MEANS = [[1, 6, 2, 5], [5, 1, 4, 3], [2, 2, 7, 1]]
 
@@ -68,7 +68,7 @@ def test_simulation_finds_the_same_and_proves_nothing():
     plan = tl.design.sequence(line, method="simulation", precision=0.003, threads=1)
     found = throughput(line, plan.model.sequence)
     assert found == pytest.approx(best_throughput(line, line.sequence), rel=0.003)
-    assert_covers(plan.gain, found - throughput(line, line.sequence))
+    assert_covers(plan.gain, found - throughput(line, line.sequence), widest=0.35)
     assert not plan.proven
     assert plan == tl.design.sequence(line, method="simulation", precision=0.003, threads=2)
 
@@ -80,9 +80,9 @@ def shortest_tour(cost):
     for _ in range(count - 1):
         longer = {}
         for (seen, last), length in paths.items():
-            for job in (job for job in range(count) if not seen >> job & 1):
-                key = seen | 1 << job, job
-                longer[key] = min(longer.get(key, math.inf), length + cost[last][job])
+            for context in (context for context in range(count) if not seen >> context & 1):
+                key = seen | 1 << context, context
+                longer[key] = min(longer.get(key, math.inf), length + cost[last][context])
         paths = longer
     return min(length + cost[last][0] for (_, last), length in paths.items())
 

@@ -12,10 +12,9 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from lines import EXAMPLES, ROOT, balanced, exponential
-from taktline.design.studies._combinations import Combinations
-from taktline.design.studies._issues import Study
+from support.clocks import count_steps_as_seconds
+from support.lines import EXAMPLES, ROOT, balanced, exponential
+from taktline.design.studies._definition import Study
 from taktline.design.studies._scores import Score, sift
 from taktline.models._changes import changed
 
@@ -124,7 +123,7 @@ def test_plans_come_by_cost_and_none_is_missed(seed):
             for w, r in zip(picked, required, strict=True)
         ):
             wanted.add(frozenset(taken))
-    space = Combinations(Study(PAIR, issues, targets={"cost": 12}))
+    space = Study(PAIR, issues, targets={"cost": 12})._combinations()
     points = list(space.by_cost(lambda: None))
     assert len(points) == len(wanted)
     assert {frozenset(space.names(point)) for point in points} == wanted
@@ -296,7 +295,7 @@ def test_a_study_survives_saving(suffix, tmp_path):
     for study, point in ((Study.load(EXAMPLE), (1, 1, 1, 1)), (odd, (1,))):
         study.save(tmp_path / f"study.{suffix}")
         back = Study.load(tmp_path / f"study.{suffix}")
-        assert Combinations(back).model(point) == Combinations(study).model(point)
+        assert back._combinations().model(point) == study._combinations().model(point)
         assert (back.targets, back.ramp) == (study.targets, study.ramp)
     with pytest.raises(tl.InputError, match="is a study, not a model"):
         tl.load(tmp_path / f"study.{suffix}")

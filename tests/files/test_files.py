@@ -5,7 +5,7 @@ import re
 import pytest
 
 import taktline as tl
-from lines import balanced, random_line
+from support.lines import balanced, random_line
 
 BRACKETS = """\
 format = 1

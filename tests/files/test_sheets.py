@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES
+from support.lines import EXAMPLES
 from taktline.cli._main import app
 from taktline.files._models import load_noted
 
@@ -252,7 +252,7 @@ def test_the_templates_hold_one_line(tmp_path):
 
 
 def test_the_two_examples_hold_one_line():
-    line, notes, doubts = load_noted(EXAMPLES / "bracket-line.xlsx")
-    sentences = notes + doubts
+    line, notes, warnings = load_noted(EXAMPLES / "bracket-line.xlsx")
+    sentences = notes + warnings
     assert line == tl.load(EXAMPLES / "bracket-line.csv")
     assert 'Ignored columns: "Notes" (I).' in sentences

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import taktline as tl
-from lines import EXAMPLES
-from mutations import TABLES
+from support.lines import EXAMPLES
+from support.mutations import TABLES
 from taktline.files._models import load_noted
 
 PRODUCTS, ROUTINGS, DEMAND, GARMENTS, WEEKS, OPERATIONS = TABLES
@@ -30,7 +30,7 @@ def edited(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("table", "changes", "doubt"),
+    ("table", "changes", "warning"),
     [
         (OPERATIONS, [("", "Total,,104,24.5,111,\n")], "row 12, which holds totals"),
         (PRODUCTS, [("", "Summe,105,,95,\nSource: ERP\n")], 'only "Source: ERP"'),
@@ -47,10 +47,10 @@ def edited(tmp_path):
         (OPERATIONS, [(",14,", ",$14 per day,")], None),
     ],
 )
-def test_a_table_as_people_keep_it_gives_the_same_model(edited, table, changes, doubt):
-    model, _, doubts = load_noted(edited(table, *changes))
+def test_a_table_as_people_keep_it_gives_the_same_model(edited, table, changes, warning):
+    model, _, warnings = load_noted(edited(table, *changes))
     assert model == tl.load(EXAMPLES / TABLES[table])
-    assert doubt in " ".join(doubts) if doubt else not doubts
+    assert warning in " ".join(warnings) if warning else not warnings
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES
-from logs import exponential, log_text, stops, two_shifts
+from support.lines import EXAMPLES
+from support.logs import exponential, log_text, stops, two_shifts
 from taktline.cli._main import app
 from taktline.fitting._families import FAMILIES
 from taktline.fitting._log import fit_log
@@ -120,7 +120,7 @@ def test_uptime_before_and_after_a_machines_stops_counts(fitted):
 def test_nights_and_weekends_are_noticed_and_can_be_taken_out(fitted):
     own = list(stops({"jam": (exponential(100), exponential(10))}, 40_000, 2))
     text = log_text({"saw": own}, two_shifts)
-    assert any("--hours" in doubt for doubt in fitted(text).warnings)
+    assert any("--hours" in warning for warning in fitted(text).warnings)
     nonstop = fitted(log_text({"saw": own}))
     assert not nonstop.warnings
     assert means(fitted(text, hours="Mon-Fri 06:00-22:00")) == pytest.approx(means(nonstop), 1e-3)
@@ -155,7 +155,7 @@ def test_a_stop_without_an_end_is_a_failure_but_no_repair_time(fitted, end, kind
 def test_a_wrong_year_is_pointed_at(fitted):
     text = log_text({"saw": stops({"jam": (exponential(100), exponential(10))}, 3000, 2)})
     answer = fitted(text + "saw,2042-03-05 10:00,2042-03-05 10:10,jam\n")
-    assert any(f"before row {len(text.splitlines()) + 1}" in doubt for doubt in answer.warnings)
+    assert any(f"before row {len(text.splitlines()) + 1}" in warning for warning in answer.warnings)
 
 
 @pytest.mark.parametrize(
@@ -236,7 +236,9 @@ def test_the_command_writes_a_new_model_and_never_over_an_input(tmp_path):
     model.write_bytes(before := (EXAMPLES / "logs/brackets.toml").read_bytes())
     command = ["fit", str(EXAMPLES / "logs/stops.csv"), "--hours", "Mon-Fri 6-22"]
     command += ["--model", str(model), "--json", "-o"]
-    assert CliRunner().invoke(app, [*command, str(model)]).exit_code == 2
+    refused = CliRunner().invoke(app, [*command, str(model)])
+    assert refused.exit_code == 2
+    assert "is the input file" in refused.stderr
     assert model.read_bytes() == before
     printed = CliRunner().invoke(app, [*command, str(new)]).stdout
     assert [problem["kind"] for problem in json.loads(printed)["problems"]] == ["overlap", "open"]

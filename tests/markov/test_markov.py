@@ -10,7 +10,7 @@ import scipy.linalg
 import scipy.sparse
 
 import taktline as tl
-from lines import EXAMPLES, assert_agree, assert_covers, balanced
+from support.lines import EXAMPLES, assert_agree, assert_covers, balanced
 from taktline import markov
 from taktline.markov import Event, MarkovModel, Variable
 

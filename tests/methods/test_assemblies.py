@@ -1,24 +1,23 @@
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from assemblies import published, ternary
+from support.assemblies import published, ternary
+from support.lines import DATA, EXAMPLES
 from taktline import _core
 from taktline.cli._main import app
-from taktline.methods._job import Job, Options
+from taktline.methods._shared._context import Options, RunContext
 from taktline.methods.assembly._decomposition import decompose
 from taktline.methods.assembly._tree import Tree
 from taktline.planning import Assembly
 from taktline.planning import AssemblyOperation as Step
 
-HERE = Path(__file__).parent
-ROWS = json.loads((HERE / "data/assembly_release.json").read_text())["rows"]
-EXAMPLE = HERE.parent / "examples/pump-skid.toml"
+ROWS = json.loads((DATA / "assembly_release.json").read_text())["rows"]
+EXAMPLE = EXAMPLES / "pump-skid.toml"
 UNIT = tl.Exponential(mean=1)
 
 
@@ -27,7 +26,8 @@ def plan(model, method="auto", precision=0.02):
 
 
 def agrees(estimate, value, slack=0.0):
-    return abs(estimate.value - value) <= 2 * estimate.error + slack
+    """Within an error that is small enough to mean something."""
+    return abs(estimate.value - value) <= 2 * estimate.error + slack <= 0.05 * value
 
 
 def side_by_side(*times, delay_cost=9):
@@ -40,7 +40,7 @@ def test_the_published_starts(row):
     starts = plan(published(**row), "axsater", 0.2).starts
     columns = {"ts_approx": "345", "ts1_approx": "46", "ts2_approx": "57", "tm_approx": "23"}
     wanted = {name: row[key] for key in columns.keys() & row.keys() for name in columns[key]}
-    assert wanted
+    assert wanted.keys() == set("345" if row["table"] == 1 else "234567")
     assert {name: starts[name] for name in wanted} == pytest.approx(wanted, abs=0.011)
 
 
@@ -48,6 +48,7 @@ def test_the_published_starts(row):
 def test_the_published_optimum_with_foresight_is_a_close_lower_bound(row):
     cost = plan(published(**row), precision=0.005).cost
     assert row["cost_optimal"] - 2 * cost.error < cost.value < 1.07 * row["cost_optimal"]
+    assert cost.error <= 0.005 * cost.value
 
 
 # The expected values of the next two tests come from a separate quadrature.
@@ -234,6 +235,6 @@ def test_a_long_chain_of_constant_times_acts_as_one():
         ]
         first = Step("first", UNIT, holding_cost=1, feeds=str(count - 1))
         tree = Tree(Assembly([first, *steps], delay_cost=9))
-        return decompose(tree, Job(Options(), lambda _: None))[0]
+        return decompose(tree, RunContext(Options(), lambda _: None))[0]
 
     assert first_start(1200) == pytest.approx(first_start(1), rel=1e-3)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from bernoulli_lines import LINES, PAPER
+from support.bernoulli_lines import LINES, PAPER
 from taktline import BernoulliLine, _core
 
 INF = math.inf
@@ -81,6 +81,7 @@ def test_simulation_and_exact_solution_agree(line):
     for truth, estimate in zip(measures(exact), measures(found), strict=True):
         assert truth.error < 1e-4 * max(1, truth.value)
         assert abs(truth.value - estimate.value) <= 2 * estimate.error + truth.error
+        assert estimate.error < 0.05 * max(1, truth.value)
     for result in (exact, found):
         for s in result.stations:
             assert sum(map(float, (s.working, s.blocked, s.starved, s.down))) == pytest.approx(1)

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, ROOT
+from support.lines import EXAMPLES, ROOT
 from taktline.cli._main import app
 
 CASES = json.loads((ROOT / "tests/data/container_loops.json").read_text())["cases"]

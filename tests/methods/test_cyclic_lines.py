@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from cyclic_lines import cyclic, random_cyclic
-from lines import EXAMPLES, assert_agree, assert_covers, cases, measures
+from support.cyclic_lines import cyclic, random_cyclic
+from support.lines import EXAMPLES, assert_agree, assert_covers, cases, measures, some
 from taktline.methods.cyclic_line._chain_size import chain_size
 from taktline.methods.cyclic_line._pooling import period
 
@@ -35,8 +35,12 @@ def parts_at_stations(result):
 
 
 def assert_equal(first, second, tolerance=1e-7):
+    """The second may be that of a plain line, which has no job types and no sequence."""
     ours, theirs = measures(first), measures(second)
-    for path in ours.keys() & theirs.keys():
+    if not hasattr(second, "job_types"):
+        ours = {p: e for p, e in ours.items() if not p.startswith((".job_types", ".sequence_time"))}
+    assert ours.keys() == theirs.keys()
+    for path in some(ours):
         wanted = pytest.approx(theirs[path].value, rel=tolerance, abs=tolerance)
         assert ours[path].value == wanted, path
 
@@ -142,6 +146,7 @@ def test_the_time_unit_changes_nothing(method, unit):
 def test_one_station_makes_a_cycle_in_the_sum_of_its_times(method):
     sequence_time = tl.evaluate(cyclic([[1, 3]], []), method=method, precision=0.01).sequence_time
     assert sequence_time.value == pytest.approx(4, abs=2 * (sequence_time.error or 0) + 1e-9)
+    assert (sequence_time.error or 0) <= 0.02 * 4
 
 
 def test_constant_times_are_simulated():
@@ -163,7 +168,7 @@ def test_a_long_sequence_is_solved():
     first, second = np.array(CROSSED)[:, sequence]
     a, b = np.roll(first, -1), second
     line = cyclic(CROSSED, [0], sequence=["AB"[kind] for kind in sequence])
-    assert_covers(exact(line).sequence_time, (a + b - a * b / (a + b)).sum())
+    assert_covers(exact(line).sequence_time, (a + b - a * b / (a + b)).sum(), widest=1e-6)
 
     longer = cyclic([*CROSSED, [2, 2]], [3, 3], sequence=line.sequence)
     assert_agree(exact(longer), simulated(longer, parts=1_100_000))

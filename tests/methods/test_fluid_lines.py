@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, assert_agree, assert_covers, cases, measures
+from support.lines import EXAMPLES, assert_agree, assert_covers, cases, measures
 from taktline.cli._main import app
 
 INF = math.inf
@@ -50,7 +50,7 @@ def test_two_machines_without_feedback(case):
     "case", cases("quality_quantity", lambda case: "feedback" not in case)[::3]
 )
 def test_the_simulation_of_the_published_lines(case):
-    assert_agree(tl.evaluate(pair(case)), simulated(pair(case)))
+    assert_agree(tl.evaluate(pair(case)), simulated(pair(case), 0.003))
 
 
 @pytest.mark.parametrize("case", cases("quality_quantity", lambda case: "feedback" in case))
@@ -63,6 +63,7 @@ def test_two_machines_with_feedback(case):
     ours = headlines(simulated(line))
     for found, value, error in zip(ours, case["simulated"], case["half_widths"], strict=True):
         assert found.value == pytest.approx(value, abs=2.5 * math.hypot(found.error, error))
+        assert found.error <= 0.1 * value
 
 
 @pytest.mark.parametrize("method", ["kim", "simulation"])
@@ -99,7 +100,7 @@ def random_pair(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_the_exact_solution_and_the_simulation_agree(seed):
     line = random_pair(seed)
-    assert_agree(tl.evaluate(line, method="exact"), simulated(line, seed=seed))
+    assert_agree(tl.evaluate(line, method="exact"), simulated(line, 0.003, seed=seed))
 
 
 def test_a_long_line_without_buffers_against_its_closed_form():
@@ -117,8 +118,8 @@ def test_time_clocks_without_buffers_multiply_whatever_their_distributions():
     up, down = tl.Weibull(mean=90, scv=0.3), tl.LogNormal(mean=10, scv=0.6)
     result = simulated(tl.FluidLine([plain(2, up, down, "time")] * 6, [0] * 5))
     assert_covers(result.throughput, 2 * 0.9**6)
-    assert_covers(result.stations[2].down, 0.1)
-    assert_covers(result.stations[2].starved, 0.9 * (1 - 0.9**2))
+    assert_covers(result.stations[2].down, 0.1, widest=0.08)
+    assert_covers(result.stations[2].starved, 0.9 * (1 - 0.9**2), widest=0.08)
 
 
 def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
@@ -135,7 +136,7 @@ def test_a_long_line_conserves_flow_and_equals_its_mirror_image():
     assert_covers(ahead.throughput, back.throughput.value, 3)
     assert_covers(ahead.good_share, 0.2 / 0.21 * 0.2 / 0.23)
     for size, one, other in zip(sizes, ahead.buffers, back.buffers[::-1], strict=True):
-        assert_covers(one.level, size - other.level.value, 3)
+        assert_covers(one.level, size - other.level.value, 3, widest=0.15)
     for given, found in zip(machines, ahead.stations, strict=True):
         shares = (found.working, found.blocked, found.starved, found.down)
         assert sum(map(float, shares)) == pytest.approx(1)
@@ -188,7 +189,7 @@ def test_a_change_of_time_unit_changes_no_answer(method, scale):
         line = tl.FluidLine([machine(*rates, feedback_mttd=2 / unit), machine(*rates)], [7])
         return tl.evaluate(line, method=method, parts=10**6)
 
-    assert result(scale).throughput.value == pytest.approx(scale * result(1).throughput.value)
+    assert result(scale).throughput.value / scale == pytest.approx(result(1).throughput.value)
 
 
 def test_a_seed_fixes_the_result_on_any_number_of_threads():
@@ -199,7 +200,9 @@ def test_a_seed_fixes_the_result_on_any_number_of_threads():
 
 @pytest.mark.parametrize("size", [1e-9, 1e5, 1e9, 1e30])
 def test_equal_machines_keep_any_buffer_half_full(size):
-    assert_covers(tl.evaluate(tl.FluidLine([machine()] * 2, [size])).wip, size / 2, 1)
+    # Rounding acts as a drift that a long buffer adds up, until the level could be anywhere.
+    widest = min(2, 1e-9 + 1e-14 * size)
+    assert_covers(tl.evaluate(tl.FluidLine([machine()] * 2, [size])).wip, size / 2, 1, widest)
 
 
 def test_a_stop_too_rare_to_be_seen_is_in_the_error():

@@ -10,7 +10,7 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES
+from support.lines import EXAMPLES
 from taktline.cli._main import app
 from taktline.planning import (
     JobFlow,
@@ -34,7 +34,7 @@ def values(items, field):
 
 
 def agrees(estimate, expected):
-    return abs(estimate.value - expected) <= 2 * estimate.error
+    return abs(estimate.value - expected) <= 2 * estimate.error <= 0.02 * expected
 
 
 def reference(periods=(4100, 4700, 3700, 5300), unit=1.0):

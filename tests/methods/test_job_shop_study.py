@@ -98,6 +98,7 @@ def test_capacitated_economic_lots_cost_more_as_in_table_5(load, most, excess, s
         for i in cells
     ]
     assert 100 * (np.mean(ratios) - 1) == pytest.approx(excess, abs=3 * spread)
+    assert np.mean(ratios) > 1
 
 
 def test_the_tuned_levels_meet_their_targets_in_a_fresh_run():

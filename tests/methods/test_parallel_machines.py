@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import EXAMPLES
-from parallel_machines import CASES, misses, model_of, system
+from support.lines import EXAMPLES
+from support.parallel_machines import CASES, misses, model_of, system
 from taktline import markov
 from taktline.cli._main import app
-from taktline.methods._job import Job, Options
-from taktline.methods._levels import UnstableLevels
+from taktline.methods._shared._context import Options, RunContext
+from taktline.methods._shared._levels import UnstableLevels
 from taktline.methods.parallel_machines import _truncation
 from taktline.methods.parallel_machines._bounds import bounds
 from taktline.methods.parallel_machines._stability import peak_of
@@ -26,7 +26,7 @@ UNEVEN = [("a", 0.5, [1, 2]), ("b", 0.4, [2, 3]), ("c", 0.2, [1]), ("probe", 0, 
 
 
 def quiet_job():
-    return Job(Options(), lambda _: None)
+    return RunContext(Options(), lambda _: None)
 
 
 def waits(result):
@@ -45,7 +45,7 @@ def test_each_bound_model_agrees_with_another_program(name, slanted, monkeypatch
     loads = model_of(name)._loads()
     classes = _truncation.alike(frozenset().union(*loads), loads)
     truncation = _truncation.Truncation(classes, [6] * len(classes), loads)
-    for upper, expected in enumerate(CASES[name]["bounds_at_6"]):
+    for upper, expected in zip((0, 1), CASES[name]["bounds_at_6"], strict=True):
         if expected is None:
             with pytest.raises(UnstableLevels):
                 truncation.solve(list(loads), quiet_job(), upper=upper)
@@ -77,6 +77,7 @@ def test_the_bounds_enclose_the_chain_of_all_queues(types):
         ours = [*waits(result), *(machine.utilization for machine in result.machines)]
         for found, expected in zip(ours, exact.measures.values(), strict=True):
             assert abs(found.value - expected.value) <= found.error + 1e-6
+            assert found.error <= precision * found.value
 
 
 def test_the_simulation_agrees_with_the_bounds():
@@ -114,7 +115,7 @@ def test_unconnected_and_idle_machines_are_solved_apart():
 def test_the_time_unit_changes_no_answer(unit):
     scaled = system(3, [(name, rate / unit, on) for name, rate, on in UNEVEN], unit)
     expected = tl.evaluate(system(3, UNEVEN)).wait.value
-    assert tl.evaluate(scaled).wait.value == pytest.approx(unit * expected, rel=1e-9)
+    assert tl.evaluate(scaled).wait.value == pytest.approx(unit * expected, rel=1e-9, abs=0)
 
 
 def test_in_light_traffic_a_job_waits_only_if_both_machines_work():
@@ -123,12 +124,12 @@ def test_in_light_traffic_a_job_waits_only_if_both_machines_work():
 
 
 def test_bounds_that_stay_wide_say_so():
-    job = quiet_job()
-    result = bounds(model_of("table1-c2-p0.1"), job, most_phases=22)
-    assert "more than 22 phases" in job.warnings[0]
-    assert abs(result.wait.value - 6.556799) < result.wait.error
+    context = quiet_job()
+    result = bounds(model_of("table1-c2-p0.1"), context, most_phases=22)
+    assert "more than 22 phases" in context.warnings[0]
+    assert abs(result.wait.value - 6.556799) < result.wait.error < result.wait.value
     with pytest.raises(tl.MethodError, match="no upper bound is finite"):
-        bounds(model_of("table1-c2-p0.1"), job, most_phases=5)
+        bounds(model_of("table1-c2-p0.1"), context, most_phases=5)
 
 
 def test_the_peak_load_is_that_of_the_worst_subset():

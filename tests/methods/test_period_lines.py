@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from lines import EXAMPLES, ROOT
-from period_lines import CAPACITY, five_stages, job
+from support.clocks import count_steps_as_seconds
+from support.lines import EXAMPLES, ROOT
+from support.period_lines import CAPACITY, context, five_stages
 from taktline import _core
 from taktline.methods.period_line._stability import require_stable
 
@@ -48,6 +48,7 @@ def test_the_savings_of_table_4(case):
     assert 100 * (1 - result.wip.value / kanban.wip.value) == pytest.approx(case["saving"], abs=0.5)
     if case["target"] < 100:
         fill = result.demand.fill_rate
+        assert fill.error < 0.001
         assert 100 * (fill.value + fill.error) > case["target"] or not case["meets_target"]
         assert 100 * (fill.value - fill.error) < case["target"] or case["meets_target"]
 
@@ -66,6 +67,7 @@ def test_one_stage_is_a_random_walk_and_the_intervals_cover_it():
         hits.append([abs(e.value - x) <= e.error for e, x in zip(found, expected, strict=True)])
         assert served.fill_rate.error <= 0.003
         assert result.wip.error <= 0.003 * result.wip.value
+        assert all(e.error < 0.1 * x for e, x in zip(found, expected, strict=True))
     assert np.mean(hits, axis=0).min() >= 0.86
 
 
@@ -83,6 +85,7 @@ def test_made_to_order_every_demand_waits_a_period_for_each_stage():
     served = tl.evaluate(tl.PeriodLine(stages, demand={2: 0.5, 9: 0.5}, control=control)).demand
     assert served.fill_rate.value == 0
     assert served.wait.value == pytest.approx(3, abs=2 * served.wait.error)
+    assert served.wait.error < 0.01
 
 
 def test_counting_in_smaller_parts_scales_the_answer():
@@ -143,9 +146,9 @@ def test_an_unstable_design_is_named_with_its_capacity(line, capacity, tolerance
 
 def test_a_design_that_only_just_keeps_up_is_let_through():
     line = five_stages("conwip", cards=15)  # it carries 3.50041
-    require_stable(line, job())
+    require_stable(line, context())
     with pytest.raises(tl.UnstableError, match=r"3.5004 a period cannot be told from"):
-        require_stable(line.replace(demand={3: 0.4996, 4: 0.5004}), job())
+        require_stable(line.replace(demand={3: 0.4996, 4: 0.5004}), context())
 
 
 def test_large_buffers_that_fill_slowly_are_not_taken_for_a_lack_of_capacity():

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import taktline as tl
-from period_lines import by_the_paper, draws, five_stages, job, path, random_tree
-from period_trials import shortfalls, trial
+from support.period_lines import by_the_paper, context, draws, five_stages, path, random_tree
+from support.period_trials import shortfalls, trial
 from taktline import _core
 from taktline.methods.period_line._simulator import Simulator, Total, advance
 
@@ -48,7 +48,7 @@ def test_every_period_follows_the_equations_of_the_paper(policy):
             assert np.array_equal(totals[:, r, Total.MADE : simulator.stocks.stop], expected)
         backlog = np.minimum(totals[..., Total.BACKLOG, None], 20)
         assert np.array_equal(totals[..., simulator.histogram], backlog == np.arange(1, 21))
-        at_once = advance(simulator.start(line._limits(), 0, bins=20), [45, 35], job())
+        at_once = advance(simulator.start(line._limits(), 0, bins=20), [45, 35], context())
         assert np.array_equal(at_once.sum(axis=0), totals.sum(axis=0))
 
 
@@ -103,7 +103,7 @@ def test_draws_follow_their_table_on_every_instruction_set(size, monkeypatch):
 
 def test_a_rare_value_comes_as_often_as_it_should():
     line = five_stages("conwip", {0: 1 - 1e-5, 1: 1e-5}, cards=30)
-    totals = advance(Simulator(line).start(line._limits(), 0), [10**6], job())
+    totals = advance(Simulator(line).start(line._limits(), 0), [10**6], context())
     assert totals[..., Total.DEMANDED].sum() == pytest.approx(320, abs=4 * 320**0.5)
 
 
@@ -119,9 +119,9 @@ def test_one_run_answers_for_every_level_of_the_finished_stock(policy, key, othe
     before = [8, 8, 9, 9] if key == "cards" else [4, 4, 4, 4]
     lines = {n: five_stages(policy, **{key: [*before, n]}, **others) for n in (5, 7, 12)}
     simulator = Simulator(lines[7])
-    one = shortfalls(simulator, lines[7]._limits(), 12, 500, 20_000, job())
+    one = shortfalls(simulator, lines[7]._limits(), 12, 500, 20_000, context())
     for level, line in lines.items():
-        own, shifted = trial(simulator, line._limits(), 500, 20_000, job()), one.at(level)
+        own, shifted = trial(simulator, line._limits(), 500, 20_000, context()), one.at(level)
         assert np.array_equal(shifted.stocks[:, :-1], own.stocks[:, :-1])
         # They differ only in that `at` averages over the period's demand.
         assert shifted.stocks[:, -1].mean() == pytest.approx(own.stocks[:, -1].mean(), abs=0.003)

@@ -8,9 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, ROOT
+from support.lines import EXAMPLES, ROOT, some
 from taktline.cli._main import app
-from taktline.methods._job import Job, Options
+from taktline.methods._shared._context import Options, RunContext
 from taktline.methods.product_loops._bounds import bounds
 from taktline.methods.product_loops._moments import MomentProgram
 from taktline.methods.product_loops._network import network_of
@@ -51,7 +51,7 @@ def is_small(case):
     return case["exact"] and sum(case["cards"]) * case["phases"] ** 1.2 <= 19
 
 
-@pytest.mark.parametrize("case", [c for c in KIM["loops"] if is_small(c)], ids=label)
+@pytest.mark.parametrize("case", some(filter(is_small, KIM["loops"])), ids=label)
 def test_the_chain_gives_the_published_throughputs(case):
     found = made(exact(published(case)))
     assert found == pytest.approx(case["recomputed"], abs=2e-7)
@@ -65,14 +65,14 @@ def test_the_simulation_gives_the_throughputs_with_erlang_times():
     assert made(result) == pytest.approx(case["recomputed"], abs=0.006)
 
 
-@pytest.mark.parametrize("case", [c for c in KIM["loops"] if "program" in c], ids=label)
+@pytest.mark.parametrize("case", some(c for c in KIM["loops"] if "program" in c), ids=label)
 def test_bounds_hold_and_are_as_tight_as_the_printed_ones(case):
-    network, job = network_of(published(case)), Job(Options(), lambda _: None)
+    network, context = network_of(published(case)), RunContext(Options(), lambda _: None)
     program, ends = MomentProgram(network), [loop.operations[-1] for loop in network.loops]
-    lower = program.lower(ends[0], job)
+    lower = program.lower(ends[0], context)
     assert case["printed_lower"] - 1e-3 <= lower <= case["recomputed"][0]
     assert lower == pytest.approx(case["program"][0][0], abs=1e-6)
-    for i, upper in enumerate(program.upper(end, job) for end in ends):
+    for i, upper in enumerate(program.upper(end, context) for end in ends):
         assert case["recomputed"][i] <= upper <= case["printed_upper"][i] + 1e-3
         assert upper == pytest.approx(case["program"][i][1], abs=1e-6)
 
@@ -104,6 +104,7 @@ def test_random_loops_conserve_flow_and_lie_within_their_bounds(seed):
     assert sum(busy.value / time.mean for busy, time in first) == pytest.approx(made(result)[0])
     for value, (lower, upper) in zip(made(result), ranges(model), strict=True):
         assert lower - 1e-8 <= value <= upper + 1e-8
+        assert upper - lower < 0.5 * made(result)[0]
 
 
 def test_one_product_is_a_kanban_line_of_two_cells():

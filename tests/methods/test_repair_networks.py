@@ -3,27 +3,28 @@
 import itertools
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
+from support.lines import DATA, EXAMPLES, some
 from taktline.cli._main import app
 from taktline.methods.repair_network._approximation import Approximation
 from taktline.methods.repair_network._exact import states
 
-ROOT = Path(__file__).parent
-EXAMPLE = ROOT.parent / "examples" / "repair-depot.toml"
-CASES = json.loads((ROOT / "data" / "repair_networks.json").read_text())["cases"]
+EXAMPLE = EXAMPLES / "repair-depot.toml"
+CASES = json.loads((DATA / "repair_networks.json").read_text())["cases"]
 PRINTED = 5.1e-5  # half a unit of the fourth decimal
 BASE = {"machines": 4, "mttf": 1, "spares": 2, "local_share": 0.4, "mttr": 0.5, "crew": 2}
 DEPOT = {"mttr": 0.6, "crew": 2, "spares": 2}
 
 
 def having(key):
-    return pytest.mark.parametrize("case", [c for c in CASES if key in c], ids=lambda c: c["id"])
+    return pytest.mark.parametrize(
+        "case", some(c for c in CASES if key in c), ids=lambda c: c["id"]
+    )
 
 
 def network_of(case):
@@ -70,6 +71,7 @@ def test_the_simulation_agrees_with_the_published_intervals(case):
     for base, (low, high) in zip(result.bases, case["availability_sim_ci95"], strict=True):
         allowed = 1.1 * (high - low) / 2 + 2 * base.availability.error
         assert base.availability.value == pytest.approx((low + high) / 2, abs=allowed)
+        assert base.availability.error < 0.03
 
 
 @having("budget")
@@ -100,6 +102,7 @@ def test_the_three_methods_agree_on_one_base(base):
     simulated = tl.evaluate(network, method="simulation", precision=0.003, threads=1)
     for found, true in zip(estimates(simulated), values(exact), strict=True):
         assert found.value == pytest.approx(true, abs=2 * found.error + 1e-9)
+        assert found.error < 0.02 * max(1, true)
     # Without spares at the depot the network has a product form.
     bare = network.replace(depot={**DEPOT, "spares": 0})
     assert values(approximate(bare)) == pytest.approx(values(tl.evaluate(bare)), abs=1e-8)

@@ -8,10 +8,10 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, assert_agree, assert_covers, cases, measures
+from support.lines import EXAMPLES, assert_agree, assert_covers, cases, measures
 from taktline import _core
 from taktline.cli._main import app
-from taktline.methods._job import Job, Options
+from taktline.methods._shared._context import Options, RunContext
 from taktline.methods.slotted_line import _settling
 from taktline.methods.slotted_line._block import solve_block
 from taktline.methods.slotted_line._stops import Stops
@@ -60,8 +60,9 @@ def test_the_lines_of_the_paper(case, monkeypatch):
     truth = case.get("recomputed", case["simulated"])
     simulated = solved(line_of(case), "simulation")
     assert rates(simulated) == pytest.approx(truth, abs=0.003)
-    for product, levels in zip(simulated.products, case.get("levels", []), strict=False):
-        assert [each.level.value for each in product.buffers] == pytest.approx(levels, abs=0.08)
+    if "levels" in case:
+        found = [[each.level.value for each in product.buffers] for product in simulated.products]
+        assert np.array(found) == pytest.approx(np.array(case["levels"]), abs=0.08)
 
     decomposed = solved(line_of(case), "decomposition")
     assert rates(decomposed) == pytest.approx(truth, rel=0.035)
@@ -76,7 +77,7 @@ def test_two_machines_with_several_modes(case):
         Stops(np.divide(failure, repair), np.array(repair))
         for failure, repair in zip(case["failure"], case["repair"], strict=True)
     )
-    block = solve_block(first, second, case["buffers"][0], Job(Options(), lambda _: None))
+    block = solve_block(first, second, case["buffers"][0], RunContext(Options(), lambda _: None))
     for name in ("throughput", "level", "starved", "blocked"):
         assert getattr(block, name) == pytest.approx(case[name], abs=1e-6)
     for method in ("exact", "decomposition"):
@@ -103,6 +104,7 @@ def test_two_machines_with_several_modes(case):
 def test_the_block_is_the_exact_chain(machines, places):
     line = tl.SlottedLine(machines, [places])
     exact, block = (measures(solved(line, method)) for method in ("exact", "decomposition"))
+    assert block.keys() == exact.keys()
     for path, value in exact.items():
         assert block[path].value == pytest.approx(value.value, rel=1e-7, abs=1e-9), path
 
@@ -167,7 +169,7 @@ def test_a_rare_product_gets_its_share():
     for model in (line, line.replace(mix=[9999, 1])):
         result = solved(model, "simulation", parts=5 * 10**7)
         rare = result.products[np.argmin(model.mix)]
-        assert_covers(rare.throughput, 1e-4 * 3 / 7)
+        assert_covers(rare.throughput, 1e-4 * 3 / 7, widest=0.1)
 
 
 def test_failures_that_were_not_seen_widen_the_error():

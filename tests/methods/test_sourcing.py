@@ -2,7 +2,6 @@ import itertools
 import json
 import math
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,12 +9,13 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import taktline as tl
+from support.lines import DATA, EXAMPLES, some
 from taktline.cli._main import app
 from taktline.methods.sourcing._demand import Demand
 from taktline.planning import Source, SourcedProduct, Sourcing
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "make-or-buy.toml"
-ROWS = json.loads((Path(__file__).parent / "data" / "sourcing.json").read_text())["rows"]
+EXAMPLE = EXAMPLES / "make-or-buy.toml"
+ROWS = json.loads((DATA / "sourcing.json").read_text())["rows"]
 
 
 def part(name="part", **fields):
@@ -28,7 +28,7 @@ def two_sources(capacity, cost=6, policy=None, periods=None, **product):
 
 
 def published(case):
-    rows = [row for row in ROWS if row["case"] == case]
+    rows = some(row for row in ROWS if row["case"] == case)
     return pytest.mark.parametrize("row", rows, ids=lambda row: str(scenario(row)))
 
 
@@ -173,7 +173,7 @@ def test_the_unit_of_quantity_changes_no_plan(unit):
         demand = [5 * unit, 10 * unit, 30 * unit]
         return tl.evaluate(two_sources(14 * unit, demand=demand, demand_sd=2 * unit)).cost.value
 
-    assert cost(unit) == pytest.approx(unit * cost(1))
+    assert cost(unit) / unit == pytest.approx(cost(1))
 
 
 def test_given_orders_are_only_evaluated():
@@ -260,7 +260,7 @@ def test_a_replay_of_many_hours_is_refused(option):
 def test_tables_by_name_cannot_change_and_survive_a_file(tmp_path):
     coat = SourcedProduct("coat", demand=[5], holding_cost=1, orders={"plant": [10]})
     model = Sourcing([coat], [Source("plant", cost={"coat": 4})])
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="does not support item assignment"):
         model.sources[0].cost["coat"] = -1
     tl.save(model, path := tmp_path / "model.toml")
     assert len({model, tl.load(path)}) == 1

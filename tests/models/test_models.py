@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import balanced, exponential, random_line
+from support.lines import balanced, exponential, random_line
 
 ONE = tl.Station(time=1)
 

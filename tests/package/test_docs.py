@@ -11,8 +11,8 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, ROOT
-from reports import take_little_effort
+from support.lines import EXAMPLES, ROOT, some
+from support.reports import take_little_effort
 from taktline.cli._main import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,8 +34,17 @@ def mentions(page):
     return [shlex.split(text) for text in re.findall(r"`taktline (.*?)`", page.read_text("utf-8"))]
 
 
+def promises(page):
+    """What the comments of the Python blocks say is printed."""
+    return re.findall(r"^print\(.*\)  # (.*)$", "\n".join(blocks(page, "python")), re.MULTILINE)
+
+
+def links(page):
+    return re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+
+
 def pages_with(find):
-    return pytest.mark.parametrize("page", list(filter(find, PAGES)), ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", some(filter(find, PAGES)), ids=lambda page: page.name)
 
 
 @pytest.fixture
@@ -51,8 +60,9 @@ def test_the_examples_run_and_print_what_their_comments_say(page, capsys):
     with pytest.warns(tl.TaktlineWarning) if "# warns" in program else nullcontext():
         exec(compile(program, str(page), "exec"), {})
     printed = capsys.readouterr().out
-    for promised in re.findall(r"^print\(.*\)  # (.*)$", program, re.MULTILINE):
+    for promised in promises(page):  # in order, or a short one could be found anywhere
         assert promised in printed
+        printed = printed.partition(promised)[2]
 
 
 @pages_with(commands)
@@ -89,7 +99,14 @@ def test_the_model_files_load(page, tmp_path):
         assert isinstance(tl.load(tmp_path / "model.toml"), tl.Model)
 
 
+def test_the_patterns_find_something_to_check():
+    assert any(map(promises, PAGES))
+    assert any(map(links, PAGES))
+    assert any(commands(page) and blocks(page, "text") for page in PAGES)
+    assert any(page.name == "guides.md" and mentions(page) for page in PAGES)
+
+
 def test_links_lead_to_files():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        for target in links(page):
             assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import taktline as tl
-from lines import ROOT, balanced, exponential, random_line
+from support.lines import ROOT, balanced, exponential, random_line, some
 
 
 class Cancelled(Exception):
@@ -43,7 +43,7 @@ with ThreadPoolExecutor(8) as pool:
     for path in sys.argv[1:]:
         assert list(pool.map(lambda path: tl.load(path), [path] * 8)) == [tl.load(path)] * 8
 """
-    saved = sorted((ROOT / "tests" / "data" / "format-1").glob("*.toml"))
+    saved = some(sorted((ROOT / "tests" / "data" / "format-1").glob("*.toml")))
     subprocess.run([sys.executable, "-c", program, *saved], check=True, timeout=60)
 
 

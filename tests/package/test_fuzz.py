@@ -1,9 +1,11 @@
 """Whatever goes in, out comes a sound answer or a TaktlineError.
 
-TAKTLINE_FUZZ=20 tries twenty times as many inputs.
+Each test returns whether its input was accepted, and goes on until one was, so that refusing
+everything is no way to pass. TAKTLINE_FUZZ=20 tries twenty times as many inputs.
 """
 
 import csv
+import inspect
 import io
 import json
 import math
@@ -11,23 +13,33 @@ import os
 import shutil
 import tomllib
 import zipfile
-from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, note, settings
+from hypothesis import HealthCheck, Phase, given, note, seed, settings
 from hypothesis import strategies as st
 
 import taktline as tl
-from lines import balanced
-from mutations import EXAMPLES, TABLES, damaged, models, mutated, places, with_odd_cells
+from support.lines import DATA, balanced
+from support.mutations import (
+    EXAMPLES,
+    TABLES,
+    damaged,
+    models,
+    mutated,
+    places,
+    with_another_number,
+    with_odd_cells,
+)
 from taktline.methods._kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
 
 QUICK = {"parts": 640, "threads": 1, "time_limit": 0.05}
-SHARES = {"busy", "blocked", "starved", "down", "fill_rate", "availability", "utilization"}
-AMOUNTS = {"throughput", "wip", "lead_time", "backlog"}
+SHARES = {"working", "blocked", "starved", "down", "fill_rate", "availability", "utilization"}
+SHARES |= {"lost", "good_share", "on_time", "service_level"}
+AMOUNTS = {"throughput", "wip", "lead_time", "backlog", "level", "stock", "queue", "wait"}
+MOST_ROUNDS = 40  # of some files only one damaged copy in twenty is still valid
 
 
 def fuzzed(examples):
@@ -39,7 +51,33 @@ def fuzzed(examples):
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    return lambda test: chosen(given(random=st.randoms(use_true_random=True))(test))
+
+    def decorate(test):
+        @wraps(test)
+        def run(**arguments):
+            accepted = []
+
+            @chosen
+            @given(random=st.randoms(use_true_random=True))
+            def attempt(random):
+                accepted.append(test(**arguments, random=random))
+
+            for number in range(MOST_ROUNDS):
+                seed(number)(attempt)()
+                if any(accepted):
+                    return
+            pytest.fail(f"all {len(accepted)} inputs were refused")
+
+        *fixtures, _ = inspect.signature(test).parameters.values()
+        run.__signature__ = inspect.Signature(fixtures)
+        return run
+
+    return decorate
+
+
+def test_the_measures_that_are_checked_by_name_exist():
+    saved = [json.loads(file.read_text()) for file in (DATA / "format-1").glob("*.result.json")]
+    assert {key for _, key in places(saved)} >= SHARES | AMOUNTS
 
 
 def assert_sound(result):
@@ -73,13 +111,14 @@ def test_a_model_is_refused_or_gets_a_sound_answer(kind, tmp_path, random):
     try:
         model = KINDS[kind].model(**data)
     except tl.InputError:
-        return
+        return False
     assert_survives_saving(model, tmp_path)
     try:
         result = tl.evaluate(model, method=method, **QUICK)
     except tl.TaktlineError:
-        return
+        return False
     assert_sound(result)
+    return True
 
 
 def read_model(file):
@@ -88,8 +127,10 @@ def read_model(file):
     except tl.InputError as error:
         message = str(error)
     else:
-        return assert_survives_saving(model, file.parent)
+        assert_survives_saving(model, file.parent)
+        return True
     assert file.name in message
+    return False
 
 
 @pytest.mark.parametrize("suffix", ["toml", "json"])
@@ -99,26 +140,27 @@ def test_a_damaged_model_file(suffix, tmp_path, random):
     tl.save(random.choice(models(random.choice(list(KINDS)))), file)
     file.write_bytes(damaged(file.read_bytes(), random))
     note(file.read_bytes())
-    read_model(file)
+    return read_model(file)
 
 
 def damaged_table(source, file, random):
     text = io.StringIO()
     rows = list(csv.reader(source.read_text().splitlines()))[:40]
-    csv.writer(text, delimiter=random.choice(",;\t")).writerows(with_odd_cells(rows, random))
+    change = with_another_number if random.random() < 0.2 else with_odd_cells
+    csv.writer(text, delimiter=random.choice(",;\t")).writerows(change(rows, random))
     content = text.getvalue().encode(random.choice(["utf-8", "utf-8-sig", "utf-16"]))
     file.write_bytes(damaged(content, random) if random.random() < 0.3 else content)
     note(file.read_bytes())
     return file
 
 
-@fuzzed(40)
+@fuzzed(50)
 def test_a_damaged_csv_file(tmp_path, random):
-    read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
+    return read_model(damaged_table(EXAMPLES / "bracket-line.csv", tmp_path / "line.csv", random))
 
 
 @pytest.mark.parametrize("table", TABLES)
-@fuzzed(10)
+@fuzzed(12)
 def test_a_damaged_table_beside_a_model_file(table, tmp_path, random):
     if not (file := tmp_path / TABLES[table]).exists():
         shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
@@ -126,8 +168,9 @@ def test_a_damaged_table_beside_a_model_file(table, tmp_path, random):
     try:
         model = tl.load(file)
     except tl.InputError:
-        return
+        return False
     assert_survives_saving(model, tmp_path)
+    return True
 
 
 @fuzzed(40)
@@ -140,19 +183,20 @@ def test_a_damaged_workbook(tmp_path, random):
             new.writestr(name, damaged(content, random) if name == victim else content)
     if victim is None:
         file.write_bytes(damaged(file.read_bytes(), random))
-    read_model(file)
+    return read_model(file)
 
 
 @pytest.mark.parametrize("log", ["stops.csv", "cycle-times.csv"])
-@fuzzed(12)
+@fuzzed(15)
 def test_a_damaged_log(log, tmp_path, random):
     file = damaged_table(EXAMPLES / "logs" / log, tmp_path / log, random)
     try:
-        fitted = tl.fit_log(file)
+        fitted = tl.fit_log(file, dates="dmy")  # the first rows do not tell day from month
     except tl.InputError:
-        return
+        return False
     assert str(fitted)
     json.dumps(fitted.to_dict(), allow_nan=False)
+    return True
 
 
 @fuzzed(15)
@@ -161,10 +205,13 @@ def test_a_damaged_study(tmp_path, random):
     data = mutated(data, random, [data])
     note(data)
     (tmp_path / "study.json").write_text(json.dumps(data))
-    with suppress(tl.TaktlineError):
+    try:
         found = tl.design.study(tmp_path / "study.json", threads=1, time_limit=0.02)
-        assert str(found)
-        assert all(math.isfinite(plan.cost) for plan in found.plans)
+    except tl.TaktlineError:
+        return False
+    assert str(found)
+    assert all(math.isfinite(plan.cost) for plan in found.plans)
+    return True
 
 
 @fuzzed(25)
@@ -175,9 +222,10 @@ def test_a_study_file_with_damaged_text(tmp_path, random):
     try:
         study = tl.design.Study.load(file)
     except tl.InputError:
-        return
+        return False
     study.save(file)
     assert tl.design.Study.load(file) == study
+    return True
 
 
 @fuzzed(25)
@@ -191,8 +239,9 @@ def test_a_damaged_sweep_file_is_completed_or_left_alone(tmp_path, random):
         tl.sweep(lines, path=file, workers=1)
     except tl.InputError:
         assert file.read_bytes() == content
-    else:
-        assert file.read_bytes() == whole.read_bytes()
+        return False
+    assert file.read_bytes() == whole.read_bytes()
+    return True
 
 
 @cache
@@ -211,7 +260,8 @@ def test_a_damaged_result_file(kind, tmp_path, random):
     try:
         result = tl.load_result(tmp_path / "result.json")
     except tl.InputError:
-        return
+        return False
     assert str(result)
     tl.save(result, tmp_path / "again.json")
     assert tl.load_result(tmp_path / "again.json") == result
+    return True

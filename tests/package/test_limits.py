@@ -14,7 +14,7 @@ CAPPED = """
 import json, mmap, resource, warnings
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)
 import taktline as tl
-from taktline import _machine, markov
+from taktline import _host, markov
 
 warnings.simplefilter("ignore")
 station = tl.Station(time=tl.Exponential(mean=1))
@@ -37,9 +37,9 @@ attempt("long", tl.Line([station] * 100_000, [1] * 99_999), "simulation")
 attempt("buffer", tl.Line([station.replace(time=2), station], [10**9]), "simulation")
 
 # Taking all but 100 MB spares the test the time to fill them.
-ballast = mmap.mmap(-1, int(_machine.free_memory() - 1e8))
+ballast = mmap.mmap(-1, int(_host.free_memory() - 1e8))
 attempt("markov", walk, "exact")
-_machine._memory_limits = lambda: [1e12]  # as if another process took it after the check
+_host._memory_limits = lambda: [1e12]  # as if another process took it after the check
 attempt("unforeseen", tl.Line([station] * 9, [6] * 8), "exact")
 attempt("afterwards", tl.Line([station] * 2, [1]), "exact")
 """

@@ -9,8 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, ROOT
-from surface import pinned, surface
+from support.lines import EXAMPLES, ROOT
+from support.surface import pinned, surface
 from taktline.cli._main import app
 from taktline.methods._kinds import KINDS
 
@@ -31,7 +31,9 @@ def test_nothing_public_has_gone_or_changed():
 
 
 def test_nothing_has_become_public_unnoticed():
-    assert sorted(surface() - pinned()) == [], "if that is meant, run python tests/surface.py"
+    assert sorted(surface() - pinned()) == [], (
+        "if that is meant, run python tests/support/surface.py"
+    )
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "line-control", "line-pallets"])
@@ -77,5 +79,7 @@ def test_the_examples_come_with_the_package(tmp_path, monkeypatch):
     assert (tmp_path / "bracket-line.xlsx").exists()
     assert tl.load("make-or-buy.toml") == tl.load(EXAMPLES / "make-or-buy.toml")
     assert (tmp_path / "logs" / "stops.csv").exists()
-    assert CliRunner().invoke(app, "init --example light-bulbs").exit_code == 2
+    again = CliRunner().invoke(app, "init --example light-bulbs")
+    assert again.exit_code == 2
+    assert "is already there" in again.stderr
     assert '"kanban"' in CliRunner().invoke(app, "init --example kanbam").output

@@ -3,7 +3,7 @@
 import pytest
 
 import taktline as tl
-from mutations import models, places
+from support.mutations import models, places
 from taktline.methods._kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
@@ -15,6 +15,13 @@ RATES = {"rate", "rates", "generator", "speed", "demand_rate", "production_rate"
 RATES |= {"demand", "holding_cost", "delay_cost"}
 SHAPES = {"scv", "k", "probabilities", "initial", "backlog"}
 IN_PERIODS = {"period-line", "sourcing"}
+# The power of time in each measure. Costs, and what a Markov model names itself, may have any.
+POWERS = dict.fromkeys(["throughput", "total_throughput"], -1)
+POWERS |= dict.fromkeys(["lead_time", "sequence_time", "delay", "wait", "backorder_wait"], 1)
+POWERS |= dict.fromkeys(["card_wait", "stock_wait", "demand_wait"], 1)
+POWERS |= dict.fromkeys(["wip", "level", "queue", "stock", "backlog", "running", "in_repair"], 0)
+POWERS |= dict.fromkeys(["working", "blocked", "starved", "down", "utilization", "lost"], 0)
+POWERS |= dict.fromkeys(["fill_rate", "availability", "good_share", "on_time", "in_transit"], 0)
 # These examples take a second or more, and smaller models stand for them.
 LARGE = {"Nineteen machines", "Eight machines", "Pallet loop", "Light bulbs", "Two products"}
 LARGE |= {"Board assembly", "Three kanban stages", "Pump skid"}
@@ -65,7 +72,7 @@ def test_the_time_unit_changes_no_answer(kind, method):
         for factor in (large, 1 / large):
             other = estimates(tl.evaluate(type(model)(**stretched(data, factor)), **options))
             for (key, was), (_, value) in zip(plain, other, strict=True):
-                powers = {"throughput": [-1], "lead_time": [1], "wip": [0]}.get(key, [-1, 0, 1])
+                powers = [POWERS[key]] if key in POWERS else [-1, 0, 1]
                 back = [value / factor**power for power in powers]
                 assert pytest.approx(was, rel=1e-5, abs=1e-9) in back, (model, factor, key)
                 compared += 1

@@ -9,8 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, balanced, exponential
-from reports import take_little_effort
+from support.lines import EXAMPLES, balanced, exponential
+from support.reports import take_little_effort
 from taktline.cli._main import app
 from taktline.methods._kinds import KINDS, kind_of
 
@@ -106,8 +106,10 @@ def test_the_charts_show_the_result():
     )
     places, rates = tl.plot.tradeoff(line).axes[0].lines[0].get_data()
     assert list(rates) == pytest.approx([(n + 2) / (n + 3) for n in places])
+    assert len(set(places)) >= 5
     times, shares = tl.plot.lead_times(balanced(1, 0), precision=0.008).axes[0].lines[0].get_data()
     assert list(shares) == pytest.approx([1 - 2.718282**-time for time in times], abs=0.01)
+    assert min(shares) < 0.1 < 0.9 < max(shares)
     assert tl.plot.gains(tl.design.sensitivity(line))._repr_svg_().startswith("<svg")
 
 
@@ -119,11 +121,15 @@ def test_a_chart_that_does_not_apply_is_refused():
 def test_the_command_keeps_its_input_and_an_old_page(tmp_path):
     model = shutil.copy(EXAMPLES / "dye-containers.toml", tmp_path / "line.toml")
     before, page = model.read_text(), tmp_path / "line.html"
-    assert CliRunner().invoke(app, ["report", str(model), "-o", str(model)]).exit_code == 2
+    refused = CliRunner().invoke(app, ["report", str(model), "-o", str(model)])
+    assert refused.exit_code == 2
+    assert "is the input file" in refused.stderr
     assert model.read_text() == before
 
     page.write_text("old")
-    assert CliRunner().invoke(app, ["report", str(model), "--method", "none"]).exit_code == 2
+    refused = CliRunner().invoke(app, ["report", str(model), "--method", "none"])
+    assert refused.exit_code == 2
+    assert 'no method "none"' in refused.stderr
     assert page.read_text() == "old"
     assert CliRunner().invoke(app, ["report", str(model)]).exit_code == 0
     assert page.read_text().startswith("<!DOCTYPE html>")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import taktline as tl
-from lines import balanced, exponential
+from support.lines import balanced, exponential
 
 
 @pytest.mark.parametrize(

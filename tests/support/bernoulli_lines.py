@@ -2,7 +2,8 @@
 
 import json
 
-from lines import ROOT
+from support.lines import ROOT
 
 PAPER = json.loads((ROOT / "tests/data/bernoulli_lines.json").read_text())
 LINES = PAPER["lines"]
+assert all(PAPER.values())  # tests loop over these tables

@@ -8,14 +8,26 @@ import pytest
 
 import taktline as tl
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
+
+# What two results may differ by, as a share of the value, and still be said to agree.
+WIDEST_HEADLINE = 0.12
+WIDEST_DETAIL = 0.5  # a short run sees a long backlog only roughly
+
+
+def some(items):
+    """As a list, which must not be empty: a loop over nothing passes, and pytest skips it."""
+    items = list(items)
+    assert items
+    return items
 
 
 def cases(name, keep=lambda case: True):
     """The cases of a file in tests/data, as parameters."""
-    listed = json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())["cases"]
-    return [pytest.param(case, id=case["id"]) for case in listed if keep(case)]
+    listed = json.loads((DATA / f"{name}.json").read_text())["cases"]
+    return some(pytest.param(case, id=case["id"]) for case in listed if keep(case))
 
 
 def line_of(case):
@@ -79,14 +91,22 @@ def measures(result):
 
 
 def assert_agree(first, second, errors=2.5, slack=1e-4):
-    """2.5 half-widths are five standard errors, so that thousands of comparisons can all hold."""
+    """2.5 half-widths are five standard errors, so that thousands of comparisons can all hold.
+
+    Errors must not be so wide that anything agrees: see `WIDEST_HEADLINE` and `WIDEST_DETAIL`.
+    """
     ours, theirs = measures(first), measures(second)
     assert ours.keys() == theirs.keys()
-    for path, one in ours.items():
+    for path, one in some(ours.items()):
         other = theirs[path]
         allowed = errors * np.hypot(one.error, other.error) + slack
         assert one.value == pytest.approx(other.value, abs=allowed), path
+        if path.count(".") == 1:
+            assert allowed - slack <= WIDEST_HEADLINE * abs(other.value), path
+        assert allowed - slack <= WIDEST_DETAIL * max(1, abs(other.value)), path
 
 
-def assert_covers(estimate, truth, errors=2.0):
+def assert_covers(estimate, truth, errors=2.0, widest=0.05):
+    """The interval holds the truth, and reaches at most the share `widest` of it to each side."""
     assert abs(estimate.value - truth) <= errors * estimate.error + 1e-12 * abs(truth)
+    assert errors * estimate.error <= widest * abs(truth)

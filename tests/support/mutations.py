@@ -3,12 +3,11 @@
 import copy
 import math
 from functools import cache
-from pathlib import Path
 
 import taktline as tl
+from support.lines import EXAMPLES
 from taktline.methods._kinds import KINDS, kind_of
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 TABLES = {  # each with the model file that names it
     "job-shop/products.csv": "job-shop/shop.toml",
     "job-shop/routings.csv": "job-shop/shop.toml",
@@ -122,6 +121,15 @@ def damaged(content, random):
         [b"", content[start:end] * 2, random.randbytes(2), random.choice(CELLS).encode(), b"\n"]
     )
     return content[:start] + (middle + content[end:] if random.random() < 0.9 else b"")
+
+
+def with_another_number(rows, random):
+    """A change that often leaves a table valid, as odd cells hardly ever do."""
+    rows = [list(row) for row in rows]
+    cells = [(row, i) for row in rows for i, cell in enumerate(row) if cell[-1:].isdigit()]
+    row, i = random.choice(cells)
+    row[i] = row[i][:-1] + random.choice("0123456789")
+    return rows
 
 
 def with_odd_cells(rows, random):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import taktline as tl
 
-_DATA = json.loads((Path(__file__).parent / "data" / "parallel_machines.json").read_text())
+_DATA = json.loads((Path(__file__).parents[1] / "data" / "parallel_machines.json").read_text())
 CASES = {case["id"]: case for case in _DATA["cases"]}
 ACCURACY = 0.005  # the paper's, in mean process times
 

@@ -6,15 +6,15 @@ import numpy as np
 
 import taktline as tl
 from taktline import _core
-from taktline.methods._job import Job, Options
-from taktline.methods._replications import seeding
+from taktline.methods._shared._context import Options, RunContext
+from taktline.methods._shared._replications import seeding
 from taktline.methods.period_line._simulator import Simulator, Total, advance
 
 CAPACITY = {3: 0.2, 4: 0.6, 5: 0.2}
 
 
-def job(seed=0):
-    return Job(Options(seed=seed, threads=1), lambda _: None)
+def context(seed=0):
+    return RunContext(Options(seed=seed, threads=1), lambda _: None)
 
 
 def five_stages(policy, demand=None, **settings):
@@ -42,7 +42,7 @@ def random_tree(rng, count):
 
 def path(line, periods):
     """totals[period, replication, column]"""
-    return advance(Simulator(line).start(line._limits(), 0, bins=20), [1] * periods, job())
+    return advance(Simulator(line).start(line._limits(), 0, bins=20), [1] * periods, context())
 
 
 def draws(line, periods):
@@ -50,8 +50,8 @@ def draws(line, periods):
     simulator, count, next_ = Simulator(line), len(line.stages), line._successors()
     start, free = [10**5 * (count - j) for j in range(count)], [_core.NO_LIMIT] * count
     rules = _core.PeriodRules(free, free, start, _core.Signal.demand, False, False)
-    run = _core.simulate_periods(simulator._spec, rules, 0, -1, seeding(0), job().poll)
-    totals = advance(run, [1] * periods, job())
+    run = _core.simulate_periods(simulator._spec, rules, 0, -1, seeding(0), context().poll)
+    totals = advance(run, [1] * periods, context())
     made = {count - 1: totals[..., Total.MADE]}
     for j in reversed(range(count - 1)):
         stock = totals[..., len(Total) + j]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taktline.methods._job import Job
-from taktline.methods._statistics import Array
+from taktline.methods._shared._context import RunContext
+from taktline.methods._shared._statistics import Array
 from taktline.methods.period_line._simulator import Simulator, Total, advance
 from taktline.models._period_control import Limits
 from taktline.models._quantity import Quantity
@@ -51,18 +51,25 @@ class Shortfalls:
         return Trial(stocks, served / self.demand.mean, np.maximum(stocks[:, -1] - net, 0))
 
 
-def trial(simulator: Simulator, limits: Limits, warm_up: int, periods: int, job: Job) -> Trial:
+def trial(
+    simulator: Simulator, limits: Limits, warm_up: int, periods: int, context: RunContext
+) -> Trial:
     """Nothing is checked: an unstable design shows as a low fill rate and a long backlog."""
-    replications = simulator.start(limits, job.options.seed)
-    return _means(simulator, advance(replications, [warm_up, periods], job)[1])
+    replications = simulator.start(limits, context.options.seed)
+    return _means(simulator, advance(replications, [warm_up, periods], context)[1])
 
 
 def shortfalls(
-    simulator: Simulator, limits: Limits, highest: int, warm_up: int, periods: int, job: Job
+    simulator: Simulator,
+    limits: Limits,
+    highest: int,
+    warm_up: int,
+    periods: int,
+    context: RunContext,
 ) -> Shortfalls:
     """A trial that also answers for all levels of the finished stock up to `highest`."""
-    replications = simulator.start(limits, job.options.seed, bins=highest, shortfalls=True)
-    totals = advance(replications, [warm_up, periods], job)[1]
+    replications = simulator.start(limits, context.options.seed, bins=highest, shortfalls=True)
+    totals = advance(replications, [warm_up, periods], context)[1]
     below = totals[:, simulator.histogram] / periods
     shares = np.column_stack([1 - below.sum(axis=1), below])
     level = simulator.at_rest(limits)[-1]

@@ -1,4 +1,4 @@
-"""Lists all that is promised. `python tests/surface.py` adds what is new to data/surface.txt."""
+"""Lists all that is promised. Run as a script, it adds what is new to tests/data/surface.txt."""
 
 import dataclasses
 import inspect
@@ -11,7 +11,7 @@ import taktline as tl
 from taktline.cli._main import app
 from taktline.methods._kinds import KINDS
 
-PINNED = Path(__file__).parent / "data" / "surface.txt"
+PINNED = Path(__file__).parents[1] / "data" / "surface.txt"
 MODULES = (tl, tl.design, tl.markov, tl.planning, tl.plot)
 EXPORTED = [getattr(module, key) for module in MODULES for key in module.__all__]
 
@@ -26,11 +26,11 @@ def _parameters(name, function):
             yield f"{name}({each.name}: {where}, {need})"
 
 
-def _classes_in(annotation):
-    if dataclasses.is_dataclass(annotation) and annotation not in EXPORTED:
+def dataclasses_in(annotation):
+    if dataclasses.is_dataclass(annotation):
         yield annotation
     for inner in typing.get_args(annotation):
-        yield from _classes_in(inner)
+        yield from dataclasses_in(inner)
 
 
 def _members(name, cls):
@@ -43,8 +43,9 @@ def _members(name, cls):
         for field in dataclasses.fields(cls):
             if not field.name.startswith("_"):
                 yield f"{name}.{field.name}"
-                for part in _classes_in(field.type):
-                    yield from _members(f"{name}.{field.name}", part)
+                for part in dataclasses_in(field.type):
+                    if part not in EXPORTED:
+                        yield from _members(f"{name}.{field.name}", part)
     for base in cls.__mro__:
         if base.__module__.startswith("taktline"):
             for key, member in vars(base).items():

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import taktline as tl
-from lines import EXAMPLES, balanced, exponential
+from support.lines import EXAMPLES, balanced, exponential
 from taktline.cli._main import app
 from taktline.files._csv import csv_cells, csv_line
 

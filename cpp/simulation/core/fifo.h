@@ -12,6 +12,7 @@ class Fifo {
   bool empty() const { return head_ == tail_; }
   std::uint32_t size() const { return tail_ - head_; }
   const T& front() const { return ring_[head_ & mask_]; }
+  const T& operator[](std::uint32_t place) const { return ring_[(head_ + place) & mask_]; }
   T pop() { return ring_[head_++ & mask_]; }
 
   void push(T value) {

@@ -1,4 +1,4 @@
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
 
 #include "runtime/parallel.h"
 

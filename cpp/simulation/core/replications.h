@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "random/draws.h"
-#include "simulation/histogram.h"
+#include "simulation/core/histogram.h"
 
 namespace taktline {
 

@@ -1,4 +1,4 @@
-#include "simulation/bernoulli_engine.h"
+#include "simulation/discrete_time/bernoulli_engine.h"
 
 #include <algorithm>
 #include <bit>
@@ -6,7 +6,7 @@
 
 #include "runtime/interrupt.h"
 #include "runtime/isa.h"
-#include "simulation/bernoulli_kernel.h"
+#include "simulation/discrete_time/bernoulli_kernel.h"
 
 namespace taktline {
 namespace {

@@ -1,4 +1,4 @@
-#include "simulation/bernoulli_kernel.h"
+#include "simulation/discrete_time/bernoulli_kernel.h"
 
 #include "random/xoshiro.h"
 

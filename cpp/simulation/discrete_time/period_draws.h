@@ -3,7 +3,7 @@
 // Fills a column of a block of periods with draws. For period_kernel.cpp only.
 
 #include "random/xoshiro.h"
-#include "simulation/period_kernel.h"
+#include "simulation/discrete_time/period_kernel.h"
 
 namespace taktline::TAKTLINE_ISA {
 

@@ -1,4 +1,4 @@
-#include "simulation/period_engine.h"
+#include "simulation/discrete_time/period_engine.h"
 
 #include <algorithm>
 #include <stdexcept>

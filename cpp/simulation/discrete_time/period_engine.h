@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "simulation/period_kernel.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
+#include "simulation/discrete_time/period_kernel.h"
 
 namespace taktline {
 

@@ -1,6 +1,6 @@
-#include "simulation/period_kernel.h"
+#include "simulation/discrete_time/period_kernel.h"
 
-#include "simulation/period_draws.h"
+#include "simulation/discrete_time/period_draws.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {

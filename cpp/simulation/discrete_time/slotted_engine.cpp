@@ -1,4 +1,4 @@
-#include "simulation/slotted_engine.h"
+#include "simulation/discrete_time/slotted_engine.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 
 #include "runtime/interrupt.h"
 #include "runtime/isa.h"
-#include "simulation/slotted_kernel.h"
+#include "simulation/discrete_time/slotted_kernel.h"
 
 namespace taktline {
 namespace {

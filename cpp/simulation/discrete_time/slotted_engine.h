@@ -1,7 +1,7 @@
 #pragma once
 
 #include "chains/slotted_spec.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
 
 namespace taktline {
 

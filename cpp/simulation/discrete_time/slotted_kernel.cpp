@@ -1,7 +1,7 @@
-#include "simulation/slotted_kernel.h"
+#include "simulation/discrete_time/slotted_kernel.h"
 
 #include "random/xoshiro.h"
-#include "simulation/slotted_flags.h"
+#include "simulation/discrete_time/slotted_flags.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {

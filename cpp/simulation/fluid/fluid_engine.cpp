@@ -1,9 +1,9 @@
-#include "simulation/fluid_engine.h"
+#include "simulation/fluid/fluid_engine.h"
 
 #include <utility>
 
 #include "runtime/interrupt.h"
-#include "simulation/fluid_machine.h"
+#include "simulation/fluid/fluid_machine.h"
 
 namespace taktline {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "simulation/line_spec.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
+#include "simulation/plant/plant_spec.h"
 
 namespace taktline {
 
@@ -21,7 +21,7 @@ struct FluidSpec {
 
   struct Machine {
     double speed;
-    std::vector<LineSpec::Failure> failures;
+    std::vector<PlantSpec::Failure> failures;
     std::optional<Drift> drift;
     double buffer;  // after it; may be infinite
   };

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "simulation/clocks.h"
-#include "simulation/fluid_engine.h"
+#include "simulation/core/clocks.h"
+#include "simulation/fluid/fluid_engine.h"
 
 namespace taktline {
 

@@ -1,4 +1,4 @@
-#include "simulation/cyclic_engine.h"
+#include "simulation/lanes/cyclic_engine.h"
 
 #include <algorithm>
 #include <iterator>
@@ -11,6 +11,11 @@ namespace taktline {
 namespace {
 
 enum CyclicPurpose { kOrder, kFirstType };
+
+// That of a plant with a buffer before each station.
+TotalsLayout layout_of(const CyclicSpec& line) {
+  return {line.times.size(), line.places.size(), false, false};
+}
 
 class CyclicEngine final : public Engine {
  public:
@@ -27,7 +32,7 @@ class CyclicEngine final : public Engine {
       }
     }
     for (std::size_t j = 1; j < stations_.size(); ++j) {
-      if (spec_->places[j] == LineSpec::kUnlimited) continue;
+      if (spec_->places[j] == PlantSpec::kUnlimited) continue;
       stations_[j].ring.assign(spec_->places[j] + 1, 0.0);
       batch_ = std::max(batch_, 4 * spec_->places[j]);
     }
@@ -48,7 +53,7 @@ class CyclicEngine final : public Engine {
       totals[kPartTime] += part_time;
       totals[kGood] += static_cast<double>(batch);
       totals[kAccepted] += static_cast<double>(batch);
-      collect_and_rebase(totals + kLineColumns);
+      collect_and_rebase(totals);
       parts -= batch;
     }
   }
@@ -101,14 +106,16 @@ class CyclicEngine final : public Engine {
   }
 
   // Time restarts at the first station's latest departure, to keep its precision.
-  void collect_and_rebase(double* row) {
+  void collect_and_rebase(double* totals) {
+    const TotalsLayout layout = layout_of(*spec_);
     const double origin = stations_[0].departed;
-    for (Station& station : stations_) {
+    for (std::size_t j = 0; j < stations_.size(); ++j) {
+      Station& station = stations_[j];
+      double* row = layout.of_station(totals, j);
       row[kWorking] += std::exchange(station.working, 0.0);
       row[kBlocked] += std::exchange(station.blocked, 0.0);
       row[kStarved] += std::exchange(station.starved, 0.0);
-      row[kWaiting] += std::exchange(station.waiting, 0.0);
-      row += kStationColumns;
+      layout.of_buffer(totals, j)[kWaiting] += std::exchange(station.waiting, 0.0);
       station.departed -= origin;
       for (double& departure : station.ring) departure -= origin;
     }
@@ -128,8 +135,7 @@ class CyclicEngine final : public Engine {
 Replications simulate_cyclic_line(const CyclicSpec& line, const Seeding& seeding,
                                   Interrupt& interrupt) {
   const auto shared = std::make_shared<const CyclicSpec>(line);
-  const std::size_t columns = kLineColumns + kStationColumns * line.times.size();
-  return {seeding, columns, interrupt,
+  return {seeding, layout_of(line).width, interrupt,
           [&](const Source& source) { return std::make_unique<CyclicEngine>(shared, source); }};
 }
 

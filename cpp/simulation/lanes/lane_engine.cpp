@@ -1,11 +1,11 @@
-#include "simulation/lane_engine.h"
+#include "simulation/lanes/lane_engine.h"
 
 #include <deque>
 #include <utility>
 
 #include "runtime/isa.h"
-#include "simulation/lane_gates.h"
-#include "simulation/station_draws.h"
+#include "simulation/lanes/lane_gates.h"
+#include "simulation/plant/station_draws.h"
 
 namespace taktline {
 namespace {
@@ -13,15 +13,19 @@ namespace {
 // Owns the memory that the kernel works on, and turns its sums into rows of totals.
 class LaneEngine final : public Engine {
  public:
-  LaneEngine(std::shared_ptr<const LineSpec> spec, const Source& source)
-      : Engine(source, kLanes), spec_(std::move(spec)), supply_(supply_draws(*spec_, source_)) {
+  LaneEngine(std::shared_ptr<const PlantSpec> spec, const Source& source)
+      : Engine(source, kLanes),
+        spec_(std::move(spec)),
+        layout_(spec_->layout()),
+        row_(spec_->links.row()),
+        supply_(supply_draws(*spec_, spec_->links.input(row_.front()), source_)) {
     for (const auto& station : spec_->stations) line_.scraps |= station.scrap > 0;
-    for (std::size_t j = 0; j < spec_->stations.size(); ++j) stations_.push_back(make_station(j));
+    for (int station : row_) stations_.push_back(make_station(station));
     line_.stations = stations_.data();
     line_.station_count = static_cast<int>(stations_.size());
     line_.supply = supply_ ? &*supply_ : nullptr;
     if (spec_->control) {
-      line_.control = gates_.emplace(*spec_, source_).control();
+      line_.control = gates_.emplace(*spec_, row_, source_).control();
       batch_ = std::max<std::uint64_t>(batch_, 4 * gates_->rows() / kBlock * kBlock);
     }
   }
@@ -36,7 +40,7 @@ class LaneEngine final : public Engine {
         if (histograms_[0].started()) count_lead_times(block);
       }
       for (int lane = 0; lane < kLanes; ++lane) {
-        collect(lane, static_cast<double>(batch), totals + lane * columns_of(*spec_));
+        collect(lane, static_cast<double>(batch), totals + lane * layout_.width);
       }
       rebase();
       parts -= batch;
@@ -46,9 +50,9 @@ class LaneEngine final : public Engine {
  private:
   Row* allocate(std::size_t rows) { return rows_.emplace_back(rows, Row{}).data(); }
 
-  LaneStation make_station(std::size_t index) {
-    const LineSpec::Station& spec = spec_->stations[index];
-    StationDraws& draws = draws_.emplace_back(*spec_, index, source_);
+  LaneStation make_station(int index) {
+    const PlantSpec::Station& spec = spec_->stations[index];
+    StationDraws& draws = draws_.emplace_back(spec, source_);
     auto& failures = failures_.emplace_back(spec.failures.size());
     for (std::size_t mode = 0; mode < failures.size(); ++mode) {
       for (double& left : failures[mode].uptime_left.lane) left = draws.first_uptime(mode);
@@ -57,10 +61,11 @@ class LaneEngine final : public Engine {
     }
 
     LaneStation station{};
-    if (spec.places != LineSpec::kUnlimited && !spec_->control) {
-      station.ring_size = static_cast<std::uint32_t>(spec.places + 1);
+    const std::uint64_t places = spec_->buffers[spec_->links.input(index)].places;
+    if (places != PlantSpec::kUnlimited && !spec_->control) {
+      station.ring_size = static_cast<std::uint32_t>(places + 1);
       station.ring = allocate(station.ring_size);
-      batch_ = std::max<std::uint64_t>(batch_, 4 * spec.places / kBlock * kBlock);
+      batch_ = std::max<std::uint64_t>(batch_, 4 * places / kBlock * kBlock);
     }
     station.time = allocate(kBlock);
     station.passes = line_.scraps ? allocate(kBlock) : nullptr;
@@ -84,16 +89,16 @@ class LaneEngine final : public Engine {
   void collect(int lane, double parts, double* totals) {
     const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
     if (gates_) gates_->collect(lane, parts, stations_.data(), totals);
-    double* row = totals + kLineColumns;
     double span = 0;
-    for (LaneStation& station : stations_) {
+    for (std::size_t j = 0; j < row_.size(); ++j) {
+      LaneStation& station = stations_[j];
+      double* row = layout_.of_station(totals, row_[j]);
       span = station.occupied.lane[lane] + station.blocked.lane[lane] + station.starved.lane[lane];
       row[kWorking] += take(station.occupied) - station.down.lane[lane];
       row[kBlocked] += take(station.blocked);
       row[kStarved] += take(station.starved);
       row[kDown] += take(station.down);
-      row[kWaiting] += take(station.waiting);
-      row += kStationColumns;
+      layout_.of_buffer(totals, spec_->links.input(row_[j]))[kWaiting] += take(station.waiting);
     }
     totals[kSpan] += span;
     totals[kScrapped] += parts - line_.good.lane[lane];
@@ -114,7 +119,9 @@ class LaneEngine final : public Engine {
     if (gates_) gates_->rebase(origin);
   }
 
-  std::shared_ptr<const LineSpec> spec_;
+  std::shared_ptr<const PlantSpec> spec_;
+  TotalsLayout layout_;
+  std::vector<int> row_;  // the plant's number for each of the kernel's stations
   std::optional<Draws> supply_;
   std::deque<StationDraws> draws_;
   std::deque<std::vector<Row>> rows_;
@@ -127,9 +134,9 @@ class LaneEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> make_lane_engine(std::shared_ptr<const LineSpec> line,
+std::unique_ptr<Engine> make_lane_engine(std::shared_ptr<const PlantSpec> plant,
                                          const Source& source) {
-  return std::make_unique<LaneEngine>(std::move(line), source);
+  return std::make_unique<LaneEngine>(std::move(plant), source);
 }
 
 }  // namespace taktline

@@ -4,15 +4,16 @@
 #include <optional>
 #include <vector>
 
-#include "simulation/lane_kernel.h"
-#include "simulation/line_spec.h"
+#include "simulation/lanes/lane_kernel.h"
+#include "simulation/plant/plant_spec.h"
 
 namespace taktline {
 
 // Owns the memory that the lane kernel needs for a controlled line, and turns its sums into totals.
 class LaneGates {
  public:
-  LaneGates(const LineSpec& line, const Source& source);
+  // `row` has the plant's stations from the first to the last, and must outlive the object.
+  LaneGates(const PlantSpec& plant, const std::vector<int>& row, const Source& source);
   LaneGates(const LaneGates&) = delete;
 
   LaneControl* control() { return &control_; }
@@ -25,7 +26,8 @@ class LaneGates {
  private:
   void reach(LaneRing& ring, std::uint64_t lag);
 
-  const LineSpec& line_;
+  const std::vector<int>& row_;
+  TotalsLayout layout_;
   std::optional<Draws> demand_;
   std::vector<LaneGate> gates_;
   std::vector<std::vector<LaneBound>> bounds_;  // of each gate

@@ -1,4 +1,4 @@
-#include "simulation/lane_kernel.h"
+#include "simulation/lanes/lane_kernel.h"
 
 #include "runtime/simd.h"
 

@@ -1,11 +1,11 @@
-#include "simulation/repair_engine.h"
+#include "simulation/networks/repair_engine.h"
 
 #include <algorithm>
 #include <bit>
 #include <memory>
 
 #include "runtime/interrupt.h"
-#include "simulation/fifo.h"
+#include "simulation/core/fifo.h"
 
 namespace taktline {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
 
 namespace taktline {
 

@@ -1,4 +1,4 @@
-#include "simulation/table_engine.h"
+#include "simulation/networks/table_engine.h"
 
 #include <stdexcept>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "markov/event_table.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
 
 namespace taktline {
 

@@ -1,4 +1,4 @@
-#include "simulation/assembly_engine.h"
+#include "simulation/planning/assembly_engine.h"
 
 #include <algorithm>
 #include <array>

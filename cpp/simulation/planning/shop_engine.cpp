@@ -1,4 +1,4 @@
-#include "simulation/shop_engine.h"
+#include "simulation/planning/shop_engine.h"
 
 #include <algorithm>
 #include <queue>

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "random/law.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
 
 namespace taktline {
 

@@ -2,12 +2,13 @@
 
 #include <memory>
 
-#include "simulation/line_spec.h"
-#include "simulation/replications.h"
+#include "simulation/core/replications.h"
+#include "simulation/plant/plant_spec.h"
 
 namespace taktline {
 
-// One replication of any line, event by event, from an empty start.
+// One replication of any plant, event by event, from an empty start. Running it throws Deadlock
+// if some stations can never work again.
 class EventEngine : public Engine {
  public:
   using Engine::Engine;
@@ -16,9 +17,10 @@ class EventEngine : public Engine {
   virtual double run_until(double end, double* totals) = 0;
 };
 
-// Of simultaneous events, those of later stations come first, then a demand, and an arrival
-// from the supply last. On one server, the end of an operation comes before a failure.
-std::unique_ptr<EventEngine> make_event_engine(std::shared_ptr<const LineSpec> line,
+// Of simultaneous events, those of the stations come first, in the plant's tie order. Then comes
+// a demand or the end of a trip, and last the supplies. On one server, the end of an operation
+// comes before a failure.
+std::unique_ptr<EventEngine> make_event_engine(const std::shared_ptr<const PlantSpec>& plant,
                                                const Source& source);
 
 }  // namespace taktline

@@ -1,52 +1,61 @@
 #pragma once
 
+#include <limits>
+#include <ranges>
 #include <utility>
 
 #include "runtime/interrupt.h"
-#include "simulation/clocks.h"
-#include "simulation/event_engine.h"
-#include "simulation/event_station.h"
+#include "simulation/core/clocks.h"
+#include "simulation/plant/event_engine.h"
+#include "simulation/plant/event_state.h"
 
 namespace taktline::events {
 
-// The clocks and the servers of a line: work, rework, failures and their accounts. Where the parts
+// The clocks and the servers of a plant: work, rework, failures and their accounts. Where the parts
 // go is up to the derived class, `Routing`, which has:
 //
-//   finished(server, good, now)   an operation has ended and is not to be repeated
-//   vacate(station, server, now)  a server that was not working is empty
-//   ring_own(number, now)         one of its own clocks
+//   finished(station, server, good, now)  an operation has ended and is not to be repeated
+//   vacate(station, server, now)          a server that was not working is empty
+//   ring_own(number, now)                 one of its own clocks
 //   after_event(now)
-//   collect_own(totals, now)      the parts that wait, before the servers' times are cleared
+//   collect_own(totals, now)              the parts that wait, before servers' times are cleared
+//   require_motion(clocks_stopped)        throws Deadlock; it is called after each batch of events
 //
 // With kPlain, no station fails, scraps or reworks, and the routing has no clocks.
 template <class Routing, bool kPlain>
 class EventLoop : public EventEngine {
  public:
   void advance(std::uint64_t parts, double* totals) final {
-    for (parts_left_ = parts; parts_left_ > 0;) collect(totals, run_batch<false>(0));
+    for (parts_left_ = parts; parts_left_ > 0;) collect(totals, run_batch<!kPlain>(kLatest));
   }
 
   double run_until(double end, double* totals) final {
     parts_left_ = ~std::uint64_t{0};
     for (bool ended = false; !ended;) {
-      const double left = end - epoch_, now = run_batch<true>(left + 1e-11 * end);
-      ended = clocks_.time(clocks_.first()) > left + 1e-11 * end;
+      const double left = end - epoch_, latest = left + kRounding * end,
+                   now = run_batch<true>(latest);
+      ended = clocks_.time(clocks_.first()) > latest;
       collect(totals, ended ? std::max(now, left) : now);
     }
     return lead_times_;
   }
 
  protected:
-  EventLoop(std::shared_ptr<const LineSpec> line, const Source& source, std::size_t own_clocks)
+  EventLoop(std::shared_ptr<const PlantSpec> plant, const Source& source, std::size_t own_clocks)
       : EventEngine(source, 1),
-        line_(std::move(line)),
-        servers_(count_servers(*line_)),
+        plant_(std::move(plant)),
+        layout_(plant_->layout()),
+        servers_(count_servers(*plant_)),
         clocks_(servers_.size() + own_clocks) {
-    stations_.reserve(line_->stations.size());
+    stations_.reserve(plant_->stations.size());
+    for (const PlantSpec::Station& spec : plant_->stations) {
+      stations_.emplace_back(spec, static_cast<int>(stations_.size()), source_);
+    }
+    // The clock with the lower number wins a tie.
     auto clock = static_cast<std::uint32_t>(servers_.size());
-    for (std::size_t j = 0; j < line_->stations.size(); ++j) {
-      Station& station = stations_.emplace_back(*line_, j, source_);
-      for (std::uint32_t k = 0; k < line_->stations[j].servers; ++k) {
+    for (int number : plant_->tie_order | std::views::reverse) {
+      Station& station = stations_[number];
+      for (std::uint32_t k = 0; k < plant_->stations[number].servers; ++k) {
         Server& server = servers_[--clock];
         server.station = &station;
         server.clock = clock;
@@ -59,15 +68,15 @@ class EventLoop : public EventEngine {
   }
 
   void open() {
-    for (std::size_t clock = servers_.size(); clock-- > 0;)
-      routing().vacate(servers_[clock].station, &servers_[clock], 0);
+    for (Server& server : servers_ | std::views::reverse)
+      routing().vacate(*server.station, server, 0);
   }
 
   void set_own(std::size_t number, double time) { clocks_.set(servers_.size() + number, time); }
 
   static bool is_down(const Server& server) { return !kPlain && server.down; }
 
-  TAKTLINE_INLINE void depart(double born, LineColumn fate, double now) {
+  TAKTLINE_INLINE void count_departure(double born, PlantColumn fate, double now) {
     ++counts_[fate];
     --parts_left_;
     lead_times_ += epoch_ + now - born;
@@ -76,14 +85,13 @@ class EventLoop : public EventEngine {
 
   // These take the server's station too, which callers know sooner than the server can tell.
   template <bool kWasWorking>
-  TAKTLINE_INLINE void begin(Station& station, Server& server, double born, double now) {
+  TAKTLINE_INLINE void begin(Station& station, Server& server, double now) {
     const double work = station.next_work;
     if (!can_fail(station)) clocks_.set(server.clock, now + work);
     if (!kWasWorking || can_fail(station)) {
       account(station, server, now);
       server.activity = working;
     }
-    server.born = born;
     station.next_work = station.draws.time.next();
     if (!can_fail(station)) return;
     server.work_left = work;
@@ -97,35 +105,44 @@ class EventLoop : public EventEngine {
     if (can_fail(station) && !server.down) schedule(server, now);
   }
 
-  std::shared_ptr<const LineSpec> line_;
+  std::shared_ptr<const PlantSpec> plant_;
+  TotalsLayout layout_;
   std::vector<Station> stations_;
-  double epoch_ = 0;  // the time since the start of the run from which `now` counts
-  std::uint64_t counts_[kLineColumns] = {};
+  std::vector<Server> servers_;  // by clock
+  double epoch_ = 0;             // the time since the start of the run from which `now` counts
+  std::uint64_t counts_[kPlantColumns] = {};
 
  private:
+  static constexpr double kLatest = std::numeric_limits<double>::max();  // of a running clock
+  static constexpr double kRounding = 1e-11;  // the share of a horizon that an event may be late
+  // The length of a batch makes up for its accounts, which touch every server.
+  static constexpr std::uint64_t kEventsInBatch = 4096, kMoreForEachServer = 16;
+
   Routing& routing() { return static_cast<Routing&>(*this); }
 
-  static std::uint32_t count_servers(const LineSpec& line) {
+  static std::uint32_t count_servers(const PlantSpec& plant) {
     std::uint32_t count = 0;
-    for (const auto& station : line.stations) count += station.servers;
+    for (const auto& station : plant.stations) count += station.servers;
     return count;
   }
 
   static bool can_fail(const Station& station) { return !kPlain && station.fails; }
 
-  // Returns the time of its last event.
-  template <bool kTimed>
+  // Returns the time of its last event. Without kMayEnd some clock must always ring by `end`, as in
+  // a plain plant that has no horizon. Not looking saves several per cent.
+  template <bool kMayEnd>
   double run_batch(double end) {
     source_.interrupt->check();
     double now = 0;
-    for (std::uint64_t events = 4096 + 16 * servers_.size(); events > 0 && parts_left_ > 0;
-         --events) {
+    for (std::uint64_t events = kEventsInBatch + kMoreForEachServer * servers_.size();
+         events > 0 && parts_left_ > 0; --events) {
       const std::size_t clock = clocks_.first();
-      if (kTimed && clocks_.time(clock) > end) break;
+      if (kMayEnd && clocks_.time(clock) > end) break;
       now = std::max(now, clocks_.time(clock));
       ring(clock, now);
       routing().after_event(now);
     }
+    routing().require_motion(clocks_.time(clocks_.first()) == Clocks::kNever);
     return now;
   }
 
@@ -137,8 +154,8 @@ class EventLoop : public EventEngine {
     if (is_down(server)) return repair(server, now);
     if (!kPlain && server.next_failure != kNoFailure) return fail(server, now);
     const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
-    if (!kPlain && chance < station.rework) return begin<true>(station, server, server.born, now);
-    routing().finished(server, kPlain || chance >= station.rejects, now);
+    if (!kPlain && chance < station.rework) return begin<true>(station, server, now);
+    routing().finished(station, server, kPlain || chance >= station.rejects, now);
   }
 
   void fail(Server& server, double now) {
@@ -153,7 +170,7 @@ class EventLoop : public EventEngine {
   void repair(Server& server, double now) {
     account(*server.station, server, now);
     server.down = false;
-    if (server.activity == idle) return routing().vacate(server.station, &server, now);
+    if (server.activity == idle) return routing().vacate(*server.station, server, now);
     schedule(server, now);
   }
 
@@ -196,20 +213,19 @@ class EventLoop : public EventEngine {
       server.since = 0;
     }
     routing().collect_own(totals, now);
-    double* row = totals + kLineColumns;
     for (Station& station : stations_) {
+      double* row = layout_.of_station(totals, station.number);
       const double *up = station.up_time, *down = station.down_time;
       row[kWorking] += up[working];
       row[kBlocked] += up[blocked];
       row[kStarved] += up[idle];
       row[kDown] += down[working] + down[blocked] + down[idle];
       totals[kPartTime] += station.time(working);
-      if (!station.last) totals[kPartTime] += station.time(blocked);
-      row += kStationColumns;
+      if (!station.finishes) totals[kPartTime] += station.time(blocked);
       std::fill_n(station.up_time, 3, 0.0);
       std::fill_n(station.down_time, 3, 0.0);
     }
-    for (int column = 0; column < kLineColumns; ++column) {
+    for (int column = 0; column < kPlantColumns; ++column) {
       totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
     }
     totals[kSpan] += now;
@@ -217,7 +233,6 @@ class EventLoop : public EventEngine {
     epoch_ += now;
   }
 
-  std::vector<Server> servers_;  // by clock, so from the last station to the first
   Clocks clocks_;
   std::uint64_t parts_left_ = 0;
   double lead_times_ = 0;  // of all that have departed

@@ -4,10 +4,11 @@
 #include <utility>
 #include <valarray>
 
-#include "simulation/fifo.h"
-#include "simulation/station_draws.h"
+#include "simulation/core/fifo.h"
+#include "simulation/plant/parts.h"
+#include "simulation/plant/station_draws.h"
 
-// The stations and servers of the event engine.
+// The servers, stations and buffers of one replication on the event engine.
 namespace taktline::events {
 
 // What a server does, or would do if it were not down.
@@ -21,7 +22,7 @@ struct alignas(64) Server {
   std::uint32_t clock;
   Activity activity = idle;
   double since = 0;  // of the last change that was accounted for
-  double born = 0;   // when the part that it holds began its first operation
+  PartId part = 0;   // that it holds, unless it is idle
   // The rest is kept up only where the station can fail.
   bool down = false;
   int next_failure = kNoFailure;  // the mode whose failure the clock is set for
@@ -29,35 +30,43 @@ struct alignas(64) Server {
   std::valarray<double> uptime_left;  // with a vector, a server would outgrow a cache line
 };
 
-// A station and the buffer before it.
-struct Station {
-  Station(const LineSpec& line, std::size_t index, const Source& source)
-      : places(line.stations[index].places),
-        number(static_cast<int>(index)),
-        first(index == 0),
-        saturated(first && !line.supply),
-        last(index + 1 == line.stations.size()),
-        fails(!line.stations[index].failures.empty()),
-        rework(line.stations[index].rework),
-        rejects(rework + line.stations[index].scrap),
-        draws(line, index, source),
-        next_work(draws.time.next()) {}
+struct Buffer {
+  Buffer(const PlantSpec::Buffer& spec, int index)
+      : places(spec.places), number(index), entry(spec.entry) {}
 
-  double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
-
-  // The time that parts have waited before it since the last call. So many are still there.
-  double take_waiting(std::size_t parts, double now) {
-    return std::max(0.0, std::exchange(waiting, 0.0) + static_cast<double>(parts) * now);
+  // The time that parts have waited in it since the last call. So many are still there.
+  double take_waiting(std::size_t count, double now) {
+    return std::max(0.0, std::exchange(waiting, 0.0) + static_cast<double>(count) * now);
   }
 
   std::uint64_t places;
   int number;
-  bool first, saturated, last, fails;
-  double rework, rejects;  // rejects: rework or scrap
-  double waiting = 0;      // the times at which parts left the buffer, less those of their coming
-  Fifo<double> buffer;     // of the parts' birth times
-  Fifo<Server*> idle_servers;
-  Fifo<Server*> held;                         // the blocked servers of the station before
+  bool entry;
+  bool endless = false;  // a source without a supply
+  Station* consumer = nullptr;
+  double waiting = 0;  // the times at which parts left it, less those of their coming
+  Fifo<PartId> parts;
+  Fifo<Server*> held;  // the servers that it blocks, longest first
+};
+
+struct Station {
+  Station(const PlantSpec::Station& spec, int index, const Source& source)
+      : number(index),
+        fails(!spec.failures.empty()),
+        rework(spec.rework),
+        rejects(spec.rework + spec.scrap),
+        draws(spec, source),
+        next_work(draws.time.next()) {}
+
+  double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
+
+  Buffer* input = nullptr;
+  Buffer* output = nullptr;  // null for the exit
+  int number;
+  bool fails;
+  bool finishes = false;                      // whether a good part's lead time ends here
+  double rework, rejects;                     // rejects: rework or scrap
+  Fifo<Server*> idle_servers;                 // those that are up, longest first
   double up_time[3] = {}, down_time[3] = {};  // by activity
   StationDraws draws;
   double next_work;  // drawn ahead, so that setting a clock need not wait for it

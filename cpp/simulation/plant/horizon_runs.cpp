@@ -1,33 +1,33 @@
-#include "simulation/shifts.h"
+#include "simulation/plant/horizon_runs.h"
 
 #include "runtime/parallel.h"
-#include "simulation/event_engine.h"
+#include "simulation/plant/event_engine.h"
 
 namespace taktline {
 
-Shifts::Shifts(LineSpec line, double horizon, std::uint64_t seed, std::size_t groups)
-    : line_(std::make_shared<const LineSpec>(std::move(line))),
+HorizonRuns::HorizonRuns(PlantSpec plant, double horizon, std::uint64_t seed, std::size_t groups)
+    : plant_(std::make_shared<const PlantSpec>(std::move(plant))),
       horizon_(horizon),
       seed_(seed),
-      totals_(groups, std::vector<double>(columns_of(*line_))),
+      totals_(groups, std::vector<double>(plant_->layout().width)),
       lead_times_(groups),
       outputs_(groups) {}
 
-void Shifts::run(std::size_t each, Isa isa, int threads, Interrupt& interrupt) {
+void HorizonRuns::run(std::size_t each, Isa isa, int threads, Interrupt& interrupt) {
   const std::size_t groups = totals_.size();
   parallel_for(groups, threads, interrupt, [&](std::size_t group) {
     double* totals = totals_[group].data();
     for (std::uint64_t k = done_; k < done_ + each; ++k) {
       const double before = totals[kGood];
       const Source source{seed_, k * groups + group, isa, &interrupt};
-      lead_times_[group] += make_event_engine(line_, source)->run_until(horizon_, totals);
+      lead_times_[group] += make_event_engine(plant_, source)->run_until(horizon_, totals);
       ++outputs_[group][static_cast<std::uint64_t>(totals[kGood] - before)];
     }
   });
   done_ += each;
 }
 
-std::map<std::uint64_t, std::uint64_t> Shifts::outputs() const {
+std::map<std::uint64_t, std::uint64_t> HorizonRuns::outputs() const {
   std::map<std::uint64_t, std::uint64_t> all;
   for (const auto& group : outputs_) {
     for (const auto& [parts, runs] : group) all[parts] += runs;

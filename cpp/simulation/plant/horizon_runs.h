@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "random/draws.h"
-#include "simulation/line_spec.h"
+#include "simulation/plant/plant_spec.h"
 
 namespace taktline {
 
-// Independent runs of a line from an empty start to a horizon, summed in groups.
-class Shifts {
+// Independent runs of a plant from an empty start to a horizon, summed in groups.
+class HorizonRuns {
  public:
-  Shifts(LineSpec line, double horizon, std::uint64_t seed, std::size_t groups);
+  HorizonRuns(PlantSpec plant, double horizon, std::uint64_t seed, std::size_t groups);
 
   // Adds so many runs to each group. The result does not depend on the number of threads.
   void run(std::size_t each, Isa isa, int threads, Interrupt& interrupt);
@@ -22,7 +22,7 @@ class Shifts {
   std::map<std::uint64_t, std::uint64_t> outputs() const;  // the runs with each count of good parts
 
  private:
-  std::shared_ptr<const LineSpec> line_;
+  std::shared_ptr<const PlantSpec> plant_;
   double horizon_;
   std::uint64_t seed_, done_ = 0;
   std::vector<std::vector<double>> totals_;

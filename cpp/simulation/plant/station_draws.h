@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "random/draws.h"
-#include "simulation/line_spec.h"
+#include "simulation/plant/plant_spec.h"
 
 namespace taktline {
 
@@ -15,7 +15,7 @@ struct StationDraws {
     Draws repair;
   };
 
-  StationDraws(const LineSpec& line, std::size_t index, const Source& source);
+  StationDraws(const PlantSpec::Station& spec, const Source& source);
 
   // The uptime left at the start of a run. Servers start part-worn, or replications with regular
   // failures would all stop at the same moments.
@@ -24,11 +24,11 @@ struct StationDraws {
   Draws time;
   Draws chance;  // uniform: scrap, rework and the starting wear
   std::vector<Failure> failures;
-  const LineSpec::Station* station;
+  const PlantSpec::Station* station;
 };
 
-// The times between arrivals of a random supply.
-std::optional<Draws> supply_draws(const LineSpec& line, const Source& source);
-std::optional<Draws> demand_draws(const LineSpec& line, const Source& source);
+// The times between the arrivals of a buffer's supply and of the demand, if there is one.
+std::optional<Draws> supply_draws(const PlantSpec& plant, int buffer, const Source& source);
+std::optional<Draws> demand_draws(const PlantSpec& plant, const Source& source);
 
 }  // namespace taktline

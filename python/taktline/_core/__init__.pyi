@@ -9,6 +9,7 @@ from .job_shop import *
 from .line_chain import *
 from .markov import *
 from .period_line import *
+from .plant import *
 from .random import *
 from .repair_network import *
 from .simulation import *

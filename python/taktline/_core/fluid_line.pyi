@@ -1,8 +1,9 @@
 from collections.abc import Sequence
 
 from ._types import Poll
+from .plant import SimulatedFailure
 from .random import Law
-from .simulation import Replications, Seeding, SimulatedFailure
+from .simulation import Replications, Seeding
 
 class SimulatedDrift:
     def __init__(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import BeforeValidator
 
 from .. import _core
-from .._machine import instruction_set, require_memory
+from .._host import instruction_set, require_memory
 from .._record import Record
 from .._values import between, whole
 from ._phases import Phases
@@ -25,7 +25,12 @@ class _Sampling(Record):
 
 
 class Distribution(Record):
-    """The distribution of a time. Each has a `mean` and an `scv`, the variance over mean²."""
+    """The distribution of a time, and the base of `Exponential`, `Gamma` and the others.
+
+    Each has a `mean`, in the time unit of the model that uses it, and an `scv`. That is the squared
+    coefficient of variation, the variance over mean²: 0 for a constant time, and 1 for an
+    exponential one. If these two are all that you know, use `fit`.
+    """
 
     # Some distributions hold these as fields and others derive them.
     if TYPE_CHECKING:
@@ -36,7 +41,12 @@ class Distribution(Record):
         def scv(self) -> float: ...
 
     def sample(self, count: int, *, seed: int = 0) -> NDArray[np.float64]:
-        """Independent samples, made as the simulators make them."""
+        """An array of independent samples, made as the simulators make them.
+
+        Args:
+            count: How many to draw, zero or more.
+            seed: The seed of the random numbers, a whole number from 0 (the default) to 2**64 - 1.
+        """
         asked = _Sampling(count=count, seed=seed)
         require_memory(8 * asked.count, f"{asked.count:,} samples")
         return self._law().sample(asked.count, asked.seed, instruction_set(), lambda: None)

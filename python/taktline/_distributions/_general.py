@@ -15,7 +15,11 @@ from ._phases import Phases
 
 
 class Constant(Distribution):
-    """A time that never varies."""
+    """A time that never varies.
+
+    Args:
+        value: The time, which must be positive.
+    """
 
     _noun = "constant"
     _positional = ("value",)
@@ -28,10 +32,12 @@ class Constant(Distribution):
 
     @property
     def mean(self) -> float:
+        """The mean time, which is `value`."""
         return self.value
 
     @property
     def scv(self) -> float:
+        """The squared coefficient of variation, which is 0."""
         return 0.0
 
     def _law(self) -> Law:
@@ -50,7 +56,14 @@ class _ByMoments(Distribution):
 
 
 class Gamma(_ByMoments):
-    """A gamma time with shape 1/scv. With a whole shape it is an Erlang time."""
+    """A gamma time with shape 1/scv. With a whole shape it is an Erlang time.
+
+    Give the arguments by keyword.
+
+    Args:
+        mean: The mean time, which must be positive.
+        scv: The variance over the squared mean, from 1e-12 to 1e6.
+    """
 
     _noun = "gamma"
 
@@ -63,7 +76,15 @@ class Gamma(_ByMoments):
 
 
 class Weibull(_ByMoments):
-    """A Weibull time with this mean and scv."""
+    """A Weibull time, whose shape and scale follow from its mean and scv.
+
+    Give the arguments by keyword.
+
+    Args:
+        mean: The mean time, which must be positive.
+        scv: The variance over the squared mean, from 1e-12 to 1e6. As a time to failure, one below
+            1 describes wear, and one above 1 early failures.
+    """
 
     _noun = "weibull"
 
@@ -85,7 +106,14 @@ class Weibull(_ByMoments):
 
 
 class LogNormal(_ByMoments):
-    """A log-normal time. `mean` and `scv` are those of the time, not of its logarithm."""
+    """A time whose logarithm is normal.
+
+    Give the arguments by keyword.
+
+    Args:
+        mean: The positive mean of the time itself, not of its logarithm.
+        scv: The variance of the time over its squared mean, from 1e-12 to 1e6.
+    """
 
     _noun = "lognormal"
 
@@ -95,7 +123,12 @@ class LogNormal(_ByMoments):
 
 
 class Uniform(Distribution):
-    """A time spread evenly from `low` to `high`."""
+    """A time that is spread evenly over a range.
+
+    Args:
+        low: The shortest time, zero or more.
+        high: The longest time, which must be positive and at least `low`.
+    """
 
     _noun = "uniform"
     _positional = ("low", "high")
@@ -117,10 +150,12 @@ class Uniform(Distribution):
 
     @property
     def mean(self) -> float:
+        """The mean time, halfway from `low` to `high`."""
         return (self.low + self.high) / 2
 
     @property
     def scv(self) -> float:
+        """The variance over the squared mean, which is 1/3 at most."""
         return ((self.high - self.low) / self.mean) ** 2 / 12
 
     def _law(self) -> Law:
@@ -128,7 +163,11 @@ class Uniform(Distribution):
 
 
 class Empirical(Distribution):
-    """Measured times, each drawn with the same probability."""
+    """Measured times, each drawn with the same probability.
+
+    Args:
+        values: One or more positive times. No time between them is ever drawn.
+    """
 
     _noun = "empirical"
     _positional = ("values",)
@@ -147,10 +186,12 @@ class Empirical(Distribution):
 
     @property
     def mean(self) -> float:
+        """The average of the values."""
         return math.fsum(self.values) / len(self.values)
 
     @property
     def scv(self) -> float:
+        """The variance of the values, as a whole population, over their squared mean."""
         return float(np.var(np.subtract(self.values, self.values[0]))) / self.mean**2
 
     def _law(self) -> Law:

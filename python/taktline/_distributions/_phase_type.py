@@ -31,7 +31,13 @@ def _check_sum(name: str, chances: Sequence[float]) -> None:
 
 
 class Exponential(Distribution):
-    """An exponential time."""
+    """An exponential time: how long it has lasted says nothing about how long it will last.
+
+    Give the argument by keyword.
+
+    Args:
+        mean: The mean time, which must be positive. It is one over the rate.
+    """
 
     _noun = "exponential"
 
@@ -39,6 +45,7 @@ class Exponential(Distribution):
 
     @property
     def scv(self) -> float:
+        """The squared coefficient of variation, which is 1."""
         return 1.0
 
     def _law(self) -> Law:
@@ -52,7 +59,14 @@ class Exponential(Distribution):
 
 
 class Erlang(Distribution):
-    """The sum of `k` equal exponential phases. `mean` is that of the whole time."""
+    """The sum of equal exponential phases, which varies less the more of them there are.
+
+    Give the arguments by keyword.
+
+    Args:
+        mean: The positive mean of the whole time, not of one phase.
+        k: The number of phases, from 1 to 1e9.
+    """
 
     _noun = "erlang"
 
@@ -61,6 +75,7 @@ class Erlang(Distribution):
 
     @property
     def scv(self) -> float:
+        """The squared coefficient of variation, which is 1/k."""
         return 1 / self.k
 
     def _law(self) -> Law:
@@ -83,10 +98,12 @@ class _Listed(Distribution):
 
     @property
     def mean(self) -> float:
+        """The mean of the whole time, over all its phases."""
         return self._moments[0]
 
     @property
     def scv(self) -> float:
+        """The variance of the whole time over its squared mean."""
         return self._moments[1]
 
     def _law(self) -> Law:
@@ -97,7 +114,14 @@ class _Listed(Distribution):
 
 
 class Coxian(_Listed):
-    """Exponential phases in series. After phase i the next one follows with `probabilities[i]`."""
+    """Exponential phases in series, after each of which the time may end.
+
+    Give the arguments by keyword.
+
+    Args:
+        rates: The positive rate of each of 1 to 1,000 phases, which is one over its mean time.
+        probabilities: For each phase but the last, the probability that the next one follows.
+    """
 
     _noun = "coxian"
     _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
@@ -125,7 +149,14 @@ class Coxian(_Listed):
 
 
 class Hyperexponential(_Listed):
-    """An exponential time whose rate is `rates[i]` with `probabilities[i]`."""
+    """An exponential time whose rate is drawn at random from several.
+
+    Give the arguments by keyword.
+
+    Args:
+        rates: 1 to 1,000 positive rates, each one over a mean time.
+        probabilities: The probability of each rate. They must add up to 1.
+    """
 
     _noun = "hyperexponential"
     _lengths: ClassVar = {"rates": (1, MOST_PHASES), "probabilities": (0, MOST_PHASES)}
@@ -152,8 +183,14 @@ class Hyperexponential(_Listed):
 class PhaseType(_Listed):
     """The time until a Markov chain leaves its phases.
 
-    `initial` holds the probability of starting in each phase and `generator` the rates between
-    them. What a row lacks to add up to zero is the rate at which the time ends there.
+    Give the arguments by keyword.
+
+    Args:
+        initial: The probability of starting in each of 1 to 1,000 phases. They must add up to 1.
+        generator: A square matrix with the rate from phase i to phase j in row i and column j, and
+            on the diagonal minus the whole rate of leaving the phase. What a row lacks to add up to
+            zero is the rate at which the time ends there. It must be able to end from every phase,
+            directly or through others.
     """
 
     _noun = "phase_type"
@@ -252,9 +289,21 @@ class Fit(Distribution):
 def fit(mean: float, scv: float) -> Distribution:
     """A time with this mean and squared coefficient of variation, the same in every method.
 
-    With scv 0 it is constant. From 0.5 up it is the two-phase Coxian whose first rate is 2/mean
-    and whose second phase follows with probability 0.5/scv. In between it is a mixture of Erlang
-    times with k - 1 and k equal phases, where k is 1/scv rounded up.
+    With scv 0 it is constant. From 0.5 up it is the two-phase Coxian whose first rate is 2/mean and
+    whose second phase follows with probability 0.5/scv. In between it is a mixture of Erlang times
+    with k - 1 and k equal phases, where k is 1/scv rounded up.
+
+    Args:
+        mean: The mean time, which must be positive.
+        scv: The variance over the squared mean: 0, or from 1e-12 to 1e6.
+
+    Example:
+        >>> import taktline as tl
+        >>> time = tl.fit(mean=4, scv=(2 / 4) ** 2)  # a standard deviation of 2
+        >>> time.mean, time.scv
+        (4.0, 0.25)
+        >>> tl.fit(mean=4, scv=0)
+        Constant(value=4.0)
     """
     if is_number(scv) and scv == 0:
         return Constant(Fit(mean=mean, scv=1).mean)

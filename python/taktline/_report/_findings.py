@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 
 from .._charts import Chart
 from .._errors import ComputationError, InputError
-from ..design._judges import Verdict
-from ..design._sensitivity import Sensitivity, rank_changes
+from ..design import _levers as levers
+from ..design._capacity._sensitivity import Sensitivity, rank_changes
+from ..design._search._evaluators import Evaluation
 from ..methods._evaluate import run
-from ..methods._job import Job
+from ..methods._shared._context import RunContext
 from ..models._model import Model
 from ..plot import _content
 
@@ -29,45 +30,49 @@ class Findings:
     charts: dict[str, Chart] = field(default_factory=dict)
     changes: Sensitivity | None = None
     of_capacity: bool = False  # whether the changes are those of the line without its demand
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
-def investigate(model: Model[Any], method: str, job: Job) -> Findings:
+def investigate(model: Model[Any], method: str, context: RunContext) -> Findings:
     """Only the model's own result must be had. What else fails is left out, and named."""
-    options = job.options
+    options = context.options
     own = options.replace(precision=None if options.parts else options.precision or PRECISION)
-    main = replace(job, options=own, warnings=[])
+    main = replace(context, options=own, warnings=[])
     result = run(model, method, main)
-    found = Findings(model, result, doubts=list(result.warnings))
-    aside = job.aside(seed=options.seed)
+    found = Findings(model, result, warnings=list(result.warnings))
+    subtask = context.subtask(seed=options.seed)
 
     def attempt(what: str, work: Callable[[], AnswerT]) -> AnswerT | None:
         try:
             return work()
         except (InputError, ComputationError) as error:
-            found.doubts.append(f"{what} could not be computed: {error}")
+            found.warnings.append(f"{what} could not be computed: {error}")
             return None
 
     if drawing := _content.drawing(model, result):
         found.charts["line"] = drawing
     found.charts |= _content.of_result(result, model)
-    if options.horizon or not _content.has_stations(model):
+    if options.horizon or not levers.has_stations(model):
         return found
 
-    free = _content.without_demand(model)
+    free = levers.without_demand(model)
     found.of_capacity = free is not model
     how = "auto" if result.method == "exact" else "simulation"
-    pilot = Verdict(result, main.run, math.inf) if main.run and free is model else None
-    shorter = main.run and replace(main.run, parts=min(main.run.parts, _PARTS_FOR_LEAD_TIMES))
+    pilot = (
+        Evaluation(result, main.simulation, math.inf) if main.simulation and free is model else None
+    )
+    shorter = main.simulation and replace(
+        main.simulation, parts=min(main.simulation.parts, _PARTS_FOR_LEAD_TIMES)
+    )
     found.changes = attempt(
         "the gains",
-        lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, aside, pilot, _MOST_CHANGES),
+        lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, subtask, pilot, _MOST_CHANGES),
     )
     if found.changes:
-        found.doubts += [
-            f"for the gains, {doubt}"
-            for doubt in found.changes.warnings
-            if doubt not in found.doubts
+        found.warnings += [
+            f"for the gains, {warning}"
+            for warning in found.changes.warnings
+            if warning not in found.warnings
         ]
         if chart := _content.gains(found.changes):
             found.charts["gains"] = chart
@@ -75,11 +80,11 @@ def investigate(model: Model[Any], method: str, job: Job) -> Findings:
         (
             "tradeoff",
             "the effect of more space",
-            lambda: _content.tradeoff(model, how, aside, pilot),
+            lambda: _content.tradeoff(model, how, subtask, pilot),
         ),
-        ("lead_times", "the lead times", lambda: _content.lead_times(model, how, aside, shorter)),
+        ("lead_times", "the lead times", lambda: _content.lead_times(model, how, subtask, shorter)),
     ):
         if (further := attempt(what, work)) and further.chart:
             found.charts[name] = further.chart
-            found.doubts += further.warnings
+            found.warnings += further.warnings
     return found

@@ -8,8 +8,8 @@ from typing import Any
 from .._charts import Bars, Chart, Curve, Drawing
 from .._wording import printable, shown
 from ..files._disk import PathLike, as_path, write_atomically
-from ..methods._call import job_for
-from ..methods._progress import Listener
+from ..methods._shared._call import run_context
+from ..methods._shared._progress import Listener
 from ..models._display import tables_of
 from ..models._model import Model
 from ._findings import Findings, investigate
@@ -36,10 +36,32 @@ def report(
     progress: Listener | bool | None = None,
     horizon: float | None = None,
 ) -> None:
-    """Writes one HTML page on a model of any kind, which needs no network and prints well.
+    """Evaluates a model and writes one HTML page on it, which needs no network and prints well.
 
-    The options are those of `evaluate`, but `precision` is 0.003 by default. An old file is
-    replaced only by a complete one.
+    The page has the answer in plain words, charts, tables and, for a line, the changes that gain
+    most.
+
+    Args:
+        model: A model of any kind.
+        path: The HTML file to write. An old file is replaced only by a complete one.
+        method: The method, as for `evaluate`; "auto" by default.
+        precision: A simulation runs until the 95% half-width of the throughput is this share of its
+            value. The default is 0.003, coarser than that of `evaluate`.
+        parts: In place of `precision`, the parts to simulate after the warm-up.
+        seed: The seed of the random numbers; 0 by default.
+        threads: The most threads to use; by default one for each core.
+        time_limit: The seconds that the evaluations may take. By default there is no limit.
+        progress: A function to call with a `Progress` now and then, True for a bar on standard
+            error, or False for neither. By default there is a bar if that is a terminal.
+        horizon: The length of a shift, whose output the page then shows in place of the changes.
+            With None, the default, the page is about the long run.
+
+    Example:
+        >>> import taktline as tl
+        >>> from pathlib import Path
+        >>> tl.report(tl.Line([tl.Station("saw", time=tl.Exponential(mean=2))]), "saw.html")
+        >>> "The line makes 0.5 parts" in Path("saw.html").read_text("utf-8")
+        True
     """
     write_report(
         model,
@@ -64,16 +86,16 @@ def write_report(
     **options: Any,
 ) -> None:
     """`reading` says how the model's file was read, and `name` stands in if the model has none."""
-    with job_for(**options) as job:
-        found = investigate(model, method, job)
-        job.report("Drawing")
+    with run_context(**options) as context:
+        found = investigate(model, method, context)
+        context.report("Drawing")
         title = (
             model.name
             or (name or "").replace("-", " ").replace("_", " ").capitalize()
             or found.result._title()
         )
-        write_atomically(file, page(found, title, reading, job.options.seed).encode())
-        job.warnings = found.doubts
+        write_atomically(file, page(found, title, reading, context.options.seed).encode())
+        context.warnings = found.warnings
 
 
 def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
@@ -111,7 +133,7 @@ def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
         changes=_best_changes(found),
         measure="capacity" if found.of_capacity else "output",
         tried_changes=found.changes is not None,
-        doubts=found.doubts,
+        warnings=found.warnings,
         figures=figures,
         tables=result._tables(),
         inputs=tables_of(found.model),
@@ -126,7 +148,7 @@ def _elsewhere(found: Findings) -> list[str]:
     """The slowest station need not be the one that holds the line back most."""
     speeds = [c for c in found.changes.changes if c.lever == "speed"] if found.changes else []
     names = [found.result.stations[change.index].name for change in speeds]
-    if (slowest := getattr(found.result, "bottleneck", None)) not in names[1:]:
+    if (slowest := found.result._bottleneck()) not in names[1:]:
         return []
     best, own = speeds[0].gain, speeds[names.index(slowest)].gain
     if best.value - (best.error or 0.0) <= 1.5 * (own.value + (own.error or 0.0)):

@@ -14,10 +14,15 @@ _MOST_BARS = 30
 
 @dataclass(frozen=True, kw_only=True)
 class AssemblyOperationResult:
-    """An operation that is "planned", "running" or "finished".
+    """The plan for one operation of an `Assembly`, and the waiting that follows from it.
 
-    `start` is its release date, or else when it started. `held_up` is the probability that it
-    starts later for want of parts. Its output then waits for the mean time `wait`, at `wait_cost`.
+    Attributes:
+        name: The name of the `AssemblyOperation`.
+        status: "planned" if it is yet to start, and otherwise "running" or "finished".
+        start: Its release date if it is planned, and otherwise when it started.
+        held_up: The probability that it starts later than that for want of parts.
+        wait: The mean time that its output waits for the next operation or the delivery.
+        wait_cost: The mean holding cost of that wait.
     """
 
     name: str
@@ -32,8 +37,16 @@ class AssemblyOperationResult:
 class AssemblyResult(Result):
     """A plan for an `Assembly`, with simulated means for one order.
 
-    `cost` is that of waiting parts and of the `delay` of the delivery, and `on_time` is the
-    probability of no delay. Method "exact" also integrates the cost, as `exact_cost`.
+    `starts` gives the release dates. `Result` explains the fields that all results share, such as
+    `method` and `warnings`.
+
+    Attributes:
+        due: The due date of the assembly.
+        cost: The mean cost of waiting parts and of a late delivery.
+        on_time: The probability that the delivery is not late.
+        delay: The mean time by which the delivery is late, counting 0 when it is on time.
+        exact_cost: The same cost by integration, from the method "exact". Otherwise None.
+        operations: For each operation, its `status`, its `start` and how long its output waits.
     """
 
     due: float

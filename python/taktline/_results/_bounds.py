@@ -9,9 +9,15 @@ from ._result import FORMAT, as_data
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Tabulated):
-    """The answer of `bounds`. The long-run throughput is certain to lie from `lower` to `upper`.
+    """The answer of `bounds`: limits between which the long-run throughput is certain to lie.
 
-    `products` has both bounds of each product by its name, and is empty for a line.
+    Attributes:
+        lower: The least that the total throughput can be, in parts per time unit.
+        upper: The most that it can be.
+        products: The lower and the upper bound of each product, by its name. It is empty for a
+            line.
+        name: The name of the model, or None if it has none.
+        time_unit: The time unit of the model, or None if it states none.
     """
 
     lower: float

@@ -13,9 +13,11 @@ from ._result import Result
 class ContainerLoopResult(Result):
     """The long-run behaviour of a `ContainerLoop`.
 
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
     Attributes:
-        throughput: In parts; it is the demand rate.
-        lead_time: The sum of the three waits.
+        throughput: The parts, not containers, made in a time unit. It is the demand rate.
+        lead_time: The sum of `card_wait`, `stock_wait` and `demand_wait`.
         card_wait: The mean time from the release of a card until its container is full.
         stock_wait: The mean time that a finished part waits for its demand.
         demand_wait: The mean wait of all demands, those met at once included.

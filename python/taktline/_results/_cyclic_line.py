@@ -9,16 +9,28 @@ from ._line import LineResult
 
 @dataclass(frozen=True, kw_only=True)
 class JobTypeResult:
+    """The output of one type of job in a `CyclicLine`.
+
+    Attributes:
+        name: The name of the `JobType`.
+        throughput: The jobs of this type that leave in a time unit.
+    """
+
     name: str
     throughput: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
 class CyclicLineResult(LineResult):
-    """The measures of a line, over the jobs of all types, and the throughput of each type.
+    """The long-run behaviour of a `CyclicLine`.
 
-    `sequence_time` is the mean time in which the line makes its sequence once. In a random order
-    it is the time for as many jobs as the weights of the mix add up to.
+    It has the measures that `LineResult` explains, over the jobs of all types, and the fields of
+    every `Result`.
+
+    Attributes:
+        sequence_time: The mean time in which the line makes its sequence once. In a random order it
+            is the time for as many jobs as the weights of the mix add up to.
+        job_types: For each type, its `name` and `throughput`.
     """
 
     sequence_time: Estimate

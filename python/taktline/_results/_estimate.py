@@ -10,9 +10,23 @@ _MOST_DIGITS = 6
 class Estimate:
     """A value and how far off it may be.
 
-    From a simulation, `error` is the half-width of a 95% confidence interval. From an exact chain
-    it estimates the numerical error, and from an approximation the error of the model. It is None
-    where that is not known.
+    It prints as both, rounded to the error. `float()` and a format such as ".2f" take the value
+    alone.
+
+    Attributes:
+        value: The number itself.
+        error: The possible deviation to either side, in the unit of the value. From a simulation it
+            is the half-width of a 95% confidence interval. From an exact chain it estimates the
+            numerical error, and from an approximation the error of the model. It is None where that
+            is not known.
+
+    Example:
+        >>> import taktline as tl
+        >>> throughput = tl.Estimate(0.80123, 0.0024)
+        >>> print(throughput)
+        0.8012 ± 0.0024
+        >>> f"{throughput:.1%}", float(throughput)
+        ('80.1%', 0.80123)
     """
 
     value: float

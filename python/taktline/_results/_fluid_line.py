@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .._tables import Table
 from ._estimate import Estimate
-from ._line import BufferResult, StationResult
+from ._line_parts import BufferResult, StationResult
 from ._result import Result
 
 _GROWS = "grows without limit"
@@ -14,14 +14,19 @@ _GROWS = "grows without limit"
 class FluidLineResult(Result):
     """The long-run behaviour of a `FluidLine`.
 
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
     Attributes:
-        throughput: Of parts that are good at every station.
-        total_throughput: Of good and bad parts.
-        good_share: The yield: the first over the second.
-        wip: The sum of the buffers' levels. Like `lead_time`, it is None if a buffer grows.
-        stations: A station that is held to half its speed counts as half working, and half blocked
-            or starved.
-        buffers: None for an unlimited buffer that grows without limit.
+        throughput: The parts that leave in a time unit and are good at every station.
+        total_throughput: The parts that leave in a time unit, good and bad.
+        good_share: The yield, which is `throughput` over `total_throughput`.
+        wip: The sum of the buffers' mean levels. None if a buffer grows without limit.
+        lead_time: The mean time that material spends in the buffers. None if a buffer grows without
+            limit.
+        stations: For each station, the shares of time `working`, `blocked`, `starved` and `down`.
+            One that is held to half its speed counts as half working, and half blocked or starved.
+        buffers: For each buffer its mean `level`, or None for an unlimited one that grows without
+            limit.
     """
 
     throughput: Estimate

@@ -12,7 +12,13 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class ShopStationResult:
-    """The share of time that a station is busy, set-ups included, and the mean wait for it."""
+    """The load on one station of a job shop or an open network.
+
+    Attributes:
+        name: The name that the routes give it.
+        utilization: The share of time that it is busy, set-ups included.
+        wait: The mean time that a lot or job queues for it.
+    """
 
     name: str
     utilization: Estimate
@@ -21,7 +27,13 @@ class ShopStationResult:
 
 @dataclass(frozen=True, kw_only=True)
 class FlowResult:
-    """The mean time of a job through the network, and its standard deviation."""
+    """How long the jobs of one `JobFlow` take.
+
+    Attributes:
+        name: The name of the flow.
+        lead_time: The mean time of a job through its whole route, waits included.
+        lead_time_sd: The standard deviation of that time from job to job.
+    """
 
     name: str
     lead_time: Estimate
@@ -35,7 +47,15 @@ def _station_table(stations: Sequence[ShopStationResult]) -> Table:
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkResult(Result):
-    """The answer of `evaluate_network`. `wip` counts jobs."""
+    """The answer of `evaluate_network`. The errors of this approximation are not known.
+
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
+    Attributes:
+        wip: The mean number of jobs in the network.
+        flows: For each flow, its `name`, `lead_time` and `lead_time_sd`.
+        stations: For each station, its `name`, `utilization` and mean `wait`.
+    """
 
     wip: Estimate
     flows: tuple[FlowResult, ...]
@@ -52,7 +72,22 @@ class NetworkResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class ShopProductResult(FlowResult):
-    """The plan for a product and its outcome. `lot_size` is a mean, and `stock` is on hand."""
+    """The plan for one product of a `JobShop`, and its outcome. Costs are for one cost period.
+
+    Attributes:
+        name: The name of the `ShopProduct`.
+        lead_time: The mean time of a lot through its whole route, waits included.
+        lead_time_sd: The standard deviation of that time from lot to lot.
+        review_period: The time between two orders, as planned or given.
+        lot_size: The mean number of units in a lot.
+        order_up_to: The stock plus open orders less backlog after each review.
+        target_fill_rate: The fill rate that the product asked for.
+        fill_rate: The share of its demand that the plan meets at once from stock.
+        stock: The mean number of finished units on hand.
+        setup_cost: The cost of its orders' set-ups.
+        wip_cost: The cost of holding its work in process.
+        stock_cost: The cost of holding its finished stock.
+    """
 
     review_period: float
     lot_size: float
@@ -67,10 +102,22 @@ class ShopProductResult(FlowResult):
 
 @dataclass(frozen=True, kw_only=True)
 class JobShopResult(Result):
-    """The plan for a `JobShop` and how it performs. Costs are for `cost_period` time units.
+    """The plan for a `JobShop` and how it performs.
 
-    `approximate_cost` is what the queueing model expects of these review periods at the target
-    fill rates. `lower_bound` is the least cost at those targets without chance or queues.
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
+    Attributes:
+        cost: The sum of the next three. All costs are for one `cost_period`.
+        setup_cost: The cost of the set-ups of all orders.
+        wip_cost: The cost of holding the work in process.
+        stock_cost: The cost of holding the finished stock.
+        approximate_cost: The cost that the queueing model expects of these review periods at the
+            target fill rates.
+        lower_bound: The least cost at those targets if there were no chance and no queues.
+        cost_period: The time units that the costs are for, as in the model.
+        products: For each product, its `review_period` and `order_up_to` level and what they
+            achieve.
+        stations: For each station, its `name`, `utilization` and mean `wait`.
     """
 
     cost: Estimate

@@ -1,105 +1,64 @@
 """The result for a line."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .._charts import Bars
 from .._tables import Table
-from .._wording import shown
 from . import _line_charts as charts
 from ._estimate import Estimate
+from ._line_parts import (
+    BufferResult,
+    DemandResult,
+    PalletResult,
+    StageResult,
+    StationResult,
+    SupplyResult,
+    bottleneck_in_words,
+)
 from ._output import Output
 from ._result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class StationResult:
-    """The shares of its time that one of its servers spends in each state. They add up to 1."""
+class LineResult(Result):
+    """The long-run behaviour of a `Line` or a `BernoulliLine`.
 
-    name: str
-    working: Estimate
-    blocked: Estimate
-    starved: Estimate
-    down: Estimate
-
-
-def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
-    number, station = next((j, each) for j, each in enumerate(stations, 1) if each.name == name)
-    down = f" and is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
-    return (
-        f"The bottleneck is {shown(name)}, number {number:,} of {len(stations):,}. It works for "
-        f"{station.working:.0%} of the time{down}."
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
-class BufferResult:
-    """`level` is the mean number of parts that wait in the buffer."""
-
-    level: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class SupplyResult:
-    """The mean `queue` before the first station, and the share of arrivals that is `lost`."""
-
-    queue: Estimate
-    lost: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class PalletResult:
-    """The mean number of pallets that wait `empty` for the first station, and in `shared` places.
-
-    A buffer's level counts its pallets in shared places too.
-    """
-
-    empty: Estimate
-    shared: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class StageResult:
-    """Under pull control: the mean `wip` queued or in work, and the finished `stock` after it."""
-
-    name: str
-    wip: Estimate
-    stock: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class DemandResult:
-    """How a random demand is served.
+    After runs to a horizon, all means are over that time instead. `Result` explains the fields that
+    all results share, such as `method` and `warnings`.
 
     Attributes:
-        fill_rate: The share of demands that is met at once from stock.
-        lost: The share that is turned away.
-        backlog: The mean number that wait.
-        backlog_tail: Entry n is the share of time for which more than n wait, up to n = 99.
-        wait: The mean of all demands that are not lost, those met at once included.
-        backorder_wait: The mean of those that wait; 0 if none does.
-    """
+        throughput: The good parts that leave in a time unit.
+        wip: The mean work in process. It counts every part from the start of its first operation
+            until it leaves, as a good part or as scrap. Under pull control a part counts from its
+            release by a card until its delivery, and in a `BernoulliLine` from its release.
+        lead_time: The mean time for which a part counts in `wip`.
+        stations: For each station, the shares of time `working`, `blocked`, `starved` and `down`.
+        buffers: For the buffer after each station but the last, its mean `level`.
+        bottleneck: The name of the station with the least capacity for its flow, counting servers,
+            failures, rework and scrap.
+        supply: The `queue` of raw parts and the share that is `lost`. None if raw material never
+            runs out.
+        demand: How customers are served: the `fill_rate`, the `backlog` and more. None without a
+            `Demand`.
+        stages: Under pull control, the `wip` and finished `stock` of each stage. Otherwise it is
+            empty.
+        holding_cost: Under pull control, the cost of holding all parts for a time unit. Otherwise
+            None.
+        item_throughput: If parts are batches, the good items in those that leave in a time unit.
+            Otherwise None.
+        pallets: The pallets that wait `empty` and those in `shared` places. None without `Pallets`.
+        output: After runs to a `horizon`, the distribution of the parts made. Otherwise None.
+        lead_time_quantiles: For each probability that was asked for in `quantiles`, the lead time
+            that this share of the parts does not exceed.
 
-    fill_rate: Estimate
-    lost: Estimate
-    backlog: Estimate
-    backlog_tail: tuple[Estimate, ...] = field(repr=False)
-    wait: Estimate
-    backorder_wait: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class LineResult(Result):
-    """The long-run behaviour of a line.
-
-    `throughput` counts good parts. `wip` and `lead_time` cover every part from the start of its
-    first operation until it leaves, as a good part or as scrap. `lead_time_quantiles` maps each
-    probability that was asked for to its lead time.
-
-    Under pull control a part counts from its release by a card until its delivery, and there are
-    `stages` and their `holding_cost` for a time unit. If parts are batches, `item_throughput`
-    counts the good items in them. After runs to a horizon, all means are over that time, and there
-    is their `output`.
+    Example:
+        >>> import taktline as tl
+        >>> station = tl.Station(time=tl.Exponential(mean=1))
+        >>> result = tl.evaluate(tl.Line([station, station], buffers=[2]))
+        >>> print(f"{result.throughput:.2f} {result.wip:.2f} {result.lead_time:.2f}")
+        0.80 2.80 3.50
+        >>> print(f"{result.stations[0].blocked:.0%} {result.buffers[0].level:.2f}")
+        20% 1.00
     """
 
     throughput: Estimate
@@ -116,6 +75,9 @@ class LineResult(Result):
     pallets: PalletResult | None = None
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
+
+    def _bottleneck(self) -> str:
+        return self.bottleneck
 
     def _in_words(self) -> list[str]:
         sentences = [f"The line makes {self._parts(self.throughput)}."]

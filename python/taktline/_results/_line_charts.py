@@ -1,19 +1,16 @@
 """The charts that the results of several kinds of line share."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from .._charts import Bars, Chart, Curve
-
-if TYPE_CHECKING:
-    from ._line import BufferResult, DemandResult, StationResult
-    from ._output import Output
+from ._line_parts import BufferResult, DemandResult, StationResult
+from ._output import Output
 
 Charts = Iterator[tuple[str, Chart]]
 
 
 def of_stations(
-    stations: Sequence["StationResult"], buffers: Sequence["BufferResult | None"]
+    stations: Sequence[StationResult], buffers: Sequence[BufferResult | None]
 ) -> Charts:
     names = [station.name for station in stations]
     states = ("working", "blocked", "starved", "down")
@@ -44,7 +41,7 @@ def of_stations(
         )
 
 
-def of_demand(demand: "DemandResult") -> Charts:
+def of_demand(demand: DemandResult) -> Charts:
     tail = [share.value for share in demand.backlog_tail]
     if (end := sum(share > tail[0] / 200 for share in tail)) > 1:
         yield (
@@ -60,7 +57,7 @@ def of_demand(demand: "DemandResult") -> Charts:
         )
 
 
-def of_output(output: "Output") -> Charts:
+def of_output(output: Output) -> Charts:
     runs, at_least = output.runs, []
     for count in output.counts:
         at_least.append(runs / output.runs)

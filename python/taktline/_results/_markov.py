@@ -11,9 +11,14 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class MarkovResult(Result):
-    """The mean of each of the model's `measures`, and the `rates` at which its events happen.
+    """The behaviour of a `MarkovModel`, in the long run or at one instant.
 
-    They hold in the long run, or else at the instant `time`.
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
+    Attributes:
+        measures: The mean of each of the model's measures, by its name.
+        rates: How often each event happens in a time unit, by its name.
+        time: The time after the start at which these hold, or None for the long run.
     """
 
     measures: dict[str, Estimate] = field(hash=False)

@@ -16,9 +16,15 @@ _NORMAL = 1.959963984540054  # its 97.5% point
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
-    """The good parts that leave between an empty start and the `horizon`, over many runs.
+    """The good parts that leave a line between an empty start and a horizon, over many runs.
 
-    `counts[i]` of the runs made exactly `parts[i]`. `sd` is the standard deviation of a run.
+    Attributes:
+        horizon: The length of each run in time units, such as that of a shift.
+        runs: The number of runs that were simulated.
+        mean: The mean number of parts made in a run.
+        sd: The standard deviation of the parts made in one run.
+        parts: Every output that some run had, in rising order.
+        counts: How often each occurred: `counts[i]` of the runs made exactly `parts[i]`.
     """
 
     horizon: float
@@ -44,7 +50,13 @@ class Output:
         )
 
     def at_least(self, parts: float) -> Estimate:
-        """The probability of making so many. Its error reaches the far end of Wilson's interval."""
+        """The probability that a run makes so many parts or more.
+
+        Its error reaches the far end of Wilson's 95% interval.
+
+        Args:
+            parts: The number of good parts to be reached by the horizon.
+        """
         try:
             share = sum(self.counts[bisect_left(self.parts, number(parts)) :]) / self.runs
         except ValueError as error:
@@ -54,7 +66,12 @@ class Output:
         return Estimate(share, (half + weight * abs(0.5 - share)) / (1 + weight))
 
     def quantile(self, probability: float) -> Estimate:
-        """The output that this share of the runs does not exceed."""
+        """The output that a given share of the runs does not exceed.
+
+        Args:
+            probability: That share, above 0 and below 1. With 0.05 the answer is what 19 runs in 20
+                reach.
+        """
         try:
             rank = between(0, 1, ends=False)(probability) * self.runs
         except ValueError as error:

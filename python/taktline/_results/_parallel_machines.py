@@ -12,7 +12,13 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class JobStreamResult:
-    """The mean `wait` of a job type before its work begins, and its `lead_time` to the end."""
+    """How long the jobs of one type take at `ParallelMachines`.
+
+    Attributes:
+        name: The name of the `JobStream`.
+        wait: The mean time from a job's arrival until its work begins.
+        lead_time: The mean time from its arrival until its work ends.
+    """
 
     name: str
     wait: Estimate
@@ -21,7 +27,13 @@ class JobStreamResult:
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelMachineResult:
-    """The share of time that a machine works, and its mean `wip`, with the job in work."""
+    """The load on one of the `ParallelMachines`.
+
+    Attributes:
+        name: The name that the model gives the machine.
+        utilization: The share of time that it works.
+        wip: The mean number of jobs at it, the one in work included.
+    """
 
     name: str
     utilization: Estimate
@@ -30,12 +42,23 @@ class ParallelMachineResult:
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelMachinesResult(Result):
-    """The long-run behaviour of `ParallelMachines`. `wait` and `lead_time` are means over all jobs.
+    """The long-run behaviour of `ParallelMachines`.
 
-    `peak_load` is the least utilization of the busiest machine that any routing can reach, and
-    `bottleneck` names the machines whose own jobs force it. The system is `balanced` if some
-    routing loads all machines equally. From the method "bounds", each true value lies within its
-    error for certain.
+    From the method "bounds", each true value lies within its error for certain. `Result` explains
+    the fields that all results share, such as `method` and `warnings`.
+
+    Attributes:
+        throughput: The jobs finished in a time unit, which is the sum of the arrival rates.
+        wait: The mean time until a job's work begins, over all jobs.
+        lead_time: The mean time until a job's work ends, over all jobs.
+        wip: The mean number of jobs that wait or are in work.
+        balanced: Whether some routing loads all machines equally. Joining the shortest queue need
+            not do so.
+        peak_load: The least utilization of the busiest machine that any routing can reach.
+        bottleneck: The names of the machines that force `peak_load`, through the jobs that can go
+            nowhere else.
+        job_types: For each type, its `name`, `wait` and `lead_time`.
+        machines: For each machine, its `name`, `utilization` and `wip`.
     """
 
     throughput: Estimate
@@ -47,6 +70,9 @@ class ParallelMachinesResult(Result):
     bottleneck: tuple[str, ...]
     job_types: tuple[JobStreamResult, ...]
     machines: tuple[ParallelMachineResult, ...]
+
+    def _bottleneck(self) -> tuple[str, ...]:
+        return self.bottleneck
 
     def _in_words(self) -> list[str]:
         slowest = max(self.job_types, key=lambda kind: kind.wait.value)

@@ -6,14 +6,20 @@ from .._charts import Bars
 from .._tables import Table
 from .._wording import shown
 from ._estimate import Estimate
-from ._line import DemandResult
 from ._line_charts import Charts, of_demand
+from ._line_parts import DemandResult
 from ._result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
 class PeriodStageResult:
-    """The mean `stock` after a stage, and the share of its capacity that it uses."""
+    """The stock and the load of one stage of a `PeriodLine`.
+
+    Attributes:
+        name: The name of the stage, or "stage 1" and so on if it has none.
+        stock: The mean number of parts in the stock after it.
+        utilization: The share of its capacity that it uses.
+    """
 
     name: str
     stock: Estimate
@@ -25,8 +31,16 @@ class PeriodLineResult(Result):
     """The long-run behaviour of a `PeriodLine`. Times are in periods.
 
     Stocks are counted at the close of a period. That of the last stage, like the backlog, is
-    counted after the period's demand and before its production. `wip` is the sum of all stocks, so
-    each component of an assembly counts until it is built in. `throughput` is the mean demand.
+    counted after the period's demand and before its production. `Result` explains the fields that
+    all results share, such as `method` and `warnings`.
+
+    Attributes:
+        throughput: The parts delivered in a period, which is the mean demand.
+        wip: The sum of all mean stocks, so each component of an assembly counts until it is built
+            in.
+        holding_cost: The cost of those stocks for one period.
+        demand: How the demand is served: the `fill_rate`, the `backlog` and the waits.
+        stages: For each stage, its `name`, mean `stock` and `utilization`.
     """
 
     throughput: Estimate
@@ -35,8 +49,14 @@ class PeriodLineResult(Result):
     demand: DemandResult
     stages: tuple[PeriodStageResult, ...]
 
+    def _busiest(self) -> PeriodStageResult:
+        return max(self.stages, key=lambda stage: stage.utilization.value)
+
+    def _bottleneck(self) -> str:
+        return self._busiest().name
+
     def _in_words(self) -> list[str]:
-        busiest = max(self.stages, key=lambda stage: stage.utilization.value)
+        busiest = self._busiest()
         return [
             f"The line meets {self.demand.fill_rate:.1%} of its demand at once from stock.",
             f"It makes {self.throughput._briefly()} parts a period, and holds "

@@ -14,6 +14,8 @@ class CardLoopResult:
     """One of the loops of a `ProductLoops`.
 
     Attributes:
+        name: The name of its product, or "common".
+        cards: The number of cards that the model gives it.
         throughput: The parts that pass through it in a time unit.
         wip: The mean number of parts that hold its cards.
         lead_time: The mean time for which a part holds one. None if no part was seen to pass.
@@ -32,12 +34,14 @@ class CardLoopResult:
 class ProductLoopsResult(Result):
     """The long-run behaviour of a `ProductLoops`.
 
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
     Attributes:
-        throughput: Of all products together.
+        throughput: The parts of all products together that leave in a time unit.
         wip: The mean number of parts in all loops.
         stock: The mean number of finished common parts that wait for a product's card.
-        common: The common loop. Its parts include that stock.
-        products: The loop of each product.
+        common: The measures of the common loop. Its parts include that stock.
+        products: The measures of each product's loop, in the order of the model.
     """
 
     throughput: Estimate

@@ -11,28 +11,57 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class RepairSiteResult:
-    """Means over time. The `backlog` is of a base's own orders, or at the depot of them all."""
+    """The repair shop and the spares of a depot or a base, as means over time.
+
+    Attributes:
+        name: The name of the base, or "depot".
+        in_repair: The items in its shop, waiting or in work.
+        utilization: The share of its crew's time that is spent repairing.
+        stock: The spares on its shelf.
+        backlog: The orders that wait at the depot: a base's own, or for the depot those of all
+            bases.
+    """
 
     name: str
-    in_repair: Estimate  # items in the shop, waiting or in work
-    utilization: Estimate  # the share of the crew's time
-    stock: Estimate  # spares on the shelf
+    in_repair: Estimate
+    utilization: Estimate
+    stock: Estimate
     backlog: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
 class RepairBaseResult(RepairSiteResult):
+    """The machines, the repair shop and the spares of a base, as means over time.
+
+    Attributes:
+        name: The name of the base, or "base 1" and so on if it has none.
+        in_repair: The items in its own shop, waiting or in work.
+        utilization: The share of its crew's time that is spent repairing.
+        stock: The spares on its shelf.
+        backlog: Its orders that wait at the depot.
+        in_transit: The items on their way to it from the depot.
+        running: The number of its machines that run.
+        availability: The share of time in which all its machines run.
+    """
+
     in_transit: Estimate
-    running: Estimate  # machines
-    availability: Estimate  # the share of time in which all its machines run
+    running: Estimate
+    availability: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
 class RepairNetworkResult(Result):
-    """`availability` is that of the bases, each weighted by its machines over their mttf.
+    """The long-run behaviour of a `RepairNetwork`.
 
-    `running` counts the machines of all bases, and `throughput` is their failures, and so the
-    repairs, in a time unit.
+    `Result` explains the fields that all results share, such as `method` and `warnings`.
+
+    Attributes:
+        availability: The share of time in which a base has all its machines running. It is the mean
+            over the bases, each weighted by its machines over their mttf.
+        running: The mean number of machines that run, at all bases together.
+        throughput: The failures, and so the repairs, in a time unit.
+        depot: The depot's items `in_repair`, `utilization`, `stock` and `backlog`.
+        bases: The same for each base, with its `availability`, `running` and `in_transit`.
     """
 
     availability: Estimate

@@ -33,11 +33,19 @@ def as_data(value: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Tabulated):
-    """The answer of `evaluate`.
+    """The answer of `evaluate`. The result of each kind of model adds its measures to these fields.
 
-    `method` is the one that ran, `warnings` holds every doubt about the answer, and `details` says
-    how it was computed. Details, which include the time taken, do not count when results are
-    compared.
+    A result prints as tables, and shows as HTML in a notebook. Its measures are `Estimate`s, in the
+    time unit of the model.
+
+    Attributes:
+        method: The method that ran. After "auto" it is the one that was chosen.
+        kind: The kind of the model as a file names it, such as "line".
+        name: The name of the model, or None if it has none.
+        time_unit: The time unit of the model, or None if it states none.
+        warnings: All cautions about the answer. Each was also raised as a `TaktlineWarning`.
+        details: How it was computed, such as the states of a chain and the seconds taken. The keys
+            depend on the method. Details do not count when results are compared.
     """
 
     method: str
@@ -64,6 +72,10 @@ class Result(Tabulated):
     def _in_words(self) -> list[str]:
         """The answer for a manager, the main thing first. By default, its first rows."""
         return [f"{': '.join(row).strip()}." for row in self._tables()[0].rows[:4]]
+
+    def _bottleneck(self) -> str | tuple[str, ...] | None:
+        """The station, or the set of machines, that limits the system, if the kind has one."""
+        return None
 
     def _charts(self) -> Iterator[tuple[str, Chart]]:
         """Each with a name."""

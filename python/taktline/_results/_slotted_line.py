@@ -4,12 +4,22 @@ from dataclasses import dataclass
 
 from .._tables import Table
 from ._estimate import Estimate
-from ._line import BufferResult, LineResult
+from ._line import LineResult
+from ._line_parts import BufferResult
 
 
 @dataclass(frozen=True, kw_only=True)
 class SlottedProductResult:
-    """The measures of a line for the parts of one product, and the levels of its own buffers."""
+    """The measures of a `SlottedLine` for the parts of one product.
+
+    Attributes:
+        name: The name of the product, or "product 1" and so on if it has none.
+        throughput: Its parts that leave in a time unit.
+        wip: The mean number of its parts in the line.
+        lead_time: The mean time of a part in the line, from the start of its slot at the first
+            station.
+        buffers: The mean `level` of its own buffer after each station but the last.
+    """
 
     name: str
     throughput: Estimate
@@ -20,10 +30,14 @@ class SlottedProductResult:
 
 @dataclass(frozen=True, kw_only=True)
 class SlottedLineResult(LineResult):
-    """The measures of a line, over the parts of all products, and those of each of its `products`.
+    """The long-run behaviour of a `SlottedLine`.
 
-    Levels are counted at the end of a slot. An idle station is starved if no part of any product
-    waits for it, and otherwise blocked.
+    It has the measures that `LineResult` explains, over the parts of all products, and the fields
+    of every `Result`. Levels are counted at the end of a slot. An idle station is starved if no
+    part of any product waits for it, and otherwise blocked.
+
+    Attributes:
+        products: For each product, its `name`, `throughput`, `wip`, `lead_time` and `buffers`.
     """
 
     products: tuple[SlottedProductResult, ...]

@@ -13,13 +13,23 @@ from ._result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class SourcedProductResult:
-    """A product's plan, and what it achieves.
+    """The plan for one product of a `Sourcing` model, and what it achieves.
 
-    `service_level` is the share of periods that close without a backlog, `stock` the mean closing
-    stock, and `supply` the mean order at each source in a period. With a horizon there are
-    `service_levels` by period, and `orders` by source and period of ordering; of a rolling plan
-    only the first are firm, and the others are means. A `threshold` of None beside a `base_stock`
-    means that the second source is never used.
+    Attributes:
+        name: The name of the `SourcedProduct`.
+        service_level: The share of periods that close without a backlog.
+        stock: The mean units in stock at the close of a period.
+        supply: The mean units ordered in a period, by the name of the source.
+        service_levels: With a horizon, each period's probability of closing without a backlog. It
+            is empty in the long run.
+        orders: With a horizon, the units to order, by source and period of ordering. Of a rolling
+            plan only the first are firm, and the others are means. It is empty in the long run.
+        base_stock: The inventory position that the first source restores. None under a policy that
+            has no base stock.
+        threshold: The position below which the second source makes up the difference. None beside a
+            `base_stock` means that the second source is never used.
+        simulated_service_level: A check of a fixed plan's `service_level` by simulation. None under
+            other policies.
     """
 
     name: str
@@ -35,11 +45,21 @@ class SourcedProductResult:
 
 @dataclass(frozen=True, kw_only=True)
 class SourcingResult(Result):
-    """The plan of a `Sourcing` model.
+    """The plan of a `Sourcing` model, and what it costs.
 
-    Costs are expected totals over the `periods`, or for one period of the long run if that is None.
-    Those of a fixed plan come from closed forms, and `simulated_cost` checks them. `utilization`
-    has the share of its capacity that each limited source uses.
+    Costs are expected totals over the horizon, or for one period of the long run. Those of a fixed
+    plan come from closed forms. `Result` explains the fields that all results share, such as
+    `method` and `warnings`.
+
+    Attributes:
+        policy: The policy that was planned: "fixed", "rolling", "base-stock" or "threshold".
+        periods: The length of the horizon, or None for the long run.
+        cost: The sum of `production_cost` and `holding_cost`.
+        production_cost: What the sources charge for the units ordered.
+        holding_cost: The cost of the stock at the close of the periods.
+        products: For each product, its orders or stock levels and the service that they give.
+        utilization: The share of its capacity that each limited source uses, by its name.
+        simulated_cost: A check of a fixed plan's `cost` by simulation. None under other policies.
     """
 
     policy: str

@@ -12,8 +12,8 @@ from .._errors import InputError
 from ..design import Plan
 from ..files._disk import check_not_input
 from ..files._models import check_answer_name, check_model_name, save
+from ..files.sheets._line_writing import has_a_sheet
 from ..files.sheets._table import SUFFIXES
-from ..models._line import Line
 from . import _options as flags
 from ._output import reporting, show
 from ._reading import read_model
@@ -28,7 +28,7 @@ _OUTPUTS = {
 }
 
 
-def answering(
+def file_command(
     *,
     saves: Literal["model", "answer"],
     method: str | None,
@@ -81,7 +81,7 @@ def answering(
 
 
 searching = partial(
-    answering,
+    file_command,
     saves="model",
     method="How to compare designs: auto, exact, decomposition or simulation.",
     precision="Of simulated throughputs. Also sets the effort of the search.",
@@ -103,10 +103,10 @@ def _parts(found: Any) -> tuple[Any, Any]:
 def _check_output(output: Path, file: Path, asked: Any, saves: str) -> None:
     """A slip in its name must not cost a long search."""
     check_not_input(output, file)
-    of_a_line = isinstance(getattr(asked, "model", asked), Line)  # a study has a model
+    fits_a_sheet = has_a_sheet(getattr(asked, "model", asked))  # a study has a model
     if saves == "answer":
         check_answer_name(output)
-    elif not (of_a_line and output.suffix.lower() in SUFFIXES):
+    elif not (fits_a_sheet and output.suffix.lower() in SUFFIXES):
         check_model_name(output)
     if not output.parent.is_dir():
         raise InputError("cannot be written: there is no such folder", (str(output),))

@@ -7,7 +7,7 @@ from typer import Option, Typer
 from .. import design as searches
 from .._errors import InputError
 from .._wording import shown
-from ._answering import searching
+from ._command_options import searching
 
 design = Typer(help="Search for a better design.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -23,7 +23,9 @@ _Tail = Annotated[
 ]
 
 _WITHOUT_DECOMPOSITION = "How to compare designs: auto, exact or simulation."
-_OF_CARDS = "How to compare designs: auto, exact, decomposition, simulation or koukoumialos."
+_CARD_METHODS_HELP = (
+    "How to compare designs: auto, exact, decomposition, simulation or koukoumialos."
+)
 
 
 def _numbers(name: str, text: str) -> float | list[float]:
@@ -118,7 +120,7 @@ def sequence(model: Any, **options: Any) -> Any:
 
 
 @design.command()
-@searching(method=_OF_CARDS)
+@searching(method=_CARD_METHODS_HELP)
 def cards(
     model: Any,
     *,
@@ -133,7 +135,7 @@ def cards(
 
 
 @design.command()
-@searching(method=_OF_CARDS)
+@searching(method=_CARD_METHODS_HELP)
 def policies(
     model: Any,
     *,

@@ -6,10 +6,10 @@ from typer import Option
 
 from ..methods._evaluate import evaluate as evaluate_model
 from . import _options as flags
-from ._answering import answering
+from ._command_options import file_command
 
 
-@answering(
+@file_command(
     saves="answer",
     method=flags.METHOD,
     precision="Simulate to this relative 95% half-width of throughput (default 0.001).",

@@ -12,14 +12,14 @@ from ..models._assembly import Assembly
 from ..models._job_shop import JobShop
 from ..models._sourcing import Sourcing
 from ..planning._lots import with_eoq
-from ._answering import answering
+from ._command_options import file_command
 from ._reading import read_kind
 
 plan = Typer(help="Plan lots, dates or sources.", no_args_is_help=True, rich_markup_mode=None)
 
 
 @plan.command()
-@answering(
+@file_command(
     saves="model",
     file="A job shop, in TOML or JSON.",
     read=partial(read_kind, JobShop),
@@ -46,7 +46,7 @@ def lot_sizes(
 
 
 @plan.command()
-@answering(
+@file_command(
     saves="model",
     file="An assembly, in TOML or JSON.",
     read=partial(read_kind, Assembly),
@@ -92,7 +92,7 @@ def _news(flag: str, items: list[str] | None) -> dict[str, float]:
 
 
 @plan.command()
-@answering(
+@file_command(
     saves="answer",
     file="A sourcing model, in TOML or JSON.",
     read=partial(read_kind, Sourcing),

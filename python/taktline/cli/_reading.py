@@ -25,8 +25,8 @@ def read_kind(wanted: type[Model[Any]], file: Path) -> Model[Any]:
 
 def read_explained(file: Path) -> tuple[Model[Any], list[str]]:
     """Also says on standard error how a sheet was read, and what was ignored or guessed."""
-    model, notes, doubts = load_noted(file)
-    for label, sentences in (("note", notes), ("warning", doubts)):
+    model, notes, warnings = load_noted(file)
+    for label, sentences in (("note", notes), ("warning", warnings)):
         for sentence in sentences:
             say(label, f"{file}: {sentence}")
-    return model, [*notes, *doubts]
+    return model, [*notes, *warnings]

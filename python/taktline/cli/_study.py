@@ -6,10 +6,10 @@ from typing import Any
 
 from .. import design
 from .._errors import InputError
-from ..design.studies._issues import Study, model_file
+from ..design.studies._definition import Study, model_file
 from ..files._disk import check_not_input
 from ..files._models import read
-from ._answering import searching
+from ._command_options import searching
 
 
 def _check_output(asked: Study, file: Path, output: Path) -> None:

@@ -1,9 +1,9 @@
 """Model files."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+from warnings import warn
 
 from .._errors import InputError, TaktlineWarning
 from .._results._result import FORMAT
@@ -16,11 +16,11 @@ from ._disk import PathLike, as_path, naming, read_bytes, write_atomically
 from ._encodings import decode, guessed
 from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
-from .sheets._beside import SHEETS_BESIDE
 from .sheets._fields import fill_from_sheets
 from .sheets._line_columns import COLUMNS
 from .sheets._line_reading import line_from
 from .sheets._line_writing import sheet_of
+from .sheets._linked_sheets import LINKED_SHEETS
 from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
 
 STUDY = "study"
@@ -30,12 +30,26 @@ _Built = TypeVar("_Built")
 
 
 def load(path: PathLike) -> Model[Any]:
-    """Reads a model of any kind from .toml or .json, or a line from .xlsx, .csv or .tsv.
+    """Reads a model from a file.
 
     A TaktlineWarning tells of anything in the file that was ignored or guessed.
+
+    Args:
+        path: A .toml or .json file with a model of any kind, or an .xlsx, .csv or .tsv file with a
+            line, one station to a row.
+
+    Raises:
+        InputError: The file cannot be read, or the model in it breaks a rule.
+
+    Example:
+        >>> import taktline as tl
+        >>> from pathlib import Path
+        >>> _ = Path("line.toml").write_text("buffers = [2]\\nstations = [{time = 3}, {time = 4}]")
+        >>> tl.load("line.toml") == tl.Line([tl.Station(time=3), tl.Station(time=4)], buffers=[2])
+        True
     """
-    model, _, doubts = load_noted(path)
-    _warn(path, doubts)
+    model, _, warnings = load_noted(path)
+    _warn(path, warnings)
     return model
 
 
@@ -43,19 +57,32 @@ def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
     """The model, sentences on how its file was read, and others on what was ignored or guessed."""
     file = as_path(path)
     if file.suffix.lower() not in READ_SUFFIXES:
-        (model, notes, doubts), guesses = _read(
+        (model, notes, warnings), guesses = _read(
             file, lambda data: _model_noted(data, file.parent), SUFFIXES
         )
-        return model, notes, guesses + doubts
+        return model, notes, guesses + warnings
     sheet = read_table(file, COLUMNS)
-    return line_from(sheet), sheet.notes, list(dict.fromkeys(sheet.doubts))
+    return line_from(sheet), sheet.notes, list(dict.fromkeys(sheet.warnings))
 
 
 def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
-    """Writes a model or an answer. An old file is replaced only by a complete one.
+    """Writes a model or an answer to a file.
 
-    Any model goes to .toml or .json, and a line that a sheet can hold also to .xlsx, .csv or .tsv.
-    A result, a plan or another answer goes to .xlsx, .csv, .tsv or .json.
+    Args:
+        model: A model of any kind, or a result, a plan or another answer.
+        path: The file, whose ending chooses the format. Any model goes to .toml or .json, and a
+            line that a sheet can hold also to .xlsx, .csv or .tsv. An answer goes to .xlsx, .csv,
+            .tsv or .json. An old file is replaced only by a complete one.
+
+    Raises:
+        InputError: The format cannot hold this model or answer, or the file cannot be written.
+
+    Example:
+        >>> import taktline as tl
+        >>> line = tl.Line([tl.Station("saw", time=3), tl.Station("weld", time=4)], buffers=[2])
+        >>> tl.save(line, "brackets.toml")
+        >>> tl.load("brackets.toml") == line
+        True
     """
     file = as_path(path)
     suffix = file.suffix.lower()
@@ -88,8 +115,8 @@ def _exported(answer: Tabulated, file: Path) -> bytes:
 
 def read(path: PathLike, build: Callable[[dict[str, Any]], _Built]) -> _Built:
     """What `build` makes of a file's table. Its errors get the name of the file."""
-    built, doubts = _read(as_path(path), build)
-    _warn(path, doubts)
+    built, warnings = _read(as_path(path), build)
+    _warn(path, warnings)
     return built
 
 
@@ -103,9 +130,9 @@ def _read(
         return build(syntax.parse(text)), [] if sure else [guessed(encoding)]
 
 
-def _warn(path: PathLike, doubts: list[str]) -> None:
-    if doubts:
-        warnings.warn(printable(f"{path}: {' '.join(doubts)}"), TaktlineWarning, stacklevel=3)
+def _warn(path: PathLike, warnings: list[str]) -> None:
+    if warnings:
+        warn(printable(f"{path}: {' '.join(warnings)}"), TaktlineWarning, stacklevel=3)
 
 
 def write(data: dict[str, Any], path: PathLike) -> None:
@@ -147,8 +174,8 @@ def model_from(data: dict[str, Any]) -> Model[Any]:
 
 def _model_noted(data: dict[str, Any], folder: Path) -> tuple[Model[Any], list[str], list[str]]:
     cls = _class_of(data)
-    notes, doubts = fill_from_sheets(data, SHEETS_BESIDE.get(cls, {}), folder)
-    return cls(**data), notes, doubts
+    notes, warnings = fill_from_sheets(data, LINKED_SHEETS.get(cls, {}), folder)
+    return cls(**data), notes, warnings
 
 
 def _class_of(data: dict[str, Any]) -> type[Model[Any]]:

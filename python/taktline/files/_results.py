@@ -13,7 +13,15 @@ from ._models import DEFAULT_KIND, class_named, read, take_kind
 
 
 def load_result(source: PathLike | dict[str, Any]) -> Result:
-    """The result that `save` wrote to a .json file, or that `to_dict` made a dictionary of."""
+    """Reads back a result of `evaluate`, as the result class of its kind of model.
+
+    Args:
+        source: The path of a .json file that `save` wrote, or a dictionary that the result's
+            `to_dict` made.
+
+    Raises:
+        InputError: The file cannot be read, is damaged, or holds no result of `evaluate`.
+    """
     return _result_from(dict(source)) if isinstance(source, dict) else read(source, _result_from)
 
 

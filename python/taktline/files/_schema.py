@@ -1,5 +1,6 @@
 """The JSON Schema of model files."""
 
+import re
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
@@ -11,6 +12,7 @@ from ..methods._kinds import KINDS
 from ._models import DEFAULT_KIND
 
 _TIME = {"$ref": "#/$defs/Time"}
+_FOR_PYTHON = re.compile(r"\n+(Raises|Example):\n.*", re.DOTALL)  # the last sections of a docstring
 _PLACES = {"anyOf": [{"type": "integer", "minimum": 0}, {"const": "inf"}]}
 
 
@@ -36,6 +38,9 @@ def model_schema() -> dict[str, Any]:
     classes = [*(kind.model for kind in KINDS.values()), *FAMILIES.values()]
     _, whole = models_json_schema([(c, "validation") for c in classes], schema_generator=_Generator)
     definitions = _with_times(whole["$defs"])
+    for definition in definitions.values():
+        if text := definition.get("description"):
+            definition["description"] = _FOR_PYTHON.sub("", text)
 
     def choice(cls: type, key: str, name: str, default: str) -> dict[str, str]:
         definition = definitions[cls.__name__]

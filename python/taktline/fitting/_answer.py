@@ -9,8 +9,7 @@ from .._distributions import Distribution
 from .._errors import InputError, TaktlineWarning
 from .._results._result import FORMAT
 from .._tables import Table, Tabulated
-from .._wording import counted, printable, shown
-from ..files.sheets._table import some
+from .._wording import counted, printable, shown, some
 from ..files.sheets._units import SECONDS, folded, time_unit
 from ..models._fluid_line import FluidLine
 from ..models._line import Line
@@ -27,7 +26,13 @@ _Model = TypeVar("_Model", bound=Model[Any])
 
 @dataclass(frozen=True, kw_only=True)
 class ModeFit:
-    """The times to failure and to repair for one cause of stops."""
+    """The failure mode that was fitted to one cause of stops.
+
+    Attributes:
+        cause: The cause as the log names it, or None if it gives none.
+        mttf: The fit of the uptime between two stops for this cause.
+        mttr: The fit of the time that such a stop lasts.
+    """
 
     cause: str | None
     mttf: TimeFit
@@ -36,7 +41,16 @@ class ModeFit:
 
 @dataclass(frozen=True, kw_only=True)
 class MachineFit:
-    """A log of stops gives `modes` and `availability`, and cycle times give `time`."""
+    """What a log says about one machine.
+
+    Attributes:
+        name: The name of the machine, or None if neither the log nor the call gives one.
+        modes: From a log of stops, a failure mode for each cause, the most frequent first. It is
+            empty for cycle times.
+        availability: The share of time that the machine is up under these modes. None for cycle
+            times.
+        time: The fit of its cycle times. None for a log of stops.
+    """
 
     name: str | None
     modes: tuple[ModeFit, ...] = ()
@@ -46,15 +60,16 @@ class MachineFit:
 
 @dataclass(frozen=True, kw_only=True)
 class LogFit(Tabulated):
-    """The answer of `fit_log`.
+    """The answer of `fit_log`. It prints as tables, and `apply_to` puts it into a model.
 
     Attributes:
-        machines: In the order in which the file first names them.
-        time_unit: Of all times here. None for cycle times that came without one.
-        clock: The one that the times to failure refer to. None for cycle times.
-        problems: The rows that could not be taken as they stand.
-        notes: How the file was read, and what counts as uptime.
-        warnings: Every doubt about the answer.
+        machines: The fits for each machine, in the order in which the file first names them.
+        time_unit: The unit of all times here. None for cycle times that came without one.
+        clock: The clock that the times to failure refer to, "time" or "operation". None for cycle
+            times.
+        problems: The rows that could not be taken as they stand, and what was done with each.
+        notes: Sentences on how the file was read, and what counts as uptime.
+        warnings: All cautions about the answer.
     """
 
     machines: tuple[MachineFit, ...]
@@ -65,10 +80,14 @@ class LogFit(Tabulated):
     warnings: tuple[str, ...] = ()
 
     def apply_to(self, model: _Model) -> _Model:
-        """A copy of a `Line` or `FluidLine` with these failures or cycle times, in its time unit.
+        """A copy of a line with these failures or cycle times, converted to its time unit.
 
-        Machines are matched by name, in any letter case. Their old failures or times are replaced,
-        and those without a match stay as they are, with a warning.
+        Machines are matched to stations by name, in any letter case. Their old failures or times
+        are replaced, and those without a match stay as they are, with a warning.
+
+        Args:
+            model: A `Line` or a `FluidLine`. Its `time_unit` must be "s", "min", "h" or "day", or
+                None if the fit has no unit either.
         """
         if not isinstance(model, Line | FluidLine):
             got = type(model).__name__ if isinstance(model, Model) else shown(model)
@@ -194,8 +213,8 @@ def some_names(names: Iterable[str]) -> str:
     return some([*map(shown, names)], _MOST_NAMED)
 
 
-def warn(doubt: str) -> None:
-    warnings.warn(printable(doubt), TaktlineWarning, stacklevel=4)
+def warn(warning: str) -> None:
+    warnings.warn(printable(warning), TaktlineWarning, stacklevel=4)
 
 
 def _converted(times: TimeFit, factor: float) -> Distribution:

@@ -56,17 +56,41 @@ def fit_log(
 ) -> LogFit:
     """Fits failure modes to a log of stops, or distributions to measured cycle times.
 
+    The answer's `apply_to` puts them into a line. `clock`, `hours` and `planned` are for stops
+    only.
+
     Args:
         path: A CSV, TSV or XLSX file. Its header tells which of the two it holds.
-        clock: "operation" declares that the machines worked whenever they were up.
-        hours: When the plant works, such as "Mon-Fri 06:00-22:00". By default, always.
-        planned: Causes, such as breaks, that are neither failures nor uptime.
-        dist: "best", "moments", "exponential", "gamma", "lognormal" or "weibull".
-        dates: "dmy", "mdy" or "ymd", where the dates themselves do not settle it.
-        timezone: That of the plant, such as "Europe/Berlin".
-        time_unit: Of durations and cycle times that have none in the file.
-        machine: The name of the machine, where no column gives it.
-        columns: Headers that are not recognised, by their role, such as {"start": "Off"}.
+        clock: The clock of the fitted failures. With "time", the default, uptime includes the time
+            starved or blocked. "operation" declares that the machines worked whenever they were up.
+        hours: When the plant works, such as "Mon-Fri 06:00-22:00". With None, the default, it
+            always does, so nights and weekends count as uptime.
+        planned: The causes of stops, such as breaks, that are neither failures nor uptime.
+        dist: The family to fit: "exponential", "gamma", "lognormal" or "weibull"; "moments" for the
+            law of `fit`; or "best", the default, which chooses among the four families and falls
+            back on "moments" if a test rejects its choice.
+        dates: The order of day, month and year: "dmy", "mdy" or "ymd". With None, the default, the
+            dates themselves must settle it.
+        timezone: The plant's time zone, such as "Europe/Berlin", to allow for summer time. With
+            None, the default, times without an offset are taken as written.
+        time_unit: The unit of durations and cycle times that have none in the file, such as "s" or
+            "min". The default is None.
+        machine: The name of the machine, where no column gives it. The default is None.
+        columns: Headers that are not recognised, by their role, such as {"start": "Off"}. With
+            None, the default, all columns are found by their usual headers.
+
+    Raises:
+        InputError: An option is wrong, or the file cannot be read or has too little to fit.
+
+    Example:
+        >>> import taktline as tl
+        >>> from pathlib import Path
+        >>> seconds = [27, 31, 30, 28, 33, 29, 32, 30, 26, 34]
+        >>> rows = ["machine,cycle time (s)", *(f"saw,{each}" for each in seconds)]
+        >>> _ = Path("cycles.csv").write_text("\\n".join(rows))
+        >>> line = tl.Line([tl.Station("saw", time=1)], time_unit="min")
+        >>> tl.fit_log("cycles.csv").apply_to(line).stations[0].time.mean
+        0.5
     """
     file = as_path(path)
     causes: Any = [planned] if isinstance(planned, str) else planned
@@ -98,14 +122,14 @@ def fit_log(
         raise InputError(error.problem, (str(file), *error.place)) from None
 
     problems = sorted([*log.problems, *answer.problems], key=lambda problem: problem.row)
-    doubts = [*log.doubts, *answer.warnings]
+    warnings = [*log.warnings, *answer.warnings]
     if problems:
         rows = counted(len({problem.row for problem in problems}), "row")
-        doubts.append(f"{rows} could not be taken as written, first row {problems[0].row}")
-    for doubt in doubts:
-        warn(doubt)
+        warnings.append(f"{rows} could not be taken as written, first row {problems[0].row}")
+    for warning in warnings:
+        warn(warning)
     notes = (*log.notes, *answer.notes)
-    return replace(answer, problems=tuple(problems), notes=notes, warnings=tuple(doubts))
+    return replace(answer, problems=tuple(problems), notes=notes, warnings=tuple(warnings))
 
 
 def _fit_cycles(log: Log, options: _Options) -> LogFit:
@@ -113,29 +137,29 @@ def _fit_cycles(log: Log, options: _Options) -> LogFit:
         raise InputError("holds cycle times, and --hours, --planned and --clock are for stops")
     samples, unit = log.cycle_times()
     size = float(SECONDS[unit or "s"])
-    machines, doubts = [], []
+    machines, warnings = [], []
     for name, by_row in samples.items():
         times = np.array(list(by_row.values()))
         time = fit_times(
             times, options.dist, size, mean=float(times.mean()), count=len(times), memoryless=False
         )
         machines.append(MachineFit(name=name, time=time))
-        doubts += _misfit(time, f"the cycle times{_of(name)}")
+        warnings += _misfit(time, f"the cycle times{_of(name)}")
         if len(times) < LEAST_TESTED:
-            doubts.append(f"there are too few cycle times{_of(name)} for a test: {len(times)}")
+            warnings.append(f"there are too few cycle times{_of(name)} for a test: {len(times)}")
         far = np.array(list(by_row))[times > _FAR_OUT * np.median(times)]
         if len(far) and (time.rejected or time.tested is None):
-            doubts.append(
+            warnings.append(
                 f"the cycle times{_of(name)} have {counted(len(far), 'value')} over {_FAR_OUT} "
                 f"times their median, first in row {far[0]}; remove any that include a stop"
             )
-    return LogFit(machines=tuple(machines), time_unit=unit, warnings=tuple(doubts))
+    return LogFit(machines=tuple(machines), time_unit=unit, warnings=tuple(warnings))
 
 
 def _fit_stops(entries: list[Entry], hours: Hours | None, options: _Options) -> LogFit:
     planned = set(map(folded, options.planned))
     causes = {folded(entry.cause): entry.cause for entry in entries if entry.cause}
-    doubts = [
+    warnings = [
         f"no stop has the planned cause {shown(cause)}"
         for cause in options.planned
         if folded(cause) not in causes
@@ -154,15 +178,15 @@ def _fit_stops(entries: list[Entry], hours: Hours | None, options: _Options) -> 
             subject = (f" for {shown(cause)}" if cause else "") + _of(name)
             if not (spells.sum() > 0 and sum(mode.repairs) > 0):
                 lack = "uptime" if sum(mode.repairs) > 0 else "length"
-                doubts.append(f"the stops{subject} have no known {lack}, and are left out")
+                warnings.append(f"the stops{subject} have no known {lack}, and are left out")
                 continue
             fits.append(_fit_mode(cause, mode, float(spells.sum()), options.dist))
-            doubts += _misfit(fits[-1].mttf, f"the uptimes{subject}")
-            doubts += _misfit(fits[-1].mttr, f"the repairs{subject}")
+            warnings += _misfit(fits[-1].mttf, f"the uptimes{subject}")
+            warnings += _misfit(fits[-1].mttr, f"the repairs{subject}")
         if fits:
             lost = sum(fit.mttr.distribution.mean / fit.mttf.distribution.mean for fit in fits)
             machines.append(MachineFit(name=name, modes=tuple(fits), availability=1 / (1 + lost)))
-            doubts += _long_spell(name, spells, failures)
+            warnings += _long_spell(name, spells, failures)
     if not machines:
         raise InputError(
             "has too few stops for a fit: it takes a repair of known length and some uptime, "
@@ -170,13 +194,13 @@ def _fit_stops(entries: list[Entry], hours: Hours | None, options: _Options) -> 
         )
 
     if hours is None and (quiet := quiet_spells(np.array([e.start.wall for e in entries]))):
-        doubts.append(
+        warnings.append(
             f"no stop begins {' or '.join(quiet)}; if the plant is closed then, every MTTF is too "
             'long, so give the working hours, such as --hours "Mon-Fri 06:00-22:00"'
         )
     counts = [mode.mttf.count for machine in machines for mode in machine.modes]
     if few := sum(count < LEAST_TESTED for count in counts):
-        doubts.append(
+        warnings.append(
             f"fewer than {LEAST_TESTED} stops stand behind {counted(few, 'mode')} of "
             f"{len(counts)}; such times are taken as exponential, and their means are rough"
         )
@@ -186,7 +210,7 @@ def _fit_stops(entries: list[Entry], hours: Hours | None, options: _Options) -> 
         clock=options.clock,
         problems=tuple(problems),
         notes=_clock_notes(options, last - first),
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
     )
 
 

@@ -34,7 +34,7 @@ class Entry:
 
 
 class Log:
-    """A file's table. Reading it adds to `notes`, `doubts` and `problems`."""
+    """A file's table. Reading it adds to `notes`, `warnings` and `problems`."""
 
     def __init__(
         self, file: Path, columns: Mapping[str, str], machine: str | None, unit: str | None
@@ -42,7 +42,7 @@ class Log:
         wanted = wanted_columns(columns)
         sheet = read_table(file, list(wanted.values()))
         roles = {role: c.name for role, c in wanted.items() if c.name in sheet.headings}
-        self.notes, self.doubts = sheet.notes, sheet.doubts
+        self.notes, self.warnings = sheet.notes, sheet.warnings
         self.problems: list[RowProblem] = []
         self._has = roles.keys()
         self._machine, self._unit = machine, unit

@@ -28,9 +28,13 @@ class Stop:
 
 @dataclass(frozen=True)
 class RowProblem:
-    """A row of a log that could not be taken as it stands, and what was done with it.
+    """A row of a log that could not be taken as it stands.
 
-    `kind` is "overlap", "open", "reversed", "no start", "outside hours" or "not positive".
+    Attributes:
+        row: The number of the row in the file.
+        machine: The machine that it is about, or None if it names none.
+        kind: "overlap", "open", "reversed", "no start", "outside hours" or "not positive".
+        text: What is wrong with the row and what was done with it, in words.
     """
 
     row: int

@@ -20,15 +20,18 @@ _DIGITS = 6
 
 @dataclass(frozen=True, kw_only=True)
 class TimeFit:
-    """A distribution fitted to `count` times.
+    """A distribution that was fitted to measured times, and the test of that fit.
 
     Attributes:
-        distribution: What goes into a model.
-        count: The observations behind its mean.
-        interval: Holds the true mean with 95% confidence. None if one time is all there is.
+        distribution: The fitted distribution, which goes into a model.
+        count: The number of observations behind its mean.
+        interval: The range that holds the true mean with 95% confidence. None if a single time is
+            all there is and it is not taken as exponential.
         tested: The family that was tested. None if the times are too few or all the same.
-        distance: The Kolmogorov-Smirnov distance from the times to its likeliest member.
-        p_value: How often times that do come from the family lie as far from their own fit.
+        distance: The Kolmogorov-Smirnov distance from the times to that family's likeliest member.
+            None without a test.
+        p_value: How often times that do come from the family lie as far from their own fit. None
+            without a test.
     """
 
     distribution: Distribution

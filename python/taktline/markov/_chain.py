@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import InputError
-from .._machine import require_memory
+from .._host import require_memory
 from .._wording import shown
-from ..methods import _steady_state
-from ..methods._any_chain import rates_of, with_diagonal
-from ..methods._call import job_for
-from ..methods._job import Job
+from ..methods._event_table import _exact as _of_events
+from ..methods._shared import _steady_state
+from ..methods._shared._any_chain import rates_of, with_diagonal
+from ..methods._shared._call import run_context
+from ..methods._shared._context import RunContext
 from ..methods.line import _exact
-from ..methods.line._measures import Column
+from ..methods.line._kind import LINE
 from ..methods.line._pallet_chain import solve_pallets
 from ..methods.line._stability import require_stable
 from ..methods.line.pull._batches import as_single_parts
 from ..methods.line.pull._chain import solve_pull
-from ..methods.markov_model import _exact as _of_events
+from ..methods.plant._measures import Column
 from ..models._line import Line
 from ..models._markov_model import MarkovModel
 from ._transient import advanced, at_start, checked_times
@@ -33,14 +34,15 @@ _COUNTS = list(Column)[: Column.PARTS]
 
 @dataclass(frozen=True, eq=False)
 class MarkovChain:
-    """A continuous-time Markov chain and its steady state.
+    """A continuous-time Markov chain and the probabilities of its states, as `chain` gives them.
 
     Attributes:
         columns: The names of the state variables.
-        states: A row for each state and a column for each variable.
-        probabilities: Of the states, in the long run unless a time was given.
+        states: An array with a row for each state and a column for each variable.
+        probabilities: The probability of each state, in the long run unless a time was given.
         error: An estimate of the errors of the probabilities, added up.
-        generator: The rate from state i to state j in row i and column j. Each row adds up to 0.
+        generator: A SciPy sparse array with the rate from state i to state j in row i and column j.
+            Each row adds up to 0.
     """
 
     columns: tuple[str, ...]
@@ -53,8 +55,7 @@ class MarkovChain:
 def chain(model: MarkovModel | Line, *, time: float | None = None) -> MarkovChain:
     """The chain that `evaluate(model, method="exact")` solves.
 
-    The columns of a `MarkovModel` are its variables, and with a `time` the probabilities are those
-    at that time after its start.
+    The columns of a `MarkovModel` are its variables.
 
     In a `Line`, each station has the columns "NAME.queue" (the parts that wait before it),
     "NAME.working", "NAME.blocked", "NAME.starved" and "NAME.down" (counts of its servers), and
@@ -64,15 +65,20 @@ def chain(model: MarkovModel | Line, *, time: float | None = None) -> MarkovChai
     Pull control adds "NAME.released" (the waiting parts that have their cards) and "NAME.stock"
     (the finished ones that lack the next cards), and a demand "demand.backlog" and "demand.phase".
     An unlimited backlog is cut off here, and `error` allows for that.
+
+    Args:
+        model: A `MarkovModel` with bounded variables, or a `Line` that the exact method takes.
+        time: For a `MarkovModel`, the time after its start at which the probabilities are wanted,
+            zero or more. With None, the default, they are those of the long run.
     """
     if not isinstance(model, MarkovModel | Line):
         raise InputError(f"model must be a MarkovModel or a Line, got {shown(model)}")
-    with job_for() as job:
+    with run_context() as context:
         if isinstance(model, MarkovModel):
-            return _of_model(model, time, job)
+            return _of_model(model, time, context)
         if time is not None:
             raise InputError("a line's chain has no time; for a shift, evaluate it with a horizon")
-        return _of_line(as_single_parts(model), job)
+        return _of_line(as_single_parts(model), context)
 
 
 def _require_room(generator: _core.Generator, columns: int) -> None:
@@ -80,14 +86,16 @@ def _require_room(generator: _core.Generator, columns: int) -> None:
     require_memory(needed, f"the arrays of a chain of {generator.size:,} states")
 
 
-def _of_model(model: MarkovModel, time: float | None, job: Job) -> MarkovChain:
-    built = _of_events.build(model, job)
+def _of_model(model: MarkovModel, time: float | None, context: RunContext) -> MarkovChain:
+    built = _of_events.build(model, context)
     _require_room(generator := built.generator, len(model.variables))
     if time is None:
-        solution = _of_events.solve(model, built, job)
+        solution = _of_events.solve(model, built, context)
         probabilities, error = np.array(solution.probabilities), solution.error
     else:
-        probabilities, error = advanced(generator, at_start(built), checked_times([time])[0], job)
+        probabilities, error = advanced(
+            generator, at_start(built), checked_times([time])[0], context
+        )
     return MarkovChain(
         columns=tuple(variable.name for variable in model.variables),
         states=built.values(0, generator.size),
@@ -97,10 +105,10 @@ def _of_model(model: MarkovModel, time: float | None, job: Job) -> MarkovChain:
     )
 
 
-def _of_line(line: Line, job: Job) -> MarkovChain:
-    require_stable(line, job)
-    _exact.admit(line)
-    chain, probabilities, error = _solve(line, job)
+def _of_line(line: Line, context: RunContext) -> MarkovChain:
+    require_stable(line, context)
+    LINE.methods["exact"].admit(line, "exact")
+    chain, probabilities, error = _solve(line, context)
     _require_room(chain.generator, 8 * (len(line.stations) + 1))
     columns = {"supply.phase": chain.coordinates(0)[:, 1]} if line.supply else {}
     for j, name in enumerate(line._names(), start=len(columns)):
@@ -111,7 +119,7 @@ def _of_line(line: Line, job: Job) -> MarkovChain:
         columns[f"{name}.state"] = state
     if isinstance(chain, _core.PullChain):
         first = int(bool(line.supply))
-        gates = [chain.at_gate(first + j, job.poll).T for j in range(len(line.stations) + 1)]
+        gates = [chain.at_gate(first + j, context.poll).T for j in range(len(line.stations) + 1)]
         for name, (_, released), (stock, _) in zip(line._names(), gates, gates[1:], strict=False):
             columns |= {f"{name}.released": released, f"{name}.stock": stock}
         if line.demand:
@@ -127,14 +135,14 @@ def _of_line(line: Line, job: Job) -> MarkovChain:
     )
 
 
-def _solve(line: Line, job: Job) -> tuple[_core.LineChain, NDArray[np.float64], float]:
+def _solve(line: Line, context: RunContext) -> tuple[_core.LineChain, NDArray[np.float64], float]:
     if line.control:
-        pull = solve_pull(line, job, by_levels=False)
+        pull = solve_pull(line, context, by_levels=False)
         return pull.chain, pull.probabilities, pull.error
     if line.pallets:
-        loop, steady = solve_pallets(line, line.pallets, job)
-        _steady_state.describe(loop, steady, job)
+        loop, steady = solve_pallets(line, line.pallets, context)
+        _steady_state.describe(loop, steady, context)
         return loop, steady.probabilities, steady.error
-    solved = _exact.solve_line(line, job)
-    _steady_state.describe(solved.chain, solved.steady, job)
+    solved = _exact.solve_line(line, context)
+    _steady_state.describe(solved.chain, solved.steady, context)
     return solved.chain, solved.steady.probabilities, solved.steady.error + 2 * solved.cut_off

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Mapping
 from .._errors import MethodError
 from .._record import labelled
 from ..files._disk import PathLike, as_path, write_atomically
-from ..methods._any_chain import rates_of, with_diagonal
-from ..methods._call import job_for
-from ..methods.markov_model import _exact
+from ..methods._event_table import _exact
+from ..methods._shared._any_chain import rates_of, with_diagonal
+from ..methods._shared._call import run_context
 from ..models._expression import parse
 from ..models._markov_model import MarkovModel
 from ._checks import require_model
@@ -28,13 +28,18 @@ _SYMBOLS: dict[type, str] = {
 
 
 def to_matrix_market(model: MarkovModel, path: PathLike) -> None:
-    """Writes the generator, with its states in the order of `chain`."""
+    """Writes the generator in the Matrix Market format, with its states in the order of `chain`.
+
+    Args:
+        model: A `MarkovModel` whose variables are all bounded.
+        path: The file to write. An old file is replaced only by a complete one.
+    """
     from scipy.io import mmwrite
 
     require_model(model)
     file, content = as_path(path), io.BytesIO()
-    with job_for() as job:
-        chain = _exact.build(model, job)
+    with run_context() as context:
+        chain = _exact.build(model, context)
         comment = f" The generator of a Markov chain that starts in state {chain.start + 1}."
         generator = with_diagonal(rates_of(chain.generator))
         mmwrite(content, generator, comment, "real", 17, "general")
@@ -45,6 +50,10 @@ def to_prism(model: MarkovModel, path: PathLike) -> None:
     """Writes a CTMC in the PRISM language, with a reward for each measure and each event's rate.
 
     A name that PRISM cannot take is changed, and a comment gives the original.
+
+    Args:
+        model: A `MarkovModel` whose variables are all bounded.
+        path: The file to write. An old file is replaced only by a complete one.
     """
     require_model(model)
     for variable in model.variables:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._wording import shown
-from ..methods._any_chain import solve_rates
-from ..methods._call import job_for
-from ..methods._progress import Listener
+from ..methods._shared._any_chain import solve_rates
+from ..methods._shared._call import run_context
+from ..methods._shared._progress import Listener
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """The long-run `probabilities` of the states, and an estimate of their errors added up.
+    """The answer of `steady_state`. NumPy takes it as the array of the probabilities.
 
-    NumPy takes it as the array of the probabilities.
+    Attributes:
+        probabilities: The long-run probability of each state, in the order of the matrix's rows.
+        error: An estimate of the errors of the probabilities, added up.
+        warnings: All cautions about the answer.
+        details: How it was computed. The keys depend on the solver.
     """
 
     probabilities: NDArray[np.float64]
@@ -35,15 +39,30 @@ class SteadyState:
 def steady_state(
     matrix: Any, *, time_limit: float | None = None, progress: Listener | bool | None = None
 ) -> SteadyState:
-    """Of a generator, whose rows add up to 0, or of a transition matrix, whose rows add up to 1.
+    """The long-run probabilities of the states of a Markov chain that is given as a matrix.
 
-    It may be a SciPy sparse matrix or anything that NumPy takes. Transient states get 0. Messages
-    count rows and columns from 0.
+    Transient states get 0. Messages count rows and columns from 0.
+
+    Args:
+        matrix: A square generator, whose rows add up to 0, or a transition matrix, whose rows add
+            up to 1. It may be a SciPy sparse matrix or anything that NumPy takes.
+        time_limit: The seconds after which the work stops with a ComputationError. The default is
+            None, for no limit.
+        progress: A function to call with a `Progress` now and then, True for a bar on standard
+            error, or False for neither. By default there is a bar if that is a terminal.
+
+    Raises:
+        InputError: The matrix is neither of the two, or its chain has several closed classes.
+
+    Example:
+        >>> import taktline as tl
+        >>> tl.markov.steady_state([[0.9, 0.1], [0.3, 0.7]]).probabilities.round(4).tolist()
+        [0.75, 0.25]
     """
-    with job_for(time_limit=time_limit, progress=progress) as job:
-        solution = solve_rates(_rates(matrix), lambda state: f"row {state}", job)
+    with run_context(time_limit=time_limit, progress=progress) as context:
+        solution = solve_rates(_rates(matrix), lambda state: f"row {state}", context)
     return SteadyState(
-        solution.probabilities, solution.error, tuple(job.warnings), solution.details
+        solution.probabilities, solution.error, tuple(context.warnings), solution.details
     )
 
 

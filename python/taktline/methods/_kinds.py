@@ -4,7 +4,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._wording import listed, shown
-from ._method import Kind
+from ._shared._method import Kind
 from .assembly._kind import ASSEMBLY
 from .bernoulli_line._kind import BERNOULLI_LINE
 from .container_loop._kind import CONTAINER_LOOP

@@ -18,16 +18,26 @@ MOST_OPERATIONS = 100_000
 
 
 class AssemblyOperation(Record):
-    """A step of an `Assembly`, which needs the output of every operation that `feeds` it.
+    """A step of an `Assembly`, which needs the output of every operation that feeds it.
 
-    Attributes:
-        time: The random part of its duration, to which `fixed_time` is added.
-        holding_cost: Per time unit, of the value that it adds to what it gets (an echelon cost).
-        feeds: The name of the next operation. Without one, its output is delivered.
-        earliest: It cannot start before this time.
-        start: Its release date, if that is not to be chosen.
-        started: When it did start.
-        finished: When it did finish.
+    Dates are numbers on the same axis as the assembly's `due`. Only `name` and `time` may be given
+    by position.
+
+    Args:
+        name: What results, messages and other operations call it.
+        time: The random part of its duration: a distribution, or a number for a constant time.
+        holding_cost: The positive cost, for a time unit, of holding the value that it adds to what
+            it gets (an echelon cost). Its output waits at this cost plus those of all operations
+            upstream.
+        feeds: The name of the next operation. With None, the default, its output is delivered.
+        fixed_time: A constant that is added to `time`, zero or more; 0 by default.
+        earliest: The date before which it cannot start. None, the default, sets no such date.
+        start: Its release date, not before `earliest`. With None, the default, `evaluate` chooses
+            it.
+        started: The date on which it did start, or None, the default, if none is reported. It needs
+            the assembly's `now`, and must not lie after it.
+        finished: The date on which it did finish, under the same rules, or None, the default, if it
+            has not.
     """
 
     _noun = "operation"
@@ -74,11 +84,29 @@ class AssemblyOperation(Record):
 
 
 class Assembly(Model[AssemblyResult]):
-    """An order that is delivered at `due`, or later when its last operation ends (Axsäter, 2006).
+    """One order whose operations form a tree and take random times (Axsäter, 2006).
 
-    Each time unit of lateness costs `delay_cost`, and parts that wait cost their holding costs.
-    An operation starts on its release date or when its parts are there, whichever is later.
-    `evaluate` chooses the dates that are not given. Nothing new starts before `now`.
+    An operation starts on its release date or when its parts are there, whichever is later. Early
+    dates make parts wait, at their holding costs, and late ones delay the delivery. `evaluate`
+    chooses the dates that are not given, and gives an `AssemblyResult`. Only `operations` may be
+    given by position.
+
+    Args:
+        operations: 1 to 100,000 `AssemblyOperation`s with different names, in any order.
+        delay_cost: The positive cost of each time unit by which the delivery is late.
+        due: The date of the delivery, unless the last operation ends later. With the default of 0,
+            release dates come out negative and count back from it.
+        now: The present date, before which nothing new starts. With None, the default, any date may
+            be chosen.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> motor = tl.planning.AssemblyOperation("motor", tl.Uniform(10, 20), holding_cost=1)
+        >>> order = tl.planning.Assembly([motor], delay_cost=9, due=30)
+        >>> round(tl.evaluate(order).starts["motor"], 1)  # on time with probability 9 / (9 + 1)
+        11.0
     """
 
     _positional = ("operations",)
@@ -103,7 +131,12 @@ class Assembly(Model[AssemblyResult]):
         ) -> None: ...
 
     def with_starts(self, starts: Mapping[str, float | None]) -> Self:
-        """A copy with these release dates, by operation. None leaves a date to be chosen."""
+        """A copy with some release dates set.
+
+        Args:
+            starts: A dictionary from names of operations to their release dates. None leaves a date
+                to be chosen, and operations that are not named keep theirs.
+        """
         return self.replace(operations=self._changed(start=starts))
 
     def at(
@@ -113,7 +146,14 @@ class Assembly(Model[AssemblyResult]):
         started: Mapping[str, float] | None = None,
         finished: Mapping[str, float] | None = None,
     ) -> Self:
-        """A copy to plan again at `now`: with this news, by operation, and no release dates."""
+        """A copy to plan again from, with the progress so far and without any release dates.
+
+        Args:
+            now: The present date.
+            started: A dictionary from names of operations to the dates on which they started. None,
+                the default, adds nothing to what the assembly already records.
+            finished: The same for the dates on which operations finished.
+        """
         free = dict.fromkeys(operation.name for operation in self.operations)
         operations = self._changed(start=free, started=started or {}, finished=finished or {})
         return self.replace(now=now, operations=operations)

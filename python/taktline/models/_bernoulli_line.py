@@ -27,16 +27,35 @@ def _chance(value: Any) -> float:
 
 
 class BernoulliLine(Model[LineResult]):
-    """Stations in series that share one `cycle_time`, the length of a slot.
+    """Stations in series that share one cycle, the slot, and are each up in it by chance.
 
-    In each slot, station i is up with the probability `efficiencies[i]`. It then passes on a part,
-    if it had one when the slot began and there is room. `buffers` counts the waiting places between
-    each two stations, without the part on either; left out, they are unlimited. `stations` gives
-    the stations names.
+    It suits lines whose stops last about as long as a cycle. A station that is up passes on a part,
+    if it had one when the slot began and there is room. `evaluate` gives a `LineResult`.
 
-    Raw parts join an unlimited queue before the first station by one of three rules: one in a slot
-    with the probability `release`; a `batch` once in every `interval` slots; or one for each part
-    that leaves, so that the line holds `cards`. With no rule the first station is never starved.
+    Raw parts join an unlimited queue before the first station by one of three rules: `release`,
+    `batch` with `interval`, or `cards`. If all are None, the default, the first station is never
+    starved. Only `efficiencies` and `buffers` may be given by position.
+
+    Args:
+        efficiencies: For each station, the probability that it is up in a slot, from 1e-9 to 1.
+        buffers: The waiting places between each two stations, without the part on either. Each is a
+            whole number from 0, or `math.inf`. If left out, all are unlimited.
+        cycle_time: The length of a slot in time units; 1 by default.
+        release: The probability that a raw part is released in a slot, from 1e-9 to 1.
+        batch: The raw parts that are released together once in every `interval`, from 1 to
+            1,000,000.
+        interval: The slots from one batch to the next, from 1 to 1,000,000.
+        cards: The parts that the line holds under CONWIP, which releases one for each that leaves,
+            from 1 to 1,000,000.
+        stations: A name for each station. With None, the default, they are numbered.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> line = tl.BernoulliLine([0.8, 0.8], buffers=[2])
+        >>> round(tl.evaluate(line).throughput.value, 4)  # p (b + 1) / (b + 2 - p) with b places
+        0.75
     """
 
     _positional = ("efficiencies", "buffers")

@@ -46,9 +46,24 @@ def one_or_many(value: Any) -> int | tuple[int, ...]:
 
 
 class Demand(Record):
-    """Customers who come one by one, `time` apart, and each take one finished part.
+    """Customers who come one by one, and each take one finished part from a `Line`.
 
-    Up to `backlog` of them wait when there is none, and any more are lost: 0 means lost sales.
+    The line needs a `Control`, whose cards limit the finished stock. Give the arguments by keyword.
+
+    Args:
+        time: The time between two customers: a distribution, or a number for a constant time.
+        backlog: The most customers that wait when there is no stock; any more are lost. It is a
+            whole number, where 0 means lost sales, or `math.inf`, the default.
+
+    Example:
+        >>> import taktline as tl
+        >>> line = tl.Line(
+        ...     [tl.Station(time=tl.Exponential(mean=1))],
+        ...     control=tl.Control("kanban", cards=[3]),
+        ...     demand=tl.Demand(time=tl.Exponential(mean=2)),
+        ... )
+        >>> round(tl.evaluate(line).demand.fill_rate.value, 4)  # 1 - utilization ** cards
+        0.875
     """
 
     _noun = "demand"
@@ -62,12 +77,19 @@ class Demand(Record):
 
 
 class Loop(Record):
-    """Cards over the stations `first` to `last`, counted from 1.
+    """Cards that circulate over a stretch of stations, for a `Control` with the policy "loops".
 
-    A part needs a card to join the queue of `first`. The card `returns` when the part is scrapped,
-    or else at its `"withdrawal"` from the stock after `last`, at the `"completion"` of `last`, or
-    as soon as a `"demand"` for it comes. In that last case the loop ends at the last station, and
-    `cards` is the initial stock of all its stations together.
+    A part needs a card to join the queue of `first`. A scrapped part frees its card at once. Only
+    `first` and `last` may be given by position.
+
+    Args:
+        first: The station at which the loop begins, counted from 1.
+        last: The station at which it ends, which must not lie before `first`.
+        cards: The number of cards, from 1 to 1,000,000. If they return on "demand", it is the
+            initial stock of all the loop's stations together, and may be 0.
+        returns: When the card of a good part is free again: at the part's "withdrawal" from the
+            stock after `last` (the default), at its "completion" by `last`, or as soon as a
+            "demand" for it comes. With "demand" the loop must end at the line's last station.
     """
 
     _noun = "loop"
@@ -103,7 +125,10 @@ class Circuit(NamedTuple):
 
 
 class Control(Record):
-    """A policy that releases parts into the stages of a line.
+    """A pull policy, which releases parts into the stages of a `Line`.
+
+    Each policy needs the arguments in its row of this table. The others among `cards`, `stocks`,
+    `total` and `loops` must be left at None.
 
     | `policy` | needs | caps |
     | --- | --- | --- |
@@ -117,9 +142,28 @@ class Control(Record):
     | "generalized-kanban" | `cards`, `stocks` | the open orders of each stage |
     | "loops" | `loops` | what these `Loop`s do |
 
-    `cells` counts the stations of each stage; by default each station is a stage. With a `batch`
-    a part is a container of so many items. Scrap then strikes each item on its own, and the
-    container goes on while it holds a good one.
+    Only `policy` may be given by position.
+
+    Args:
+        policy: One of the names in the table.
+        cards: A list with the cards of each stage, or under "conwip" one number for the whole line.
+            Each is from 1 to 1,000,000.
+        stocks: A list with the base stock of each stage, which is the finished stock that it aims
+            to hold, from 0 to 1,000,000. Under "extended-kanban" none may exceed its stage's cards.
+        total: The CONWIP cards, which cap the parts in the whole line, from 1 to 1,000,000.
+        loops: One or more `Loop`s of your own.
+        cells: The number of stations in each stage, such as [2, 1, 3], adding up to those of the
+            line. With None, the default, each station is a stage.
+        batch: The items in a container; 1 by default. With more, a part stands for a container, and
+            times are those of a container. Scrap then strikes each item on its own, and the
+            container goes on while it holds a good one.
+
+    Example:
+        >>> import taktline as tl
+        >>> stations = [tl.Station(time=tl.Exponential(mean=1))] * 3
+        >>> line = tl.Line(stations, control=tl.Control("conwip", cards=8))
+        >>> round(tl.evaluate(line).throughput.value, 4)  # cards / (cards + stations - 1)
+        0.8
     """
 
     _noun = "control"

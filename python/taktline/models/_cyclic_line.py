@@ -20,7 +20,15 @@ LONGEST_SEQUENCE = 10_000
 
 
 class JobType(Record):
-    """A product, and its time at each station: a distribution, or a number for a constant."""
+    """A product that a `CyclicLine` makes.
+
+    Only `name` may be given by position.
+
+    Args:
+        name: What results, messages and the line's `sequence` call it.
+        times: Its time at each station, in the order of the flow. Each is a distribution, or a
+            number for a constant time.
+    """
 
     _noun = "job type"
     _positional = ("name",)
@@ -37,10 +45,29 @@ class JobType(Record):
 class CyclicLine(Model[CyclicLineResult]):
     """Single servers in series that make several types of job, none of which overtakes another.
 
-    `sequence` names the jobs of one cycle, which is repeated for ever; by default it is each type
-    once, as listed. With a `mix` in its place, each job's type is drawn at random with these
-    weights, one for each type. `stations` gives the stations names. Buffers and blocking are those
-    of a `Line`, and the first station is never starved.
+    Buffers and blocking are those of a `Line`, and the first station is never starved. `evaluate`
+    gives a `CyclicLineResult`. Only `job_types` and `buffers` may be given by position.
+
+    Args:
+        job_types: 1 to 1,000 `JobType`s with different names.
+        buffers: The waiting places after each station but the last. Each is a whole number from 0,
+            or `math.inf`.
+        sequence: The names of the jobs of one cycle, which is repeated for ever. It holds up to
+            10,000 jobs, and every type at least once. With None, the default, it is each type once,
+            as listed.
+        mix: In place of a `sequence`, a positive weight for each type, with which each job's type
+            is drawn at random. With None, the default, the order is cyclic.
+        stations: A name for each station. With None, the default, they are numbered.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> small = tl.JobType("small", times=[1, 3])
+        >>> large = tl.JobType("large", times=[3, 1])
+        >>> line = tl.CyclicLine([small, large], buffers=[0])
+        >>> round(tl.evaluate(line).sequence_time.value, 2)  # each long step runs beside the other
+        4.0
     """
 
     _positional = ("job_types", "buffers")

@@ -36,9 +36,16 @@ def _operator(symbol: str, level: int, swapped: bool = False) -> Callable[[Any, 
 
 
 class Expression:
-    """Made from variables and numbers by + - * / // % **, comparisons, and & | ~ for logic.
+    """A formula over the variables of a `MarkovModel`.
 
-    What is true counts as 1, and what is false as 0.
+    Make one from `Variable`s and numbers with + - * / // % **, comparisons, `minimum`, `maximum`
+    and `where`, and with & | ~ for logic. What is true counts as 1, and what is false as 0. These
+    operators call the constructor for you.
+
+    Args:
+        text: The formula as a model file spells it.
+        level: How tightly its outermost operator binds, which decides where it needs brackets. By
+            default it gets none.
     """
 
     __array_ufunc__ = None  # NumPy's numbers then leave the operators to this class
@@ -92,17 +99,31 @@ def _text(value: Any, level: int = 0) -> str:
 
 
 def minimum(*values: Expression | float) -> Expression:
-    """The least of some expressions."""
+    """An expression for the least of some values, such as the busy servers `minimum(n, 2)`.
+
+    Args:
+        *values: Two or more expressions or numbers.
+    """
     return Expression(f"minimum({', '.join(map(_text, values))})")
 
 
 def maximum(*values: Expression | float) -> Expression:
-    """The greatest of some expressions."""
+    """An expression for the greatest of some values, such as the queue `maximum(n - 2, 0)`.
+
+    Args:
+        *values: Two or more expressions or numbers.
+    """
     return Expression(f"maximum({', '.join(map(_text, values))})")
 
 
 def where(condition: Expression, yes: Expression | float, no: Expression | float) -> Expression:
-    """`yes` if the condition holds, and otherwise `no`. The other is not evaluated."""
+    """An expression that takes one of two values. The other is not evaluated.
+
+    Args:
+        condition: The expression that decides, such as `n > 0`.
+        yes: The value in the states in which the condition holds.
+        no: The value in all other states.
+    """
     return Expression(f"where({', '.join(map(_text, (condition, yes, no)))})")
 
 

@@ -33,18 +33,23 @@ Amount = Annotated[
 
 
 class Drift(Record):
-    """A lasting quality failure: the station makes only bad parts until it is next repaired.
+    """A lasting quality failure: a `FluidStation` makes only bad parts until it is next repaired.
 
-    Each time is a distribution, or the mean of an exponential one. All but `mttr` count work at
-    full speed. Any repair, of a breakdown too, sets the process right and starts `mttf` anew.
+    Each time is a distribution, or a number for the mean of an exponential time. All but `mttr`
+    count work at full speed. Any repair, of a breakdown too, sets the process right and starts
+    `mttf` anew. Something must stop the station: an `mttd`, a `feedback_mttd` or a failure. Give
+    the arguments by keyword.
 
-    Attributes:
-        mttf: From a repair until the parts turn bad.
-        mttd: From then until the station's own inspection stops it. None if it has none.
-        feedback_mttd: From when the first bad part reaches the inspector until that stops the
-            station. Bad parts made before the station's last repair stop nothing.
-        inspector: The name of the later station that gives the feedback; by default the next one.
-        mttr: The repair after either inspection has stopped the station.
+    Args:
+        mttf: The time from a repair until the parts turn bad.
+        mttr: The time to repair after either inspection has stopped the station.
+        mttd: The time to detect, from when the parts turn bad until the station's own inspection
+            stops it. None, the default, means that it has no inspection.
+        feedback_mttd: The time from when the first bad part reaches the inspector until that stops
+            the station. Bad parts made before the station's last repair stop nothing. None, the
+            default, means that there is no feedback.
+        inspector: The name of the later station that gives the feedback. It needs a
+            `feedback_mttd`. With None, the default, it is the next station.
     """
 
     _noun = "drift"
@@ -75,9 +80,18 @@ class Drift(Record):
 
 
 class FluidStation(Record):
-    """A station that makes up to `speed` parts in a time unit, as a continuous flow.
+    """A station of a `FluidLine`, which makes parts as a continuous flow.
 
-    A failure on the operation clock ages in proportion to the rate at which the station runs.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call it. With None, the default, it is "station 1",
+            "station 2" and so on by its place in the line.
+        speed: The parts that it makes in a time unit while nothing slows or stops it.
+        failures: Up to 1,000 `Failure` modes; by default it never fails. One on the operation clock
+            ages in proportion to the rate at which the station runs.
+        drift: A `Drift`, if the station can turn to making bad parts. With None, the default, it
+            spoils no parts.
     """
 
     _noun = "station"
@@ -120,9 +134,24 @@ class FluidStation(Record):
 class FluidLine(Model[FluidLineResult]):
     """Stations in series that pass on continuous material, and hold none themselves.
 
-    `buffers[i]` is the amount that fits after station i: any number from 0 to inf. An empty buffer
-    slows the station after it to the rate of its supply, and a full one the station before it. Bad
-    parts stay in the flow to the end of the line.
+    It suits automated lines, whose cycles are constant and short beside their stops. An empty
+    buffer slows the station after it to the rate of its supply, and a full one slows the station
+    before it. Bad parts stay in the flow to the end of the line. `evaluate` gives a
+    `FluidLineResult`. Only `stations` and `buffers` may be given by position.
+
+    Args:
+        stations: The `FluidStation`s in the order of the flow: 1 to 10,000, with different names.
+        buffers: The amount, in parts, that fits after each station but the last. Each is any number
+            from 0, whole or not, or `math.inf`.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> station = tl.FluidStation(speed=1, failures=[tl.Failure(mttf=80, mttr=10)])
+        >>> line = tl.FluidLine([station, station], buffers=[0])
+        >>> round(tl.evaluate(line).throughput.value, 4)  # 1 / (1 + 2 * mttr / mttf)
+        0.8
     """
 
     _positional = ("stations", "buffers")

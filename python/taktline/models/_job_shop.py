@@ -31,9 +31,17 @@ def _none_for_zero(value: Any) -> Any:
 
 
 class RoutingStep(Record):
-    """A visit to a `station`: one `setup_time` for the lot, then a `time` for each unit.
+    """A visit to a station, on the route of a `ShopProduct` or a `JobFlow`.
 
-    A bare number is the mean of an exponential time.
+    Only `station` may be given by position.
+
+    Args:
+        station: The name of the station. Steps that give the same name share one machine, and a
+            route may return to it.
+        time: The time for each unit: a distribution, or a number for the mean of an exponential
+            time.
+        setup_time: The time to set up, once for each lot, in the same form. None, the default, or 0
+            means that there is no set-up.
     """
 
     _noun = "step"
@@ -51,17 +59,26 @@ class RoutingStep(Record):
 
 
 class ShopProduct(Record):
-    """A product of a `JobShop`.
+    """A product that a `JobShop` makes to stock.
 
-    Attributes:
-        demand: Units per time unit. They arrive singly, and wait if there is no stock.
-        demand_scv: Of the gamma time between two units; 1 is a Poisson stream.
-        value: Of a finished unit. It starts at `material_share` of this, and gains the rest in
-            equal parts at the end of each step of its `route`.
-        setup_cost: Paid once for each order.
-        fill_rate: The share of demand to be met at once from stock.
-        review_period: The time between orders. It is planned unless it is given.
-        order_up_to: The stock plus open orders less backlog after each review. Likewise.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call it.
+        demand: The mean units demanded in a time unit. They arrive singly, and wait if there is no
+            stock.
+        value: The positive value of a finished unit, on which holding costs are charged.
+        route: The one or more `RoutingStep`s that each lot goes through, in order.
+        demand_scv: The squared coefficient of variation of the gamma time between two demands, from
+            0 to 100. The default of 1 is a Poisson stream.
+        material_share: The share of its value that a unit has at the start, from 0 to 1 (the
+            default). It gains the rest in equal parts at the end of each step.
+        setup_cost: The cost that is paid once for each order, zero or more; 0 by default.
+        fill_rate: The share of demand to be met at once from stock. It lies above 0 and below 1,
+            and is 0.95 by default.
+        review_period: The time between two orders. With None, the default, it is planned.
+        order_up_to: The stock plus open orders less backlog after each review, in whole units. It
+            needs a `review_period`. With None, the default, it is planned.
     """
 
     _noun = "product"
@@ -113,8 +130,26 @@ class JobShop(Model[JobShopResult]):
     """Products that share stations and are made to stock (Van Nyen et al., 2006).
 
     At each review of a product, the demand since the last one is released as one lot. A station
-    works on one lot at a time, first come, first served. Holding a value of 1 for `cost_period`
-    time units costs `holding_rate`, and all costs are reported for such a period.
+    works on one lot at a time, first come, first served. `evaluate` plans the review periods and
+    order-up-to levels that are not given, and gives a `JobShopResult`. Only `products` may be given
+    by position.
+
+    Args:
+        products: 1 to 1,000 `ShopProduct`s with different names, and up to 20,000 steps in all.
+        holding_rate: The positive cost of holding a value of 1 for one `cost_period`, such as 0.2
+            for 20% a year.
+        cost_period: The time units for which all costs are reported, such as the working hours of a
+            year; 1 by default.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> route = [tl.planning.RoutingStep("lathe", time=0.1, setup_time=1)]
+        >>> stem = tl.planning.ShopProduct("stem", demand=4, value=10, route=route, review_period=5)
+        >>> result = tl.evaluate(tl.planning.JobShop([stem], holding_rate=0.1), method="van-nyen")
+        >>> round(result.stations[0].utilization.value, 2)  # 4 * 0.1 for work, 1 / 5 for set-ups
+        0.6
     """
 
     _positional = ("products",)
@@ -144,7 +179,11 @@ class JobShop(Model[JobShopResult]):
         return self
 
     def with_plan(self, result: JobShopResult) -> Self:
-        """A copy that fixes the review periods and the levels of a result."""
+        """A copy that fixes the review periods and the order-up-to levels of a result.
+
+        Args:
+            result: What `evaluate` gave for a shop with the same products in the same order.
+        """
         names = [product.name for product in self.products]
         if not isinstance(result, JobShopResult) or [p.name for p in result.products] != names:
             raise InputError(f"result must be one for the products {shown(names)}")

@@ -44,9 +44,21 @@ def check_distinct(things: str, names: Sequence[str]) -> None:
 
 
 class Supply(Record):
-    """Raw parts that arrive one by one, `time` apart.
+    """Raw parts that arrive one by one at the first station of a `Line`.
 
-    They wait before the first station in a queue of `buffer` places, and are lost if it is full.
+    Give the arguments by keyword.
+
+    Args:
+        time: The time between two arrivals: a distribution, or a number for a constant time.
+        buffer: The places in which parts wait before the first station: a whole number from 0, or
+            `math.inf`, the default. A part that finds no room is lost.
+
+    Example:
+        >>> import taktline as tl
+        >>> station = tl.Station(time=tl.Exponential(mean=0.8))
+        >>> line = tl.Line([station], supply=tl.Supply(time=tl.Exponential(mean=1)))
+        >>> round(tl.evaluate(line).supply.queue.value, 3)  # M/M/1: 0.8**2 / (1 - 0.8)
+        3.2
     """
 
     _noun = "supply"
@@ -60,13 +72,40 @@ class Supply(Record):
 
 
 class Line(Model[LineResult]):
-    """Stations in series. `buffers[i]` counts the waiting places after station i, from 0 to inf.
+    """A flow line: stations in series, with a buffer between each two.
 
     A finished part that finds no room stays on its server and blocks it. The last station is never
-    blocked, and without a `supply` the first is never starved.
+    blocked, and without a `supply` the first is never starved. `evaluate` gives a `LineResult`.
+    Only `stations` and `buffers` may be given by position.
 
-    Under a `control`, `buffers` may be left out and are then unlimited. A `demand` needs a control;
-    without one, finished parts leave at once. `pallets` close the line into a loop.
+    Args:
+        stations: The `Station`s in the order of the flow: 1 to 100,000, with different names.
+        buffers: The waiting places after each station but the last, not counting the servers. Each
+            is a whole number from 0, or `math.inf`. Under a `control` they may be left out, and are
+            then unlimited.
+        supply: A `Supply`, if raw parts arrive one by one. With None, the default, raw material
+            never runs out.
+        control: A `Control`, if kanban, CONWIP or another pull policy releases the parts. With
+            None, the default, only the buffers hold parts back.
+        demand: A `Demand`, if finished parts wait for customers. It needs a `control`. With None,
+            the default, finished parts leave at once.
+        pallets: `Pallets` that close the line into a loop, or None, the default, for an open line.
+            A line with pallets has no supply, control or scrap.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Raises:
+        InputError: A value breaks a rule. The message names the place, the rule and the value.
+
+    Example:
+        >>> import taktline as tl
+        >>> saw = tl.Station("saw", time=tl.Exponential(mean=1))
+        >>> weld = tl.Station("weld", time=tl.Exponential(mean=1))
+        >>> line = tl.Line([saw, weld], buffers=[2], time_unit="min")
+        >>> round(tl.evaluate(line).throughput.value, 4)  # (b + 2) / (b + 3) with b places
+        0.8
+        >>> round(tl.evaluate(line.replace(buffers=[7])).throughput.value, 4)
+        0.9
     """
 
     _positional = ("stations", "buffers")

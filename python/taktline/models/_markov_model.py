@@ -47,9 +47,16 @@ class Range(Record):
 
 
 class Variable(Expression):
-    """A whole number from `low` to `high`, which begins at `start`, by default `low`.
+    """A whole number that is part of the state of a `MarkovModel`.
 
-    Without a `high` it is unbounded, and the model can only be simulated.
+    Arithmetic and comparisons with it give an `Expression`, for use in events and measures.
+
+    Args:
+        name: A word of letters a to z, digits and _ that does not begin with a digit.
+        high: Its greatest value. With None, the default, it is unbounded, and the model can only be
+            simulated.
+        low: Its least value; 0 by default.
+        start: Its value at time 0. With None, the default, it starts at `low`.
     """
 
     def __init__(
@@ -80,10 +87,17 @@ _AS_TABLE = PlainSerializer(lambda pairs: dict(pairs))
 
 
 class Event(Record):
-    """Something that happens at `rate` while its `guard` holds.
+    """Something that happens in a `MarkovModel` after an exponential time, and changes its state.
 
-    `updates` gives variables their new values, all worked out from the old ones. Each of these is
-    an expression, a number, or the text of an expression.
+    The rate, the guard and each new value are an `Expression`, a number, or the text of an
+    expression, such as "n + 1". Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call it.
+        rate: How often it happens in a time unit while its guard holds, zero or more.
+        guard: The condition under which it can happen. By default it always can.
+        updates: A dictionary from variables, or their names, to their new values, which are all
+            worked out from the old ones. By default nothing changes.
     """
 
     _noun = "event"
@@ -111,10 +125,28 @@ def _range(value: Any) -> Any:
 
 
 class MarkovModel(Model[MarkovResult]):
-    """A continuous-time Markov chain over the values of `variables`, from their starts on.
+    """A continuous-time Markov chain of your own, given by variables and the events on them.
 
-    `measures` names the expressions whose means over time are wanted; by default they are the
-    variables. A simulation's `precision` refers to the first.
+    Its states are those that the events can reach from the variables' starts. `evaluate` gives a
+    `MarkovResult`. Only `variables` and `events` may be given by position.
+
+    Args:
+        variables: 1 to 10,000 `Variable`s with different names.
+        events: 1 to 100,000 `Event`s with different names.
+        measures: A dictionary from names to the expressions whose means over time are wanted; the
+            mean of a condition is its probability. By default they are the variables. A
+            simulation's `precision` refers to the first.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> n = tl.markov.Variable("n", high=3)
+        >>> arrive = tl.markov.Event("arrive", rate=1, guard=n < 3, updates={n: n + 1})
+        >>> serve = tl.markov.Event("serve", rate=1, guard=n > 0, updates={n: n - 1})
+        >>> queue = tl.markov.MarkovModel([n], [arrive, serve], measures={"full": n == 3})
+        >>> round(tl.evaluate(queue).measures["full"].value, 4)  # four equally likely states
+        0.25
     """
 
     _positional = ("variables", "events")

@@ -25,10 +25,15 @@ else:
 
 
 class Model(_Yielding[ResultT]):
-    """A system that `evaluate`, `load` and `save` accept.
+    """A system that `evaluate`, `load` and `save` accept. Every kind of model derives from it.
 
-    `name` heads its results. `time_unit` is the unit of all its times; with "s", "min" or "day",
-    printed results also give rates per hour.
+    A model is checked when it is made, and never changes; `replace` gives a changed copy.
+
+    Args:
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, and so of its rates. It is a label and converts
+            nothing, but with "s", "min" or "day" printed results also give rates per hour. The
+            default is None, which leaves the unit unstated.
     """
 
     _result: ClassVar[type[Result]]

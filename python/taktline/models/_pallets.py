@@ -11,11 +11,29 @@ from ._station import Station
 
 
 class Pallets(Record):
-    """`count` pallets that carry the parts and return from the last station to the first.
+    """Pallets that carry the parts of a `Line`, and return from the last station to the first.
 
-    `buffer` counts the places on their way back. A finished pallet that finds its buffer full takes
-    one of the `shared` places, if its station is among those that are `sharing` (counted from 1; by
-    default all but the last). It takes `travel` to get from there to a place that has come free.
+    Too few pallets starve the line, and too many block it. A finished pallet that finds its buffer
+    full takes a shared place if it may, and otherwise blocks its server. Only `count` may be given
+    by position.
+
+    Args:
+        count: The number of pallets, from 1 to 1,000,000. It must be less than all places of the
+            loop, servers included, since a full loop is deadlocked.
+        buffer: The places on the way back from the last station to the first: a whole number from
+            0, or `math.inf`, the default.
+        shared: The places of a common store into which full buffers overflow; 0 by default.
+        travel: The constant time that a pallet takes from a shared place to a place that has come
+            free in its buffer; 0 by default.
+        sharing: The stations, counted from 1, whose finished pallets may use the shared places.
+            With None, the default, all but the last may.
+
+    Example:
+        >>> import taktline as tl
+        >>> stations = [tl.Station(time=tl.Exponential(mean=1))] * 2
+        >>> loop = tl.Line(stations, buffers=[5], pallets=tl.Pallets(3))
+        >>> round(tl.evaluate(loop).throughput.value, 4)  # count / (count + 1) without blocking
+        0.75
     """
 
     _noun = "pallets"

@@ -17,10 +17,15 @@ MOST_TYPES = 1000
 
 
 class JobStream(Record):
-    """Jobs of one type, which arrive at random at this `rate`.
+    """Jobs of one type, which arrive at `ParallelMachines` in a Poisson stream.
 
-    `machines` names those that can make them; by default all can. A type with a rate of 0 adds no
-    work, and shows how long such a job would wait.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call the type.
+        rate: The mean number of arrivals in a time unit, zero or more. A type with a rate of 0 adds
+            no work, and shows how long such a job would wait.
+        machines: The names of the machines that can make it. With None, the default, all can.
     """
 
     _noun = "job type"
@@ -50,7 +55,24 @@ class ParallelMachines(Model[ParallelMachinesResult]):
     """Equally fast machines, of which a job joins the one with the fewest jobs that can make it.
 
     Ties are broken at random, and a job stays in the queue that it joined. Each machine works in
-    order of arrival, and every job takes an exponential time with the mean `mean_time`.
+    order of arrival. `evaluate` gives a `ParallelMachinesResult`. Only `job_types` may be given by
+    position.
+
+    Args:
+        job_types: 1 to 1,000 `JobStream`s with different names, or dictionaries of their arguments.
+            At least one must have a positive rate.
+        machines: The names of 1 to 200 machines, all different.
+        mean_time: The mean of the exponential process time, the same for all jobs and machines.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> plain = tl.JobStream("plain", rate=0.5, machines=["old"])
+        >>> fine = tl.JobStream("fine", rate=0.8, machines=["new"])
+        >>> shop = tl.ParallelMachines([plain, fine], machines=["old", "new"], mean_time=1)
+        >>> [round(each.wait.value, 2) for each in tl.evaluate(shop).job_types]  # two M/M/1 queues
+        [1.0, 4.0]
     """
 
     _positional = ("job_types",)

@@ -43,7 +43,10 @@ class Limits(NamedTuple):
 
 
 class PeriodControl(Record):
-    """What authorises the stages of a `PeriodLine` to produce.
+    """The policy that authorises the stages of a `PeriodLine` to produce.
+
+    Each policy takes the arguments in its row of this table, and the others must be left at None.
+    `late_orders` and `late_cards` are optional where they apply.
 
     | `policy` | needs | a stage makes up to |
     | --- | --- | --- |
@@ -57,8 +60,24 @@ class PeriodControl(Record):
 
     A stage that pushes plans for the parts from it to the customer to cover the safety stock, and
     the forecast once for each stage on that way. One that pulls has a card for each place of its
-    buffer. With `late_orders`, orders and plans learn of a demand one period later. With
-    `late_cards`, the cards that a demand frees count one period later.
+    buffer. Only `policy` may be given by position.
+
+    Args:
+        policy: One of the names in the table.
+        cards: A list with the cards of each stage, or under "conwip" one number for the whole line.
+            Each is from 1 to 1,000,000.
+        stocks: A list with the base stock of each stage, from 0 to 1,000,000. Under
+            "extended-kanban" none may exceed its stage's cards.
+        total: The CONWIP cards of the policy "hybrid", from 1 to 1,000,000.
+        forecast: The demand that the plans expect in a period, from 0 to 100,000 parts.
+        safety_stock: The whole parts that the plans hold beyond the forecast, from 0 to 1,000,000.
+        buffers: A list with the places after each stage, from 1 to 1,000,000, or `math.inf` for a
+            stage that pushes. Under "push", None means that all are unlimited.
+        pushing: The names of the stages that push under "push-pull".
+        late_orders: If True, orders and plans learn of a demand one period later. It is for
+            "base-stock", "extended-kanban", "push" and "push-pull", and False by default.
+        late_cards: If True, the cards that a demand frees count one period later. It is for
+            "kanban", "extended-kanban" and "push-pull", and False by default.
     """
 
     _noun = "control"

@@ -21,9 +21,17 @@ MOST_STAGES = 1000
 class PeriodStage(Record):
     """A stage of a `PeriodLine`, with the stock after it.
 
-    `capacity` is the most that it can make in a period: a number, or a table of numbers and their
-    probabilities. It `feeds` the later stage of that name, and by default the next one listed.
-    `holding_cost` is for one part in its stock for one period.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results, messages and other stages call it. With None, the default, it is
+            "stage 1", "stage 2" and so on.
+        capacity: The most parts that it can make in a period: a whole number up to 100,000, or a
+            dictionary of such numbers and their probabilities, such as {0: 0.1, 5: 0.9}.
+        feeds: The name of the later stage that uses its parts. With None, the default, it is the
+            next one listed.
+        holding_cost: The cost of one part in its stock for one period. It is zero or more, and 1 by
+            default.
     """
 
     _noun = "stage"
@@ -49,10 +57,25 @@ class PeriodStage(Record):
 class PeriodLine(Model[PeriodLineResult]):
     """Stages in a line or an assembly tree, in discrete time (Geraghty and Heavey, 2006).
 
-    Each period the `demand`, a number or a table of numbers and their probabilities, is served from
-    the stock of the last stage, and what is short waits. Then all stages at once make as much as
-    their `control`, their capacity and the stocks before them allow. A part takes one from each
-    stage that feeds it, and can be used from the next period on. `time_unit` names the period.
+    Each period the demand is served from the stock of the last stage, and what is short waits. Then
+    all stages at once make as much as their control, their capacity and the stocks before them
+    allow. A part takes one from each stage that feeds it, and can be used from the next period on.
+    `evaluate` gives a `PeriodLineResult`. Only `stages` may be given by position.
+
+    Args:
+        stages: 1 to 1,000 `PeriodStage`s, each listed before the one that it feeds.
+        demand: The parts demanded in a period: a whole number up to 100,000, or a dictionary of
+            such numbers and their probabilities, such as {3: 0.5, 4: 0.5}.
+        control: The `PeriodControl` that says how much each stage may make.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The name of the period, such as "day", or None if unstated.
+
+    Example:
+        >>> import taktline as tl
+        >>> stages = [tl.PeriodStage("cut", capacity=4), tl.PeriodStage("sew", capacity=6)]
+        >>> line = tl.PeriodLine(stages, demand=3, control=tl.PeriodControl("kanban", cards=[8, 8]))
+        >>> [round(stage.utilization.value, 2) for stage in tl.evaluate(line).stages]
+        [0.75, 0.5]
     """
 
     _positional = ("stages",)

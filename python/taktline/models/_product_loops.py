@@ -58,7 +58,17 @@ OperationLike = TimeLike | Iterable[TimeLike]
 
 
 class ProductLoop(Record):
-    """The `operations` that only one product needs, and the `cards` that cap the parts in them."""
+    """The CONWIP loop of one product in a `ProductLoops`.
+
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call the product. With None, the default, it is "product 1",
+            "product 2" and so on.
+        operations: The one or more operations that only this product needs, in order, and in the
+            same form as those of `ProductLoops`.
+        cards: The most parts that may be in these operations, from 1 (the default) to 1,000,000.
+    """
 
     _noun = "product"
     _positional = ("name",)
@@ -75,13 +85,27 @@ class ProductLoop(Record):
 
 
 class ProductLoops(Model[ProductLoopsResult]):
-    """Common `operations` under `cards` of their own, which feed several `products` (Kim, 2002).
+    """A CONWIP loop of common operations, which feeds a loop for each product (Kim, 2002).
 
-    A finished common part keeps its card until it gets one of a product. If several products have
-    a free card, the first in the list gets the part. Supply and demand are unlimited.
+    A finished common part keeps its card until it gets one of a product. Supply and demand are
+    unlimited, and there may be 200 machines in all. `evaluate` gives a `ProductLoopsResult`. Give
+    the arguments by keyword.
 
-    An operation is an exponential or Erlang time, where a number is the mean of an exponential
-    one. A list of times stands for machines that share a queue; a part takes the first idle one.
+    Args:
+        operations: The one or more common operations, in order. Each is an exponential or Erlang
+            time, where a number is the mean of an exponential one. A list of times stands for
+            machines that share a queue; a part takes the first idle one.
+        products: One or more `ProductLoop`s, or dictionaries of their arguments. If several have a
+            free card, the first in the list gets the part.
+        cards: The cards of the common loop, from 1 (the default) to 1,000,000.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> loops = tl.ProductLoops(operations=[1], products=[tl.ProductLoop("A", operations=[1])])
+        >>> round(tl.evaluate(loops).throughput.value, 4)  # two stations without a buffer: 2 / 3
+        0.6667
     """
 
     cards: Count = 1

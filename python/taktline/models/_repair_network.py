@@ -19,10 +19,17 @@ _Stock = Annotated[int, BeforeValidator(whole(0, MOST_ITEMS))]
 
 
 class RepairDepot(Record):
-    """The shop that all bases share. Each of its `crew` repairs one item in a mean time `mttr`.
+    """The repair shop that all bases of a `RepairNetwork` share.
 
-    It swaps a failed item for one of its `spares` at once. With none on the shelf, the bases'
-    orders wait and are filled oldest first. `spare_cost` is the price of a spare held here.
+    It swaps a failed item for a spare at once. With none on the shelf, the bases' orders wait and
+    are filled oldest first. Give the arguments by keyword.
+
+    Args:
+        mttr: The mean time that one repairer takes for one item.
+        crew: The number of repairers, from 1 (the default) to 1,000,000.
+        spares: The spare items that the depot owns, from 0 (the default) to 1,000,000.
+        spare_cost: The price of a spare held here, for `design.spares`. It is positive, and 1 by
+            default.
     """
 
     _noun = "depot"
@@ -34,11 +41,26 @@ class RepairDepot(Record):
 
 
 class RepairBase(Record):
-    """A site that runs `machines`, each of which fails after a mean running time `mttf`.
+    """A site of a `RepairNetwork` that runs machines, and replaces failed ones from its spares.
 
-    One of its `spares`, which do not fail on the shelf, takes the place of a failed machine. The
-    base's own `crew` repairs a `local_share` of the failures, each in a mean time `mttr`. The rest
-    go to the depot, whose replacement travels for a mean `transport_time`; None means no delay.
+    Give the arguments by keyword.
+
+    Args:
+        name: What results and messages call it. With None, the default, it is "base 1", "base 2"
+            and so on.
+        machines: How many machines should run, from 1 to 1,000,000.
+        mttf: The mean running time of one machine until it fails.
+        spares: The items that the base owns beyond its machines, from 0 (the default) to 1,000,000.
+            They do not fail on the shelf.
+        local_share: The share of failures that the base repairs itself, from 0 (the default) to 1.
+            The rest go to the depot.
+        mttr: The mean time that one of its repairers takes for one item. Give it if `local_share`
+            is above 0, and otherwise leave it at None.
+        crew: The number of its own repairers, from 1 (the default) to 1,000,000.
+        transport_time: The mean time that a replacement travels from the depot. None, the default,
+            means no delay.
+        spare_cost: The price of a spare held here, for `design.spares`. It is positive, and 1 by
+            default.
     """
 
     _noun = "base"
@@ -68,7 +90,20 @@ class RepairBase(Record):
 class RepairNetwork(Model[RepairNetworkResult]):
     """A depot and its bases, among which a fixed number of repairable items circulate.
 
-    All times are exponential.
+    All times are exponential. `evaluate` gives a `RepairNetworkResult`. Only `depot` and `bases`
+    may be given by position.
+
+    Args:
+        depot: A `RepairDepot`, or a dictionary of its arguments.
+        bases: 1 to 200 `RepairBase`s with different names, or dictionaries of their arguments.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> network = tl.RepairNetwork(tl.RepairDepot(mttr=1), [tl.RepairBase(machines=1, mttf=9)])
+        >>> round(tl.evaluate(network).availability.value, 4)  # mttf / (mttf + mttr)
+        0.9
     """
 
     _positional = ("depot", "bases")

@@ -50,11 +50,20 @@ Buffer = Annotated[int | tuple[int, ...], PlainValidator(_places), PlainSerializ
 
 
 class SlottedStation(Record):
-    """A station that makes one part in a slot, unless it is idle or down.
+    """A station of a `SlottedLine`, which makes one part in a slot unless it is idle or down.
 
-    `failure` is the probability that it breaks down in a slot in which it would have worked, and
-    `repair` the probability that it comes back, and works, in each later slot. Lists give several
-    failure modes, which exclude each other. `mix` takes the place of the line's at this station.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call it. With None, the default, it is "station 1",
+            "station 2" and so on by its place in the line.
+        failure: The probability that it breaks down in a slot in which it would have worked. A list
+            gives up to 100 failure modes, which exclude each other and must add up to less than 1.
+            By default it never fails.
+        repair: The probability that it comes back, and works, in each later slot, from 1e-6 to 1.
+            Give one for each failure mode.
+        mix: A weight for each product, in place of the line's `mix` at this station. With None, the
+            default, the line's holds.
     """
 
     _noun = "station"
@@ -106,11 +115,29 @@ class SlottedStation(Record):
 class SlottedLine(Model[SlottedLineResult]):
     """Stations in series that all work to one beat, with a buffer for each product between two.
 
-    `buffers[i]` gives the places after station i: a number that each product has to itself, or a
-    list with one for each. Stations hold no parts. A product is feasible at a station if, at the
-    start of the slot, a part waits before it and a place is free after it. Among those that are,
-    the station draws by the weights of `mix`, which are equal by default. `products` gives names;
-    without it and `mix` there is one product. `cycle_time` is the length of a slot.
+    A product is feasible at a station if, at the start of the slot, a part waits before it and a
+    place is free after it. The station draws among those that are. Stations hold no parts, so the
+    places include the parts in work. `evaluate` gives a `SlottedLineResult`. Only `stations` and
+    `buffers` may be given by position.
+
+    Args:
+        stations: The `SlottedStation`s in the order of the flow: 1 to 1,000, with different names.
+        buffers: The places after each station but the last, from 1 to 1e9. Each entry is a number
+            that every product has to itself, or a list with one for each product.
+        products: The names of up to 100 products. With None, the default, there is one for each
+            weight of `mix`, or just one if that is None too.
+        mix: The weights by which a station draws among the feasible products, each at least 0.0001
+            of their sum. With None, the default, they are equal.
+        cycle_time: The length of a slot in time units; 1 by default.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> press = tl.SlottedStation("press", failure=0.01, repair=0.09)
+        >>> line = tl.SlottedLine([press, tl.SlottedStation("pack")], buffers=[2])
+        >>> round(tl.evaluate(line).throughput.value, 4)  # repair / (repair + failure)
+        0.9
     """
 
     _positional = ("stations", "buffers")

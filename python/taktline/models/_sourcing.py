@@ -95,14 +95,30 @@ Level = Annotated[int, BeforeValidator(whole(-_MOST, _MOST))]
 class SourcedProduct(Record):
     """A product of a `Sourcing` model.
 
-    `demand` is the mean of a period's demand, which is Poisson, or normal if `demand_sd` is given.
-    `service_level` is the least probability that a period closes without a backlog. Each of the
-    three is a number, or a list with one for each period. `holding_cost` is for a unit in stock at
-    the close of a period, and `load` is the capacity that a unit takes. `stock` is the opening
-    stock, negative for a backlog, and `on_order` lists what is due in the first periods.
+    `demand`, `demand_sd` and `service_level` each take a number, or a list with one for each
+    period. Only `name` may be given by position.
 
-    `orders`, a list by period for each source, fixes the plan of the policy "fixed". `base_stock`
-    fixes that of "base-stock" and, with `threshold`, that of "threshold".
+    Args:
+        name: What results, messages and the sources' costs call it.
+        demand: The mean of the units demanded in a period, zero or more.
+        demand_sd: The standard deviation of a period's demand, which is then normal. With None, the
+            default, the demand is Poisson.
+        holding_cost: The cost of a unit in stock at the close of a period, zero or more.
+        service_level: The least probability that a period closes without a backlog. It lies above 0
+            and below 1, and is 0.95 by default.
+        load: The capacity of a source that one unit takes, from 1e-6 to 1e6; 1 by default.
+        stock: The opening stock, negative for a backlog; 0 by default.
+        on_order: The units already due in the first period, the second and so on. By default there
+            are none.
+        orders: For the policy "fixed", a plan to evaluate as it is: a list of orders by period
+            under the name of each source. Give it for all products or for none. With None, the
+            default, the orders are planned.
+        base_stock: For the policies "base-stock" and "threshold", the inventory position that the
+            first source restores, in whole units. With None, the default, the best is chosen.
+        threshold: For the policy "threshold", the position below which the second source makes up
+            the difference. It needs a `base_stock` that is at least as high. With None, the
+            default, it is chosen along with an open base stock; beside a given one, the second
+            source is never used.
     """
 
     _noun = "product"
@@ -151,11 +167,18 @@ class SourcedProduct(Record):
 
 
 class Source(Record):
-    """A plant or a subcontractor.
+    """A plant or a subcontractor in a `Sourcing` model.
 
-    `cost` is for a unit of any product, or a table of the products that it supplies and their
-    costs. All products share its `capacity`: a number, a list by period of ordering, or None for no
-    limit. An order arrives `lead_time` periods later, before that period's demand.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call it.
+        cost: The cost of a unit of any product, or a dictionary from the names of the products that
+            it supplies to their costs. Each is zero or more.
+        capacity: The load that all products together may order in a period: a number, or a list
+            with one for each period of ordering. None, the default, means no limit.
+        lead_time: The whole periods after which an order arrives, before that period's demand. It
+            is from 0 (the default) to 1,000.
     """
 
     _noun = "source"
@@ -187,14 +210,32 @@ class Source(Record):
 class Sourcing(Model[SourcingResult]):
     """How much to make or buy, where and when (Yildirim, Tan and Karaesmen, 2006).
 
-    The horizon is `periods`, or else the length of the lists by period. Without either, the model
-    is one of the long run. The `policy` is one of these:
+    In each period orders are placed, what is due arrives, and then the demand is served. What is
+    short waits. `evaluate` plans the orders, and gives a `SourcingResult`. Only `products` and
+    `sources` may be given by position.
 
-    - "fixed": all orders are settled at the start. The default with a horizon.
-    - "rolling": each period plans the next `window` periods afresh, and places the first orders.
-    - "base-stock": in the long run, a product's first source restores its base stock.
-    - "threshold": its second source also makes up any fall below a threshold. The default
-      without a horizon.
+    Args:
+        products: 1 to 100,000 `SourcedProduct`s with different names.
+        sources: 1 to 1,000 `Source`s with different names. A product's first and second source are
+            the first two of them that supply it.
+        periods: The horizon, from 1 to 1,000 periods. With None, the default, it is the length of
+            the lists by period; if there are none, the model is one of the long run.
+        policy: How orders are decided. "fixed" settles all of them at the start. "rolling" plans
+            the next `window` periods afresh in each period, and places the first orders. In the
+            long run, "base-stock" lets a product's first source restore its base stock, and
+            "threshold" also lets its second source make up any fall below a threshold. None, the
+            default, means "fixed" with a horizon and "threshold" without one.
+        window: The periods that a rolling plan looks ahead, up to 1,000; 10 by default. It must be
+            longer than every lead time.
+        name: A title for its results. The default is None, for no title.
+        time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
+
+    Example:
+        >>> import taktline as tl
+        >>> coat = tl.planning.SourcedProduct("coat", demand=10, holding_cost=1)
+        >>> model = tl.planning.Sourcing([coat], [tl.planning.Source("plant", cost=4)])
+        >>> tl.evaluate(model).products[0].base_stock  # the 95% point of a Poisson demand of 10
+        15
     """
 
     _positional = ("products", "sources")

@@ -3,7 +3,7 @@
 from .._errors import InputError
 from .._record import Record
 from .._wording import shown
-from ..methods._job import Fraction
+from ..methods._shared._context import Fraction
 from ..methods.job_shop._costs import CostModel
 from ..methods.job_shop._periods import capacitated_periods, economic_periods
 from ..models._job_shop import JobShop
@@ -16,8 +16,12 @@ class _Limit(Record):
 def with_eoq(shop: JobShop, *, max_utilization: float | None = None) -> JobShop:
     """A copy whose open review periods are those of economic order quantities, as a baseline.
 
-    They balance set-up costs against cycle stock, and ignore queues. With `max_utilization` they
-    are the cheapest that load no station beyond it.
+    They balance set-up costs against cycle stock, and ignore queues.
+
+    Args:
+        shop: The job shop. Review periods that it already gives are kept.
+        max_utilization: A limit above 0 and below 1. The periods are then the cheapest that load no
+            station beyond it, set-ups included. None, the default, sets no limit.
 
     Raises:
         UnstableError: These periods overload a station, or none keep it within the limit.

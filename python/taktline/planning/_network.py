@@ -12,15 +12,22 @@ from .._record import Record
 from .._results._estimate import Estimate
 from .._results._job_shop import FlowResult, NetworkResult
 from .._values import Many, Text
-from ..methods._open_network import Routes, queues_of
+from ..methods._shared._open_network import Routes, queues_of
 from ..models._job_shop import RoutingStep
 from ..models._line import check_distinct
 
 
 class JobFlow(Record):
-    """Jobs that arrive one `interarrival` time apart and follow one `route`.
+    """Jobs that arrive one by one and follow one route, for `evaluate_network`.
 
-    A job takes the set-up and one `time` at each step. A bare number is an exponential mean.
+    Only `name` may be given by position.
+
+    Args:
+        name: What results and messages call the flow.
+        interarrival: The time between two arrivals: a distribution, or a number for the mean of an
+            exponential time.
+        route: The one or more `RoutingStep`s of a job, in order. At each it takes the set-up and
+            one `time`.
     """
 
     _noun = "flow"
@@ -57,8 +64,21 @@ class _Network(Record):
 def evaluate_network(flows: Iterable[JobFlow]) -> NetworkResult:
     """Approximates a network of single first-come-first-served servers (Whitt, 1983 and 1994).
 
+    Only the mean and the scv of each time count, and queues are unlimited.
+
+    Args:
+        flows: One or more `JobFlow`s with different names. The stations are those that their routes
+            name.
+
     Raises:
         UnstableError: A station is overloaded.
+
+    Example:
+        >>> import taktline as tl
+        >>> route = [tl.planning.RoutingStep("lathe", time=0.8)]
+        >>> shafts = tl.planning.JobFlow("shafts", interarrival=1, route=route)
+        >>> round(tl.planning.evaluate_network([shafts]).wip.value, 4)  # M/M/1: 0.8 / (1 - 0.8)
+        4.0
     """
     checked = _Network(flows=cast(Any, flows)).flows
     routes = Routes([[step.station for step in flow.route] for flow in checked])

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from .._distributions._base import Seed
 from .._record import Record
 from .._values import Many, NotNegative, whole
-from ..methods._job import Fraction
+from ..methods._shared._context import Fraction
 from ..models._job_shop import MOST_PRODUCTS, JobShop, RoutingStep, ShopProduct
 
 _MINUTES_A_YEAR = 525_600
@@ -68,10 +68,20 @@ def random_job_shop(
     setup_cost: tuple[float, float] = (6.67, 13.33),
     fill_rate: float = 0.98,
 ) -> JobShop:
-    """A shop like those of the paper's study, with times in minutes and costs for a year.
+    """A random shop like those that Van Nyen et al. (2006) study.
 
-    Without set-ups each station is loaded to `net_utilization`. Mean set-up times and set-up costs
-    are drawn from their ranges.
+    Its times are in minutes and its costs are for a year.
+
+    Args:
+        seed: The seed of the random numbers, a whole number from 0.
+        products: The number of products, from 6 to 1,000.
+        stations: The number of stations, from 4 up to that of the products.
+        net_utilization: The load of each station without set-ups, above 0 and below 1.
+        setup_time: The lowest and the highest mean set-up time, between which that of each step is
+            drawn.
+        setup_cost: The lowest and the highest cost of an order, between which that of each product
+            is drawn.
+        fill_rate: The target fill rate of every product, above 0 and below 1.
     """
     design = _Design(
         seed=seed,

@@ -11,12 +11,11 @@ from .._errors import InputError
 from .._results._estimate import Estimate
 from .._results._result import Result
 from ..design import _levers as levers
-from ..design._asking import SearchOptions, answer
-from ..design._judges import Verdict, examine
-from ..design._sensitivity import Sensitivity, footing
-from ..methods._job import Job, Run
+from ..design._capacity._sensitivity import Sensitivity, choose_evaluator
+from ..design._search._evaluators import Evaluation, evaluate_candidate
+from ..design._search._options import SearchOptions, answer
 from ..methods._kinds import kind_of
-from ..models._line import Line
+from ..methods._shared._context import RunContext, SimulationRun
 from ..models._model import Model
 
 _FACTORS = (0, 0.25, 0.5, 1, 1.5, 2, 3)
@@ -32,31 +31,27 @@ class Computed:
 
 
 def computed(
-    work: Callable[[Any, str, Job], Computed], model: Model[Any], options: SearchOptions
+    work: Callable[[Any, str, RunContext], Computed], model: Model[Any], options: SearchOptions
 ) -> Chart | None:
     kind_of(model)
-    return answer(lambda method, job: work(model, method, job), options).chart
-
-
-def has_stations(model: Model[Any]) -> bool:
-    return hasattr(model, "buffers")
+    return answer(lambda method, context: work(model, method, context), options).chart
 
 
 def drawing(model: Any, result: Result | None) -> Drawing | None:
     kind_of(model)
-    if not has_stations(model):
+    if not levers.has_stations(model):
         return None
     times = levers.cycle_times(model)
     notes = [f"{time:.3g} {model.time_unit or ''}".rstrip() for time in times or ()]
-    if isinstance(model, Line):
-        servers = (station.servers for station in model.stations)
+    if levers.offers(model, levers.servers_of):
         notes = [
-            f"{n} \N{MULTIPLICATION SIGN} " * (n > 1) + note
-            for n, note in zip(servers, notes, strict=True)
+            f"{count} \N{MULTIPLICATION SIGN} {note}" if count > 1 else note
+            for count, note in zip(levers.servers_of(model), notes, strict=True)
         ]
     sizes = ["\N{INFINITY}" if math.isinf(size) else f"{size:g}" for size in _sizes(model)]
-    bottleneck = getattr(result, "bottleneck", None)
-    return Drawing("The line", levers.names_of(model), notes, sizes, bottleneck)
+    names, slowest = levers.names_of(model), result._bottleneck() if result else None
+    bottleneck = next((name for name in names if name == slowest), None)
+    return Drawing("The line", names, notes, sizes, bottleneck)
 
 
 def _sizes(model: Any) -> list[float]:
@@ -65,7 +60,7 @@ def _sizes(model: Any) -> list[float]:
 
 def of_result(result: Result, model: Model[Any] | None) -> dict[str, Chart]:
     charts = dict(result._charts())
-    if model and has_stations(model) and isinstance(levels := charts.get("levels"), Bars):
+    if model and levers.has_stations(model) and isinstance(levels := charts.get("levels"), Bars):
         if len(sizes := _sizes(model)) != len(levels.labels):
             raise InputError(
                 f"the result has {len(levels.labels)} buffers, and the model {len(sizes)}"
@@ -87,15 +82,6 @@ def gains(found: Sensitivity) -> Bars | None:
         [(change.gain.error or 0.0) / today for change in top],
         shares=True,
     )
-
-
-def without_demand(model: Any) -> Any:
-    """A line that meets all its demand makes no more if it is improved, but it could."""
-    if isinstance(model, Line) and model.demand and math.isinf(model.demand.backlog):
-        free = model.replace(demand=None)
-        if free._circuits() or all(map(math.isfinite, free.buffers)):
-            return free
-    return model
 
 
 def _variants(model: Any) -> tuple[str, Iterator[tuple[float, Callable[[], Any]]]]:
@@ -128,36 +114,42 @@ def _variants(model: Any) -> tuple[str, Iterator[tuple[float, Callable[[], Any]]
         sizes = [next(new) if math.isfinite(size) else size for size in today]
         return sum(filter(math.isfinite, sizes)), lambda: levers.with_buffers(model, sizes)
 
-    if isinstance(model, Line) and model.control and model.control.cards is not None:
+    if levers.offers(model, levers.pull_of) and model.control and model.control.cards is not None:
         return "Cards", map(cards, (1, *_FACTORS[1:]))
-    if isinstance(model, Line) and model.pallets:
+    if levers.offers(model, levers.pallets_of) and levers.pallets_of(model):
         return "Pallets", map(pallets, (1, 0.125, 0.25, 0.5, 0.75, 1.25, 1.5, 2))
     spaced = any(0 < size < math.inf for size in levers.buffers_of(model))
     return "Buffer places in all", map(places, (spaced, *_FACTORS))
 
 
-def tradeoff(given: Any, method: str, job: Job, pilot: Verdict | None = None) -> Computed:
+def tradeoff(
+    given: Any, method: str, context: RunContext, pilot: Evaluation | None = None
+) -> Computed:
     """`pilot` is an evaluation of the line without its demand, if one is at hand."""
-    if not has_stations(model := without_demand(given)):
+    if not levers.has_stations(model := levers.without_demand(given)):
         return Computed(None)
     what, variants = _variants(model)
-    quiet = replace(job, listener=lambda _: job.listener(job.progress))
+    quiet = replace(context, listener=lambda _: context.listener(context.progress))
     points: dict[float, Any] = {}
-    pilot = pilot or examine(model, method, quiet, precision=job.options.precision or _PRECISION)
+    pilot = pilot or evaluate_candidate(
+        model, method, quiet, precision=context.options.precision or _PRECISION
+    )
     # A chain with three times the places is far larger than today's.
-    exact = not pilot.run and pilot.effort < _QUICK
-    judge = footing(model, replace(pilot, effort=0 if exact else math.inf), method, quiet, _EFFORT)
-    method = "auto" if method == "auto" and not judge.like else judge.method
-    doubts = []
+    exact = not pilot.simulation and pilot.effort < _QUICK
+    evaluator = choose_evaluator(
+        model, replace(pilot, effort=0 if exact else math.inf), method, quiet, _EFFORT
+    )
+    method = "auto" if method == "auto" and not evaluator.fixed_run_length else evaluator.method
+    warnings = []
     for total, build in variants:
-        job.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
+        context.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
         if total not in points:
             with suppress(InputError):  # such as more pallets than places
-                precision = job.options.precision or _PRECISION
-                points[total] = examine(
-                    build(), method, quiet, judge.like, precision=precision
+                precision = context.options.precision or _PRECISION
+                points[total] = evaluate_candidate(
+                    build(), method, quiet, evaluator.fixed_run_length, precision=precision
                 ).result
-                doubts += points[total].warnings
+                warnings += points[total].warnings
     if len(points) < 2:
         return Computed(None)
     today, totals = next(iter(points)), sorted(points)
@@ -172,16 +164,25 @@ def tradeoff(given: Any, method: str, job: Job, pilot: Verdict | None = None) ->
         [factor * (points[total].throughput.error or 0.0) for total in totals],
         {"today": (today, factor * points[today].throughput.value)},
     )
-    return Computed(chart, tuple(f"in the chart of {what.lower()}, {each}" for each in doubts[:1]))
+    return Computed(
+        chart, tuple(f"in the chart of {what.lower()}, {each}" for each in warnings[:1])
+    )
 
 
-def lead_times(model: Any, _: str, job: Job, like: Run | None = None) -> Computed:
+def lead_times(
+    model: Any, _: str, context: RunContext, fixed_run_length: SimulationRun | None = None
+) -> Computed:
     simulation = kind_of(model).methods.get("simulation")
     if not simulation or "quantiles" not in simulation.options:
         return Computed(None)
-    precision = job.options.precision or _PRECISION
-    result = examine(
-        model, "simulation", job, like, precision=precision, quantiles=_PROBABILITIES
+    precision = context.options.precision or _PRECISION
+    result = evaluate_candidate(
+        model,
+        "simulation",
+        context,
+        fixed_run_length,
+        precision=precision,
+        quantiles=_PROBABILITIES,
     ).result
     times = {share: time.value for share, time in result.lead_time_quantiles.items()}
     chart = Curve(

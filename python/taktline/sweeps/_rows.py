@@ -17,9 +17,9 @@ from .._results._result import Result
 from .._wording import shown
 from ..files._csv import Cell, csv_line
 from ..methods._evaluate import run
-from ..methods._job import Job, Options
 from ..methods._kinds import kind_of
-from ..methods._progress import Listener, Progress
+from ..methods._shared._context import Options, RunContext
+from ..methods._shared._progress import Listener, Progress
 from ..models._model import Model
 
 BATCH_SECONDS = 0.05
@@ -92,7 +92,9 @@ class Recipe:
         else:
             cells |= {"name": case.model.name, "kind": kind_of(case.model).name}
             try:
-                cells |= self._cells(run(case.model, self.method, Job(self.options, listener)))
+                cells |= self._cells(
+                    run(case.model, self.method, RunContext(self.options, listener))
+                )
             except TaktlineError as error:
                 cells["error"] = str(error)
             except Exception as error:  # even a defect costs only its own row
@@ -122,7 +124,7 @@ class Recipe:
 
     def _cells(self, result: Result) -> dict[str, Cell]:
         cells: dict[str, Cell] = {"method": result.method}
-        doubts = list(result.warnings)
+        warnings = list(result.warnings)
         for name in self._measured:
             found = _at(result, name)
             if found is None:
@@ -133,9 +135,9 @@ class Recipe:
             elif isinstance(found, int | float | str):
                 cells[name] = found
             elif name in self.measures:
-                doubts.append(f"the result has no measure {shown(name)}")
+                warnings.append(f"the result has no measure {shown(name)}")
         cells["bottleneck"] = getattr(result, "bottleneck", None)
-        return cells | {"warnings": "; ".join(doubts) or None}
+        return cells | {"warnings": "; ".join(warnings) or None}
 
 
 def _at(part: Any, path: str) -> Any:

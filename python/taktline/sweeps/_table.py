@@ -45,7 +45,11 @@ class Sweep(Tabulated):
         return f"<{self._title()}>"
 
     def to_csv(self, path: PathLike) -> None:
-        """Writes the table. An old file is replaced only by a complete one."""
+        """Writes the table as CSV, in UTF-8.
+
+        Args:
+            path: The file to write. An old file is replaced only by a complete one.
+        """
         write_atomically(as_path(path), self._lines())
 
     def to_pandas(self) -> Any:

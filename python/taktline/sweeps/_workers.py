@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from .._errors import ComputationError, InputError
-from .._machine import cores
+from .._host import cores
 from .._wording import shown
 from ._rows import Case, Recipe, evaluate_batch
 
@@ -35,13 +35,13 @@ class Workers:
 
 
 @contextmanager
-def hired(executor: Any, count: int | None) -> Iterator[Workers]:
+def workers_for(executor: Any, count: int | None) -> Iterator[Workers]:
     """Our own workers drop what they are doing at the end. A caller's executor stays open."""
     if executor == "threads":
         stop, count = threading.Event(), count or cores()
         with ThreadPoolExecutor(count) as pool:
             try:
-                yield Workers(_submitting(pool, partial(_heed, stop)), count)
+                yield Workers(_submitting(pool, partial(_check_stop, stop)), count)
             finally:
                 stop.set()
     elif executor == "processes":
@@ -49,11 +49,11 @@ def hired(executor: Any, count: int | None) -> Iterator[Workers]:
             yield workers
     elif isinstance(executor, Executor):
         count = count or getattr(executor, "_max_workers", None) or cores()
-        with _borrowed(executor, count) as workers:
+        with _given_executor(executor, count) as workers:
             yield workers
     elif hasattr(executor, "get_executor"):  # a Dask client, whose cluster may still be starting
         count = count or max(sum(executor.nthreads().values()), cores())
-        with _borrowed(executor.get_executor(pure=False), count) as workers:
+        with _given_executor(executor.get_executor(pure=False), count) as workers:
             yield workers
     else:
         raise InputError(
@@ -63,7 +63,7 @@ def hired(executor: Any, count: int | None) -> Iterator[Workers]:
 
 
 @contextmanager
-def _borrowed(executor: Executor, count: int) -> Iterator[Workers]:
+def _given_executor(executor: Executor, count: int) -> Iterator[Workers]:
     unfinished: set[Batch] = set()
 
     def submit(recipe: Recipe, cases: list[Case]) -> Batch:
@@ -87,15 +87,15 @@ def _processes(count: int) -> Iterator[Workers]:
     context = multiprocessing.get_context("spawn")  # forking is unsafe once there are threads
     theirs, ours = context.Pipe(duplex=False)
     advice = '; a script must start processes under `if __name__ == "__main__":`'
-    with theirs, ProcessPoolExecutor(count, context, _enlist, (theirs,)) as pool, ours:
-        yield Workers(_submitting(pool, _heed_process), count, advice)
+    with theirs, ProcessPoolExecutor(count, context, _start_worker, (theirs,)) as pool, ours:
+        yield Workers(_submitting(pool, _check_process_stop), count, advice)
 
 
 def _submitting(pool: Any, listener: Any) -> Any:
     return partial(pool.submit, evaluate_batch, listener=listener)
 
 
-def _enlist(lifeline: Any) -> None:
+def _start_worker(lifeline: Any) -> None:
     """A worker stops when its parent closes the pipe, and does not outlive a parent's kill -9."""
     import multiprocessing.connection
 
@@ -110,13 +110,13 @@ def _enlist(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _heed(stop: threading.Event, _: object) -> None:
+def _check_stop(stop: threading.Event, _: object) -> None:
     if stop.is_set():
         raise _Stopped
 
 
-def _heed_process(progress: object) -> None:
-    _heed(_stop_of_process, progress)
+def _check_process_stop(progress: object) -> None:
+    _check_stop(_stop_of_process, progress)
 
 
 def work_through(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import assert_covers, balanced, cases, exponential, measures, random_line
+from support.lines import assert_covers, balanced, cases, exponential, measures, random_line
 from taktline.methods.line.decomposition import _sweeps
 
 
@@ -86,6 +86,7 @@ def test_a_balanced_line_with_buffers_of_ten_thousand_is_nearly_symmetric():
     levels = [buffer.level for buffer in result.buffers]
     for one, mirrored in zip(levels, reversed(levels), strict=True):
         assert one.value + mirrored.value == pytest.approx(10_000, abs=one.error + mirrored.error)
+        assert one.value + mirrored.value == pytest.approx(10_000, rel=0.01)
 
 
 def test_unlimited_buffers_give_jacksons_network():

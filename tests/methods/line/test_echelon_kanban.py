@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import cases
+from support.lines import cases, some
 
 
 def line_of(case):
@@ -58,7 +58,7 @@ def test_the_printed_approximations(case):
     methods = ["koukoumialos"] + ["decomposition"] * (case["policy"] != "kanban")
     for method in methods:
         result = tl.evaluate(line_of(case), method=method, threads=1)
-        for key, printed in case["approximation"].items():
+        for key, printed in some(case["approximation"].items()):
             # Table 6 has two decimals.
             within = {"abs": 0.01} if case["id"].startswith("table6") else PRINTED_WITHIN[key]
             assert figure(result, key)[0] == pytest.approx(np.ravel(printed), **within), key
@@ -75,7 +75,7 @@ def assert_as_simulated_in_the_paper(case, result):
 @pytest.mark.parametrize("case", cases("echelon_kanban", lambda case: "exact" in case))
 def test_the_exact_chain(case):
     result = tl.evaluate(line_of(case), method="exact", threads=1)
-    for key, truth in case["exact"].items():
+    for key, truth in some(case["exact"].items()):
         assert figure(result, key)[0] == pytest.approx(np.ravel(truth), rel=1e-5), key
     assert_as_simulated_in_the_paper(case, result)
 
@@ -85,7 +85,8 @@ def test_the_simulation(case):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"only \d+ demands had to wait")  # at a load of 0.1
         result = tl.evaluate(line_of(case), method="simulation", parts=1_000_000, threads=1)
-    for key, truth in case["resimulated"].items():
+    for key, truth in some(case["resimulated"].items()):
         values, errors = figure(result, key)
         assert (abs(values - truth) <= 3 * errors + 0.0005 * max(1, truth)).all(), key
+        assert (errors <= (0.15 if key.startswith("back") else 0.05) * max(1, truth)).all(), key
     assert_as_simulated_in_the_paper(case, result)

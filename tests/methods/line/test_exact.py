@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import (
+from support.lines import (
     assert_agree,
     assert_covers,
     balanced,
@@ -40,7 +40,7 @@ def test_balanced_exponential_lines(stations, places, states, throughput):
 
 
 def test_three_stations_without_buffers_make_22_in_39():  # Hunt (1956)
-    assert_covers(exact(balanced(3, 0)).throughput, 22 / 39, errors=1)
+    assert_covers(exact(balanced(3, 0)).throughput, 22 / 39, errors=1, widest=1e-9)
 
 
 @pytest.mark.parametrize("places", [0, 1, 7, 5000])
@@ -79,10 +79,10 @@ def test_unlimited_buffers_give_jacksons_product_form():
     stations = [exponential(0.5), exponential(0.8), exponential(0.1)]
     supply = tl.Supply(time=tl.Exponential(mean=1))
     result = exact(tl.Line(stations, [math.inf] * 2, supply=supply))
-    assert_covers(result.throughput, 1, errors=1)
-    assert_covers(result.supply.queue, 0.25 / 0.5, errors=1)
-    assert_covers(result.buffers[0].level, 0.64 / 0.2, errors=1)
-    assert_covers(result.lead_time, 0.5 + 0.8 / 0.2 + 0.1 / 0.9, errors=1)
+    assert_covers(result.throughput, 1, errors=1, widest=1e-4)
+    assert_covers(result.supply.queue, 0.25 / 0.5, errors=1, widest=1e-4)
+    assert_covers(result.buffers[0].level, 0.64 / 0.2, errors=1, widest=1e-4)
+    assert_covers(result.lead_time, 0.5 + 0.8 / 0.2 + 0.1 / 0.9, errors=1, widest=1e-4)
     assert result.lead_time.error < 1e-4
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import EXAMPLES, assert_covers, cases, measures
+from support.lines import EXAMPLES, assert_covers, cases, measures
 from taktline import _core
-from taktline.methods._fluid import Machine, solve_block
-from taktline.methods._job import Job, Options
-from taktline.methods.line.fluid import _sweeps
+from taktline.methods._shared._context import Options, RunContext
+from taktline.methods._shared._fluid import Machine, solve_block
+from taktline.methods.line.decomposition.fluid import _sweeps
 
-JOB = Job(Options(), lambda progress: None)
+JOB = RunContext(Options(), lambda progress: None)
 SHARES = ("working", "blocked", "starved", "down")
 
 
@@ -54,8 +54,8 @@ def test_the_quick_pair_is_the_general_block(seed):
 
     block = solve_block(*map(general, times), capacity, JOB)
     pair = _core.StopLine(rates, times, np.array([capacity]))
-    pair.feed(0, 1, 0)
-    pair.restrain(0, 1, 0)
+    pair.propagate_starvation(0, 1, 0)
+    pair.propagate_blocking(0, 1, 0)
     assert pair.periods[0] * block.throughput == pytest.approx(1, rel=1e-12)
     assert pair.fills[0] * capacity == pytest.approx(block.level, rel=1e-6, abs=1e-9)
     assert pair.starved[1, 1:] * block.throughput == pytest.approx(block.empty[1:, 0], abs=1e-12)
@@ -67,7 +67,7 @@ def test_industrial_lines_are_within_two_percent(case):
     result = decompose(tl.load(EXAMPLES / f"{case['id']}.toml"))
     assert result.throughput.value == pytest.approx(case["throughput"], rel=0.02)
     assert_covers(result.throughput, case["throughput"], errors=1)
-    assert_covers(result.wip, case["wip"], errors=1)
+    assert_covers(result.wip, case["wip"], errors=1, widest=0.15)
 
 
 def test_seeded_lines_agree_with_simulation_in_every_measure():
@@ -76,6 +76,8 @@ def test_seeded_lines_agree_with_simulation_in_every_measure():
         result = decompose(line)
         truth = tl.evaluate(line, method="simulation", precision=0.003, threads=1)
         off.append(abs(result.throughput.value / truth.throughput.value - 1))
+        assert result.throughput.error < 0.04 * truth.throughput.value
+        assert result.wip.value == pytest.approx(truth.wip.value, rel=0.08)
         ours, theirs = measures(result), measures(truth)
         assert ours.keys() == theirs.keys()
         covered += [
@@ -128,7 +130,8 @@ def test_unlimited_buffers_pass_on_the_flow_of_the_first_machine():
     line = tl.Line([machine(1.2), machine(), machine(1.1)], [math.inf] * 2)
     result, truth = decompose(line), tl.evaluate(line, method="simulation", parts=300_000)
     assert result.throughput.value == pytest.approx(1 / 1.26, rel=1e-6)
-    assert_covers(result.wip, truth.wip.value, errors=1)
+    assert_covers(result.wip, truth.wip.value, errors=1, widest=0.4)
+    assert result.wip.value == pytest.approx(truth.wip.value, rel=0.1)
 
 
 def test_a_buffer_whose_stability_is_in_doubt_is_refused():

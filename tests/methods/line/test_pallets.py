@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import EXAMPLES, assert_agree, exponential, random_line
+from support.lines import EXAMPLES, assert_agree, exponential, random_line
 
 REAL = tl.load(EXAMPLES / "pallet-loop.toml")
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import balanced, cases, exponential, line_of, measures
-from taktline.methods._job import Job, Options
+from support.lines import balanced, cases, exponential, line_of, measures
+from taktline.methods._shared._context import Options, RunContext
 from taktline.methods.line.pairs import _sweeps
 from taktline.methods.line.pairs._pair import solve_pair
 from taktline.methods.line.pairs._super_servers import SuperServer
@@ -17,7 +17,7 @@ from taktline.methods.line.pairs._superposition import superposed_scv
 from taktline.methods.line.pairs._two_phases import TwoPhases
 
 both = pytest.mark.parametrize("method", ["helber", "van-vuuren"])
-JOB = Job(Options(), lambda _: None)
+JOB = RunContext(Options(), lambda _: None)
 
 
 def line(rates, scvs, buffers, servers=None):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import taktline as tl
-from lines import assert_covers, exponential, measures
+from support.lines import assert_covers, exponential, measures
 from taktline.methods.line.pull.decomposition import _iteration
 from taktline.methods.line.pull.decomposition._factors import convolved, from_rates
 from taktline.methods.line.pull.decomposition._layout import completion_mean, completion_scv
@@ -139,8 +139,9 @@ def test_irregular_lines_are_close_and_within_about_their_errors(policy):
     for seed in range(5):
         line = irregular(seed, policy)
         result, truth = solve(line), solve(line, "simulation", parts=100_000)
-        assert_covers(result.throughput, truth.throughput.value)
-        assert_covers(result.holding_cost, truth.holding_cost.value)
+        assert_covers(result.throughput, truth.throughput.value, widest=0.12)
+        assert_covers(result.holding_cost, truth.holding_cost.value, widest=0.22)
+        assert result.holding_cost.value == pytest.approx(truth.holding_cost.value, rel=0.06)
         assert result.throughput.error < 0.06 * result.throughput.value
         offs.append(abs(result.throughput.value / truth.throughput.value - 1))
     assert np.mean(offs) < 0.015
@@ -188,7 +189,7 @@ def test_the_time_unit_changes_nothing(unit, method):
     plain, other = (
         solve(irregular(3, "kanban", each, demand=demand(0.4 / each)), method) for each in (1, unit)
     )
-    assert other.demand.wait.value == pytest.approx(plain.demand.wait.value * unit, rel=1e-4)
+    assert other.demand.wait.value == pytest.approx(plain.demand.wait.value * unit, rel=1e-4, abs=0)
     assert other.wip.value == pytest.approx(plain.wip.value, rel=1e-5)
 
 
@@ -198,7 +199,7 @@ def test_rates_far_apart_leave_the_slowest_to_decide(policy, method):
     means = [1e-9, 1e9, 1, 1e-9]
     stations = [tl.Station(time=tl.fit(mean, 0.5)) for mean in means]
     result = solve(controlled(stations, policy, [60] * 4), method)
-    assert result.throughput.value == pytest.approx(1e-9)
+    assert result.throughput.value == pytest.approx(1e-9, rel=1e-6, abs=0)
     assert np.isfinite(list(values(result).values())).all()
 
 
@@ -240,7 +241,7 @@ def test_a_limited_queue_is_geometric(ratio):
     queue, chances = Queue(math.log(ratio), 20), float(ratio) ** np.arange(21)
     chances /= chances.sum()
     assert queue.mean == pytest.approx(chances @ np.arange(21))
-    assert queue.full == pytest.approx(chances[-1])
+    assert queue.full == pytest.approx(chances[-1], rel=1e-6, abs=0)
     assert queue.above(4) == pytest.approx(chances[5:].sum())
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import taktline as tl
-from lines import exponential
+from support.lines import exponential
 
 INF = math.inf
 

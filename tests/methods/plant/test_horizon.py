@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import poisson
 
 import taktline as tl
-from lines import EXAMPLES, assert_covers, exponential
+from support.lines import EXAMPLES, assert_covers, exponential
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,8 @@ def test_one_exponential_station_makes_a_poisson_number():
     assert_covers(output.mean, 50)
     assert output.sd == pytest.approx(math.sqrt(50), rel=0.02)
     for parts in (40, 50, 65, 200):
-        assert_covers(output.at_least(parts), poisson.sf(parts - 1, 50))
+        chance = output.at_least(parts)
+        assert abs(chance.value - poisson.sf(parts - 1, 50)) <= 2 * chance.error < 0.02
     assert output.quantile(0.1).value == pytest.approx(poisson.ppf(0.1, 50), abs=1)
 
 

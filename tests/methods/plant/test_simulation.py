@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import taktline as tl
-from lines import (
+from support.lines import (
     EXAMPLES,
     assert_agree,
     assert_covers,
@@ -57,6 +57,7 @@ def test_cox2_lines(case):
     throughput = simulate(line_of(case), precision=3e-4).throughput
     margin = 0.001 if "simulated" in case else 0.0024
     assert throughput.value == pytest.approx(case["printed"], abs=margin + 2 * throughput.error)
+    assert throughput.error <= 3e-4 * throughput.value
 
 
 @pytest.mark.parametrize("case", cases("multi_server_lines"))
@@ -64,6 +65,8 @@ def test_multi_server_lines(case):
     # With one seed the cases would share their random numbers, and so their luck.
     result = simulate(line_of(case), parts=500_000, seed=zlib.crc32(case["id"].encode()))
     throughput, lead_time = result.throughput, result.lead_time
+    assert throughput.error < 0.01 * case["throughput"]
+    assert lead_time.error < 0.04 * case["lead_time"]
     assert abs(throughput.value - case["printed"]) <= 0.005 * case["printed"] + throughput.error
     assert abs(throughput.value - case["throughput"]) <= 2 * math.hypot(
         throughput.error, case["half_width"]
@@ -90,6 +93,7 @@ def test_the_real_lines(name, throughput, half_width, wip):
     assert result.throughput.error <= 0.002 * result.throughput.value
     assert abs(result.throughput.value - throughput) <= 1.5 * (result.throughput.error + half_width)
     assert abs(result.wip.value - wip) <= 2 * result.wip.error + 0.005 * wip
+    assert result.wip.error < 0.02 * wip
 
 
 @both_engines
@@ -118,7 +122,7 @@ def test_a_part_that_arrives_as_the_server_is_freed_is_not_lost(engine):
 
 def test_servers_that_finish_in_step_get_an_honest_error():
     result = simulate(tl.Line([tl.Station(time=1, servers=97)]), parts=10_000)
-    assert_covers(result.throughput, 97)
+    assert_covers(result.throughput, 97, widest=0.15)
 
 
 @both_engines
@@ -162,6 +166,7 @@ def test_a_seed_gives_one_result_on_any_threads_and_instruction_set(engine, monk
     line = tl.Line(stations, [1] * (len(times) - 1))
     options = {"engine": engine, "precision": 0.2, "quantiles": [0.9]}
     first = simulate(line, seed=7, threads=1, **options)
+    assert "baseline" in _core.supported_isas()
     for threads, isa in enumerate(_core.supported_isas(), start=2):
         monkeypatch.setenv("TAKTLINE_ISA", isa)
         again = simulate(line, seed=7, threads=threads, **options)
@@ -184,6 +189,8 @@ def test_two_designs_share_their_random_numbers():
 
     gains, errors = zip(*map(gain, range(20)), strict=True)
     assert stats.tstd(gains) < 0.3 * min(errors)
+    exact = [tl.evaluate(balanced(4, 3).replace(buffers=[3, n, 3])).throughput for n in (3, 4)]
+    assert stats.tmean(gains) == pytest.approx(exact[1].value - exact[0].value, rel=0.1)
 
 
 @both_engines

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from taktline.methods._fluid import Machine, solve_block
-from taktline.methods._job import Job, Options
+from taktline.methods._shared._context import Options, RunContext
+from taktline.methods._shared._fluid import Machine, solve_block
 
 
 def solve(upstream, downstream, capacity):
-    return solve_block(upstream, downstream, capacity, Job(Options(), lambda progress: None))
+    return solve_block(upstream, downstream, capacity, RunContext(Options(), lambda progress: None))
 
 
 def unreliable(speed, failure, repair):
@@ -40,10 +40,11 @@ def test_identical_machines_have_the_closed_form(capacity):
     block = solve(unreliable(1, p, r), unreliable(1, p, r), capacity)
     starved = 2 / r
     total = 2 * (starved + 1 / p) + capacity * (2 + p / r + r / p)
-    assert block.empty[1, 0] == pytest.approx(starved / total, rel=1e-10)
+    rounding = max(1e-10, 1e-16 * capacity)
+    assert block.empty[1, 0] == pytest.approx(starved / total, rel=rounding, abs=0)
     assert block.throughput == pytest.approx(r / (r + p) * (1 - starved / total), rel=1e-12)
     # Rounding acts as a drift of 1e-16, which a long buffer adds up.
-    assert block.level == pytest.approx(capacity / 2, rel=1e-12 + 1e-16 * capacity)
+    assert block.level == pytest.approx(capacity / 2, rel=1e-12 + 1e-16 * capacity, abs=0)
 
 
 def test_without_a_buffer_the_slower_machine_sets_the_pace():

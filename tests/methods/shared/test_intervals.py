@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 import taktline as tl
-from clocks import count_steps_as_seconds
-from lines import balanced, exponential
-from taktline.methods import _replications
-from taktline.methods._job import REPLICATIONS, Job, OutOfTime
-from taktline.methods._statistics import STUDENT
+from support.clocks import count_steps_as_seconds
+from support.lines import balanced, exponential
+from taktline.methods._shared import _replications
+from taktline.methods._shared._context import REPLICATIONS, OutOfTime, RunContext
+from taktline.methods._shared._statistics import STUDENT
 
 RUNS = 400
 RARE = tl.Failure(mttf=2000, mttr=200)
@@ -90,7 +90,7 @@ def test_failures_too_frequent_or_too_rare_to_simulate_are_refused(interval, cau
 def test_a_failure_too_rare_to_matter_is_in_the_error_of_the_down_share():
     line = tl.Line([exponential(failures=[tl.Failure(mttf=1e12, mttr=1e3)])])
     down = tl.evaluate(line, method="simulation").stations[0].down
-    assert (down.value, down.error) == (0, pytest.approx(1e-9))
+    assert (down.value, down.error) == (0, pytest.approx(1e-9, rel=1e-6, abs=0))
 
 
 def test_the_time_limit_returns_what_there_is(monkeypatch):
@@ -98,23 +98,25 @@ def test_the_time_limit_returns_what_there_is(monkeypatch):
     with pytest.warns(tl.TaktlineWarning, match="time limit"):
         result = tl.evaluate(balanced(5, 4), method="simulation", precision=1e-9, time_limit=12)
     assert result.throughput.value == pytest.approx(0.7659338559, abs=3 * result.throughput.error)
+    assert result.throughput.error < 0.01
 
 
 @pytest.mark.parametrize("steps", [0, 1, 2])
 def test_a_time_limit_during_the_warm_up_returns_what_that_saw(steps, monkeypatch):
     reports = itertools.count()
 
-    def stall(job, task, *share):
+    def stall(context, task, *share):
         if task == "Simulating" or (task == "Warming up" and next(reports) == steps):
-            raise OutOfTime
+            raise OutOfTime("the time limit has passed")
 
-    monkeypatch.setattr(Job, "report", stall)
+    monkeypatch.setattr(RunContext, "report", stall)
     options = {"method": "simulation", "time_limit": 1000, "quantiles": [0.5]}
     if not steps:
-        with pytest.raises(tl.ComputationError):
+        with pytest.raises(tl.ComputationError, match="the time limit has passed"):
             tl.evaluate(balanced(2, 1), **options)
         return
     with pytest.warns(tl.TaktlineWarning, match="meant as its warm-up.*no quantiles"):
         result = tl.evaluate(balanced(2, 1), **options)
     assert result.throughput.value == pytest.approx(3 / 4, abs=2 * result.throughput.error)
+    assert result.throughput.error < 0.08
     assert not result.lead_time_quantiles

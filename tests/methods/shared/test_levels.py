@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from taktline.methods._job import Job, Options, OutOfTime
-from taktline.methods._levels import Stretch, UnstableLevels, solve_levels
+from taktline.methods._shared._context import Options, OutOfTime, RunContext
+from taktline.methods._shared._levels import Stretch, UnstableLevels, solve_levels
 
 
 def solve(*stretches, **options):
-    return solve_levels(stretches, Job(Options(**options), lambda _: None))
+    return solve_levels(stretches, RunContext(Options(**options), lambda _: None))
 
 
 def queue(arrival, service, count, phases=1):

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 from typing import Any, Unpack
 
-from ..methods._job import Job
-from . import _levers as levers
-from ._asking import SearchOptions, answer
-from ._plan import Plan
-from ._planning import Planner
-from ._search import ModelT, Point, Search, Space
+from ...methods._shared._context import RunContext
+from .. import _levers as levers
+from .._search._integer_search import ModelT, Point, Search, Space
+from .._search._options import SearchOptions, answer
+from .._search._plan import Plan
+from .._search._planner import Planner
+
+_MOST_LISTED_STATIONS = 9  # more have millions of orders, which no budget could try one by one
 
 
 class _Orders(Space[ModelT]):
@@ -19,7 +21,8 @@ class _Orders(Space[ModelT]):
     def __init__(self, line: ModelT) -> None:
         self.line, self.names = line, levers.names_of(line)
         self.start = tuple(range(len(self.names)))
-        self.size = math.factorial(len(self.names)) if len(self.names) < 10 else math.inf
+        count = len(self.names)
+        self.size = math.factorial(count) if count <= _MOST_LISTED_STATIONS else math.inf
 
     def model(self, point: Point) -> ModelT:
         reordered: ModelT = levers.in_order(self.line, point)
@@ -33,8 +36,8 @@ class _Orders(Space[ModelT]):
 
     def leap(self, search: Search[ModelT]) -> bool:
         """Tries the busiest stations at the ends, and spread out between the others."""
-        if verdict := search.verdict(self.start):
-            shares = [s.working.value + s.down.value for s in verdict.result.stations]
+        if evaluation := search.evaluation(self.start):
+            shares = [s.working.value + s.down.value for s in evaluation.result.stations]
             ranked = sorted(self.start, key=lambda j: -shares[j])
             bowl = (*ranked[::2], *reversed(ranked[1::2]))
             half = (len(ranked) + 1) // 2
@@ -57,11 +60,22 @@ class _Orders(Space[ModelT]):
 
 
 def order(model: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
-    """The order of the stations with the highest throughput. Buffers and cards stay in place."""
+    """The order of the stations with the highest throughput.
+
+    Buffers and cards stay in place while the stations move. The plan's choice has the stations'
+    names under "order". Today's order stays unless another beats it.
+
+    Args:
+        model: A `Line`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`. A fluid line
+            in which one station inspects another has no free order, and is refused.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
+            "simulation", as far as the kind of model has them.
+    """
     space = _Orders(model)
     space.model(space.start)
 
-    def work(method: str, job: Job) -> Plan[ModelT, Any]:
-        return Planner(model, Search(space, method, job)).plan(given_qualifies=True)
+    def work(method: str, context: RunContext) -> Plan[ModelT, Any]:
+        return Planner(model, Search(space, method, context)).plan(given_qualifies=True)
 
     return answer(work, options)

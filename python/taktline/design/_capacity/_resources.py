@@ -1,4 +1,4 @@
-"""The best buffers, servers and shares of the work."""
+"""The best buffers and servers."""
 
 import math
 from collections.abc import Iterable
@@ -8,25 +8,27 @@ from typing import Annotated, Any, Self, Unpack, cast
 import numpy as np
 from pydantic import BeforeValidator, model_validator
 
-from .._errors import InputError
-from .._record import Record
-from .._values import Many, NotNegative, Places, Positive, is_number, whole
-from .._wording import counted
-from ..methods._job import Job
-from ..methods._statistics import Array
-from ..methods.line._capacity import start_limits
-from ..models._line import Line
-from ..models._station import MOST_SERVERS
-from . import _levers as levers
-from ._allocation import Allocation
-from ._asking import SearchOptions, answer
-from ._plan import Plan
-from ._planning import Planner
-from ._search import ModelT, Point, Search
+from ..._errors import InputError
+from ..._record import Record
+from ..._values import Many, NotNegative, Places, Positive, is_number, whole
+from ..._wording import counted
+from ...methods._shared._context import RunContext
+from ...methods._shared._statistics import Array
+from ...models._line import Line
+from ...models._station import MOST_SERVERS
+from .. import _levers as levers
+from .._search._allocation import Allocation
+from .._search._integer_search import ModelT, Point, Search
+from .._search._margins import ROUNDING
+from .._search._options import SearchOptions, answer
+from .._search._plan import Plan
+from .._search._planner import Planner
 from ._target import TargetSearch
+from ._workload import busy_shares
 
-_LARGEST_BUFFER = 10**6
-_STEPS_A_STATION = 200  # in which its share of the work can change
+LARGEST_BUFFER = 10**6  # places; no search makes a buffer larger
+# A station's claim to another server is its busy share to this power, which favours the busiest.
+_BUSY_SHARE_POWER = 4
 
 
 def _listed(value: Any) -> Any:
@@ -80,9 +82,33 @@ def buffers(
 ) -> Plan[ModelT, Any]:
     """The buffer sizes that make the most of a `total`, or that reach a `target` throughput.
 
-    With neither, today's places are shared out anew. `least`, `most` and the `costs` of a place are
-    one number or one for each buffer. With costs, `total` is a budget, and a target is reached at
-    the least cost.
+    With neither, today's places are shared out anew. The plan's choice has the sizes under
+    "buffers".
+
+    Args:
+        model: A `Line`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine` of at least two
+            stations. A slotted line has a size for each product in each buffer.
+        total: The whole number of places to share out, or with `costs` the budget. None, the
+            default, means what today's buffers have or cost, so they must then be finite.
+        target: In place of `total`, the throughput to reach with the fewest places or at the least
+            cost, in parts per time unit. If it is out of reach, the plan is not `met` and a warning
+            names the station that limits the line. None, the default, sets no target.
+        least, most: The limits on a buffer's size, each as one number for all buffers or one for
+            each. By default a buffer may have from 0 places, or 1 in a slotted line, up to a
+            million.
+        costs: The cost of a place, as one number or one for each buffer; 1 by default.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
+            "simulation", as far as the kind of model has them.
+
+    Example:
+        Three equal stations make the most if their four places are split evenly.
+
+        >>> import taktline as tl
+        >>> line = tl.Line([tl.Station(time=tl.Exponential(mean=1))] * 3, buffers=[4, 0])
+        >>> plan = tl.design.buffers(line)
+        >>> plan.choice, plan.proven
+        ({'buffers': (2, 2)}, True)
     """
     today = levers.buffers_of(model)
     question = _Question(
@@ -93,7 +119,7 @@ def buffers(
     space = Allocation(
         lambda sizes: levers.with_buffers(model, sizes),
         lambda sizes: {"buffers": levers.with_buffers(model, sizes).buffers},
-        *question.limits("buffer", len(today), levers.smallest_buffer(model), _LARGEST_BUFFER),
+        *question.limits("buffer", len(today), levers.smallest_buffer(model), LARGEST_BUFFER),
         total=0,
         clues=_buffer_clues,
     )
@@ -111,100 +137,52 @@ def servers(
     costs: float | Iterable[float] = 1.0,
     **options: Unpack[SearchOptions],
 ) -> Plan[Line, Any]:
-    """The servers of each station, for a `total` or a `target`, with the arguments of `buffers`."""
-    if not isinstance(model, Line):
-        levers.refuse(model, "servers")
+    """The servers of each station that make the most of a `total`, or that reach a `target`.
+
+    With neither, today's servers are shared out anew. The plan's choice has the count for each
+    station under "servers".
+
+    Args:
+        model: A `Line`.
+        total: The whole number of servers to share out, or with `costs` the budget. None, the
+            default, means what today's servers number or cost.
+        target: In place of `total`, the throughput to reach with the fewest servers or at the least
+            cost, in parts per time unit. If it is out of reach, the plan is not `met` and a warning
+            names what limits the line. None, the default, sets no target.
+        least, most: The limits on a station's servers, each as one number for all stations or one
+            for each. By default a station may have from 1 to 10,000.
+        costs: The cost of a server, as one number or one for each station; 1 by default.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
+            "simulation".
+
+    Example:
+        A third server goes to the station that takes twice as long.
+
+        >>> import taktline as tl
+        >>> stations = [tl.Station(time=tl.Exponential(mean=mean)) for mean in (1, 2)]
+        >>> tl.design.servers(tl.Line(stations, buffers=[2]), total=3).choice
+        {'servers': (1, 2)}
+    """
+    today = levers.servers_of(model)
     question = _Question(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
-
-    def build(counts: Point) -> Line:
-        pairs = zip(model.stations, counts, strict=True)
-        return model.replace(stations=[station.replace(servers=count) for station, count in pairs])
-
-    today = [station.servers for station in model.stations]
     space = Allocation(
-        build,
+        partial(levers.with_servers, model),
         lambda counts: {"servers": counts},
         *question.limits("station", len(today), 1, MOST_SERVERS),
         total=0,
         clues=_station_clues,
         offset=0.0,
     )
-    loads = tuple(np.array(today) / start_limits(model))
-    ceiling = levers.ceiling(
-        model.replace(stations=build(tuple(space.most)).stations, pallets=None)
-    )
+    loads = tuple(levers.server_loads(model))
+    ceiling = levers.ceiling(levers.with_servers(model, tuple(space.most)))
     return answer(partial(_allocate, model, space, today, question, ceiling, shape=loads), options)
 
 
-def workload(model: ModelT, **options: Unpack[SearchOptions]) -> Plan[ModelT, Any]:
-    """The best split of the line's work, which is the sum of its mean operation times.
-
-    Each time keeps its shape, and each station its servers and failures.
-    """
-    levers.names_of(model)
-    if (times := levers.cycle_times(model)) is None:
-        levers.refuse(model, "operation times")
-    count = len(times)
-    step = sum(times) / (_STEPS_A_STATION * count)
-    space: Allocation[ModelT] = _Workload(
-        lambda steps: levers.with_times(model, np.array(steps) * step / times),
-        lambda steps: {"times": tuple(float(f"{n * step:.12g}") for n in steps)},
-        np.ones(count),
-        np.full(count, math.inf),
-        np.ones(count),
-        total=0,
-        offset=0.0,
-        noun="split",
-    )
-
-    def work(method: str, job: Job) -> Plan[ModelT, Any]:
-        search = Search(
-            space.around(tuple(np.array(times) / step), _STEPS_A_STATION * count), method, job
-        )
-        return Planner(model, search).plan()
-
-    return answer(work, options)
-
-
-class _Workload(Allocation[ModelT]):
-    """Here more is worse, so a station sheds work in proportion to how busy it is."""
-
-    def leap(self, search: Search[ModelT]) -> bool:
-        here = np.array(search.best, dtype=float)
-        if (verdict := search.verdict(search.best)) is None:
-            return search.offer(self._in_proportion(np.ones(len(here))))
-        shares = _busy(verdict.result)
-        if any(search.offer(self._in_proportion(here / shares**power)) for power in (1, 0.5)):
-            return True
-        if not search.judge.affords(len(here) + 6):
-            return False
-        base, harm = search.merit(search.best), np.zeros(len(here))
-        for j, steps in enumerate(search.best):
-            less = max(1, steps // 50) if steps > 1 else -1
-            harm[j] = (
-                search.merit((*search.best[:j], steps - less, *search.best[j + 1 :])) - base
-            ) / less
-        if not 0 < np.ptp(harm) < math.inf:
-            return False
-        towards = (harm.mean() - harm) / np.ptp(harm)
-        leaps = [self._in_proportion(here * np.exp(towards / 2**n)) for n in range(2, 8)]
-        return any(search.offer(point) for point in leaps)
-
-    def neighbours(self, search: Search[ModelT]) -> Iterable[Point]:
-        count = len(search.best)
-        pairs = ((i, j) for i in range(count) for j in range(max(0, i - 4), min(count, i + 5)))
-        moves = (self._moved(search.best, i, j, np.ones(count)) for i, j in pairs if i != j)
-        return filter(None, moves)
-
-
-def _busy(result: Any) -> Array:
-    return np.array([max(1e-6, s.working.value + s.down.value) for s in result.stations])
-
-
 def _station_clues(result: Any, counts: Point) -> Array:
-    return _busy(result) ** 4
+    return busy_shares(result) ** _BUSY_SHARE_POWER
 
 
 def _buffer_clues(result: Any, sizes: Point) -> Array:
@@ -220,10 +198,13 @@ def _allocate(
     question: _Question,
     ceiling: tuple[float, str],
     method: str,
-    job: Job,
+    context: RunContext,
     shape: tuple[Any, ...] | None = None,
 ) -> Plan[ModelT, Any]:
-    """`shape` has the proportions to start from; by default today's, or even ones."""
+    """Shares out a total, or finds the least one that reaches a target.
+
+    `shape` has the proportions to start from; by default they are today's, or even ones.
+    """
     finite = all(map(math.isfinite, today))
     given = tuple(map(int, today)) if finite else None
     lowest, highest = (float(space.costs @ ends) for ends in (space.least, space.most))
@@ -231,7 +212,7 @@ def _allocate(
         modest = min(highest, lowest + float(space.costs.sum()))
         space = space.around(shape, modest)
         return TargetSearch(
-            Planner(line, Search(space, method, job)), space, question.target, ceiling
+            Planner(line, Search(space, method, context)), space, question.target, ceiling
         ).plan()
 
     if question.total is None and given is None:
@@ -239,8 +220,9 @@ def _allocate(
     total = question.total
     if total is None:
         total = float(space.costs @ tuple(today))
-        total -= total % 1 * (space.costs == 1).all()
-    if not lowest * (1 - 1e-9) <= total <= highest * (1 + 1e-9):
+        if (space.costs == 1).all():
+            total -= total % 1
+    if not lowest * (1 - ROUNDING) <= total <= highest * (1 + ROUNDING):
         raise InputError(
             f"total must be from {lowest:,g} to {highest:,.10g} within the limits of "
             f"{counted(len(space.costs), 'number')}, got {total:,.10g}"
@@ -251,7 +233,7 @@ def _allocate(
     other, qualifies = space.start, given == tuple(today) and space.holds(given or ())
     if given and qualifies:
         space.start = given
-    search = Search(space, method, job)
+    search = Search(space, method, context)
 
     def work() -> None:
         search.prepare(typical=other)

@@ -8,30 +8,52 @@ from typing import Annotated, Any, Literal, Unpack
 
 from pydantic import BeforeValidator
 
-from .._errors import ComputationError, UnstableError
-from .._record import Record
-from .._results._estimate import Estimate
-from .._results._result import FORMAT, as_data
-from .._tables import Table, Tabulated
-from .._values import between
-from .._wording import counted, shown
-from ..methods._job import Job
-from ..models._model import Model
-from . import _levers as levers
-from ._asking import SearchOptions, answer
-from ._deadline import Deadline
-from ._judges import ROUGH_PRECISION, Judge, Verdict, difference, examine, simulating
-from ._plan import gain
+from ..._errors import ComputationError, UnstableError
+from ..._record import Record
+from ..._results._estimate import Estimate
+from ..._results._result import FORMAT, as_data
+from ..._tables import Table, Tabulated
+from ..._values import between
+from ..._wording import counted, shown
+from ...methods._shared._context import RunContext
+from ...models._model import Model
+from .. import _levers as levers
+from .._search._deadline import Deadline
+from .._search._evaluators import (
+    ROUGH_PRECISION,
+    Evaluation,
+    Evaluator,
+    difference,
+    evaluate_candidate,
+    simulation_evaluator,
+)
+from .._search._options import SearchOptions, answer
+from .._search._plan import gain
+from ._resources import LARGEST_BUFFER
 
 EFFORT = 10.0  # nominal seconds for all the changes together
+# Under "auto", a chain gives way to simulation if it takes more than this multiple of the effort
+# that one change may have.
+_MOST_CHAIN_OVERRUN = 2
+# Where only some changes are tried, a lever gets its turn once in so many rounds.
+_ROUNDS_PER_TURN = {"speed": 1, "repair": 1, "buffer": 2}
 
 Lever = Literal["speed", "repair", "buffer"]
-_Wanted = tuple[Lever, int, str, Callable[[], Any]]  # with what makes its model
+_Trial = tuple[Lever, int, str, Callable[[], Any]]  # a change, and what builds its model
 
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
-    """A change to the station or the buffer with this `index`, and its `gain` in throughput."""
+    """One small change to a line, and the throughput that it would gain.
+
+    Attributes:
+        lever: What is changed: "speed" for shorter operations at a station, "repair" for shorter
+            repairs of one of its failure modes, or "buffer" for one more place.
+        index: The position of that station or buffer in the line, counted from 0. In a slotted
+            line, each product's part of a buffer counts as a buffer.
+        description: The change in words, such as '10% shorter operations at "weld"'.
+        gain: The throughput gained, in parts per time unit, with its error.
+    """
 
     lever: Lever
     index: int
@@ -41,9 +63,16 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Tabulated):
-    """The `changes`, greatest gain first, and the `result` of the line as it is.
+    """The answer of `sensitivity`: what each small change to a line would gain.
 
-    `stopped` says that the time limit or Ctrl-C came before all changes were tried.
+    Attributes:
+        changes: Each `Change` that was tried, the greatest gain first.
+        result: The performance of the line as it is.
+        stopped: Whether the time limit or Ctrl-C came before all changes were tried.
+        warnings: Every warning about the answer. A change that leaves the line without a steady
+            state is named here, and is not among the `changes`.
+        details: How the gains were found, with the "method" and the "step". The details do not
+            count when answers are compared.
     """
 
     changes: tuple[Change, ...]
@@ -53,7 +82,7 @@ class Sensitivity(Tabulated):
     details: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """As plain data for JSON."""
+        """The changes and the result as plain data for JSON."""
         return {"format": FORMAT, **as_data(self), "result": self.result.to_dict()}
 
     def _title(self) -> str:
@@ -71,7 +100,7 @@ class Sensitivity(Tabulated):
         ]
 
     def _notes(self) -> list[str]:
-        return [self.details["summary"], *(f"Warning: {doubt}" for doubt in self.warnings)]
+        return [self.details["summary"], *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 class _Question(Record):
@@ -81,19 +110,39 @@ class _Question(Record):
 def sensitivity(
     model: Model[Any], *, step: float = 0.1, **options: Unpack[SearchOptions]
 ) -> Sensitivity:
-    """The throughput gained by each change on its own, ranked.
+    """The throughput that each small change to a line would gain on its own, ranked.
 
-    The changes are a station whose operations are shorter by the share `step`, a failure mode
-    whose repairs are, and one more place in a finite buffer.
+    The changes are shorter operations at each station, shorter repairs of each failure mode, and
+    one more place in each finite buffer, as far as the kind of line has these. Simulations use
+    common random numbers, so that small gains stand out from the noise.
+
+    Args:
+        model: A `Line`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`.
+        step: The share by which operations and repairs are shortened, above 0 and below 1. The
+            default, 0.1, makes them 10% shorter.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
+            "simulation", as far as the kind of model has them. A `precision` sets the length of
+            every simulation; without one they share about ten seconds.
+
+    Example:
+        It pays most to speed up the slower station.
+
+        >>> import taktline as tl
+        >>> cut = tl.Station("cut", time=tl.Exponential(mean=1))
+        >>> weld = tl.Station("weld", time=tl.Exponential(mean=2))
+        >>> found = tl.design.sensitivity(tl.Line([cut, weld], buffers=[2]))
+        >>> print(found.changes[0].description)
+        10% shorter operations at "weld"
     """
     return answer(partial(rank_changes, model, _Question(step=step).step, EFFORT), options)
 
 
-def _changes(line: Model[Any], step: float) -> Iterator[_Wanted]:
+def _changes(line: Model[Any], step: float) -> Iterator[_Trial]:
     names, less = [shown(name) for name in levers.names_of(line)], f"{100 * step:g}% shorter"
     if levers.cycle_times(line):
         for j, name in enumerate(names):
-            factors = [1 - step * (i == j) for i in range(len(names))]
+            factors = [1 - step if i == j else 1.0 for i in range(len(names))]
             yield (
                 "speed",
                 j,
@@ -102,13 +151,13 @@ def _changes(line: Model[Any], step: float) -> Iterator[_Wanted]:
             )
     modes = levers.failure_modes(line)
     for j, mode, cause in modes:
-        several = sum(other[0] == j for other in modes) > 1
+        several = sum(1 for other in modes if other[0] == j) > 1
         which = f" of failure {shown(cause) if cause else mode + 1}" if cause or several else ""
         build = partial(levers.with_repair, line, j, mode, 1 - step)
         yield "repair", j, f"{less} repairs{which} at {names[j]}", build
     sizes = levers.buffers_of(line)
     for j, (size, label) in enumerate(zip(sizes, levers.buffer_labels(line), strict=True)):
-        if size < 10**6:
+        if size < LARGEST_BUFFER:
             build = partial(levers.with_buffers, line, [*sizes[:j], size + 1, *sizes[j + 1 :]])
             yield "buffer", j, f"One more place {label}", build
 
@@ -118,8 +167,8 @@ def rank_changes(
     step: float,
     effort: float,
     method: str,
-    job: Job,
-    pilot: Verdict | None = None,
+    context: RunContext,
+    pilot: Evaluation | None = None,
     most: int | None = None,
 ) -> Sensitivity:
     """Exact chains if they fit the effort, or else simulations with common random numbers.
@@ -127,80 +176,88 @@ def rank_changes(
     `pilot` is an evaluation of the line, if one is at hand. With `most`, only so many are tried.
     """
     wanted = list(_changes(line, step))
-    quiet = job.quiet()
-    job.report("Evaluating the line")
-    pilot = pilot or examine(
-        line, method, quiet, precision=job.options.precision or ROUGH_PRECISION
+    quiet = context.quiet()
+    context.report("Evaluating the line")
+    pilot = pilot or evaluate_candidate(
+        line, method, quiet, precision=context.options.precision or ROUGH_PRECISION
     )
     screened = ""
     if most and len(wanted) > most:
         screened = f" Of {len(wanted):,} changes, the {most} likeliest were tried."
         wanted = _likeliest(wanted, pilot.result, most)
-    judge = footing(line, pilot, method, quiet, effort / (len(wanted) + 1))
-    like = judge.like
-    today = examine(line, judge.method, quiet, like) if like else pilot
-    changes, doubts = [], list(pilot.result.warnings)
-    deadline = Deadline(job)
+    evaluator = choose_evaluator(line, pilot, method, quiet, effort / (len(wanted) + 1))
+    fixed_run_length = evaluator.fixed_run_length
+    today = (
+        evaluate_candidate(line, evaluator.method, quiet, fixed_run_length)
+        if fixed_run_length
+        else pilot
+    )
+    changes, warnings = [], list(pilot.result.warnings)
+    deadline = Deadline(context)
     with deadline.cutting_short():
         for number, (lever, index, description, build) in enumerate(wanted):
-            job.report("Trying each change", number / len(wanted))
-            job.watch(1.0)
+            context.report("Trying each change", number / len(wanted))
+            context.watch(1.0)
             try:
-                new = examine(build(), today.result.method, quiet, like)
+                new = evaluate_candidate(build(), today.result.method, quiet, fixed_run_length)
             except UnstableError:
-                doubts.append(f"{description}: the line then has no steady state")
+                warnings.append(f"{description}: the line then has no steady state")
                 continue
             gained = difference(new, today) or gain(new.result, today.result)
             changes.append(Change(lever=lever, index=index, description=description, gain=gained))
     if deadline.passed:
         if not changes:
             raise ComputationError(f"{deadline.cause} came before any change was tried")
-        doubts.append(f"stopped after {len(changes):,} of {counted(len(wanted), 'change')}")
+        warnings.append(f"stopped after {len(changes):,} of {counted(len(wanted), 'change')}")
 
     how = "simulation with common random numbers; errors are 95% half-widths"
     return Sensitivity(
         changes=tuple(sorted(changes, key=lambda change: -change.gain.value)),
         result=pilot.result,
         stopped=deadline.passed,
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
         details={
-            "summary": f"Method: {how if like else today.result.method}.{screened}",
+            "summary": f"Method: {how if fixed_run_length else today.result.method}.{screened}",
             "method": today.result.method,
             "step": step,
-            "seed": job.options.seed,
-            "seconds": job.seconds,
+            "seed": context.options.seed,
+            "seconds": context.seconds,
         },
     )
 
 
-def footing(line: Model[Any], pilot: Verdict, method: str, job: Job, each: float) -> Judge:
-    """For many changes to a line, at about so much effort each unless the job has a precision."""
-    precision = job.options.precision
-    if not pilot.run and method == "auto" and pilot.effort > 2 * each:
-        pilot = examine(line, "simulation", job, precision=precision or ROUGH_PRECISION)
-    if not pilot.run:
-        return Judge(pilot.result.method, pilot.effort, math.inf)
+def choose_evaluator(
+    line: Model[Any], pilot: Evaluation, method: str, context: RunContext, each: float
+) -> Evaluator:
+    """An evaluator for many changes to a line, at about `each` effort unless a precision is set."""
+    precision = context.options.precision
+    if not pilot.simulation and method == "auto" and pilot.effort > _MOST_CHAIN_OVERRUN * each:
+        pilot = evaluate_candidate(
+            line, "simulation", context, precision=precision or ROUGH_PRECISION
+        )
+    if not pilot.simulation:
+        return Evaluator(pilot.result.method, pilot.effort, math.inf)
     if precision:
-        return Judge("simulation", pilot.effort, math.inf, pilot.run)
-    return simulating(pilot.run, each)
+        return Evaluator("simulation", pilot.effort, math.inf, pilot.simulation)
+    return simulation_evaluator(pilot.simulation, each)
 
 
-def _likeliest(wanted: list[_Wanted], result: Any, count: int) -> list[_Wanted]:
+def _likeliest(wanted: list[_Trial], result: Any, count: int) -> list[_Trial]:
     """So many changes, with the most promising of each lever in turn."""
     stations = result.stations
 
-    def promise(change: _Wanted) -> float:
+    def promise(change: _Trial) -> float:
         lever, j = change[:2]
         if lever == "buffer":
-            j = j * len(result.buffers) // sum(other[0] == lever for other in wanted)
+            j = j * len(result.buffers) // sum(1 for other in wanted if other[0] == lever)
             return float(stations[j].blocked.value * stations[j + 1].starved.value)
         busy = stations[j].working.value + stations[j].down.value
         return float(busy if lever == "speed" else busy * stations[j].down.value)
 
     ranked = sorted(wanted, key=promise, reverse=True)
     places = [
-        (rank * slowness, change)
-        for lever, slowness in (("speed", 1), ("repair", 1), ("buffer", 2))
+        (rank * rounds, change)
+        for lever, rounds in _ROUNDS_PER_TURN.items()
         for rank, change in enumerate(each for each in ranked if each[0] == lever)
     ]
     return [change for _, change in sorted(places, key=lambda place: place[0])[:count]]

@@ -2,10 +2,12 @@
 
 import math
 
-from .._errors import MethodError
-from ..models._fluid_line import FluidLine, FluidStation
+from ..._errors import MethodError
+from ...models._fluid_line import FluidLine, FluidStation
+from .._search._margins import ROUNDING
 
-_LEAST_CV = 0.25
+_LEAST_CV = 0.25  # the law counts a smaller coefficient of variation as this one
+_SCV_ROUNDING = 1e-12  # absolute, since no relative tolerance helps with an scv of zero
 
 
 def exponential_level(machines: int, availability: float, efficiency: float) -> float:
@@ -31,15 +33,14 @@ def law_level(line: FluidLine, efficiency: float) -> tuple[float, float]:
     first = _traits(line.stations[0], line._label(0))
     for index, machine in enumerate(line.stations):
         for trait, value in _traits(machine, line._label(index)).items():
-            if not math.isclose(
-                value, first[trait], rel_tol=1e-9, abs_tol=1e-12 * ("scv" in trait)
-            ):
+            absolute = _SCV_ROUNDING if "scv" in trait else 0.0
+            if not math.isclose(value, first[trait], rel_tol=ROUNDING, abs_tol=absolute):
                 raise MethodError(
                     f"the empirical law needs the same {trait} on all stations, "
                     f"got {value:g} after {first[trait]:g}",
                     (line._label(index),),
                 )
-            if "scv" in trait and value > 1 + 1e-9:
+            if "scv" in trait and value > 1 + ROUNDING:
                 problem = f"the empirical law needs an {trait} of at most 1, got {value:g}"
                 raise MethodError(problem, (line._label(index),))
     level = exponential_level(len(line.stations), line.stations[0]._availability(), efficiency)

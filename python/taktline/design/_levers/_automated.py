@@ -10,6 +10,11 @@ from . import _generic as levers
 from ._stations import changed, modes_of, rearranged, repaired
 
 
+@levers.names_of.register
+def _(line: FluidLine | BernoulliLine | SlottedLine) -> list[str]:
+    return line._names()
+
+
 @levers.ceiling.register
 def _(line: FluidLine) -> tuple[float, str]:
     return min(

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from ..._errors import InputError
 from ..._wording import shown
 from ...methods._kinds import kind_of
+from ...models._pallets import Pallets
 
 
 def refuse(model: Any, lever: str) -> NoReturn:
@@ -15,12 +16,19 @@ def refuse(model: Any, lever: str) -> NoReturn:
     raise InputError(f"the kind {kind} has no {lever} for this search to change")
 
 
+def offers(model: Any, lever: Any) -> bool:
+    """Whether the model's kind has registered this function."""
+    return lever.dispatch(type(model)) is not lever.dispatch(object)
+
+
+def has_stations(model: Any) -> bool:
+    return offers(model, names_of)
+
+
+@singledispatch
 def names_of(model: Any) -> list[str]:
-    """Of the stations, as results give them."""
-    kind_of(model)  # a result has buffers too
-    if not hasattr(model, "buffers"):
-        refuse(model, "line of stations")
-    return list(model._names())
+    """Those of the stations, as results give them. A kind with stations has `buffers` too."""
+    refuse(model, "line of stations")
 
 
 @singledispatch
@@ -60,6 +68,28 @@ def cycle_times(model: Any) -> list[float] | None:
 def with_times(model: Any, factors: Sequence[float]) -> Any:
     """With each station's work multiplied by its factor."""
     refuse(model, "operation times")
+
+
+@singledispatch
+def servers_of(model: Any) -> list[int]:
+    refuse(model, "servers")
+
+
+@singledispatch
+def with_servers(model: Any, counts: Sequence[int]) -> Any:
+    refuse(model, "servers")
+
+
+@singledispatch
+def server_loads(model: Any) -> list[float]:
+    """The time that each part started takes of each station's servers, repairs included."""
+    refuse(model, "servers")
+
+
+@singledispatch
+def pallets_of(model: Any) -> Pallets | None:
+    """None if the model could have pallets, but has none."""
+    refuse(model, "pallets")
 
 
 @singledispatch

@@ -3,20 +3,27 @@
 from collections.abc import Sequence
 
 from ...methods.cyclic_line._pooling import pooled
-from ...methods.line._capacity import reaching, start_limits
 from ...methods.line.pull._batches import as_single_parts
+from ...methods.plant._flows import start_limits, visit_ratios
+from ...methods.plant._from_line import spec_of
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
+from ...models._pallets import Pallets
 from . import _generic as levers
 from ._stations import modes_of, rearranged, repaired
+
+
+@levers.names_of.register
+def _(line: Line | CyclicLine) -> list[str]:
+    return line._names()
 
 
 @levers.ceiling.register
 def _(line: Line) -> tuple[float, str]:
     line = as_single_parts(line)
-    good = reaching(line)[-1]
+    good = visit_ratios(plant := spec_of(line)).good
     limits = [
-        (good * rate, name) for rate, name in zip(start_limits(line), line._names(), strict=True)
+        (good * rate, name) for rate, name in zip(start_limits(plant), line._names(), strict=True)
     ]
     if line.supply:
         limits.append((good / line.supply.time.mean, "supply"))
@@ -36,6 +43,28 @@ def _(line: Line, factors: Sequence[float]) -> Line:
     return line.replace(
         stations=[s if f == 1 else s.replace(time=s.time._scaled(f)) for s, f in pairs]
     )
+
+
+@levers.servers_of.register
+def _(line: Line) -> list[int]:
+    return [station.servers for station in line.stations]
+
+
+@levers.with_servers.register
+def _(line: Line, counts: Sequence[int]) -> Line:
+    pairs = zip(line.stations, counts, strict=True)
+    return line.replace(stations=[station.replace(servers=count) for station, count in pairs])
+
+
+@levers.server_loads.register
+def _(line: Line) -> list[float]:
+    pairs = zip(line.stations, start_limits(spec_of(line)), strict=True)
+    return [station.servers / limit for station, limit in pairs]
+
+
+@levers.pallets_of.register
+def _(line: Line) -> Pallets | None:
+    return line.pallets
 
 
 @levers.failure_modes.register

@@ -7,34 +7,32 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 from pydantic import BeforeValidator
 
-from .._errors import InputError
-from .._record import Record
-from .._values import whole
-from .._wording import shown
-from ..methods._job import Job
-from ..methods.line.pull.decomposition._method import PUBLISHED
-from ..models._control import MOST_CARDS
-from ..models._line import Line
-from ..models._period_line import PeriodLine
-from . import _levers as levers
-from ._allocation import Allocation
-from ._asking import METHODS, SearchOptions, answer
-from ._plan import Plan
-from ._planning import Planner
-from ._search import ModelT, Point, Search
+from ..._errors import InputError
+from ..._record import Record
+from ..._values import whole
+from ..._wording import shown
+from ...methods._shared._context import RunContext
+from ...methods.line.pull.decomposition._method import PUBLISHED
+from ...models._control import MOST_CARDS
+from .. import _levers as levers
+from .._search._allocation import Allocation
+from .._search._integer_search import ModelT, Point, Search
+from .._search._options import METHODS, SearchOptions, answer
+from .._search._plan import Plan
+from .._search._planner import Planner
 from ._service import Service, check_service
-from ._serving import ServicePlanner
+from ._service_level import ServicePlanner
 from ._settings import with_control
 
 CARD_METHODS = (*METHODS, PUBLISHED)
-EFFORT = 8.0  # nominal seconds
+EFFORT = 8.0  # nominal seconds for the search for a service target, at the default precision
 
 
 class _Question(Record):
     total: Annotated[int, BeforeValidator(whole(0, MOST_CARDS))] | None
 
 
-class _ForWaits(Allocation[Any]):
+class _ShortestWait(Allocation[Any]):
     def merit(self, result: Any) -> float:
         return -float(result.demand.wait.value)
 
@@ -47,15 +45,42 @@ def cards(
     backlog_tail: tuple[int, float] | None = None,
     **options: Unpack[SearchOptions],
 ) -> Plan[ModelT, Any]:
-    """The best setting of the policy of a controlled `Line` or a `PeriodLine`.
+    """The best cards and stocks for the pull policy that a line already has.
 
-    With a `fill_rate`, or a `backlog_tail` (n, p) that allows more than n waiting demands for a
-    share p of the time, it is the cards and stocks with the least holding cost. Otherwise a `total`
-    of cards, by default today's, is shared out for the most throughput, or for the shortest wait
-    if all demands wait. `method` may also be "koukoumialos", which then gives the result as well.
+    With a service target, which is a `fill_rate` or a `backlog_tail`, all numbers of the control
+    are set for the least holding cost that keeps it. Otherwise a `total` of cards is shared out for
+    the most throughput, or for the shortest wait if all demands wait. The plan's choice has the
+    keys of the control that were set, such as "cards". Its gain is the holding cost saved, except
+    where throughput was sought.
+
+    Args:
+        model: A `Line` with a `control`, or a `PeriodLine`. A service target needs a demand.
+        total: The cards to share out among the stages or loops, or under base stock the stocks.
+            None, the default, means today's total. It cannot be given with a service target.
+        fill_rate: The least share of demands to fill at once, above 0 and below 1. None, the
+            default, sets no such target.
+        backlog_tail: In place of `fill_rate`, a pair (n, p) that allows more than n demands to wait
+            for at most a share p of the time. n is from 0 to 99. None, the default, sets no such
+            target.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods for a `Line` are "auto", "exact",
+            "decomposition", "simulation" and "koukoumialos", a paper's approximation that then
+            gives the result as well. A `PeriodLine` takes "auto" and "simulation".
+
+    Raises:
+        InputError: An argument is wrong, or all demands wait and no setting keeps up with them
+            (UnstableError).
+
+    Example:
+        The first and the last station of a kanban line need only one card each.
+
+        >>> import taktline as tl
+        >>> stations = [tl.Station(time=tl.Exponential(mean=1))] * 3
+        >>> line = tl.Line(stations, control=tl.Control("kanban", cards=[2, 2, 2]))
+        >>> tl.design.cards(line).choice
+        {'cards': (1, 4, 1)}
     """
-    if not isinstance(model, Line | PeriodLine):
-        levers.refuse(model, "cards")
+    levers.pull_of(model)  # which refuses a kind without cards
     given: Any = model
     if given.control is None:
         raise InputError('the line has no cards; give it a control, such as policy "kanban"')
@@ -67,13 +92,15 @@ def cards(
     service = Service(fill_rate=fill_rate, backlog_tail=backlog_tail)
     check_service(given, service)
 
-    def work(method: str, job: Job) -> Plan[ModelT, Any]:
-        return ServicePlanner(given, service, method, job, EFFORT, [given.control]).serve()
+    def work(method: str, context: RunContext) -> Plan[ModelT, Any]:
+        return ServicePlanner(
+            given, service, method, context, EFFORT, [given.control]
+        ).plan_for_target()
 
     return answer(work, options, CARD_METHODS)
 
 
-def _share(line: Any, total: int | None, method: str, job: Job) -> Plan[Any, Any]:
+def _share(line: Any, total: int | None, method: str, context: RunContext) -> Plan[Any, Any]:
     control = line.control
     key = "stocks" if control.policy == "base-stock" else "cards"
     least, today = _counts(line, key)
@@ -84,14 +111,15 @@ def _share(line: Any, total: int | None, method: str, job: Job) -> Plan[Any, Any
     def choice(point: Point) -> dict[str, Any]:
         return {key: point[0] if control.policy == "conwip" else point}
 
-    waits = isinstance(line, PeriodLine) or bool(line.demand and math.isinf(line.demand.backlog))
+    pull = levers.pull_of(line)
+    waits = pull.backlog == math.inf
     most = np.full(len(today), float(MOST_CARDS))
-    if _dominance_holds(line, waits):
+    if pull.ends_need_one_card(waits):
         sizes = control.cells or (1,) * len(today)
         for end in (0, -1):
-            if sizes[end] == 1 and (most > 1).sum() > 1:
+            if sizes[end] == 1 and np.count_nonzero(most > 1) > 1:
                 most[end] = 1
-    space = (_ForWaits if waits else Allocation)(
+    space = (_ShortestWait if waits else Allocation)(
         lambda point: with_control(line, **choice(point)),
         choice,
         np.array(least, dtype=float),
@@ -99,12 +127,14 @@ def _share(line: Any, total: int | None, method: str, job: Job) -> Plan[Any, Any
         np.ones(len(today)),
         total,
     ).around(today, total)
-    planner = Planner(line, Search(space, method, job), "holding_cost" if waits else "throughput")
+    planner = Planner(
+        line, Search(space, method, context), "holding_cost" if waits else "throughput"
+    )
     return planner.plan(given_qualifies=not waits and space.start == today)
 
 
 def _counts(line: Any, key: str) -> tuple[list[int], Point]:
-    """The least of each of the numbers to share out, and today's."""
+    """The least value of each of the numbers to share out, and their values today."""
     control = line.control
     if control.policy == "loops":
         return [1] * len(control.loops), tuple(loop.cards for loop in control.loops)
@@ -116,20 +146,7 @@ def _counts(line: Any, key: str) -> tuple[list[int], Point]:
     today = (given,) if isinstance(given, int) else given
     if control.policy == "extended-kanban":
         return [max(1, stock) for stock in control.stocks], today
-    least = [int(key == "cards")] * len(today)
-    if isinstance(line, Line) and line.demand and not line.demand.backlog:
+    least = [1 if key == "cards" else 0] * len(today)
+    if levers.pull_of(line).backlog == 0:
         least[-1] = 1
     return least, today
-
-
-def _dominance_holds(line: Any, waits: bool) -> bool:
-    """Muckstadt and Tayur (1991): a cell of one machine at an end then needs only one card."""
-    if not isinstance(line, Line) or not line.control or line.supply:
-        return False
-    policy = line.control.policy
-    return (
-        (policy == "coloured" and waits if line.demand else policy == "kanban")
-        and all(map(math.isinf, line.buffers))
-        and all(station.servers == 1 for station in line.stations)
-        and all(mode.clock != "time" for station in line.stations for mode in station.failures)
-    )

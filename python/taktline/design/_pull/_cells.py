@@ -10,11 +10,11 @@ from typing import Annotated, Any, Self, cast
 
 from pydantic import BeforeValidator, model_validator
 
-from .._record import Record
-from .._values import Many, is_number, whole
-from .._wording import counted
-from ..models._control import Count
-from ..models._line import MOST_STATIONS
+from ..._record import Record
+from ..._values import Many, is_number, whole
+from ..._wording import counted
+from ...models._control import Count
+from ...models._line import MOST_STATIONS
 
 _Stations = Annotated[int, BeforeValidator(whole(1, MOST_STATIONS))]
 
@@ -65,8 +65,14 @@ class _Partition(Record):
 def dominates(cards: Iterable[int], other: Iterable[int]) -> bool:
     """Whether `cards` are sure to be at least as good as `other`, with one machine in each cell.
 
-    They are if every two and every three adjacent cells have at least as many cards together.
-    False says only that this test cannot tell.
+    They are if every two and every three adjacent cells have at least as many cards together. False
+    says only that this test cannot tell. Better means more throughput or shorter waits, whatever
+    the operation times. This holds for stations of one server, under kanban without a demand or
+    under coloured cards with any (Muckstadt and Tayur, 1991).
+
+    Args:
+        cards: The cards of each cell, from the first cell to the last.
+        other: The cards to compare them with, for the same number of cells.
     """
     pair = _Pair(cards=cast(Any, cards), other=cast(Any, other))
     gains = [own - theirs for own, theirs in zip(pair.cards, pair.other, strict=True)]
@@ -77,9 +83,15 @@ def dominates(cards: Iterable[int], other: Iterable[int]) -> bool:
 def undominated_cards(total: int, *, cells: int | Iterable[int]) -> Iterator[tuple[int, ...]]:
     """The allocations of `total` cards among which a best one lies, in lexicographic order.
 
-    `cells` counts the machines of each cell, or is the number of cells of one machine. A cell of
-    one machine at either end of the line needs only one card. For N ≥ 3 cells of one machine that
-    leaves (total - 3 choose N - 3) allocations, none of which dominates another.
+    A cell of one machine at either end of the line needs only one card. For N ≥ 3 cells of one
+    machine that leaves (total - 3 choose N - 3) allocations, none of which dominates another. This
+    holds for stations of one server, under kanban without a demand or under coloured cards with any
+    (Muckstadt and Tayur, 1991).
+
+    Args:
+        total: The cards to share out, which must be at least one for each cell.
+        cells: The number of machines in each cell, from the first cell to the last. A single number
+            means so many cells of one machine.
     """
     if is_number(cells):
         cells = (1,) * (_Partition(cells=cast(int, cells)).cells or 1)
@@ -92,10 +104,15 @@ def undominated_cards(total: int, *, cells: int | Iterable[int]) -> Iterator[tup
 
 
 def cell_partitions(stations: int, *, cells: int | None = None) -> Iterator[tuple[int, ...]]:
-    """Each way to group consecutive stations into so many cells, as the `cells` of a `Control`.
+    """Each way to group consecutive stations into cells, as the `cells` of a `Control`.
 
-    By default into any number, fewest first. For a given total of cards the single cell, which is
-    CONWIP, is the best of all.
+    A partition is a tuple with the number of stations in each cell. For a given total of cards the
+    single cell, which is CONWIP, is the best of all.
+
+    Args:
+        stations: The number of stations in the line.
+        cells: The number of cells, at most one for each station. None, the default, means any
+            number, and the partitions with the fewest cells come first.
     """
     asked = _Partition(stations=stations, cells=cells)
     counts = [asked.cells] if asked.cells else range(1, asked.stations + 1)
@@ -103,6 +120,6 @@ def cell_partitions(stations: int, *, cells: int | None = None) -> Iterator[tupl
 
 
 def _splits(total: int, count: int) -> Iterator[tuple[int, ...]]:
-    """Into so many positive whole numbers."""
+    """Each way to write `total` as an ordered sum of `count` positive whole numbers."""
     for cuts in combinations(range(1, total), count - 1):
         yield tuple(end - start for start, end in pairwise((0, *cuts, total)))

@@ -7,17 +7,17 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Unpack
 
-from .._errors import InputError
-from .._results._container_loop import ContainerLoopResult
-from ..methods._evaluate import run
-from ..methods._job import Job
-from ..methods.container_loop._formulas import Formulas, long_decimals
-from ..methods.container_loop._kind import smallest_size
-from ..models._container_loop import LARGEST_CONTAINER, ContainerLoop
-from ..models._control import MOST_CARDS
-from ._asking import SearchOptions, answer, require_kind
-from ._deadline import Deadline
-from ._plan import Plan, gain
+from ..._errors import InputError
+from ..._results._container_loop import ContainerLoopResult
+from ...methods._evaluate import run
+from ...methods._shared._context import RunContext
+from ...methods.container_loop._formulas import Formulas, long_decimals
+from ...methods.container_loop._kind import smallest_size
+from ...models._container_loop import LARGEST_CONTAINER, ContainerLoop
+from ...models._control import MOST_CARDS
+from .._search._deadline import Deadline
+from .._search._options import SearchOptions, answer, require_kind
+from .._search._plan import Plan, gain
 
 _METHODS = ("auto", "exact", "kim")
 _LARGEST_PROVEN = 10**6  # the work grows with the root of the size, and is seconds by then
@@ -26,15 +26,19 @@ _LARGEST_PROVEN = 10**6  # the work grows with the root of the size, and is seco
 def containers(
     model: ContainerLoop, **options: Unpack[SearchOptions]
 ) -> Plan[ContainerLoop, ContainerLoopResult]:
-    """The container size and the number of cards for which the three waits add up to the least.
+    """The container size and the number of cards with the shortest lead time.
 
-    The plan's result is exact under either method. Its gain is the lead time saved, and None if the
-    given loop lacks a size or cards, or is unstable. Nothing is simulated, so `precision`, `seed`
-    and `threads` change nothing.
+    The lead time is the sum of the loop's three waits. The plan's choice has the "container_size"
+    and the "cards", and its result is exact under every method. Its gain is the lead time saved,
+    and None if the given loop lacks a size or cards, or is unstable.
 
     Args:
-        method: "exact", which "auto" also means, for the true best; or "kim" for the iterative
-            search of Kim (2002) on that paper's approximation.
+        model: A `ContainerLoop`, whose own size and cards may be left out.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "exact", which "auto" also means, for
+            the true best, and "kim" for the iterative search of Kim (2002) on that paper's
+            approximation. Nothing is simulated, so `precision`, `seed` and `threads` change
+            nothing.
 
     Raises:
         InputError: An option is wrong, or no container keeps up with the demand (UnstableError).
@@ -43,31 +47,35 @@ def containers(
     return answer(partial(_plan, model), options, _METHODS)
 
 
-def _plan(loop: ContainerLoop, method: str, job: Job) -> Plan[ContainerLoop, ContainerLoopResult]:
+def _plan(
+    loop: ContainerLoop, method: str, context: RunContext
+) -> Plan[ContainerLoop, ContainerLoopResult]:
     if method == "kim":
         search, summary = _alternate, "Size and cards in turn, on Kim's approximation."
     else:
         search, summary = _best_size, "Over all sizes, on the exact chain. One card is always best."
-    least, deadline = smallest_size(loop), Deadline(job)
+    least, deadline = smallest_size(loop), Deadline(context)
     with long_decimals():
         steps = search(Formulas(loop), least)
         size, cards = next(steps)
         with deadline.cutting_short():
             for best in steps:
                 size, cards = best
-                job.report("Comparing sizes")
-                job.watch(1.0)
+                context.report("Comparing sizes")
+                context.watch(1.0)
     proven = method != "kim" and size <= _LARGEST_PROVEN and not deadline.passed
 
     model = loop.replace(container_size=size, cards=cards)
-    result, gained, doubts = run(model, "exact", job), None, deadline.doubts()
+    result, gained, warnings = run(model, "exact", context), None, deadline.warnings()
     with suppress(InputError):
-        gained = gain(result, run(loop, "exact", job), "lead_time")
+        gained = gain(result, run(loop, "exact", context), "lead_time")
     if gained and gained.value < 0:
-        doubts.append("the given loop has a shorter lead time than the one that this method chose")
+        warnings.append(
+            "the given loop has a shorter lead time than the one that this method chose"
+        )
     if size == LARGEST_CONTAINER or cards == MOST_CARDS:
         proven = False
-        doubts.append("the search ended at the largest container size or number of cards allowed")
+        warnings.append("the search ended at the largest container size or number of cards allowed")
     return Plan(
         choice={"container_size": size, "cards": cards},
         model=model,
@@ -76,12 +84,12 @@ def _plan(loop: ContainerLoop, method: str, job: Job) -> Plan[ContainerLoop, Con
         gain_in="lead_time",
         proven=proven,
         stopped=deadline.passed,
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
         details={"summary": summary, "method": "kim" if method == "kim" else "exact"},
     )
 
 
-def _bottom(cost: Callable[[int], Decimal], low: int, high: int) -> int:
+def _first_minimum(cost: Callable[[int], Decimal], low: int, high: int) -> int:
     """The first point from which a bowl-shaped function no longer falls."""
     while low < high:
         middle = min((low + high) // 2, 2 * low)
@@ -109,7 +117,7 @@ def _best_size(formulas: Formulas, least: int) -> Iterator[tuple[int, int]]:
         top, bottom = (low, high) if weight > 0 else (high, low)
         return terms(low)[0] + Decimal(low + 1) / 2 + weight * terms(top)[0] / terms(bottom)[2]
 
-    best = _bottom(lambda size: bound(size, size), least, LARGEST_CONTAINER)
+    best = _first_minimum(lambda size: bound(size, size), least, LARGEST_CONTAINER)
     yield best, 1
     intervals = [(least, LARGEST_CONTAINER)] if best <= _LARGEST_PROVEN else []
     while intervals:
@@ -134,8 +142,8 @@ def _alternate(formulas: Formulas, least: int) -> Iterator[tuple[int, int]]:
 
     size, seen = largest, set()
     while True:
-        cards = _bottom(partial(cost, size), 1, MOST_CARDS)
-        size = _bottom(partial(cost, cards=cards), least, largest)
+        cards = _first_minimum(partial(cost, size), 1, MOST_CARDS)
+        size = _first_minimum(partial(cost, cards=cards), least, largest)
         yield size, cards
         if (size, cards) in seen:
             return

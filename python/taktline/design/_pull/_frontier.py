@@ -12,13 +12,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ._search import Point, Search, Space
+from .._search._integer_search import Point, Search, Space
 from ._service import Service
 from ._settings import Settings
 
 _PATIENCE = 50  # evaluations without a gain, for each number of the setting
-_DOUBLINGS = 12
-_SHORT = -1e200  # times the miss, the merit of a setting that is short of the target
+_LEAST_PROGRESS = 1e-4  # the relative fall in the lowest bound that counts as such a gain
+_MOST_LEVEL_DOUBLINGS = 12  # a level is raised by at most about 2 ** this units of the setting
+# The merit of a setting that is short of the target is this times its miss. That ranks it below
+# every setting that keeps the target, whatever the cost.
+_SHORTFALL_PENALTY = -1e200
+# Two settings behave alike if their costs and their misses differ by less than these shares.
+_ALIKE_COST = 1e-3
+_ALIKE_MISS = 2e-3
+_LEAST_MISS_SHARE = 1e-3  # of the aim; it keeps the logarithm finite for a run without a miss
+# Coarse steps start at this share of each number, and are halved for as long as the longest has so
+# many parts. Steps of one part follow.
+_FIRST_STEP_SHARE = 0.5
+_SHORTEST_COARSE_STEP = 2
 
 
 class Figures(NamedTuple):
@@ -26,13 +37,15 @@ class Figures(NamedTuple):
     excess: float  # the logarithm of the miss over the aim
 
     def is_like(self, other: "Figures") -> bool:
-        """As when a card is added that is hardly ever needed."""
-        same_cost = math.isclose(self.cost, other.cost, rel_tol=1e-3)
-        return same_cost and abs(self.excess - other.excess) < 2e-3
+        """Whether both behave alike, as when a card is added that is hardly ever needed."""
+        same_cost = math.isclose(self.cost, other.cost, rel_tol=_ALIKE_COST)
+        return same_cost and abs(self.excess - other.excess) < _ALIKE_MISS
 
 
 @dataclass(order=True)
 class _Lead:
+    """A setting whose neighbours may be worth trying, with a bound on the cost of its shape."""
+
     bound: float
     size: int
     point: Point
@@ -47,7 +60,7 @@ class Frontier(Space[Any]):
         self.settings, self.service = settings, service
         self.hints = [settings.clipped(list(hint)) for hint in hints]
         self.start = settings.even(2 * settings.unit)
-        self.aim = service.allowed  # as the search's judge sees it
+        self.aim = service.allowed  # as the search's evaluator sees it
         self.coarse = True
 
     def model(self, point: Point) -> Any:
@@ -58,15 +71,15 @@ class Frontier(Space[Any]):
 
     def merit(self, result: Any) -> float:
         miss = self.service.miss(result)
-        return -float(result.holding_cost.value) if miss <= self.aim else _SHORT * miss
+        return -float(result.holding_cost.value) if miss <= self.aim else _SHORTFALL_PENALTY * miss
 
     def neighbours(self, search: Search[Any]) -> Iterable[Point]:
         return ()
 
     def leap(self, search: Search[Any]) -> bool:
         starts = [search.best, *self.hints]
-        largest, share = max(self.settings.unit, *search.best), 0.5
-        while self.coarse and share * largest >= 2:
+        largest, share = max(self.settings.unit, *search.best), _FIRST_STEP_SHARE
+        while self.coarse and share * largest >= _SHORTEST_COARSE_STEP:
             starts = [self._spread(search, starts, share), search.best]
             largest, share = max(self.settings.unit, *starts[0]), share / 2
         self._spread(search, starts, 0.0)
@@ -74,10 +87,10 @@ class Frontier(Space[Any]):
 
     def _figures(self, search: Search[Any], point: Point) -> Figures:
         search.offer(point)
-        if (verdict := search.verdict(point)) is None:
+        if (evaluation := search.evaluation(point)) is None:
             return Figures(math.inf, math.inf)
-        miss = max(self.service.miss(verdict.result) / self.aim, 1e-3)
-        return Figures(verdict.result.holding_cost.value, math.log(miss))
+        miss = max(self.service.miss(evaluation.result) / self.aim, _LEAST_MISS_SHARE)
+        return Figures(evaluation.result.holding_cost.value, math.log(miss))
 
     def _spread(self, search: Search[Any], starts: list[Point], share: float) -> Point:
         """Gives the point of the lowest bound. With long steps, only that one is followed."""
@@ -87,14 +100,16 @@ class Frontier(Space[Any]):
         while leads and len(search.tried) - since < _PATIENCE * len(best):
             lead = heapq.heappop(leads)
             limit = lowest.bound if share else -search.merit(search.best)
-            if lead.bound > limit or (lead.bound > -math.inf and not search.judge.affords(1)):
+            if lead.bound > limit or (lead.bound > -math.inf and not search.evaluator.affords(1)):
                 break
             if lead.moves is None:
-                if (found := self._levelled(search, lead.point)) and found.point not in settled:
+                if (
+                    found := self._at_least_level(search, lead.point)
+                ) and found.point not in settled:
                     settled.add(found.point)
                     found.moves = self.settings.moves(found.point, share)
                     heapq.heappush(leads, found)
-                    if found.bound < lowest.bound * (1 - 1e-4):
+                    if found.bound < lowest.bound * (1 - _LEAST_PROGRESS):
                         since = len(search.tried)
                     lowest = min(lowest, found)
             elif point := next((p for p in lead.moves if p not in met), None):
@@ -109,18 +124,21 @@ class Frontier(Space[Any]):
                 best, since = search.best, len(search.tried)
         return lowest.point
 
-    def _levelled(self, search: Search[Any], point: Point) -> _Lead | None:
-        """At the least level that keeps the aim. None if it cannot, or only at too high a cost."""
+    def _at_least_level(self, search: Search[Any], point: Point) -> _Lead | None:
+        """The point's shape at the least level that keeps the aim.
+
+        None if no level keeps it, or only one that costs more than the best setting so far.
+        """
 
         def at(level: int) -> Figures:
             return self._figures(search, self.settings.raised(point, level))
 
         floor = min(self.settings.least[j] - point[j] for j in self.settings.levels)
         low = high = 0
-        stride = 1 + self.settings.unit // 8
+        stride = self.settings.first_stride
         while at(high).excess > 0:
             hopeless = math.inf > at(high).cost > -search.merit(search.best)
-            if hopeless or high > self.settings.unit * 2**_DOUBLINGS:
+            if hopeless or high > self.settings.unit * 2**_MOST_LEVEL_DOUBLINGS:
                 return None
             if math.isinf(at(high).cost) and high > max(point):
                 return None

@@ -6,37 +6,42 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Unpack, cast
 
-from .._errors import ComputationError, InputError, MethodError, TaktlineError, UnstableError
-from .._record import Record
-from .._results._result import FORMAT, as_data
-from .._tables import Table, Tabulated
-from .._values import Many, Text
-from .._wording import shown, suggestion
-from ..methods._job import Job
-from ..models._control import MOST_CARDS, Control
-from ..models._line import Line
-from ..models._period_control import TAKEN_BY, PeriodControl
-from ..models._period_line import PeriodLine
-from ._asking import SearchOptions, answer
+from ..._errors import ComputationError, InputError, MethodError, TaktlineError, UnstableError
+from ..._record import Record
+from ..._results._result import FORMAT, as_data
+from ..._tables import Table, Tabulated
+from ..._values import Many, Text
+from ..._wording import shown, suggestion
+from ...methods._shared._context import RunContext
+from ...models._control import MOST_CARDS
+from ...models._line import Line
+from ...models._period_line import PeriodLine
+from .. import _levers as levers
+from .._search._evaluators import Evaluation
+from .._search._margins import RANKING_DIGITS, to_digits
+from .._search._options import SearchOptions, answer
+from .._search._plan import Plan
 from ._cards import CARD_METHODS
-from ._judges import Verdict
-from ._plan import Plan
 from ._service import Service, check_service
-from ._serving import ServicePlanner
-from ._settings import stage_count
+from ._service_level import ServicePlanner
 
 EFFORT = 3.0  # nominal seconds for each policy
-
-# Each comes after those that are special cases of it.
-_OF_PERIOD_LINES = ("conwip", "kanban", "base-stock", "hybrid", "extended-kanban")
-_OF_LINES = (*_OF_PERIOD_LINES, "echelon", "coloured", "generalized-kanban")
+# Under a time limit, a policy gets this many seconds if they are left, even if an even share is
+# less: a few finished searches are of more use than many that have not begun.
+_USEFUL_SECONDS = 0.3
+_LEAST_SECONDS = 0.01  # so that a share of the limit is still positive when rounded to hundredths
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Tabulated):
-    """The `plans` by policy: first those that meet the target, and of these the cheapest.
+    """The answer of `policies`: each pull policy at the cheapest setting found for one target.
 
-    `stopped` says that the time limit or Ctrl-C cut a search short, or left a policy out.
+    Attributes:
+        plans: The `Plan` of each policy, by the policy's name. Those that meet the target come
+            first, and within each group the lowest holding cost. The plans have no `gain`.
+        fill_rate, backlog_tail: The service target, as it was given. The other of the two is None.
+        stopped: Whether the time limit or Ctrl-C cut a search short, or left a policy out.
+        warnings: The warnings of all plans, each with its policy, and why any policy was left out.
     """
 
     plans: dict[str, Plan[Any, Any]] = field(hash=False)
@@ -47,10 +52,11 @@ class Comparison(Tabulated):
 
     @property
     def best(self) -> Plan[Any, Any]:
+        """The first of the plans: the cheapest that meets the target, if any does."""
         return next(iter(self.plans.values()))
 
     def to_dict(self) -> dict[str, Any]:
-        """As plain data for JSON."""
+        """The comparison as plain data for JSON, with the plans as a list."""
         plans = [{"policy": policy, **plan.to_dict()} for policy, plan in self.plans.items()]
         return {"format": FORMAT, **as_data(replace(self, plans={})), "plans": plans}
 
@@ -81,15 +87,15 @@ class Comparison(Tabulated):
 
     def _notes(self) -> list[str]:
         aim = f"Each at the cheapest setting found for a {self._service().wording}."
-        return [aim, *(f"Warning: {doubt}" for doubt in self.warnings)]
+        return [aim, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 class _Question(Record):
     among: Many[Text]
 
 
-class _Entrant(ServicePlanner):
-    def _today(self, new: Verdict) -> None:
+class _PolicyPlanner(ServicePlanner):
+    def _evaluate_given(self, new: Evaluation) -> None:
         """Its line is made up, so there is no gain to give."""
 
 
@@ -101,14 +107,28 @@ def policies(
     among: Iterable[str] | None = None,
     **options: Unpack[SearchOptions],
 ) -> Comparison:
-    """Every pull policy, or those named in `among`, at its least holding cost for one target.
+    """Compares the pull policies on one line, each at its least holding cost for one target.
 
-    The target is as for `cards`. The line's own control is only a start, but its cells, batch and
-    delays are kept.
+    The line's own control is only a start, but its cells, batch and delays are kept. A time limit
+    is shared among the policies, and one that the method cannot take is left out with a warning.
+
+    Args:
+        model: A `Line` with a `demand` and a `control`, or a `PeriodLine`.
+        fill_rate: The least share of demands to fill at once, above 0 and below 1. Give either this
+            or `backlog_tail`, and leave the other None.
+        backlog_tail: In place of `fill_rate`, a pair (n, p) that allows more than n demands to wait
+            for at most a share p of the time. n is from 0 to 99.
+        among: The names of the policies to compare. None, the default, means all: "conwip",
+            "kanban", "base-stock", "hybrid" and "extended-kanban", and for a `Line` also "echelon",
+            "coloured" and "generalized-kanban".
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods for a `Line` are "auto", "exact",
+            "decomposition", "simulation" and "koukoumialos", a paper's approximation that then
+            gives the result as well. A `PeriodLine` takes "auto" and "simulation".
     """
     service = Service(fill_rate=fill_rate, backlog_tail=backlog_tail)
     check_service(model, service)
-    known = _OF_PERIOD_LINES if isinstance(model, PeriodLine) else _OF_LINES
+    known = levers.pull_of(model).policies
     if not (asked := _Question(among=cast(Any, known if among is None else among)).among):
         raise InputError("among must name at least one policy, got none")
     for name in asked:
@@ -118,23 +138,30 @@ def policies(
     return answer(partial(_compare, model, service, names), options, CARD_METHODS)
 
 
-def _compare(line: Any, service: Service, names: list[str], method: str, job: Job) -> Comparison:
+def _compare(
+    line: Any, service: Service, names: list[str], method: str, context: RunContext
+) -> Comparison:
     plans: dict[str, Plan[Any, Any]] = {}
     errors: dict[str, TaktlineError] = {}
     stopped = False
     for done, name in enumerate(names):
-        own = replace(job, began=time.monotonic())
-        if limit := job.options.time_limit:
-            if (left := limit - job.seconds) <= 0 and done:
+        own = replace(context, began=time.monotonic())
+        if limit := context.options.time_limit:
+            if (left := limit - context.seconds) <= 0 and done:
                 break
-            share = round(max(left / (len(names) - done), min(left, 0.3), 0.01), 2)
-            own.options = job.options.replace(time_limit=share)
+            even = left / (len(names) - done)
+            share = round(max(even, min(left, _USEFUL_SECONDS), _LEAST_SECONDS), 2)
+            own.options = context.options.replace(time_limit=share)
         controls = [line.control, *(plan.model.control for plan in plans.values() if plan.met)]
-        hints = [_control(line, name, **keys) for c in controls for keys in _as(name, c, line)]
-        plainest = line.replace(control=_plainest(line, name))
-        entrant = _Entrant(plainest, service, method, own, EFFORT, hints)
+        hints = [
+            levers.pull_of(line).control(name, **keys)
+            for c in controls
+            for keys in _equivalent_keys(name, c, line)
+        ]
+        smallest = line.replace(control=_smallest_control(line, name))
+        planner = _PolicyPlanner(smallest, service, method, own, EFFORT, hints)
         try:
-            plans[name] = replace(entrant.serve(), gain=None)
+            plans[name] = replace(planner.plan_for_target(), gain=None)
         except (MethodError, UnstableError, ComputationError) as error:
             errors[name] = error
             stopped |= isinstance(error, ComputationError)
@@ -142,38 +169,30 @@ def _compare(line: Any, service: Service, names: list[str], method: str, job: Jo
             if not plans:
                 raise
             break
-        if entrant.deadline.interrupted:
+        if planner.deadline.interrupted:
             break
     if not plans:
         raise next(iter(errors.values()))
 
-    doubts = [f"{name}: {doubt}" for name, plan in plans.items() for doubt in plan.warnings]
-    doubts += [f"{name} is left out: {error}" for name, error in errors.items()]
+    warnings = [f"{name}: {warning}" for name, plan in plans.items() for warning in plan.warnings]
+    warnings += [f"{name} is left out: {error}" for name, error in errors.items()]
     if untried := [name for name in names if name not in plans and name not in errors]:
-        doubts.append(f"the comparison was stopped before {', '.join(untried)}")
+        warnings.append(f"the comparison was stopped before {', '.join(untried)}")
 
     def rank(name: str) -> tuple[bool, float]:
-        return not plans[name].met, float(f"{plans[name].result.holding_cost.value:.7g}")
+        return not plans[name].met, to_digits(plans[name].result.holding_cost.value, RANKING_DIGITS)
 
     return Comparison(
         plans={name: plans[name] for name in sorted(plans, key=rank)},
         fill_rate=service.fill_rate,
         backlog_tail=service.backlog_tail,
         stopped=stopped or bool(untried) or any(plan.stopped for plan in plans.values()),
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
     )
 
 
-def _control(line: Any, policy: Any, **keys: Any) -> Any:
-    given = line.control
-    if isinstance(line, Line):
-        return Control(policy, cells=given.cells, batch=given.batch, **keys)
-    delays = {key: getattr(given, key) for key, takers in TAKEN_BY.items() if policy in takers}
-    return PeriodControl(policy, **delays, **keys)
-
-
-def _plainest(line: Any, policy: str) -> Any:
-    ones = (1,) * stage_count(line)
+def _smallest_control(line: Any, policy: str) -> Any:
+    ones = (1,) * levers.pull_of(line).stages
     keys: dict[str, dict[str, Any]] = {
         "conwip": {"cards": 1},
         "base-stock": {"stocks": ones},
@@ -181,12 +200,12 @@ def _plainest(line: Any, policy: str) -> Any:
         "coloured": {"cards": ones, "total": 1},
     }
     usual = {"cards": ones, "stocks": ones if policy.endswith("-kanban") else None}
-    return _control(line, policy, **keys.get(policy, usual))
+    return levers.pull_of(line).control(policy, **keys.get(policy, usual))
 
 
-def _as(policy: str, other: Any, line: Any) -> Iterator[dict[str, Any]]:
+def _equivalent_keys(policy: str, other: Any, line: Any) -> Iterator[dict[str, Any]]:
     """The keys with which a policy behaves as the other control does, or nearly, if it can."""
-    count, cards = stage_count(line), other.cards
+    count, cards = levers.pull_of(line).stages, other.cards
     match other.policy, policy:
         case same, _ if same == policy:
             yield {key: getattr(other, key) for key in ("cards", "stocks", "total")}
@@ -203,6 +222,7 @@ def _as(policy: str, other: Any, line: Any) -> Iterator[dict[str, Any]]:
         case "kanban", "extended-kanban" | "generalized-kanban":
             yield {"cards": cards, "stocks": cards}
         case "base-stock", "extended-kanban" | "generalized-kanban":
+            # Over twice the whole stock at every stage, so that the cards seldom hold a part back.
             yield {
                 "cards": [min(2 * sum(other.stocks) + 2, MOST_CARDS)] * count,
                 "stocks": other.stocks,

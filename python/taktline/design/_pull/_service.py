@@ -5,17 +5,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from .._errors import InputError, UnstableError
-from .._record import Record
-from .._results._estimate import Estimate
-from .._values import broken, in_order, whole
-from .._wording import shown
-from ..methods._job import Fraction
-from ..methods.line._capacity import is_regular
-from ..methods.line.pull._measures import TAIL
-from ..models._line import Line
-from ..models._period_line import PeriodLine
-from . import _levers as levers
+from ..._errors import InputError, UnstableError
+from ..._record import Record
+from ..._results._estimate import Estimate
+from ..._values import broken, in_order, whole
+from ..._wording import shown
+from ...methods._shared._context import Fraction
+from ...methods._shared._service import TAIL
+from .. import _levers as levers
 
 
 def _tail(value: Any) -> Any:
@@ -62,35 +59,30 @@ class Service(Record):
 
 
 def check_service(line: Any, service: Service) -> None:
-    if isinstance(line, PeriodLine):
-        return
-    if not isinstance(line, Line):
-        levers.refuse(line, "cards")
-    if line.demand is None:
+    pull = levers.pull_of(line)
+    if pull.backlog is None:
         raise InputError(f"a {service.wording} needs a line with a demand, and this has none")
-    if service.backlog_tail and service.backlog_tail[0] >= line.demand.backlog:
+    if service.backlog_tail and service.backlog_tail[0] >= pull.backlog:
         raise InputError(
-            f"backlog_tail must start below the {line.demand.backlog:,} demands that can wait, "
+            f"backlog_tail must start below the {pull.backlog:,} demands that can wait, "
             f"got {service.backlog_tail[0]}; give a fill_rate"
         )
-    (most, station), rate = _ceiling(line), 1 / line.demand.time.mean
-    if math.isinf(line.demand.backlog) and (most < rate or (most == rate and not is_regular(line))):
-        raise UnstableError(
-            f"no cards keep up with the demand of {rate:.4g}, since {shown(station)} limits the "
-            f"line to {most:.4g}; add capacity, or limit the backlog"
-        )
+    if math.isinf(pull.backlog) and (rates := pull.rates()):
+        demand, most, station = rates
+        if most < demand or (most == demand and not pull.is_regular()):
+            raise UnstableError(
+                f"no cards keep up with the demand of {demand:.4g}, since {shown(station)} limits "
+                f"the line to {most:.4g}; add capacity, or limit the backlog"
+            )
 
 
-def obstacle(line: Line | PeriodLine, result: Any) -> str:
+def obstacle(line: Any, result: Any) -> str:
     """Why no setting serves better than the one with this result."""
-    if not isinstance(line, Line) or line.demand is None:
+    pull = levers.pull_of(line)
+    if (rates := pull.rates()) is None:
         return "more stock has stopped improving the service"
-    most, station = _ceiling(line)
-    if (share := most * line.demand.time.mean) < 1:
-        return f"{shown(station)} can make only {share:.2%} of the demand"
-    cause = "the buffers and " * any(map(math.isfinite, line.buffers))
+    demand, most, station = rates
+    if most < demand:
+        return f"{shown(station)} can make only {most / demand:.2%} of the demand"
+    cause = "the buffers and " if pull.has_finite_buffers() else ""
     return f"the service is limited by {cause}{shown(result.bottleneck)}"
-
-
-def _ceiling(line: Line) -> tuple[float, str]:
-    return levers.ceiling(line.replace(demand=None))

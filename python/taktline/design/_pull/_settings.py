@@ -3,18 +3,15 @@
 import math
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from typing import Any, cast
+from typing import Any
 
-from ..models._control import MOST_CARDS
-from ..models._line import Line
-from ..models._period_line import PeriodLine
-from ._search import Point
+from ...models._control import MOST_CARDS
+from .. import _levers as levers
+from .._search._integer_search import Point
 
-
-def stage_count(line: Line | PeriodLine) -> int:
-    if isinstance(line, PeriodLine):
-        return len(line.stages)
-    return len((line.control and line.control.cells) or line.stations)
+# The first stride in the level of finished stock is one part, and one more for every so many in the
+# setting's unit, so that a large demand does not take more strides than a small one.
+_UNIT_PER_EXTRA_STRIDE = 8
 
 
 class Settings:
@@ -25,27 +22,26 @@ class Settings:
     numbers at `levels` rise together to add finished stock, and the others are the point's shape.
     """
 
-    def __init__(self, line: Line | PeriodLine) -> None:
-        self.line = line
-        self.control = cast(Any, line.control)
+    def __init__(self, line: Any) -> None:
+        self.line, self.pull = line, levers.pull_of(line)
+        self.control = line.control
         self.policy: str = self.control.policy
         self.keys = [key for key, values in self._numbers(self.control).items() for _ in values]
         self.levels = [len(self.keys) - 1]
-        if isinstance(line, PeriodLine):
-            self.unit = max(1, math.ceil(line.demand.mean))
-        else:
-            self.unit = max(station.servers for station in line.stations)
+        self.unit = self.pull.unit
+        self.first_stride = 1 + self.unit // _UNIT_PER_EXTRA_STRIDE
 
         excess = self.policy in ("echelon", "extended-kanban")
         self.least = [
-            int(key in ("total", "buffers") or (key == "cards" and not excess)) for key in self.keys
+            1 if key in ("total", "buffers") or (key == "cards" and not excess) else 0
+            for key in self.keys
         ]
-        lost_sales = isinstance(line, Line) and line.demand is not None and not line.demand.backlog
+        lost_sales = self.pull.backlog == 0
         if lost_sales or self.policy == "echelon":
             self.least[-1] = 1
         if self.policy == "loops":
             loops, end = self.control.loops, max(loop.last for loop in self.control.loops)
-            self.least = [int(lost_sales or loop.returns != "demand") for loop in loops]
+            self.least = [1 if lost_sales or loop.returns != "demand" else 0 for loop in loops]
             self.levels = [
                 j
                 for j, loop in enumerate(loops)
@@ -98,8 +94,8 @@ class Settings:
         return with_control(self.line, **self.choice(point))
 
     def even(self, size: int) -> Point:
-        """With about so many parts for each stage."""
-        overall = size * stage_count(self.line)
+        """The setting with about `size` parts for each stage."""
+        overall = size * self.pull.stages
         whole_line = self.policy in ("conwip", "loops")
         return self.clipped(
             [overall if whole_line or key == "total" else size for key in self.keys]
@@ -111,10 +107,10 @@ class Settings:
         )
 
     def raised(self, point: Point, by: int) -> Point:
-        return self.clipped([n + by * (j in self.levels) for j, n in enumerate(point)])
+        return self.clipped([n + by if j in self.levels else n for j, n in enumerate(point)])
 
     def moves(self, point: Point, share: float) -> Iterator[Point]:
-        """To other shapes, with steps of this share of each number, and at least 1."""
+        """The points of other shapes, at steps of this share of each number and at least 1."""
         steps = [max(1, int(share * max(number, self.unit))) for number in point]
         shape = [j for j in range(len(point)) if [j] != self.levels]
 
@@ -129,7 +125,7 @@ class Settings:
         if {"cards", "stocks"} <= set(self.keys):
             pairs += [(j, j + len(point) // 2) for j in range(len(point) // 2)]
         # The components of an assembly are of use only together.
-        together = (-1, 1) if isinstance(self.line, PeriodLine) else (-1,)
+        together = (-1, 1) if self.pull.assembles else (-1,)
         for other in together:
             for i, j in pairs:
                 step = min(steps[i], steps[j])

@@ -7,7 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..methods.bernoulli_line._shooting import last_where
+from ...methods.bernoulli_line._shooting import last_where
+
+# The knee is first sought among so many loads, which close in on 1 geometrically because the knee
+# may lie very near it. The last is this far from 1, which a float can still tell apart.
+_GRID_LOADS = 200
+_LEAST_IDLE_SHARE = 1e-14
 
 
 class Curve:
@@ -17,15 +22,18 @@ class Curve:
         self.shortest = self.lead_time(0.0)  # (4.4)
 
     def lead_time(self, release: float) -> float:
-        """(4.1)"""
+        """The mean lead time at this release rate, by equation 4.1."""
         if self.capacity == 1:
             return float(len(self._efficiencies))
         return float(((1 - release) / (self._efficiencies - release)).sum())
 
     def release(self, lead_time: float) -> float:
-        """The highest that keeps the lead time. The polynomial (4.5) is too ill-conditioned."""
+        """The highest release rate that keeps the lead time.
+
+        It is found by a search, because the polynomial 4.5 is too ill-conditioned.
+        """
         if self.capacity == 1:
-            return float(lead_time >= self.shortest)
+            return 1.0 if lead_time >= self.shortest else 0.0
         return last_where(lambda rate: self.lead_time(rate) <= lead_time, 0.0, self.capacity)
 
     def knee(self, scale: float) -> float:
@@ -50,6 +58,6 @@ class Curve:
             first, second, third = derivatives(load)
             return third * (1 + first**2) > 3 * first * second**2
 
-        loads = (1 - np.geomspace(1, 1e-14, 200)).tolist()
+        loads = (1 - np.geomspace(1, _LEAST_IDLE_SHARE, _GRID_LOADS)).tolist()
         peak = max(range(len(loads) - 1), key=lambda i: curvature(loads[i]))
         return self.capacity * last_where(rises, loads[max(peak - 1, 0)], loads[peak + 1])

@@ -8,30 +8,34 @@ from typing import Annotated, Any, Literal, Self, Unpack, cast, get_args
 
 from pydantic import BeforeValidator, model_validator
 
-from .._errors import ComputationError, InputError, UnstableError
-from .._record import Record
-from .._results._line import LineResult
-from .._results._result import UNITS_IN_AN_HOUR
-from .._values import Positive, between, one_of
-from .._wording import counted, shown
-from ..methods._job import Job, OutOfTime
-from ..methods.bernoulli_line._stability import sections
-from ..models._bernoulli_line import LEAST_CHANCE, BernoulliLine
-from ..models._control import MOST_CARDS, Count
-from ._asking import SearchOptions, answer, require_kind
-from ._deadline import SEARCHING_SHARE, Deadline
-from ._judges import examine
+from ..._errors import ComputationError, InputError, UnstableError
+from ..._record import Record
+from ..._results._line import LineResult
+from ..._results._result import UNITS_IN_AN_HOUR
+from ..._values import Positive, between, one_of
+from ..._wording import counted, shown
+from ...methods._shared._context import OutOfTime, RunContext
+from ...methods.bernoulli_line._stability import sections
+from ...models._bernoulli_line import LEAST_CHANCE, BernoulliLine
+from ...models._control import MOST_CARDS, Count
+from .._search._deadline import SEARCHING_SHARE, WINNER_SHARE, Deadline
+from .._search._evaluators import evaluate_candidate
+from .._search._options import SearchOptions, answer, require_kind
+from .._search._plan import Plan, gain
 from ._lead_time_curve import Curve
-from ._plan import Plan, gain
 
 Policy = Literal["random", "lower-bound", "hourly", "conwip"]
 
 _METHODS = ("auto", "exact", "simulation")
 _HOUR = UNITS_IN_AN_HOUR | dict.fromkeys(("h", "hr", "hour", "hours"), 1.0)
 _SLACK = 1 + 1e-12  # so that rounding never costs a whole part
+# The search aims at the wanted lead time itself, so a fresh simulation lands above it as often as
+# below. The plan fails only if that is by more than so many half-widths.
+_FAILING_HALF_WIDTHS = 2
+_RELEASE_TOLERANCE = 1e-10  # the share of the line's capacity to which a release rate is found
 
 
-class _Wish(Record):
+class _Question(Record):
     lead_time: Positive | None
     policy: Annotated[Policy, BeforeValidator(one_of(*get_args(Policy)))]
     interval: Count | None
@@ -55,47 +59,62 @@ def release(
 ) -> Plan[BernoulliLine, LineResult]:
     """The release with the highest throughput for a mean lead time, after Meerkov and Yan.
 
-    It replaces any release that the line has. The plan's details hold the `shortest_lead_time`,
-    and for unlimited buffers the `knee_release` and `knee_lead_time`. `method` evaluates the
-    candidates and the plan: "auto", "exact" or "simulation".
+    It replaces any release that the line has. The plan's details hold the `shortest_lead_time`, and
+    for unlimited buffers the `knee_release` and `knee_lead_time`. The knee is the point beyond
+    which more lead time buys little throughput.
 
     Args:
-        lead_time: In the line's time unit. By default that at the knee, beyond which more lead time
-            buys little throughput.
-        policy: "random" chooses `release`, and "conwip" `cards`. "lower-bound" is the release that
-            would do if all machines were as bad as the worst. "hourly" gathers the random release
-            into a `batch`, whose lead time may be longer than wanted by up to the interval.
-        interval: The slots between two batches; by default the line's own, or else an hour.
+        model: A `BernoulliLine`.
+        lead_time: The mean lead time to keep, in the line's time unit. None, the default, means
+            that at the knee, which only a line with unlimited buffers has.
+        policy: How raw parts are released. "random", the default, chooses `release`, the
+            probability of a release in a slot. "conwip" chooses `cards`. "lower-bound" is the
+            release that would do if all machines were as bad as the worst, and needs unlimited
+            buffers. "hourly" gathers the random release into a `batch`, whose lead time may be
+            longer than wanted by up to the interval.
+        interval: The slots between two batches, for the policy "hourly" only. None, the default,
+            means the line's own interval, or else an hour.
         scale: The knee is that of a plot on which loads from 0 to 1 take as much room as this many
-            slots of lead time for each station.
+            slots of lead time for each station; 20 by default.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact" and "simulation", and
+            they evaluate both the candidates and the plan.
 
     Raises:
         InputError: An option is wrong, or the lead time is out of reach.
     """
     require_kind(model, BernoulliLine, "a release")
-    wish = _Wish(lead_time=lead_time, policy=cast(Policy, policy), interval=interval, scale=scale)
-    return answer(lambda method, job: _Search(model, wish, method, job).plan(), options, _METHODS)
+    question = _Question(
+        lead_time=lead_time, policy=cast(Policy, policy), interval=interval, scale=scale
+    )
+    return answer(
+        lambda method, context: _Search(model, question, method, context).plan(), options, _METHODS
+    )
 
 
 class _Search:
-    """Its times are in slots."""
+    """The search for one line and one wanted lead time. Its times are in slots."""
 
-    def __init__(self, line: BernoulliLine, wish: _Wish, method: str, job: Job) -> None:
-        self.given, self.wish, self.method, self.job = line, wish, method, job
-        self.deadline = Deadline(job)
+    def __init__(
+        self, line: BernoulliLine, question: _Question, method: str, context: RunContext
+    ) -> None:
+        self.given, self.question, self.method, self.context = line, question, method, context
+        self.deadline = Deadline(context)
         self.line = line.replace(release=None, batch=None, interval=None, cards=None)
         self.curve = Curve(line.efficiencies)
         # Where nothing fails, nothing waits, and the buffers do not matter.
         self.unlimited = self.curve.capacity == 1 or all(n == math.inf for n in line.buffers)
-        self.knee = self.curve.knee(wish.scale) if self.unlimited else None
-        self.wanted = wish.lead_time / line.cycle_time if wish.lead_time else self._at_the_knee()
-        self.proven = wish.policy in ("random", "conwip")
+        self.knee = self.curve.knee(question.scale) if self.unlimited else None
+        self.wanted = (
+            question.lead_time / line.cycle_time if question.lead_time else self._at_the_knee()
+        )
+        self.proven = question.policy in ("random", "conwip")
         self.details: dict[str, Any] = {}
         self._kept = 0.0  # the highest release, or the most cards, known to keep the lead time
 
     def plan(self) -> Plan[BernoulliLine, LineResult]:
         choice: dict[str, Any]
-        match self.wish.policy:
+        match self.question.policy:
             case "random":
                 choice = {"release": self._rate(self.wanted)}
             case "lower-bound":
@@ -105,15 +124,16 @@ class _Search:
             case "conwip":
                 choice = {"cards": self._cards()}
 
-        model, seed = self.line.replace(**choice), self.job.options.seed
-        result, gained = self._evaluate(model, self.deadline.rest(0.5), seed), None
+        model, seed = self.line.replace(**choice), self.context.options.seed
+        result, gained = self._evaluate(model, self.deadline.rest(WINNER_SHARE), seed), None
         with suppress(InputError, OutOfTime):
             gained = gain(result, self._evaluate(self.given, self.deadline.rest(1.0), seed))
         found = result.lead_time
-        met = found.value - 2 * (found.error or 0.0) <= self.wanted * model.cycle_time * _SLACK**2
+        shortest = found.value - _FAILING_HALF_WIDTHS * (found.error or 0.0)
+        met = shortest <= self.wanted * model.cycle_time * _SLACK**2
         if not met:
             advice = "; shorten the interval" if model.batch else ""
-            self.job.warnings.append(
+            self.context.warnings.append(
                 f"the lead time is {result._time(found)}, above the {self._time(self.wanted)} "
                 f"that is wanted{advice}"
             )
@@ -125,7 +145,7 @@ class _Search:
             proven=self.proven and met and not self.deadline.passed,
             met=met,
             stopped=self.deadline.passed,
-            warnings=(*result.warnings, *self.job.warnings, *self.deadline.doubts()),
+            warnings=(*result.warnings, *self.context.warnings, *self.deadline.warnings()),
             details=self._details(),
         )
 
@@ -146,7 +166,9 @@ class _Search:
         return f"{slots * self.line.cycle_time:.6g} {self.line.time_unit or ''}".rstrip()
 
     def _out_of_reach(self, shortest: float, cause: str) -> InputError:
-        rule = "at least" if self.wish.policy == "conwip" or self.curve.capacity == 1 else "above"
+        rule = (
+            "at least" if self.question.policy == "conwip" or self.curve.capacity == 1 else "above"
+        )
         return InputError(
             f"lead_time must be {rule} {self._time(shortest)}, which a part takes {cause}, "
             f"got {self._time(self.wanted)}"
@@ -157,23 +179,25 @@ class _Search:
             raise InputError("lead_time is missing, and only unlimited buffers have a knee")
         if self.knee < LEAST_CHANCE:
             raise InputError(
-                f"lead_time is missing, and at a scale of {self.wish.scale:g} the knee is at a "
+                f"lead_time is missing, and at a scale of {self.question.scale:g} the knee is at a "
                 f"release of 0; give one above {self._time(self.curve.shortest)}"
             )
         return self.curve.lead_time(self.knee)
 
-    def _evaluate(self, model: BernoulliLine, job: Job, seed: int) -> LineResult:
-        verdict = examine(model, self.method, job, seed=seed, precision=job.options.precision)
-        result: LineResult = verdict.result
+    def _evaluate(self, model: BernoulliLine, context: RunContext, seed: int) -> LineResult:
+        evaluation = evaluate_candidate(
+            model, self.method, context, seed=seed, precision=context.options.precision
+        )
+        result: LineResult = evaluation.result
         return result
 
     def _excess(self, key: str, value: float) -> float:
         """The share of its lead time that is too much, or 0 if that is within the error."""
-        self.job.report(f"Trying {key} = {value:.6g}")
-        self.job.watch(SEARCHING_SHARE)
-        model, job = self.line.replace(**{key: value}), self.job.quiet(SEARCHING_SHARE)
+        self.context.report(f"Trying {key} = {value:.6g}")
+        self.context.watch(SEARCHING_SHARE)
+        model, context = self.line.replace(**{key: value}), self.context.quiet(SEARCHING_SHARE)
         try:
-            result = self._evaluate(model, job, job.options.seed ^ 1)
+            result = self._evaluate(model, context, context.options.seed ^ 1)
         except UnstableError:
             return 1.0
         self.proven &= result.method == "exact"
@@ -192,21 +216,21 @@ class _Search:
         from scipy.optimize import brentq
 
         with self.deadline.cutting_short():
-            job = self.job.quiet(SEARCHING_SHARE)
-            capacity = min(section.capacity.value for section in sections(self.line, job))
+            context = self.context.quiet(SEARCHING_SHARE)
+            capacity = min(section.capacity.value for section in sections(self.line, context))
             ends = {LEAST_CHANCE: self.curve.shortest / wanted - 1, capacity: 1.0}
 
             def excess(rate: float) -> float:
                 return ends[rate] if rate in ends else self._excess("release", rate)
 
-            return float(brentq(excess, LEAST_CHANCE, capacity, xtol=1e-10 * capacity))
+            return float(brentq(excess, LEAST_CHANCE, capacity, xtol=_RELEASE_TOLERANCE * capacity))
         if not self._kept:
             cause = self.deadline.cause
             raise ComputationError(f"{cause} came before any release kept the lead time")
         return self._kept
 
     def _lower_bound(self) -> float:
-        """Section 4.3 of the paper."""
+        """The release if all machines were as bad as the worst; Meerkov and Yan, section 4.3."""
         if not self.unlimited:
             index = next(i for i, places in enumerate(self.line.buffers) if places < math.inf)
             raise InputError(
@@ -219,8 +243,8 @@ class _Search:
         return rate
 
     def _batches(self) -> dict[str, int]:
-        """Equation (5.2)."""
-        interval = self.wish.interval or self.given.interval or self._hour()
+        """The random release, gathered into batches by equation 5.2 of Meerkov and Yan."""
+        interval = self.question.interval or self.given.interval or self._hour()
         rate = self._rate(self.wanted * _SLACK)
         if rate * interval < 1:
             raise InputError(
@@ -252,5 +276,5 @@ class _Search:
         cards = max(1, int(self._kept))
         if cards == MOST_CARDS:
             self.proven = False
-            self.job.warnings.append(f"the search ends at {cards:,} cards; more might also do")
+            self.context.warnings.append(f"the search ends at {cards:,} cards; more might also do")
         return cards

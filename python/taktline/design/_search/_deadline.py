@@ -6,19 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..methods._job import Job, OutOfTime
+from ...methods._shared._context import OutOfTime, RunContext
 
 SEARCHING_SHARE = 0.7  # of a time limit; the rest is for evaluating the winner
-_SECONDS_AFTER_INTERRUPT = 0.7
-_LEAST_SECONDS = 0.02
+WINNER_SHARE = 0.5  # of the time that is then left; the rest is for the given model, or a retry
+_SECONDS_AFTER_INTERRUPT = 0.7  # for evaluating the winner, so that Ctrl-C is answered promptly
+_LEAST_SECONDS = 0.02  # that an evaluation still gets when the time limit has passed
 
 
 class Deadline:
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self, context: RunContext) -> None:
+        self.context = context
         self.passed = False
         self.interrupted = False
-        self._end = job.options.time_limit or math.inf
+        self._end = context.options.time_limit or math.inf
 
     @contextmanager
     def cutting_short(self) -> Iterator[None]:
@@ -29,19 +30,19 @@ class Deadline:
             self.passed = True
         except KeyboardInterrupt:
             self.passed = self.interrupted = True
-            self._end = min(self._end, self.job.seconds + _SECONDS_AFTER_INTERRUPT)
+            self._end = min(self._end, self.context.seconds + _SECONDS_AFTER_INTERRUPT)
 
     @property
     def cause(self) -> str:
-        """Once it has passed."""
-        limit = self.job.options.time_limit
+        """What ended the work, in words. It has a meaning only once the deadline has passed."""
+        limit = self.context.options.time_limit
         return "an interrupt" if self.interrupted else f"the time limit of {limit:g} s"
 
-    def doubts(self, work: str = "search") -> list[str]:
+    def warnings(self, work: str = "search") -> list[str]:
         return [f"{self.cause} ended the {work}; this is the best so far"] if self.passed else []
 
-    def rest(self, share: float) -> Job:
-        """A job on a clock of its own, with this share of the time that is left."""
-        left = max(share * (self._end - self.job.seconds), _LEAST_SECONDS)
-        options = self.job.options.replace(time_limit=left if math.isfinite(left) else None)
-        return replace(self.job, options=options, began=time.monotonic(), warnings=[])
+    def rest(self, share: float) -> RunContext:
+        """A context on a clock of its own, with this share of the time that is left."""
+        left = max(share * (self._end - self.context.seconds), _LEAST_SECONDS)
+        options = self.context.options.replace(time_limit=left if math.isfinite(left) else None)
+        return replace(self.context, options=options, began=time.monotonic(), warnings=[])

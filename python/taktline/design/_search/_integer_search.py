@@ -5,15 +5,29 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
-from ..methods._job import Job
-from ..models._model import Model
+from ...methods._shared._context import RunContext
+from ...models._model import Model
 from ._deadline import SEARCHING_SHARE
-from ._judges import Judge, Verdict, difference, judges_for, thoroughness
+from ._evaluators import Evaluation, Evaluator, difference, effort_factor, evaluators_for
+from ._margins import ROUNDING
 
 ModelT = TypeVar("ModelT", bound=Model[Any])
 Point = tuple[int, ...]
 
-EFFORT = 10.0  # nominal seconds for a search of up to 25 numbers, at the default precision
+EFFORT = 10.0  # nominal seconds for a search of ordinary size, at the default precision
+# A search over more numbers than these gets more effort in proportion, up to this factor.
+_ORDINARY_NUMBERS = 25
+MOST_SIZE_FACTOR = 3
+# A local search is expected to need so many evaluations for each number, and so many besides.
+_EVALUATIONS_PER_NUMBER = 10
+_EVALUATIONS_BESIDES = 20
+# The relative gain below which a method other than the exact chain is not trusted to tell two
+# designs apart.
+_LEAST_APPROXIMATE_GAIN = 1e-6
+# A simulated gain must exceed this many half-widths. That is lenient, because a wrong step costs
+# little and the winner is confirmed.
+_STEP_HALF_WIDTHS = 0.5
+
 _NOUNS = {
     "exact": "exact chains",
     "simulation": "simulation with common random numbers",
@@ -32,11 +46,11 @@ class Space(ABC, Generic[ModelT]):
 
     @abstractmethod
     def choice(self, point: Point) -> dict[str, Any]:
-        """As a plan gives it."""
+        """The point in the form of a plan's `choice`."""
 
     @abstractmethod
     def neighbours(self, search: "Search[ModelT]") -> Iterable[Point]:
-        """Of the search's best point, the likeliest improvements first."""
+        """The neighbours of the search's best point, the likeliest improvements first."""
 
     def everything(self) -> Iterable[Point]:
         """Points among which a best one is sure to be."""
@@ -53,46 +67,51 @@ class Space(ABC, Generic[ModelT]):
 class Search(Generic[ModelT]):
     """`best` is the best point so far at every moment, so `run` may be cut short."""
 
-    def __init__(self, space: Space[ModelT], method: str, job: Job) -> None:
-        self.space, self.method, self.job = space, method, job
+    def __init__(self, space: Space[ModelT], method: str, context: RunContext) -> None:
+        self.space, self.method, self.context = space, method, context
         self.best = space.start
         self.proven = False
         self.tried: set[Point] = set()
-        self.judges: list[Judge] = []
+        self.evaluators: list[Evaluator] = []
         self._level = 0
-        self._verdicts: dict[tuple[int, Point], Verdict | None] = {}
-        self._inner = job.quiet(SEARCHING_SHARE)
+        self._evaluations: dict[tuple[int, Point], Evaluation | None] = {}
+        self._inner = context.quiet(SEARCHING_SHARE)
 
     @property
-    def judge(self) -> Judge:
-        return self.judges[self._level]
+    def evaluator(self) -> Evaluator:
+        return self.evaluators[self._level]
 
     def prepare(self, searches: float = 1, typical: Point | None = None) -> None:
-        """Chooses the judges, for so many searches among points like this one or the best."""
+        """Chooses the evaluators, for so many searches among points like this one or the best."""
         count = len(self.best)
-        budget = EFFORT * min(3, max(1, count / 25)) * thoroughness(self.job)
-        self.job.report("Choosing a method")
-        self.judges = judges_for(
+        larger = min(MOST_SIZE_FACTOR, max(1, count / _ORDINARY_NUMBERS))
+        budget = EFFORT * larger * effort_factor(self.context)
+        expected = _EVALUATIONS_PER_NUMBER * count + _EVALUATIONS_BESIDES
+        self.context.report("Choosing a method")
+        self.evaluators = evaluators_for(
             self.space.model(typical or self.best),
             self.method,
             self._inner,
-            evaluations=searches * min(self.space.size, 10 * count + 20),
+            evaluations=searches * min(self.space.size, expected),
             budget=budget,
         )
 
     def run(self, quickly: bool = False) -> None:
-        """With `quickly`, only the roughest judge's leaps, whatever its budget."""
-        if not self.judges:
+        """Searches with each evaluator in turn.
+
+        With `quickly`, only the roughest evaluator leaps, and it does so whatever its budget.
+        """
+        if not self.evaluators:
             self.prepare()
         self.proven = False
-        for level in range(1 if quickly else len(self.judges)):
+        for level in range(1 if quickly else len(self.evaluators)):
             self._level = level
             if self.space.size <= 1:
                 self.proven = True
-            elif not quickly and self.judge.affords(self.space.size):
+            elif not quickly and self.evaluator.affords(self.space.size):
                 self._try_all()
             else:
-                while self.space.leap(self) and self.judge.affords(1):
+                while self.space.leap(self) and self.evaluator.affords(1):
                     pass
                 while not quickly and self.step():
                     pass
@@ -104,58 +123,63 @@ class Search(Generic[ModelT]):
     def _try_all(self) -> None:
         for point in self.space.everything():
             self.offer(point)
-        self.proven = self.judge.method == "exact" and not self.judge.doubted
+        self.proven = self.evaluator.method == "exact" and not self.evaluator.warned
 
     def step(self) -> bool:
         """Moves to the first better neighbour, if it finds one."""
         for point in self.space.neighbours(self):
-            if not self.judge.affords(1):
+            if not self.evaluator.affords(1):
                 break
             if self.offer(point):
                 return True
         return False
 
-    def verdict(self, point: Point) -> Verdict | None:
-        """Of any point that makes a model, whether or not it lies in the space."""
-        if (key := (self._level, point)) not in self._verdicts:
+    def evaluation(self, point: Point) -> Evaluation | None:
+        """The evaluation of any point that makes a model, even of one outside the space."""
+        if (key := (self._level, point)) not in self._evaluations:
             self.watch()
             spent, budget = (
-                sum(getattr(j, name) for j in self.judges) for name in ("spent", "budget")
+                sum(getattr(each, name) for each in self.evaluators) for name in ("spent", "budget")
             )
-            self.job.report(f"Comparing {self.space.noun}s", min(1.0, spent / budget))
-            self._verdicts[key] = self.judge(self.space.model(point), self._inner)
+            self.context.report(f"Comparing {self.space.noun}s", min(1.0, spent / budget))
+            self._evaluations[key] = self.evaluator(self.space.model(point), self._inner)
             self.tried.add(point)
-        return self._verdicts[key]
+        return self._evaluations[key]
 
     def merit(self, point: Point) -> float:
-        verdict = self.verdict(point)
-        return self.space.merit(verdict.result) if verdict else -math.inf
+        evaluation = self.evaluation(point)
+        return self.space.merit(evaluation.result) if evaluation else -math.inf
 
     def offer(self, point: Point) -> bool:
         """Makes it the best point if it is better by more than rounding or chance."""
-        old, new = self.verdict(self.best), self.verdict(point)
+        old, new = self.evaluation(self.best), self.evaluation(point)
         if new is None or point == self.best:
             return False
         if old is not None:
             before, after = self.space.merit(old.result), self.space.merit(new.result)
-            margin = abs(before) * (1e-9 if self.judge.method == "exact" else 1e-6)
+            exact = self.evaluator.method == "exact"
+            margin = abs(before) * (ROUNDING if exact else _LEAST_APPROXIMATE_GAIN)
             if type(self.space).merit is Space.merit and (paired := difference(new, old)):
-                margin = max(margin, (paired.error or 0.0) / 2)
+                margin = max(margin, (paired.error or 0.0) * _STEP_HALF_WIDTHS)
             if not after > before + margin:
                 return False
         self.best = point
         return True
 
-    def known(self) -> Verdict | None:
-        """The finest verdict on the best point that is at hand."""
-        found = (self._verdicts.get((level, self.best)) for level in range(len(self.judges)))
+    def known(self) -> Evaluation | None:
+        """The finest evaluation of the best point that is at hand."""
+        found = (self._evaluations.get((level, self.best)) for level in range(len(self.evaluators)))
         return next(filter(None, reversed(list(found))), None)
 
     def summary(self) -> str:
-        used = [_NOUNS.get(judge.method, judge.method) for judge in self.judges if judge.spent]
+        used = [
+            _NOUNS.get(evaluator.method, evaluator.method)
+            for evaluator in self.evaluators
+            if evaluator.spent
+        ]
         if not used:
             return f"No {self.space.noun}s were compared."
         return f"{len(self.tried):,} {self.space.noun}s, compared by {', then by '.join(used)}."
 
     def watch(self) -> None:
-        self.job.watch(SEARCHING_SHARE)
+        self.context.watch(SEARCHING_SHARE)

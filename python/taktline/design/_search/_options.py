@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypedDict, TypeVar
 
-from .._errors import ComputationError, InputError
-from .._wording import shown, suggestion
-from ..methods._call import job_for
-from ..methods._job import Job, OutOfTime
-from ..methods._progress import Listener
+from ..._errors import ComputationError, InputError
+from ..._wording import shown, suggestion
+from ...methods._shared._call import run_context
+from ...methods._shared._context import OutOfTime, RunContext
+from ...methods._shared._progress import Listener
 
 METHODS = ("auto", "exact", "decomposition", "simulation")
 
@@ -23,18 +23,20 @@ class SearchOptions(TypedDict, total=False):
     progress: Listener | bool | None
 
 
-class _Doubting(Protocol):
+class _WithWarnings(Protocol):
     @property
     def warnings(self) -> tuple[str, ...]: ...
 
 
-AnswerT = TypeVar("AnswerT", bound=_Doubting)
+AnswerT = TypeVar("AnswerT", bound=_WithWarnings)
 
 
 def answer(
-    work: Callable[[str, Job], AnswerT], options: SearchOptions, methods: Sequence[str] = METHODS
+    work: Callable[[str, RunContext], AnswerT],
+    options: SearchOptions,
+    methods: Sequence[str] = METHODS,
 ) -> AnswerT:
-    """Checks the options, does `work` with their method and job, and raises its warnings."""
+    """Checks the options, does `work` with their method and context, and raises its warnings."""
     given: dict[str, Any] = dict(options)
     if unknown := given.keys() - (known := SearchOptions.__annotations__):
         raise InputError(f"unknown option {shown(min(unknown))}; {suggestion(min(unknown), known)}")
@@ -43,14 +45,14 @@ def answer(
     if not isinstance(method, str) or method not in methods:
         advice = suggestion(method, methods)
         raise InputError(f"this search has no method {shown(method)}; {advice}")
-    with job_for(**given) as job:
+    with run_context(**given) as context:
         try:
-            found = work(method, job)
+            found = work(method, context)
         except OutOfTime:  # which names the limit of some part of the work
-            if job.options.time_limit is None:
+            if context.options.time_limit is None:
                 raise ComputationError("an interrupt came before any answer") from None
-            raise job.out_of_time() from None
-        job.warnings = list(found.warnings)
+            raise context.out_of_time() from None
+        context.warnings = list(found.warnings)
     return found
 
 

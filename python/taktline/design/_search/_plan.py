@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, Self, TypeVar
 
-from .._results._estimate import Estimate
-from .._results._result import FORMAT, Result, as_data
-from .._tables import Table, Tabulated
-from ..models._model import Model
+from ..._results._estimate import Estimate
+from ..._results._result import FORMAT, Result, as_data
+from ..._tables import Table, Tabulated
+from ...models._model import Model
 
 ModelT = TypeVar("ModelT", bound=Model[Any], covariant=True)
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
@@ -21,21 +21,27 @@ _RAISED = ("throughput", "availability")
 class Plan(Tabulated, Generic[ModelT, ResultT]):
     """The best design that a search found.
 
+    A plan prints as a table. Its `model` can be evaluated, saved or searched again like any other.
+
     Attributes:
-        choice: What was decided, such as {"sequence": ("A", "C", "B")}.
+        choice: What was decided, such as {"sequence": ("A", "C", "B")}. The help of each search
+            names its keys.
         model: The given model with that choice made.
-        result: Of that model, from an exact chain or from a simulation that had no part in the
-            search.
-        gain: By how much it is better than the given model: the throughput or availability gained,
-            or the time or cost saved. None if the given model has no result, as when it is
-            unstable.
+        result: The performance of that model, from an exact chain or from a simulation that had no
+            part in the search. Under a paper's method it may be that method's own, and a warning
+            says if no time was left to confirm it.
+        gain: By how much the plan is better than the given model, with its error: the throughput or
+            availability gained, or the time or cost saved. It is negative if the plan is worse in
+            that measure, as a target may require. None if the given model has no result, as when it
+            is unstable or no time was left for it.
         gain_in: The field of the result that the gain is in: "throughput", "availability",
             "lead_time" or "holding_cost".
         proven: Whether it is certain that no other choice is better.
-        met: Whether it reaches the target, if there was one.
+        met: Whether the plan reaches the target. None if there was no target.
         stopped: Whether the time limit or Ctrl-C ended the search, so that this is the best so far.
-        warnings: Every doubt about the plan, those about its result included.
-        details: How it was found. They do not count when plans are compared.
+        warnings: Every warning about the plan, including those about its result.
+        details: How the plan was found, with a "summary" in words. The details do not count when
+            plans are compared.
     """
 
     choice: dict[str, Any] = field(hash=False)
@@ -66,8 +72,8 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
 
     def _unmet(self, target: float, reason: str) -> Self:
         made = getattr(self.result, "throughput", None)
-        doubt = f"the target of {target:g} cannot be reached: {reason}; this plan makes {made}"
-        return replace(self, met=False, proven=False, warnings=(*self.warnings, doubt))
+        warning = f"the target of {target:g} cannot be reached: {reason}; this plan makes {made}"
+        return replace(self, met=False, proven=False, warnings=(*self.warnings, warning))
 
     def _title(self) -> str:
         return self.result._title()
@@ -95,11 +101,11 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         return [Table((), rows), *self.result._tables()]
 
     def _notes(self) -> list[str]:
-        own = [doubt for doubt in self.warnings if doubt not in self.result.warnings]
+        own = [warning for warning in self.warnings if warning not in self.result.warnings]
         return [
             f"Search: {self.details.get('summary', '')}",
             *self.result._notes(),
-            *(f"Warning: {doubt}" for doubt in own),
+            *(f"Warning: {warning}" for warning in own),
         ]
 
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Sequence
 
 Cycle = tuple[int, ...]  # the type of each job
 
+# A random move is drawn evenly from these, so a swap is twice as likely as each other kind.
+_MOVES = ("swap", "swap", "move one", "move a run", "reverse")
+
 
 def canonical(order: Sequence[int]) -> Cycle:
     """The rotation that comes first in dictionary order, found in linear time."""
@@ -30,7 +33,7 @@ def count_cycles(counts: Sequence[int]) -> int:
     length, common = sum(counts), math.gcd(*counts)
     total = 0
     for repeats in (n for n in range(1, common + 1) if common % n == 0):
-        rotations = sum(math.gcd(k, repeats) == 1 for k in range(repeats))
+        rotations = sum(1 for k in range(repeats) if math.gcd(k, repeats) == 1)
         alike = math.prod(math.factorial(count // repeats) for count in counts)
         total += rotations * math.factorial(length // repeats) // alike
     return total // length
@@ -52,7 +55,7 @@ def all_cycles(counts: Sequence[int]) -> Iterator[Cycle]:
             continue
         for rank in range(prefix[-period], len(left)):
             if left[rank]:
-                rest = [count - (index == rank) for index, count in enumerate(left)]
+                rest = [count - 1 if index == rank else count for index, count in enumerate(left)]
                 repeats = rank == prefix[-period]
                 stack.append(((*prefix, rank), period if repeats else len(prefix) + 1, rest))
 
@@ -69,14 +72,14 @@ def neighbour(cycle: Cycle, chance: random.Random) -> Cycle:
     turn = chance.randrange(length)
     jobs = [*cycle[turn:], *cycle[:turn]]
     far = chance.randrange(1, length)
-    match chance.randrange(5):
-        case 0 | 1:
+    match _MOVES[chance.randrange(len(_MOVES))]:
+        case "swap":
             jobs[0], jobs[far] = jobs[far], jobs[0]
-        case 2:
+        case "move one":
             jobs.insert(far, jobs.pop(0))
-        case 3:
+        case "move a run":
             run = chance.randint(1, far)
             jobs[: far + 1] = jobs[run : far + 1] + jobs[:run]
-        case _:
+        case "reverse":
             jobs[: far + 1] = jobs[far::-1]
     return canonical(jobs)

@@ -6,18 +6,22 @@ from itertools import islice
 
 import numpy as np
 
-from ..methods._job import Job
-from ..methods.repair_network._approximation import NO_BASES, Approximation, terms
-from ..methods.repair_network._measures import Mean
-from ..methods.repair_network._series import convolve
-from ..models._repair_network import RepairNetwork
-from ._deadline import SEARCHING_SHARE
-from ._search import Point
+from ...methods._shared._context import RunContext
+from ...methods.repair_network._approximation import NO_BASES, Approximation, terms
+from ...methods.repair_network._measures import Mean
+from ...methods.repair_network._series import convolve
+from ...models._repair_network import RepairNetwork
+from .._search._deadline import SEARCHING_SHARE
+from .._search._integer_search import Point
+from .._search._margins import ROUNDING
 
-_NOISE = 1e-12  # relative, of an availability; true gains can be as small as 1e-10
-_SLACK = 1 + 1e-9  # three spares at 0.1 fit a budget of 0.3
-# Nominal seconds.
-_A_CONVOLUTION, _A_TERM, _A_DEPOT_STOCK = 1e-4, 2e-9, 5e-5
+_AVAILABILITY_NOISE = 1e-12  # relative; true gains can be as small as 1e-10
+_SLACK = 1 + ROUNDING  # three spares at 0.1 fit a budget of 0.3
+# The nominal seconds that it takes to try one choice of stocks: for setting up its convolution, for
+# each term of that, and for each stock at the depot that goes with it.
+_CONVOLUTION_SECONDS = 1e-4
+_TERM_SECONDS = 2e-9
+_DEPOT_STOCK_SECONDS = 5e-5
 
 
 class SpareSearch:
@@ -26,8 +30,8 @@ class SpareSearch:
     More is not always better here: the spares of one base can crowd the others out of a busy depot.
     """
 
-    def __init__(self, network: RepairNetwork, budget: float, job: Job) -> None:
-        self.network, self.budget, self.job = network, budget * _SLACK, job
+    def __init__(self, network: RepairNetwork, budget: float, context: RunContext) -> None:
+        self.network, self.budget, self.context = network, budget * _SLACK, context
         self.costs = np.array([network.depot.spare_cost, *(b.spare_cost for b in network.bases)])
         self.model = Approximation(network, self._watch)
         self.best: Point = (0,) * len(self.costs)
@@ -40,18 +44,20 @@ class SpareSearch:
     def can_try_all(self, seconds: float) -> bool:
         """Whether `try_all` takes no more than so many nominal seconds."""
         bare = self.network._with_spares([0] * len(self.costs))
-        each = _A_CONVOLUTION + _A_TERM * terms(bare, self.budget / self.costs[1:].min())
-        each += _A_DEPOT_STOCK * (1 + self.budget / self.costs[0] / len(self.costs))
+        each = _CONVOLUTION_SECONDS + _TERM_SECONDS * terms(
+            bare, self.budget / self.costs[1:].min()
+        )
+        each += _DEPOT_STOCK_SECONDS * (1 + self.budget / self.costs[0] / len(self.costs))
         most, bases = int(seconds / each), len(self.network.bases)
         if math.comb(int(self.budget / self.costs[1:].max()) + bases, bases) > most:
-            return False  # even if all were as dear as the dearest
+            return False  # even if all were as costly as the costliest
         return next(islice(self._base_stocks((), self.budget), most, None), None) is None
 
     def try_all(self) -> None:
         """Stocks that begin alike share the convolution of those bases."""
         heads, previous = [(NO_BASES, 0.0)], (-1,) * len(self.network.bases)
         for stocks in self._base_stocks((), self.budget):
-            self.job.report("Comparing all stocks")
+            self.context.report("Comparing all stocks")
             same = next(i for i, spares in enumerate(stocks) if spares != previous[i])
             del heads[same + 1 :]
             for index in range(same, len(stocks)):
@@ -68,18 +74,20 @@ class SpareSearch:
         stocks = list(start or [0] * len(self.costs))
         while True:
             spent = self.cost(stocks)
-            self.job.report("Adding spares", spent / self.budget if self.budget else None)
+            self.context.report("Adding spares", spent / self.budget if self.budget else None)
             now, raised = self.model.steps(stocks)
             self._offer(tuple(stocks), now)
-            wanted = (spent + self.costs <= self.budget) & (raised > now * (1 + _NOISE))
+            wanted = (spent + self.costs <= self.budget) & (
+                raised > now * (1 + _AVAILABILITY_NOISE)
+            )
             if barred is not None:
                 wanted[barred] = False
-            self.tried += 1 + int(wanted.sum())
+            self.tried += 1 + int(np.count_nonzero(wanted))
             if not wanted.any():
                 return
             gains = np.where(wanted, (raised - now) / self.costs, -np.inf)
             # Of equals, the first.
-            stocks[int(np.argmax(wanted & (gains >= gains.max() * (1 - 1e-9))))] += 1
+            stocks[int(np.argmax(wanted & (gains >= gains.max() * (1 - ROUNDING))))] += 1
 
     def improve(self) -> None:
         """Greedy from no spares and from the pipelines, then exchanges while any helps.
@@ -94,7 +102,8 @@ class SpareSearch:
             # Enough are given up to pay for any other spare.
             enough = int(np.ceil(self.costs.max() / self.costs[site] / _SLACK))
             for fewer in sorted({min(n, before[site]) for n in (1, enough)} - {0}):
-                self.greedy([n - fewer * (i == site) for i, n in enumerate(before)], barred=site)
+                reduced = [n - fewer if i == site else n for i, n in enumerate(before)]
+                self.greedy(reduced, barred=site)
             if self.best == before:
                 site, unchanged = (site + 1) % len(self.costs), unchanged + 1
             else:
@@ -124,8 +133,8 @@ class SpareSearch:
         return max(0, int(left / self.costs[site]))
 
     def _offer(self, stocks: Point, availability: float) -> None:
-        if availability > self.availability * (1 + _NOISE):
+        if availability > self.availability * (1 + _AVAILABILITY_NOISE):
             self.best, self.availability = stocks, availability
 
     def _watch(self) -> None:
-        self.job.watch(SEARCHING_SHARE)
+        self.context.watch(SEARCHING_SHARE)

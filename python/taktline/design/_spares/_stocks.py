@@ -7,24 +7,26 @@ from typing import Annotated, Any, Literal, Unpack
 
 from pydantic import BeforeValidator
 
-from .._errors import InputError, MethodError
-from .._record import Record
-from .._results._estimate import Estimate
-from .._results._repair_network import RepairNetworkResult
-from .._values import NotNegative, one_of
-from .._wording import roughly
-from ..methods._evaluate import run
-from ..methods._job import Job, Options, OutOfTime
-from ..methods.repair_network import _approximation, _exact
-from ..models._repair_network import RepairNetwork
-from ._asking import SearchOptions, answer, require_kind
-from ._deadline import Deadline
-from ._plan import Plan, gain
-from ._spare_search import SpareSearch
+from ..._errors import InputError, MethodError
+from ..._record import Record
+from ..._results._estimate import Estimate
+from ..._results._repair_network import RepairNetworkResult
+from ..._values import NotNegative, one_of
+from ..._wording import roughly
+from ...methods._evaluate import run
+from ...methods._shared._context import Options, OutOfTime, RunContext
+from ...methods.repair_network import _approximation, _exact
+from ...models._repair_network import RepairNetwork
+from .._search._deadline import WINNER_SHARE, Deadline
+from .._search._margins import CHOICE_DIGITS, to_digits
+from .._search._options import SearchOptions, answer, require_kind
+from .._search._plan import Plan, gain
+from ._stock_search import SpareSearch
 
 _METHODS = ("auto", "exact", "simulation", "spanjers")
-_MOST_SPARES = 20_000
-_SECONDS_FOR_ALL = {"auto": 5.0, "exact": 300.0}  # nominal
+_MOST_SPARES = 20_000  # that a budget may buy, since the greedy search takes a step for each
+# The nominal seconds up to which each `search` tries all stocks.
+_SECONDS_FOR_ALL = {"auto": 5.0, "exact": 300.0}
 
 
 class _Question(Record):
@@ -41,18 +43,31 @@ def spares(
 ) -> Plan[RepairNetwork, RepairNetworkResult]:
     """The stocks at the depot and the bases with the highest availability for a `budget`.
 
-    The budget pays for all spares at each site's `spare_cost`; by default it is what today's cost.
-    Stocks are compared by the approximation "spanjers". `search` "exact" tries all that the budget
-    allows, and "greedy" buys one spare at a time. "auto" is exact where that takes a few seconds,
-    and otherwise improves on greedy by exchanges. `method` evaluates the winner: "auto", "exact",
-    "simulation" or "spanjers".
+    Stocks are always compared by the approximation "spanjers". The plan's choice has the
+    "depot_spares", the "base_spares" and their "cost", and its gain is in availability. It is
+    `proven` only if all stocks were tried and the method is "spanjers", since the proof holds for
+    the approximation alone.
+
+    Args:
+        model: A `RepairNetwork`.
+        budget: The money for all spares, today's included, at each site's `spare_cost`. It may buy
+            up to 20,000 spares. None, the default, means what today's spares cost.
+        search: "exact" tries all stocks that the budget allows, and is refused if that would take
+            more than about five minutes. "greedy" buys one spare at a time, always the one that
+            gains most for its cost. "auto", the default, is exact where that takes a few seconds,
+            and otherwise improves on greedy by exchanges.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "simulation" and
+            "spanjers", and they evaluate only the winner and today's stocks.
     """
     require_kind(model, RepairNetwork, "spares")
     question = _Question(budget=budget, search=search)
     return answer(partial(_plan, model, question), options, _METHODS)
 
 
-def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) -> Plan[Any, Any]:
+def _plan(
+    network: RepairNetwork, question: _Question, method: str, context: RunContext
+) -> Plan[Any, Any]:
     sites: list[Any] = [network.depot, *network.bases]
     budget = question.budget
     if budget is None:
@@ -67,7 +82,7 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
     if method == "exact":
         _exact.admit(bare)
 
-    search = SpareSearch(network, budget, job)
+    search = SpareSearch(network, budget, context)
     whole = question.search != "greedy" and search.can_try_all(_SECONDS_FOR_ALL[question.search])
     if question.search == "exact" and not whole:
         raise MethodError(
@@ -80,17 +95,17 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
     elif question.search == "greedy":
         how, work = "greedy steps", search.greedy
 
-    deadline = Deadline(job)
+    deadline = Deadline(context)
     with deadline.cutting_short():
         work()
 
     model = network._with_spares(search.best)
-    gained, doubts = None, deadline.doubts()
+    gained, warnings = None, deadline.warnings()
     try:
-        result = run(model, method, deadline.rest(0.5))
+        result = run(model, method, deadline.rest(WINNER_SHARE))
     except OutOfTime:  # the approximation is as quick as one step of the search
-        result = run(model, "spanjers", replace(job, options=Options(), warnings=[]))
-        doubts.append("no time was left to confirm it")
+        result = run(model, "spanjers", replace(context, options=Options(), warnings=[]))
+        warnings.append("no time was left to confirm it")
     if model == network:
         gained = Estimate(0.0, 0.0)
     elif method == "spanjers" or result.method != "spanjers":
@@ -100,7 +115,7 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
         choice={
             "depot_spares": search.best[0],
             "base_spares": search.best[1:],
-            "cost": float(f"{search.cost(search.best):.12g}"),
+            "cost": to_digits(search.cost(search.best), CHOICE_DIGITS),
         },
         model=model,
         result=result,
@@ -109,12 +124,12 @@ def _plan(network: RepairNetwork, question: _Question, method: str, job: Job) ->
         # Only of the approximation is it certain that no other stocks do better.
         proven=whole and not deadline.passed and method == "spanjers",
         stopped=deadline.passed,
-        warnings=(*result.warnings, *doubts),
+        warnings=(*result.warnings, *warnings),
         details={
             "summary": f"{search.tried:,} choices of stocks, compared by the approximation, "
             f"by {how}.",
             "tried": search.tried,
-            "seed": job.options.seed,
-            "seconds": job.seconds,
+            "seed": context.options.seed,
+            "seconds": context.seconds,
         },
     )

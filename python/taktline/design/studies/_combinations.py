@@ -5,32 +5,34 @@ A plan is a point with a number for each issue: that of its alternative from 1, 
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._errors import InputError
 from ..._record import labelled
 from ..._wording import listed, shown, suggestion
 from ...models._changes import Edits, edited, edits_of, overlap, spelt
 from ...models._model import Model
-from .._search import Point
+from .._search._integer_search import Point
+from .._search._margins import to_digits
+from ._issues import Issue
 
-if TYPE_CHECKING:
-    from ._issues import Study
-
-_MOST_DEAD_ENDS = 20_000
-_MOST_PARTIAL_PLANS = 300_000
+# Requirements and exclusions can make either search exponential, so each gives up at some point.
+_MOST_DEAD_ENDS = 20_000  # in completing one plan with the required issues
+_MOST_PARTIAL_PLANS = 300_000  # in listing the plans by their cost
+_COST_DIGITS = 14  # significant ones; the last digits of a sum of floats are only rounding
+_BOUND_ROUNDING = 1e-12  # relative; a bound is not rounded as a cost is, so it gets this leeway
 
 
 class Combinations:
     """Alternatives go by their names, which are distinct in a study."""
 
-    def __init__(self, study: "Study") -> None:
-        self.base, self.issues = study.model, study.issues
-        self.limit = math.inf if study.targets.cost is None else study.targets.cost
-        self.size = math.prod(len(i.alternatives) + (not i.required) for i in self.issues)
+    def __init__(self, model: Model[Any], issues: Sequence[Issue], most_cost: float | None) -> None:
+        self.base, self.issues = model, issues
+        self.limit = math.inf if most_cost is None else most_cost
+        self.size = math.prod(len(i.alternatives) + (0 if i.required else 1) for i in self.issues)
         self._all = {each.name: each for issue in self.issues for each in issue.alternatives}
         self._slot = {
             each.name: (index, number)
@@ -60,8 +62,9 @@ class Combinations:
         return [i.alternatives[n - 1].name for i, n in zip(self.issues, point, strict=True) if n]
 
     def cost(self, point: Point) -> float:
-        """Rounded, so that 0.1 and 0.2 cost as much as 0.3."""
-        return float(f"{math.fsum(self._all[name].cost for name in self.names(point)):.14g}")
+        """The cost of a plan, rounded so that 0.1 and 0.2 cost as much as 0.3."""
+        total = math.fsum(self._all[name].cost for name in self.names(point))
+        return to_digits(total, _COST_DIGITS)
 
     def model(self, point: Point) -> Model[Any]:
         return self._model(self.names(point))
@@ -96,7 +99,7 @@ class Combinations:
                     continue  # it needs an issue that this branch has left alone
                 rest = [least[i] for i in range(index + 1, len(point)) if not point[i]]
                 bound = math.fsum([*(self._all[each].cost for each in more), *rest])
-                if bound <= self.limit + 1e-12 * abs(bound):
+                if bound <= self.limit + _BOUND_ROUNDING * abs(bound):
                     made += 1
                     heapq.heappush(heap, (bound, left - 1, made, more))
 
@@ -112,8 +115,8 @@ class Combinations:
                 if near != point and self.cost(near) <= self.limit:
                     yield near
 
-    def lavish(self) -> Point | None:
-        """A plan that takes the dearest alternatives that go together within the cost limit."""
+    def costliest(self) -> Point | None:
+        """A plan that takes the costliest alternatives that go together within the cost limit."""
         taken = frozenset[str]()
         for name in sorted(self._all, key=lambda name: -self._all[name].cost):
             if self._fits(name, taken):
@@ -171,7 +174,7 @@ class Combinations:
             ) from None
 
     def _resolve(self, name: str) -> None:
-        """Its paths are those of the model with everything that it requires."""
+        """Finds all that an alternative requires, and reads its paths in the model with those."""
         each = self._all[name]
         needed = frozenset[str]().union(*(self._bundle[other] for other in each.requires))
         self._bundle[name] = bundle = needed | {name}
@@ -215,7 +218,7 @@ class Combinations:
         return self._barred[name].isdisjoint(taken)
 
     def _completed(self, names: frozenset[str]) -> frozenset[str] | None:
-        """With cheap alternatives for the required issues that are still open."""
+        """Adds cheap alternatives for the required issues that are open. None if none fit."""
         required = [(index, issue) for index, issue in enumerate(self.issues) if issue.required]
         stack, dead_ends = [names], 0
         while stack and dead_ends < _MOST_DEAD_ENDS:
@@ -230,6 +233,7 @@ class Combinations:
                 return taken
             fewest = min(choices, key=len)
             fewest.sort(key=lambda each: -each.cost)
-            dead_ends += not fewest
+            if not fewest:
+                dead_ends += 1
             stack += [taken | self._bundle[each.name] for each in fewest]
         return None

@@ -7,7 +7,7 @@ from typing import Any
 from ..._results._result import FORMAT, as_data
 from ..._tables import Table, Tabulated
 from ...models._model import Model
-from ._issues import Study
+from ._definition import Study
 from ._scores import SIGNS, measures_of
 
 LABELS = {
@@ -16,15 +16,24 @@ LABELS = {
     "lead_time": "Lead time",
     "fill_rate": "Fill rate",
 }
-_MOST_ROWS = 40
+_MOST_ROWS = 40  # of a printed list of plans; a longer one is thinned out evenly
 
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A plan of a study. `choice` maps each issue that it settles to the alternative.
+    """One plan of a study: a choice of alternatives, with its cost and its performance.
 
-    It is `confirmed` if its `result` is from an exact chain or from a simulation that had no part
-    in the search. `met` says whether it clears the targets by more than its errors.
+    Attributes:
+        choice: The name of the chosen alternative for each issue, by the issue's name. Issues that
+            the plan leaves alone are not in it.
+        cost: The sum of the costs of those alternatives.
+        model: The study's model with their changes made, and on a ramp with that step's demand.
+        result: The performance of that model.
+        confirmed: Whether the result is from an exact chain, or from a simulation that had no part
+            in the search.
+        met: Whether the plan meets the targets, which a simulated one must clear by 1.5 times its
+            errors. None if there is no target for its performance. At a step of the ramp it is
+            never None, since the plan must at least keep up with the demand.
     """
 
     choice: dict[str, str] = field(hash=False)
@@ -36,11 +45,9 @@ class Candidate:
 
     @property
     def bottleneck(self) -> str | None:
-        """None for a kind of model that has no stations."""
-        busy = [s for s in getattr(self.result, "stages", ()) if hasattr(s, "utilization")]
-        if busy:
-            return str(max(busy, key=lambda stage: stage.utilization.value).name)
-        return getattr(self.result, "bottleneck", None)
+        """The name of the station that limits the plan. None for a kind without stations."""
+        name: str | None = self.result._bottleneck()
+        return name
 
     def _data(self) -> dict[str, Any]:
         keys = ("choice", "cost", "confirmed", "met", "bottleneck")
@@ -49,18 +56,24 @@ class Candidate:
 
 @dataclass(frozen=True, kw_only=True)
 class Findings(Tabulated):
-    """The answer of `study`.
+    """The answer of `study`: the plans worth considering, and the cheapest that meets the targets.
 
     Attributes:
-        plans: The non-inferior plans, cheapest first.
-        undecided: Plans that one of those beats if differences within the errors are ties.
-        best: The cheapest plan that meets the targets, or else the nearest. None without targets.
-        ramp: For each rate of demand the same, or None if no plan has a steady state at that rate.
-        proven: Whether exact chains judged every plan, so that `plans` is certain.
-        best_proven: Whether it is certain that no cheaper plan meets the targets.
+        study: The `Study` that was answered.
+        plans: The non-inferior plans, cheapest first. These are the plans that no other beats by
+            being better in cost or in one measure, and no worse in the rest.
+        undecided: The plans that one of those beats only if differences within the errors count as
+            ties.
+        best: The cheapest plan that meets the targets, or else the nearest. None if the study has
+            no targets other than a cost.
+        ramp: A pair for each step of the study's ramp: the rate of demand, and the best plan at
+            that rate. The plan is None if none has a steady state there.
+        proven: Whether exact chains evaluated every plan, so that `plans` is certain.
+        best_proven: Whether it is certain that `best` meets the targets and no cheaper plan does.
         stopped: Whether the time limit or Ctrl-C ended the work, so that this is the best so far.
-        warnings: Every doubt about the answer.
-        details: How it was found. They do not count when findings are compared.
+        warnings: Every warning about the answer.
+        details: How it was found; "complete" says whether all plans were tried. The details do not
+            count when findings are compared.
     """
 
     study: Study = field(repr=False, hash=False)
@@ -93,10 +106,8 @@ class Findings(Tabulated):
     def _tables(self) -> list[Table]:
         tables = [*self._recommendation(), _listing("Non-inferior plans", self.plans)]
         tables.append(_listing("Undecided within the errors", self.undecided))
-        steps = [
-            (f"{rate:g}", *_ramp_row(p)) if p else (f"{rate:g}", "no plan works", *[""] * 4)
-            for rate, p in self.ramp
-        ]
+        no_plan = ("no plan works", "", "", "", "")
+        steps = [(f"{rate:g}", *(_ramp_row(p) if p else no_plan)) for rate, p in self.ramp]
         header = ("Demand", "Cheapest plan", "Cost", "Throughput", "Bottleneck", "Targets")
         return [table for table in (*tables, Table(header, steps)) if table.rows]
 
@@ -128,7 +139,7 @@ class Findings(Tabulated):
             notes.append("* The figures are those of the search, and were not confirmed.")
         if max(len(self.plans), len(self.undecided)) > _MOST_ROWS:
             notes.append("A long list shows plans from all ranges of cost; the JSON has them all.")
-        return [*notes, *(f"Warning: {doubt}" for doubt in self.warnings)]
+        return [*notes, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def _money(plan: Candidate) -> str:
@@ -157,5 +168,5 @@ def _listing(title: str, plans: Sequence[Candidate]) -> Table:
         (_name(plan), _money(plan), *(str(each.get(name, "")) for name in names), _met(plan))
         for plan, each in zip(plans, found, strict=True)
     ]
-    judged = "Targets" if any(plan.met is not None for plan in plans) else ""
-    return Table((title, "Cost", *(LABELS[name] for name in names), judged), rows)
+    last_heading = "Targets" if any(plan.met is not None for plan in plans) else ""
+    return Table((title, "Cost", *(LABELS[name] for name in names), last_heading), rows)

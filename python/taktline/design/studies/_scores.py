@@ -9,26 +9,25 @@ import numpy as np
 
 from ..._results._estimate import Estimate
 from ...models._model import Model
-from .._search import Point
-from ._ramp import imposed_throughput
+from .. import _levers as levers
+from .._search._integer_search import Point
+from .._search._margins import CLEARING_HALF_WIDTHS, RANKING_DIGITS, ROUNDING, to_digits
 
 SIGNS = {"throughput": 1, "wip": -1, "lead_time": -1, "fill_rate": 1}  # 1 if more is better
 
-_ROUNDING = 1e-9
 _NEGLIGIBLE = 1e-6  # values that agree, with errors below this share of them, are equal
 _UNKNOWN_ERROR = 0.1  # the share of a value that is allowed for where a method gives no error
-_ASSURANCE = 1.5  # errors by which a target must be cleared, to hold in a fresh long run too
 
 
 def measures_of(result: Any) -> dict[str, Estimate]:
-    """Those that this kind of result has."""
+    """The measures for comparing plans that this kind of result has."""
     holders = (result, getattr(result, "demand", None))
     return {name: getattr(h, name) for name in SIGNS for h in holders if getattr(h, name, None)}
 
 
 @dataclass(frozen=True)
 class Score:
-    """`values` are signed so that more is better."""
+    """A plan with its measures. `values` are signed so that more is better."""
 
     point: Point
     cost: float
@@ -40,7 +39,7 @@ class Score:
     @classmethod
     def of(cls, point: Point, cost: float, model: Model[Any], result: Any, fresh: bool) -> Self:
         found = measures_of(result)
-        if rate := imposed_throughput(model):
+        if rate := levers.imposed_throughput(model):
             found["throughput"] = Estimate(rate, 0.0)
         values = {name: SIGNS[name] * each.value for name, each in found.items()}
         errors = {
@@ -56,7 +55,7 @@ class Score:
     @property
     def rank(self) -> tuple[float, ...]:
         """No plan comes after one that it dominates."""
-        return (self.cost, *(-float(f"{value:.7g}") for value in self.values.values()))
+        return (self.cost, *(-to_digits(value, RANKING_DIGITS) for value in self.values.values()))
 
     def shortfall(self, targets: Mapping[str, float], luck: float = 0.0) -> float:
         """The sum of the shares by which it misses, if each value is so many errors better."""
@@ -66,14 +65,14 @@ class Score:
                 return math.inf
             lean = abs(luck) if self.exact else luck
             value = self.values[name] + lean * self.errors[name]
-            total += max(0.0, SIGNS[name] - value / target - _ROUNDING)
+            total += max(0.0, SIGNS[name] - value / target - ROUNDING)
         return total
 
     def meets(self, targets: Mapping[str, float]) -> bool:
-        return not self.shortfall(targets, -_ASSURANCE)
+        return not self.shortfall(targets, -CLEARING_HALF_WIDTHS)
 
     def may_meet(self, targets: Mapping[str, float]) -> bool:
-        return not self.shortfall(targets, _ASSURANCE)
+        return not self.shortfall(targets, CLEARING_HALF_WIDTHS)
 
 
 def sift(scores: Iterable[Score]) -> tuple[list[Score], list[Score]]:
@@ -94,7 +93,7 @@ def sift(scores: Iterable[Score]) -> tuple[list[Score], list[Score]]:
 
     def beats(first: Any, second: Any, surely: bool) -> Any:
         lead, size = values[first] - values[second], np.abs(values[second])
-        margin = errors[first] + errors[second] + _ROUNDING * size
+        margin = errors[first] + errors[second] + ROUNDING * size
         ahead, level = lead > margin, np.abs(lead) <= margin
         if surely:
             level &= margin <= _NEGLIGIBLE * size

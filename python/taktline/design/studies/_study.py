@@ -6,18 +6,18 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any, Unpack
 
-from .._errors import ComputationError, InputError, UnstableError
-from .._wording import counted, listed, shown
-from ..files._disk import PathLike
-from ..methods._job import Job
-from ._asking import SearchOptions, answer
-from ._deadline import Deadline
-from .studies._combinations import Combinations
-from .studies._findings import Candidate, Findings
-from .studies._issues import Study
-from .studies._ramp import conditions
-from .studies._scores import SIGNS, Score, measures_of, sift
-from .studies._survey import Plans, Survey, Targets
+from ..._errors import ComputationError, InputError, UnstableError
+from ..._wording import counted, listed, shown
+from ...files._disk import PathLike
+from ...methods._shared._context import RunContext
+from .._search._deadline import Deadline
+from .._search._options import SearchOptions, answer
+from ._definition import Study
+from ._findings import Candidate, Findings
+from ._scores import SIGNS, Score, measures_of, sift
+from ._survey import Plans, Survey, Targets
+
+_RAMP_EFFORT_FACTOR = 2  # all steps of a ramp together get at most twice the effort of a study
 
 Question = tuple[Survey, Targets]
 
@@ -27,9 +27,30 @@ def study(
 ) -> Findings:
     """The non-inferior plans of a study, and the cheapest one that meets its targets.
 
-    `study` is a `Study`, a table of its keys, or the name of its file. A plan takes at most one
-    alternative for each issue. Plans are compared by cost, throughput, WIP, lead time and fill
-    rate, as far as the model has these.
+    A plan takes at most one alternative for each issue. Plans are compared by cost, throughput,
+    WIP, lead time and fill rate, as far as the model has these.
+
+    Args:
+        study: A `Study`, a table of its keys, or the name of its file.
+        **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
+            `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
+            "simulation", as far as the kind of model has them. A decomposition is used only if it
+            is asked for.
+
+    Example:
+        Two equal stations with n places between them make (n + 2) / (n + 3) parts per mean
+        operation time, so a throughput of 0.78 takes two places.
+
+        >>> import taktline as tl
+        >>> line = tl.Line([tl.Station(time=tl.Exponential(mean=1))] * 2, buffers=[0])
+        >>> racks = [
+        ...     {"name": f"rack of {n}", "cost": 100 * n, "changes": {"buffers.1": n}}
+        ...     for n in (1, 2, 5)
+        ... ]
+        >>> issues = [{"name": "Blocking", "alternatives": racks}]
+        >>> found = tl.design.study(tl.design.Study(line, issues, targets={"throughput": 0.78}))
+        >>> found.best.choice, found.best.cost
+        ({'Blocking': 'rack of 2'}, 200.0)
     """
     if isinstance(study, Mapping):
         study = Study(**{str(key): value for key, value in study.items()})
@@ -38,37 +59,37 @@ def study(
     return answer(partial(_conduct, study), options)
 
 
-def _conduct(study: Study, method: str, job: Job) -> Findings:
-    combinations, targets = Combinations(study), study.targets._of_measures()
-    main = Survey(Plans(combinations, {}), method, job, 1.0)
+def _conduct(study: Study, method: str, context: RunContext) -> Findings:
+    combinations, targets = study._combinations(), study.targets._of_measures()
+    main = Survey(Plans(combinations, {}), method, context, 1.0)
     # Steps that leave the model as it is share the evaluations of the study itself.
-    share = min(1.0, 2 / max(1, len(study.ramp)))
+    share = min(1.0, _RAMP_EFFORT_FACTOR / max(1, len(study.ramp)))
     steps: list[Question] = [
-        (Survey(Plans(combinations, changes), method, job, share) if changes else main, aims)
-        for changes, aims in conditions(study)
+        (Survey(Plans(combinations, changes), method, context, share) if changes else main, aims)
+        for changes, aims in study._conditions()
     ]
-    deadline = Deadline(job)
+    deadline = Deadline(context)
     _work(main, [(main, targets), *steps] if targets else steps, deadline)
     _require_plans(main, targets, deadline)
 
-    doubts = deadline.doubts("study")
-    doubts += _left_out(main)
+    warnings = deadline.warnings("study")
+    warnings += _left_out(main)
     best = main.pick(targets) if targets else None
     if best:
-        doubts += _doubts(main, targets, best)
+        warnings += _warnings(main, targets, best)
     ramp = []
     for step, (survey, aims) in zip(study.ramp, steps, strict=True):
         own = [] if survey is main else list(_left_out(survey))
         if found := survey.pick(aims):
-            own += _doubts(survey, aims, found)
-        doubts += (f"at a demand of {step.demand:g}, {doubt}" for doubt in own)
+            own += _warnings(survey, aims, found)
+        warnings += (f"at a demand of {step.demand:g}, {warning}" for warning in own)
         if found or not deadline.passed:
             ramp.append((step.demand, _candidate(survey, aims, found) if found else None))
     kept, undecided = sift(main.scores.values())
-    if wary := [score for score in kept if score.result.warnings and score is not best]:
-        doubts.append(
-            f"there are doubts about the results of {counted(len(wary), 'non-inferior plan')}, "
-            f"such as {main.label(wary[0].point)}: {wary[0].result.warnings[0]}"
+    if doubtful := [score for score in kept if score.result.warnings and score is not best]:
+        warnings.append(
+            f"there are doubts about the results of {counted(len(doubtful), 'non-inferior plan')}, "
+            f"such as {main.label(doubtful[0].point)}: {doubtful[0].result.warnings[0]}"
         )
     return Findings(
         study=study,
@@ -79,13 +100,13 @@ def _conduct(study: Study, method: str, job: Job) -> Findings:
         proven=main.proves(math.inf),
         best_proven=bool(best and best.exact and best.meets(targets) and main.proves(best.cost)),
         stopped=deadline.passed,
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
         details={
             "summary": _summary(main),
             "tried": len(main.scores) + len(main.failures),
             "complete": main.complete,
-            "seed": job.options.seed,
-            "seconds": job.seconds,
+            "seed": context.options.seed,
+            "seconds": context.seconds,
         },
     )
 
@@ -94,12 +115,12 @@ def _work(main: Survey, questions: list[Question], deadline: Deadline) -> None:
     with deadline.cutting_short():
         for survey in dict.fromkeys([main, *(survey for survey, _ in questions)]):
             survey.explore([targets for asked, targets in questions if asked is survey])
-    job = deadline.rest(1.0) if deadline.interrupted else deadline.job
+    context = deadline.rest(1.0) if deadline.interrupted else deadline.context
     with deadline.cutting_short():
         for survey, targets in questions:
-            survey.settle(targets, job)
-        main.confirm_the_rest(job)
-        job.watch(1.0)  # the last simulation may have been cut short
+            survey.settle(targets, context)
+        main.confirm_the_rest(context)
+        context.watch(1.0)  # the last simulation may have been cut short
 
 
 def _require_plans(survey: Survey, targets: Targets, deadline: Deadline) -> None:
@@ -141,7 +162,7 @@ def _left_out(survey: Survey) -> Iterator[str]:
         yield f"{counted(len(examples), 'plan')} {fate}, such as {examples[0]}"
 
 
-def _doubts(survey: Survey, targets: Targets, best: Score) -> Iterator[str]:
+def _warnings(survey: Survey, targets: Targets, best: Score) -> Iterator[str]:
     yield from best.result.warnings
     if not best.confirmed:
         yield f"the plan {survey.label(best.point)} was not confirmed"

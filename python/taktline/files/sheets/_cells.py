@@ -77,7 +77,7 @@ class Source:
 
     place: tuple[str, ...]
     separator: str | None
-    doubts: list[str]
+    warnings: list[str]
     marks: set[str] = field(default_factory=set)
     currency: str = ""
 
@@ -217,7 +217,7 @@ class Cell:
             "h",
             "min",
         ):
-            self.source.doubts.append(f"Column {self.heading} was read as hours:minutes.")
+            self.source.warnings.append(f"Column {self.heading} was read as hours:minutes.")
         return Duration(Fraction(value // timedelta(microseconds=1), 10**6), "s")
 
     def _clock_time(self, clock: re.Match[str]) -> Duration:
@@ -264,8 +264,8 @@ class Cell:
             return
         if not marks and mark == "." and separator != ";":
             if separator != ",":
-                doubt = f"A point in column {self.heading} was taken for decimals, not thousands."
-                self.source.doubts.append(doubt)
+                warning = f"A point in column {self.heading} was taken for decimals, not thousands."
+                self.source.warnings.append(warning)
             return
         raise self.error(
             f"{shown(digits)} is ambiguous: {shown(mark)} may mark decimals or thousands; "

@@ -37,8 +37,8 @@ def read_delimited(content: bytes, score: Callable[[Sequence[object]], int], rea
         separator = max(_SEPARATORS, key=merit)
     check_size(0, 0, text.count(separator))
     how = f"{encoding} text separated by {_SEPARATORS[separator]}"
-    doubts = () if sure else (guessed(encoding),)
-    return Grid(_rows(text, separator), how, separator=separator, doubts=doubts)
+    warnings = () if sure else (guessed(encoding),)
+    return Grid(_rows(text, separator), how, separator=separator, warnings=warnings)
 
 
 def _rows(text: str, separator: str) -> dict[int, list[object]]:

@@ -24,14 +24,14 @@ class SheetField:
 def fill_from_sheets(
     data: dict[str, Any], fields: Mapping[str, SheetField], folder: Path
 ) -> tuple[list[str], list[str]]:
-    """Replaces the names of sheets in `data`. Returns the reader's notes and its doubts."""
+    """Replaces the names of sheets in `data`. Returns the reader's notes and its warnings."""
     notes: list[str] = []
-    doubts: list[str] = []
+    warnings: list[str] = []
     for key, field in fields.items():
         if isinstance(name := data.get(key), str):
             del data[key]
             sheet = read_table(folder / name, field.columns)
             data.update(field.entries(sheet, data))
             notes += [f"{name}: {note}" for note in sheet.notes]
-            doubts += [f"{name}: {doubt}" for doubt in dict.fromkeys(sheet.doubts)]
-    return notes, doubts
+            warnings += [f"{name}: {warning}" for warning in dict.fromkeys(sheet.warnings)]
+    return notes, warnings

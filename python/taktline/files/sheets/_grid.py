@@ -30,7 +30,7 @@ class Grid:
     how: str
     sheet: str | None = None
     separator: str | None = None
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     hidden_rows: set[int] = field(default_factory=set)
 
 

@@ -10,13 +10,13 @@ from ... import _values
 from ..._distributions import Distribution, fit
 from ..._distributions._times import FAMILIES
 from ..._errors import InputError
-from ..._wording import counted, listed, shown
+from ..._wording import counted, listed, shown, some
 from ...models._line import Line
 from ...models._station import MOST_SERVERS, Failure, Station
 from . import _units
 from ._cells import Cell, Duration
 from ._line_rows import station_rows
-from ._table import Row, Sheet, some
+from ._table import Row, Sheet
 
 DISTRIBUTIONS = ("constant", "exponential", "erlang", "gamma", "lognormal", "weibull")
 
@@ -28,7 +28,7 @@ _Value = TypeVar("_Value")
 
 
 def line_from(sheet: Sheet) -> Line:
-    """Adds to the sheet's notes and doubts."""
+    """Adds to the sheet's notes and warnings."""
     if not sheet.headings.keys() & {"cycle_time", "rate"}:
         got = [str(heading) for heading in (*sheet.headings.values(), *sheet.ignored)]
         problem = f'a column "cycle_time" or "rate" is missing, got {some(got)}'
@@ -41,12 +41,12 @@ def line_from(sheet: Sheet) -> Line:
     stations = [_station(group, unit) for group in groups]
     buffers = [_buffer(group[0]["buffer"]) for group in groups[:-1]]
     if not (last := groups[-1][0]["buffer"]).empty and last.text() != "0":
-        sheet.doubts.append(f"Ignored the buffer in row {last.row}, after the last station.")
+        sheet.warnings.append(f"Ignored the buffer in row {last.row}, after the last station.")
     units = f"times are in {unit}" if unit else "all times are taken to be in one unit"
     sheet.notes.append(f"Found {counted(len(stations), 'station')}; {units}.")
     servers = sheet.headings.get("servers")
     if servers and _units.key(servers.text) in ("qty", "quantity", "count", "anzahl"):
-        sheet.doubts.append(f"Column {servers} was taken to count parallel machines.")
+        sheet.warnings.append(f"Column {servers} was taken to count parallel machines.")
     if "mtbf" in sheet.headings:
         sheet.notes.append("MTBF is taken as the working time between failures, without repairs.")
     if any(station.servers > 1 for station in stations):

@@ -22,9 +22,9 @@ def station_rows(sheet: Sheet) -> list[list[Row]]:
         cell = row["name"]
         name, filled = cell.text(), _filled(row)
         if _is_total(row, stations, last):
-            sheet.doubts.append(f"Ignored row {cell.row}, which holds totals.")
+            sheet.warnings.append(f"Ignored row {cell.row}, which holds totals.")
         elif not filled and (name[:1] in ("", "#") or (cell.row > last and _ended(stations))):
-            sheet.doubts.append(f"Ignored row {cell.row}, which holds no station: {shown(name)}.")
+            sheet.warnings.append(f"Ignored row {cell.row}, which holds no station: {shown(name)}.")
         elif stations and _continues(row, stations[-1][0]):
             stations[-1].append(row)
         elif name and first_rows.setdefault(name, cell.row) != cell.row:

@@ -1,7 +1,7 @@
 """A line as a sheet with one row a station."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from ..._distributions import Constant, Exponential
 from ..._distributions._phase_type import Fit
@@ -22,9 +22,14 @@ _ALWAYS = ("name", "cycle_time", "scv", "servers", "mttf", "mttr", "buffer")
 _TIMES = ("cycle_time", "mttf", "mttr")
 
 
+def has_a_sheet(model: object) -> TypeGuard[Line]:
+    """Whether models of its kind can be written as a sheet."""
+    return isinstance(model, Line)
+
+
 def sheet_of(model: Model[Any], file: Path) -> bytes:
     """Refuses a model that would not be read back as it is."""
-    if not isinstance(model, Line):
+    if not has_a_sheet(model):
         raise _refusal(f"a {type(model).__name__}")
     for part in ("supply", "control", "demand", "pallets"):
         if getattr(model, part):

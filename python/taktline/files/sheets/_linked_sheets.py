@@ -8,7 +8,7 @@ from ...models._sourcing import Sourcing
 from . import _operations, _shop, _sourcing
 from ._fields import SheetField
 
-SHEETS_BESIDE: Mapping[type, Mapping[str, SheetField]] = {
+LINKED_SHEETS: Mapping[type, Mapping[str, SheetField]] = {
     Assembly: _operations.SHEETS,
     JobShop: _shop.SHEETS,
     Sourcing: _sourcing.SHEETS,

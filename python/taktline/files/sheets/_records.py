@@ -18,13 +18,13 @@ def records(sheet: Sheet, label: str, known: Collection[str] = ()) -> list[Row]:
     """The rows, less units above them and totals or remarks below. `known` names are neither."""
     rows = list(sheet.rows)
     if rows and rows[0][label].empty and all(map(_holds_unit, rows[0].values())):
-        sheet.doubts.append(f"Ignored row {rows.pop(0)[label].row}, which holds units.")
+        sheet.warnings.append(f"Ignored row {rows.pop(0)[label].row}, which holds units.")
     while rows and (name := rows[-1][label].text()) not in known:
         alone = all(cell.empty for column, cell in rows[-1].items() if column != label)
         if not (alone or _units.is_total(name)):
             break
         content = f"only {shown(name)}" if alone else "totals"
-        sheet.doubts.append(f"Ignored row {rows.pop()[label].row}, which holds {content}.")
+        sheet.warnings.append(f"Ignored row {rows.pop()[label].row}, which holds {content}.")
     for cell in (row[label] for row in rows):
         if _units.is_total(cell.text()) and cell.text() not in known:
             raise cell.error("is ambiguous: a name, or a row of totals; rename it, or delete it")

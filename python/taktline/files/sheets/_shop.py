@@ -96,7 +96,7 @@ def _routings(sheet: Sheet, keys: Keys) -> Keys:
         # Only the routings name the stations, so a second spelling would add capacity.
         typed = name_in(row["station"])
         if (station := stations.setdefault(folded(typed), typed)) != typed:
-            sheet.doubts.append(f"Took {shown(typed)} for the station {shown(station)}.")
+            sheet.warnings.append(f"Took {shown(typed)} for the station {shown(station)}.")
         steps[place] = {"station": station, **_times(row, keys)}
     for name, steps in routes.items():
         products[name]["route"] = [steps[place] for place in sorted(steps)]

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..._errors import InputError
-from ..._wording import listed, shown
+from ..._wording import listed, shown, some
 from .._disk import PathLike, as_path, naming, read_bytes
 from ._cells import Cell, Heading, Source, decimal_mark
 from ._delimited import read_delimited
@@ -52,7 +52,7 @@ class Sheet:
         place: The file, and the worksheet if it has several.
         ignored: The headings of the other columns that hold anything.
         notes: Sentences on how the file was read.
-        doubts: Sentences on what was ignored or guessed. Reading cells can add to them.
+        warnings: Sentences on what was ignored or guessed. Reading cells can add to them.
     """
 
     headings: dict[str, Heading]
@@ -60,7 +60,7 @@ class Sheet:
     place: tuple[str, ...]
     ignored: list[Heading]
     notes: list[str]
-    doubts: list[str]
+    warnings: list[str]
 
 
 def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
@@ -84,9 +84,9 @@ def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
         headings = finder.headings(grid, header)
         _check_widths(grid, header)
     place = (str(file), f"worksheet {shown(grid.sheet)}") if len(grids) > 1 else (str(file),)
-    source = Source(place, grid.separator, list(grid.doubts))
+    source = Source(place, grid.separator, list(grid.warnings))
     if others := [shown(other.sheet) for other in grids if other is not grid and other.rows]:
-        source.doubts.append(f"Ignored worksheets: {some(others)}.")
+        source.warnings.append(f"Ignored worksheets: {some(others)}.")
     return _sheet(grid, header, headings, columns, source)
 
 
@@ -172,12 +172,6 @@ class _Finder:
         return dict(sorted(headings.items(), key=lambda item: item[1].index or 0))
 
 
-def some(words: Sequence[str], most: int = 20) -> str:
-    """A list in a sentence, which only counts the words beyond the first few."""
-    more = [f"{len(words) - most:,} more"] if len(words) > most else []
-    return listed([*words[:most], *more], "and")
-
-
 def _check_widths(grid: Grid, header: int) -> None:
     """A separator that is not quoted, such as a decimal comma, shifts the cells after it."""
     width = len(grid.rows[header])
@@ -248,12 +242,12 @@ def _sheet(
     if renamed:
         notes.append(f"Took {listed(renamed, 'and')}.")
     if ignored:
-        source.doubts.append(f"Ignored columns: {some([str(heading) for heading in ignored])}.")
+        source.warnings.append(f"Ignored columns: {some([str(heading) for heading in ignored])}.")
     short = [
         number for number, row in body.items() if len(row) < max(filter(None, taken), default=0)
     ]
     if short := [n for n in short if len(body[n]) > 1]:
-        source.doubts.append(f"Rows that end early, as if cut off: {some([*map(str, short)])}.")
+        source.warnings.append(f"Rows that end early, as if cut off: {some([*map(str, short)])}.")
     if hidden := [str(number) for number in body if number in grid.hidden_rows]:
-        source.doubts.append(f"Hidden rows were read like the others: {some(hidden)}.")
-    return Sheet(headings, rows, source.place, ignored, notes, source.doubts)
+        source.warnings.append(f"Hidden rows were read like the others: {some(hidden)}.")
+    return Sheet(headings, rows, source.place, ignored, notes, source.warnings)

@@ -5,17 +5,17 @@ from typing import Any
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import free_memory
+from ..._host import free_memory
 from ..._record import labelled
 from ..._results._estimate import Estimate
 from ..._results._markov import MarkovResult
 from ..._wording import roughly
 from ...models._markov_model import MarkovModel
-from .._any_chain import Solution, rates_of, solve_rates, solve_whole
-from .._job import Job
-from .._statistics import Array
-from .._steady_state import bytes_needed
-from ..line._chain_size import KEY_BITS
+from .._shared._any_chain import Solution, rates_of, solve_rates, solve_whole
+from .._shared._chain_size import KEY_BITS
+from .._shared._context import RunContext
+from .._shared._statistics import Array
+from .._shared._steady_state import bytes_needed
 from ._compiled import compiled, rules_checked
 
 
@@ -34,14 +34,16 @@ def admit(model: MarkovModel) -> None:
         )
 
 
-def build(model: MarkovModel, job: Job, most_transitions: float = math.inf) -> _core.TableChain:
+def build(
+    model: MarkovModel, context: RunContext, most_transitions: float = math.inf
+) -> _core.TableChain:
     admit(model)
-    job.report("Building the Markov chain")
+    context.report("Building the Markov chain")
     moves = max(2, len(model.events) / 2)  # a guess at the events that can happen in a state
     most = min(most_transitions, free_memory() * moves / bytes_needed(1, moves), 4e9)
     try:
         with rules_checked():
-            return _core.TableChain(compiled(model), most, job.poll)
+            return _core.TableChain(compiled(model), most, context.poll)
     except ValueError as error:
         if str(error) != "the chain has too many transitions":
             raise
@@ -51,26 +53,31 @@ def build(model: MarkovModel, job: Job, most_transitions: float = math.inf) -> _
         ) from None
 
 
-def solve(model: MarkovModel, chain: _core.TableChain, job: Job) -> Solution:
-    if _core.all_reach(chain.generator, chain.start, job.poll):
-        return solve_whole(chain, job)
+def solve(model: MarkovModel, chain: _core.TableChain, context: RunContext) -> Solution:
+    if _core.all_reach(chain.generator, chain.start, context.poll):
+        return solve_whole(chain, context)
 
     def name(state: int) -> str:
         pairs = zip(model.variables, chain.values(state, 1)[0], strict=True)
         return ", ".join(f"{variable.name} = {value}" for variable, value in pairs)
 
-    solution = solve_rates(rates_of(chain.generator), name, job)
+    solution = solve_rates(rates_of(chain.generator), name, context)
     if solution.details["states"] == 1:
         end = name(int(solution.probabilities.argmax()))
-        job.warnings.append(f"the model stalls: it ends for good at {end}")
+        context.warnings.append(f"the model stalls: it ends for good at {end}")
     return solution
 
 
 def result_of(
-    model: MarkovModel, chain: _core.TableChain, weights: Array, error: float, job: Job, **more: Any
+    model: MarkovModel,
+    chain: _core.TableChain,
+    weights: Array,
+    error: float,
+    context: RunContext,
+    **more: Any,
 ) -> MarkovResult:
     with rules_checked():
-        rows = chain.means(weights, job.poll).tolist()
+        rows = chain.means(weights, context.poll).tolist()
     means = [
         Estimate(mean, error * (high - low) / 2 + 1e-14 * abs(mean)) for mean, low, high in rows
     ]
@@ -83,9 +90,11 @@ def result_of(
     )
 
 
-def exact(model: MarkovModel, job: Job, most_transitions: float = math.inf) -> MarkovResult:
-    chain = build(model, job, most_transitions)
-    solution = solve(model, chain, job)
+def exact(
+    model: MarkovModel, context: RunContext, most_transitions: float = math.inf
+) -> MarkovResult:
+    chain = build(model, context, most_transitions)
+    solution = solve(model, chain, context)
     return result_of(
-        model, chain, solution.probabilities, solution.error, job, details=solution.details
+        model, chain, solution.probabilities, solution.error, context, details=solution.details
     )

@@ -4,21 +4,21 @@ import numpy as np
 
 from ... import _core
 from ..._errors import UnstableError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._record import labelled
 from ..._results._estimate import Estimate
 from ..._results._markov import MarkovResult
 from ...models._markov_model import MarkovModel
-from .._job import REPLICATIONS, Job
-from .._replications import Experiment, seeding, simulate
-from .._statistics import Array, ratio, ratios
+from .._shared._context import REPLICATIONS, RunContext
+from .._shared._replications import Experiment, seeding, simulate
+from .._shared._statistics import Array, ratio, ratios
 from ._compiled import compiled, rules_checked
 
 _EVENTS_TO_WARM_UP, _LEAST_EVENTS = 2048, 8192
 _DRIFT_SEEN_AFTER = 200_000  # events in each replication
 
 
-def simulate_model(model: MarkovModel, job: Job) -> MarkovResult:
+def simulate_model(model: MarkovModel, context: RunContext) -> MarkovResult:
     count, names = len(model.variables), [name for name, _ in model._measures()]
     columns = 1 + count + len(names) + len(model.events)
     require_memory(1e3 * REPLICATIONS * columns, "the simulation")
@@ -41,7 +41,7 @@ def simulate_model(model: MarkovModel, job: Job) -> MarkovResult:
 
     table = compiled(model)
     experiment = Experiment(
-        replications=_core.simulate_table(table, seeding(job.options.seed), job.poll),
+        replications=_core.simulate_table(table, seeding(context.options.seed), context.poll),
         unit="events",
         work=5 + 1.5 * columns,
         least_warm_up=_EVENTS_TO_WARM_UP,
@@ -50,7 +50,7 @@ def simulate_model(model: MarkovModel, job: Job) -> MarkovResult:
         signals=signals,
     )
     with rules_checked():
-        outcome = simulate(experiment, job)
+        outcome = simulate(experiment, context)
     sums = outcome.totals[:, 1 + count :]
     means = ratios(sums, np.broadcast_to(outcome.totals[:, :1], sums.shape))
     unseen = Estimate(0.0, 3 / float(outcome.totals[:, 0].sum()))  # the rule of three

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._errors import InputError
+from ... import _core
+from ..._errors import InputError
 from . import _steady_state
-from ._job import Job
+from ._context import RunContext
 from ._statistics import Array
 
 if TYPE_CHECKING:
@@ -47,12 +47,14 @@ def closed_classes(rates: "csr_array") -> tuple[NDArray[np.int32], NDArray[np.in
     return classes, np.setdiff1d(np.arange(count), sources[sources != targets])
 
 
-def solve_whole(chain: _steady_state.Chain, job: Job) -> Solution:
-    steady = _steady_state.solve(chain, job)
-    return Solution(steady.probabilities, steady.error, _steady_state.describe(chain, steady, job))
+def solve_whole(chain: _steady_state.Chain, context: RunContext) -> Solution:
+    steady = _steady_state.solve(chain, context)
+    return Solution(
+        steady.probabilities, steady.error, _steady_state.describe(chain, steady, context)
+    )
 
 
-def solve_rates(rates: "csr_array", name: Callable[[int], str], job: Job) -> Solution:
+def solve_rates(rates: "csr_array", name: Callable[[int], str], context: RunContext) -> Solution:
     """`rates` has positive entries off the diagonal alone. `name` puts a state into words."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -68,8 +70,8 @@ def solve_rates(rates: "csr_array", name: Callable[[int], str], job: Job) -> Sol
     inner = rates[members][:, members] if len(members) < len(classes) else rates
     order = reverse_cuthill_mckee(inner)
     inner = inner[order][:, order]
-    chain = _core.MatrixChain(inner.indptr[1:], inner.indices, inner.data, job.poll)
-    solution = solve_whole(chain, job)
+    chain = _core.MatrixChain(inner.indptr[1:], inner.indices, inner.data, context.poll)
+    solution = solve_whole(chain, context)
     probabilities = np.zeros(len(classes))
     probabilities[members[order]] = solution.probabilities
     transient = {"transient_states": len(classes) - len(members)}

@@ -1,4 +1,4 @@
-"""One call from outside: its options come in, and its progress and doubts go out."""
+"""One call from outside: its options come in, and its progress and warnings go out."""
 
 import inspect
 import warnings
@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._errors import ComputationError, TaktlineWarning
-from ._job import Job, Options
+from ..._errors import ComputationError, TaktlineWarning
+from ._context import Options, RunContext
 from ._progress import Listener, Progress, listening
 
 
@@ -17,20 +17,22 @@ class _Cancelled(BaseException):
 
 
 @contextmanager
-def job_for(**options: Any) -> Iterator[Job]:
-    """A job with these `Options`, None being the default. Its warnings are raised at the end."""
+def run_context(**options: Any) -> Iterator[RunContext]:
+    """A context with these `Options`, where None is the default. It raises its warnings last."""
     checked = Options(**{key: value for key, value in options.items() if value is not None})
     with listening(checked.progress) as listener:
-        job = Job(checked, partial(_tell, listener))
+        context = RunContext(checked, partial(_tell, listener))
         try:
-            yield job
+            yield context
         except _Cancelled as cancelled:
             (error,) = cancelled.args
             raise error from error.__cause__
         except MemoryError:
-            raise ComputationError(f"memory ran out while {job.progress.task.lower()}") from None
-    for doubt in job.warnings:
-        warnings.warn(doubt, TaktlineWarning, stacklevel=_level_of_the_caller())
+            raise ComputationError(
+                f"memory ran out while {context.progress.task.lower()}"
+            ) from None
+    for warning in context.warnings:
+        warnings.warn(warning, TaktlineWarning, stacklevel=_level_of_the_caller())
 
 
 def _tell(listener: Listener, progress: Progress) -> None:

@@ -1,4 +1,4 @@
-"""One piece of work: its options, its clock and its doubts."""
+"""The context of one piece of work: its options, its clock and its warnings."""
 
 import math
 import time
@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
-from .._distributions._base import Seed
-from .._errors import ComputationError
-from .._machine import cores
-from .._record import Record
-from .._values import Many, Positive, between, broken, one_of, whole
+from ..._distributions._base import Seed
+from ..._errors import ComputationError
+from ..._host import cores
+from ..._record import Record
+from ..._values import Many, Positive, between, broken, one_of, whole
 from ._progress import Listener, Progress
 
 REPLICATIONS = 32
@@ -60,7 +60,7 @@ class OutOfTime(ComputationError):
 
 
 @dataclass(frozen=True)
-class Run:
+class SimulationRun:
     """The lengths of a simulation, with which that of another model can keep in step."""
 
     warm_up: int  # parts in each replication
@@ -70,14 +70,25 @@ class Run:
 
 
 @dataclass
-class Job:
+class Effort:
+    """What the methods have charged for their work, in nominal seconds."""
+
+    seconds: float = 0.0
+
+
+@dataclass
+class RunContext:
+    """What a method needs beside its model. Copies share the effort, unless they are subtasks."""
+
     options: Options
     listener: Listener
     began: float = field(default_factory=time.monotonic)
     warnings: list[str] = field(default_factory=list)
     progress: Progress = field(default=Progress("Starting"))
-    like: Run | None = None  # a simulation is to have these lengths, and no doubts about them
-    run: Run | None = None  # the simulation that was made
+    # A simulation is to be as long as this one, without a test or a warning of its own.
+    fixed_run_length: SimulationRun | None = None
+    simulation: SimulationRun | None = None  # the simulation that was made
+    effort: Effort = field(default_factory=Effort)
 
     @property
     def threads(self) -> int:
@@ -92,15 +103,19 @@ class Job:
         limit = self.options.time_limit
         return limit is not None and self.seconds > share * limit
 
-    def aside(self, **options: Any) -> Self:
-        """A job for an auxiliary computation, on the same clock and with doubts of its own."""
+    def subtask(self, **options: Any) -> Self:
+        """The context of an auxiliary computation, on the same clock and with its own warnings."""
         shared = self.options
         kept = Options(threads=shared.threads, time_limit=shared.time_limit, **options)
-        return replace(self, options=kept, warnings=[], like=None)
+        return replace(self, options=kept, warnings=[], fixed_run_length=None, effort=Effort())
 
     def quiet(self, share: float = math.inf) -> Self:
-        """A job whose reports leave this one's progress on show, and `watch` this share."""
+        """A context whose reports leave this one's progress on show, and `watch` this share."""
         return replace(self, listener=lambda _: self.watch(share))
+
+    def charge(self, seconds: float) -> None:
+        """States the cost of some work, by which searches budget. See `_effort`."""
+        self.effort.seconds += seconds
 
     def report(self, task: str, done: float | None = None) -> None:
         self.progress = Progress(task, done)

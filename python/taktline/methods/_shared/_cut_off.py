@@ -2,7 +2,7 @@
 
 import math
 
-from .._statistics import Array
+from ._statistics import Array
 
 # A size is enough if its top quarter is in use for this share of the time.
 NEGLIGIBLE = 1e-9

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._job import Job
+from ._context import RunContext
 from ._statistics import Array
 
 _LONGEST_LEAP = 2.0
@@ -27,10 +27,11 @@ class Iteration:
     sweeps: int
     gap: float
 
-    def report(self, job: Job) -> dict[str, object]:
-        """The details of a result, and a warning unless it converged."""
+    def report(self, context: RunContext, effort_of_a_sweep: float) -> dict[str, object]:
+        """Charges for the sweeps, warns unless they converged, and gives a result's details."""
+        context.charge(self.sweeps * effort_of_a_sweep)
         if not self.converged:
-            job.warnings.append(
+            context.warnings.append(
                 f"the decomposition did not converge in {self.sweeps:,} sweeps: its subsystems "
                 f"still differ by {self.gap:.1g}; check the result by simulation"
             )
@@ -40,7 +41,7 @@ class Iteration:
 def iterate(
     sweep: Callable[[Array], Sweep],
     start: Array,
-    job: Job,
+    context: RunContext,
     *,
     tolerance: float,
     most_sweeps: int,
@@ -57,8 +58,8 @@ def iterate(
     unknowns, gap = start, math.inf
     mark, marked = math.inf, 0
     for count in range(1, most_sweeps + 1):
-        job.report("Iterating the decomposition")
-        job.poll()
+        context.report("Iterating the decomposition")
+        context.poll()
         step = sweep(unknowns)
         gap = step.gap
         if gap <= tolerance:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _core
-from .._machine import require_memory
-from ._job import Job
+from ... import _core
+from ..._host import require_memory
+from ._context import RunContext
 from ._statistics import Array
 
 
@@ -44,7 +44,9 @@ class Block:
         return float(self.outflow.sum())
 
 
-def solve_block(upstream: Machine, downstream: Machine, capacity: float, job: Job) -> Block:
+def solve_block(
+    upstream: Machine, downstream: Machine, capacity: float, context: RunContext
+) -> Block:
     """The first machine is never starved and the second never blocked.
 
     At an empty or a full buffer the faster machine slows to the speed of the other. `capacity` is
@@ -59,7 +61,7 @@ def solve_block(upstream: Machine, downstream: Machine, capacity: float, job: Jo
         _rates(upstream, downstream, slower, second),
         (first - second).ravel(),
         capacity,
-        job.poll,
+        context.poll,
     )
     empty, between, full = (
         np.reshape(each, first.shape) for each in (solution.empty, solution.inside, solution.full)

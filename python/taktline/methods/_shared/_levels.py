@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _core
-from .._errors import ComputationError, UnstableError
-from .._machine import free_memory
-from ._job import Job
+from ... import _core
+from ..._errors import ComputationError, UnstableError
+from ..._host import free_memory
+from ._context import RunContext
 from ._statistics import Array
 
 _MOST_LEVELS = 2**62
@@ -81,7 +81,7 @@ def bytes_needed(phases: float, count: float) -> float:
     return 8 * phases**2 * (kept + (20 if count > 32 else 8))
 
 
-def solve_levels(stretches: Sequence[Stretch], job: Job) -> Levels:
+def solve_levels(stretches: Sequence[Stretch], context: RunContext) -> Levels:
     """The process must have one closed class; other states get probability 0."""
     present = [stretch for stretch in stretches if stretch.count]
     blocks = [_blocks(present, index) for index in range(len(present))]
@@ -91,7 +91,7 @@ def solve_levels(stretches: Sequence[Stretch], job: Job) -> Levels:
             f"the levels need about {needed / 1e9:.2g} GB of memory, and {free / 1e9:.2g} are free"
         )
 
-    solution = _core.solve_levels(blocks, job.poll)
+    solution = _core.solve_levels(blocks, context.poll)
     if not (found := solution.shares):
         error = UnstableLevels(
             f"a queue grows without limit: it rises at a mean rate of {solution.rise:.6g} and "

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import ComputationError, UnstableError
-from .._record import labelled
-from .._results._estimate import Estimate
-from .._results._job_shop import ShopStationResult
+from ..._errors import ComputationError, UnstableError
+from ..._record import labelled
+from ..._results._estimate import Estimate
+from ..._results._job_shop import ShopStationResult
 from ._statistics import Array
 
 _MOST_PASSES = 5000

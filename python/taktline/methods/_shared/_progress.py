@@ -15,7 +15,12 @@ _QUIET_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Progress:
-    """What is being done, and the share of it that is done, if that is known."""
+    """How far the work has got. A function that is given as `progress` is called with one.
+
+    Attributes:
+        task: What is being done, in a few words.
+        done: The share of that task that is done, from 0 to 1, or None if it is not known.
+    """
 
     task: str
     done: float | None = None

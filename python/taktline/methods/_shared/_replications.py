@@ -12,19 +12,23 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._machine import instruction_set
-from .._results._estimate import Estimate
-from .._wording import roughly, shown
-from ._effort import require_affordable
-from ._job import DEFAULT_PRECISION, REPLICATIONS, Job, OutOfTime, Run
+from ... import _core
+from ..._host import instruction_set
+from ..._results._estimate import Estimate
+from ..._wording import roughly, shown
+from ._context import REPLICATIONS, OutOfTime, RunContext, SimulationRun
+from ._effort import require_affordable, simulation_effort
+from ._precision import GrowingRun
 from ._statistics import Array, quantile
 from ._warm_up import SEGMENTS, settled
 
 # Work is counted in operations of the lane kernel, a few hundred million of which take a second.
-_CHUNK_WORK = 3e7
+_STEP_WORK = 3e7
 _MOST_WARM_UP_WORK = 1e10
 _FEW_BEYOND_A_QUANTILE = 10
+# A run that has not settled is first made so many times as long. It goes on only if that brings
+# its error below this share.
+_TRIAL, _LEAST_GAIN_OF_A_TRIAL = 8, 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,27 +61,30 @@ def seeding(seed: int, replications: int = REPLICATIONS) -> _core.Seeding:
     return _core.Seeding(replications, seed, instruction_set())
 
 
-def simulate(experiment: Experiment, job: Job) -> Outcome:
-    return _Driver(experiment, job).run()
+def simulate(experiment: Experiment, context: RunContext) -> Outcome:
+    return _Driver(experiment, context).run()
 
 
 def _throughputs(throughput: Callable[[Array], Estimate], totals: Array) -> Array:
     return np.array([throughput(np.broadcast_to(row, totals.shape)).value for row in totals])
 
 
-class _Driver:
-    def __init__(self, experiment: Experiment, job: Job) -> None:
+class _Driver(GrowingRun):
+    """Its length is the number of measured parts in each replication."""
+
+    margin = 1.2
+
+    def __init__(self, experiment: Experiment, context: RunContext) -> None:
         self.experiment = experiment
-        self.job = job
         self.unit = experiment.unit
         self.engines = experiment.replications.engines
         self.work = experiment.work * REPLICATIONS  # for one part in each replication
-        self.chunk = max(1, int(_CHUNK_WORK / self.work))
-        self.precision = job.options.precision or DEFAULT_PRECISION
+        super().__init__(context, max(1, int(_STEP_WORK / self.work)))
         self.totals: Array = np.zeros(())
         self.parts = 0  # in `totals`
         self.segments: list[Array] = []  # the totals of the warm-up so far
-        self.length = 1  # of each segment
+        self.segment_length = 1
+        self.is_settled = False
 
     def run(self) -> Outcome:
         try:
@@ -91,45 +98,49 @@ class _Driver:
         """What the later half of the warm-up saw, for want of anything better."""
         dropped = len(self.segments) // 2
         self.totals = np.sum(self.segments[dropped:], axis=0)
-        self.parts = (len(self.segments) - dropped) * self.length * REPLICATIONS
-        options = self.job.options
-        self.job.warnings.append(
+        self.parts = (len(self.segments) - dropped) * self.segment_length * REPLICATIONS
+        options = self.context.options
+        self.context.warnings.append(
             f"the time limit of {options.time_limit:g} s ended the simulation after "
             f"{self.parts:,} {self.unit} that were meant as its warm-up, so the results may be off "
             "by more than their errors" + (", and have no quantiles" if options.quantiles else "")
         )
-        return self._outcome(dropped * self.length, {})
+        return self._outcome(dropped * self.segment_length, {})
 
     def _warm_up_and_measure(self) -> Outcome:
-        options, like = self.job.options, self.job.like
-        self._require_affordable(SEGMENTS, "with such frequent events, even the shortest warm-up")
+        options, fixed_run_length = self.context.options, self.context.fixed_run_length
+        self.require_affordable(SEGMENTS, "with such frequent events, even the shortest warm-up")
         if options.parts:
-            self._require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
-        elif not like:
+            self.require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
+        elif not fixed_run_length:
             least = self.experiment.least_run
-            self._require_affordable(least, "seeing the rarest events often enough")
-        warm_up, is_settled, latest = self._warm_up_as(like) if like else self._warm_up()
+            self.require_affordable(least, "seeing the rarest events often enough")
+        warm_up, self.is_settled, latest = (
+            self._warm_up_as(fixed_run_length) if fixed_run_length else self._warm_up()
+        )
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
             scale = self.experiment.lead_time(latest).value or 1.0
             self.experiment.replications.record_lead_times(scale)
 
         try:
-            if like:
-                self._extend(max(1, like.parts // REPLICATIONS))
+            if fixed_run_length:
+                self.extend(max(1, fixed_run_length.parts // REPLICATIONS))
             elif options.parts:
                 self._run_for(options.parts)
             else:
-                self._run_to_precision(warm_up if is_settled else warm_up // 8, is_settled)
+                first = warm_up if self.is_settled else warm_up // _TRIAL
+                self.extend(math.ceil(max(first, self.experiment.least_run, 1)))
+                self.extend_to_precision()
         except OutOfTime:
             if not self.parts:
                 raise
-            self.job.warnings.append(
+            self.context.warnings.append(
                 f"the time limit of {options.time_limit:g} s ended the simulation after "
-                f"{self.parts:,} {self.unit}, at a precision of {self._reached():.2g}"
+                f"{self.parts:,} {self.unit}, at a precision of {self.reached():.2g}"
             )
-        if not is_settled:
-            self.job.warnings.append(
+        if not self.is_settled:
+            self.context.warnings.append(
                 f"the system had not settled after a warm-up of {warm_up:,} {self.unit} in each "
                 "replication, so the results may be off by more than their errors; large buffers, "
                 "long lines and rare failures settle slowly"
@@ -138,17 +149,17 @@ class _Driver:
 
     def _quantiles(self, scale: float) -> dict[float, Estimate]:
         edges, counts = self.experiment.replications.lead_time_histograms()
-        wanted, seen = sorted(self.job.options.quantiles), float(counts.sum())
+        wanted, seen = sorted(self.context.options.quantiles), float(counts.sum())
         farthest = min(wanted, key=lambda p: min(p, 1 - p))
         if seen < (least := _FEW_BEYOND_A_QUANTILE / min(farthest, 1 - farthest)):
-            self.job.warnings.append(
+            self.context.warnings.append(
                 f"{seen:,.0f} lead times are too few for the quantile {shown(farthest)}, so its "
                 f"error may be too small; it takes at least {roughly(least)}"
             )
         return {p: quantile(edges * scale, counts, p) for p in wanted}
 
     def _outcome(self, warm_up: int, quantiles: dict[float, Estimate]) -> Outcome:
-        options = self.job.options
+        options = self.context.options
         details = {
             "summary": f"{self.parts:,} {self.unit} in {REPLICATIONS} replications, "
             f"seed {options.seed}. Errors are 95% half-widths.",
@@ -159,48 +170,56 @@ class _Driver:
             f"warm_up_{self.unit}": warm_up * REPLICATIONS,
         }
         throughputs = partial(_throughputs, self.experiment.throughput, self.totals)
-        self.job.run = Run(warm_up, self.parts, self.experiment.work, cache(throughputs))
+        self.context.simulation = SimulationRun(
+            warm_up, self.parts, self.experiment.work, cache(throughputs)
+        )
+        parts = self.parts + REPLICATIONS * warm_up
+        self.context.charge(simulation_effort(parts * self.experiment.work))
         return Outcome(self.totals, self.parts, quantiles, details)
 
     def _advance(self, parts: Any) -> Array:
         """`parts` is [segment, engine] or broadcasts to it."""
         table = np.asarray(parts, dtype=np.uint64) + np.zeros((1, self.engines), dtype=np.uint64)
-        return self.experiment.replications.advance(table, self.job.threads, self.job.poll)
+        return self.experiment.replications.advance(table, self.context.threads, self.context.poll)
 
     def _fill_segments(self) -> None:
         """Stops early once half the time limit is gone."""
         while missing := SEGMENTS - len(self.segments):
             # The first runs alone, so that there is soon something to show.
-            together = min(max(1, self.chunk // self.length), missing) if self.segments else 1
-            self.job.report("Warming up")
-            self.segments.extend(self._advance([[self.length]] * together))
-            if self.job.has_used(0.5):
+            together = (
+                min(max(1, self.longest_step // self.segment_length), missing)
+                if self.segments
+                else 1
+            )
+            self.context.report("Warming up")
+            self.segments.extend(self._advance([[self.segment_length]] * together))
+            if self.context.has_used(0.5):
                 return
 
     def _warm_up(self) -> tuple[int, bool, Array]:
         """Doubles the run until it has settled. Gives its length, and its latest totals."""
         budget = _MOST_WARM_UP_WORK / self.work
         least = self.experiment.least_warm_up
-        self.length = max(1, min(math.ceil(least / SEGMENTS), 64, int(budget / SEGMENTS)))
+        self.segment_length = max(1, min(math.ceil(least / SEGMENTS), 64, int(budget / SEGMENTS)))
         while True:
             self._fill_segments()
-            parts, history = len(self.segments) * self.length, np.array(self.segments)
+            parts, history = len(self.segments) * self.segment_length, np.array(self.segments)
             if len(self.segments) < SEGMENTS:
                 return parts, False, history[-1]
             is_settled = parts >= least and settled(*self.experiment.signals(history))
-            if is_settled or 2 * parts > budget or self.job.has_used(0.5):
+            if is_settled or 2 * parts > budget or self.context.has_used(0.5):
                 break
             self.segments = list(history[0::2] + history[1::2])
-            self.length *= 2
+            self.segment_length *= 2
 
         self._stagger(parts)
         return parts, is_settled, history[-1]
 
-    def _warm_up_as(self, like: Run) -> tuple[int, bool, Array]:
-        self.job.report("Warming up")
-        totals = self._advance(like.warm_up)[0]
-        self._stagger(like.warm_up)
-        return like.warm_up, True, totals
+    def _warm_up_as(self, fixed_run_length: SimulationRun) -> tuple[int, bool, Array]:
+        self.context.report("Warming up")
+        totals = self._advance(fixed_run_length.warm_up)[0]
+        self._stagger(fixed_run_length.warm_up)
+        return fixed_run_length.warm_up, True, totals
 
     def _stagger(self, warm_up: int) -> None:
         """Runs each replication on for a different while.
@@ -208,58 +227,47 @@ class _Driver:
         Those of a periodic system would all stop at one point of its cycle, and agree on a bias.
         """
         spread = np.arange(self.engines) * (math.sqrt(5) - 1) / 2 % 1
-        self._advance(spread * min(warm_up / 4, self.chunk))
+        self._advance(spread * min(warm_up / 4, self.longest_step))
 
-    def _extend(self, length: int) -> None:
-        """Runs each replication on to `length` measured parts."""
-        while (done := self.parts // REPLICATIONS) < length:
-            if self.parts and self.job.has_used(1):
-                raise OutOfTime
-            self.job.report("Simulating", done / length)
-            step = min(self.chunk, length - done)
-            self.totals = self.totals + self._advance(step)[0]
-            self.parts += step * REPLICATIONS
+    def step(self, length: int) -> None:
+        self.totals = self.totals + self._advance(length)[0]
+        self.parts += length * REPLICATIONS
 
     def _run_for(self, parts: int) -> None:
-        self._extend(parts // REPLICATIONS)
+        self.extend(parts // REPLICATIONS)
         together = REPLICATIONS // self.engines
         if longer := math.ceil((parts - self.parts) / together):
             with suppress(OutOfTime):
                 self.totals = self.totals + self._advance(np.arange(self.engines) < longer)[0]
                 self.parts += longer * together
         if parts < (least := REPLICATIONS * self.experiment.least_run):
-            self.job.warnings.append(
+            self.context.warnings.append(
                 f"{parts:,} {self.unit} are too few to see the rarest events often enough, so the "
                 f"errors may be too small; simulate at least {roughly(least)}"
             )
 
-    def _run_to_precision(self, warm_up: int, is_settled: bool) -> None:
-        length = math.ceil(max(warm_up, self.experiment.least_run, 1))
-        self._extend(length)
-        while (reached := self._reached()) > self.precision:
-            # A margin makes it rare to stop just because the spread happens to look small. A long
-            # way is gone in two steps, since a short run foretells it poorly.
-            needed = min(1.2 * min(reached / self.precision, 1e100) ** 2 * length, 1e200)
-            # Replications that have not mixed may never agree, and a short step tells.
-            is_trial = not is_settled and needed > 8 * length
-            if is_trial:
-                length *= 8
-            else:
-                length = math.ceil(needed / 4 if needed > 16 * length else needed)
-            self._require_affordable(needed, f"precision={self.precision:g}")
-            self._extend(length)
-            if is_trial and self._reached() > 0.9 * reached:
-                self.job.warnings.append(
-                    f"the precision stayed at {self._reached():.2g} in a run 8 times as long: each "
-                    "replication seems to keep the pace that its start gave it, as when stops come "
-                    "at constant intervals"
-                )
-                return
+    def approach(self, needed: float) -> bool:
+        if self.is_settled or needed <= _TRIAL * self.length:
+            # A long way is gone in two steps, since a short run foretells it poorly.
+            return super().approach(needed / 4 if needed > 16 * self.length else needed)
+        # Replications that have not mixed may never agree, and a short step tells.
+        before = self.reached()
+        self.extend(_TRIAL * self.length)
+        if is_stuck := self.reached() > _LEAST_GAIN_OF_A_TRIAL * before:
+            self.context.warnings.append(
+                f"the precision stayed at {self.reached():.2g} in a run {_TRIAL} times as long: "
+                "each replication seems to keep the pace that its start gave it, as when stops "
+                "come at constant intervals"
+            )
+        return not is_stuck
 
-    def _reached(self) -> float:
+    def reached(self) -> float:
         throughput = self.experiment.throughput(self.totals)
         reached = (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
         return max(reached, self.experiment.imprecision(self.totals))
 
-    def _require_affordable(self, length: float, cause: str) -> None:
-        require_affordable(length * REPLICATIONS, self.unit, self.experiment.work, cause, self.job)
+    def require_affordable(self, length: float, cause: str = "") -> None:
+        cause = cause or f"precision={self.precision:g}"
+        require_affordable(
+            length * REPLICATIONS, self.unit, self.experiment.work, cause, self.context
+        )

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._results._estimate import Estimate
-from ._job import REPLICATIONS
+from ..._results._estimate import Estimate
+from ._context import REPLICATIONS
 
 Array = NDArray[np.float64]
 

@@ -4,10 +4,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .. import _core
-from .._machine import free_memory
-from .._results._estimate import Estimate
-from ._job import Job
+from ... import _core
+from ..._host import free_memory
+from ..._results._estimate import Estimate
+from ._context import RunContext
+from ._effort import chain_effort
 from ._statistics import Array
 
 TOLERANCE = 1e-8  # for the sum of the errors of all probabilities
@@ -24,17 +25,18 @@ def bytes_needed(states: float, transitions: float) -> float:
     return 110 * states + 24 * transitions
 
 
-def solve(chain: Chain, job: Job) -> _core.SteadyState:
+def solve(chain: Chain, context: RunContext) -> _core.SteadyState:
     size = chain.generator.size
-    job.report(f"Solving a chain of {size:,} states")
+    context.report(f"Solving a chain of {size:,} states")
     spare = free_memory() / 2 if size > 1000 else 2e7
-    return chain.solve(_core.SolverOptions(TOLERANCE, spare, []), job.poll)
+    return chain.solve(_core.SolverOptions(TOLERANCE, spare, []), context.poll)
 
 
-def describe(chain: Chain, steady: _core.SteadyState, job: Job) -> dict[str, Any]:
-    """The details of a result, and a warning if the solvers fell short."""
+def describe(chain: Chain, steady: _core.SteadyState, context: RunContext) -> dict[str, Any]:
+    """Charges for the chain, warns if the solvers fell short, and gives a result's details."""
+    context.charge(chain_effort(chain.generator.transitions))
     if steady.error > 100 * TOLERANCE:
-        job.warnings.append(
+        context.warnings.append(
             f"the solvers did not converge: the probabilities may be off by {steady.error:.1g} in "
             "all, which the errors allow for"
         )

@@ -9,7 +9,7 @@ import numpy as np
 from ..._distributions._base import Distribution
 from ..._distributions._general import Empirical, Gamma, LogNormal, Uniform, Weibull
 from ..._distributions._phase_type import Erlang, Exponential, Fit
-from .._statistics import Array
+from .._shared._statistics import Array
 
 _ODDS = np.linspace(-25, 40, 2601)
 KNOTS = len(_ODDS)

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._stage import Stage
 from ._tree import Tree
 
@@ -29,9 +29,9 @@ class _Marginal:
         return self.price * self.stage.risk(self.starts, delays) - self.saved
 
 
-def decompose(tree: Tree, job: Job, *, as_tabulated: bool = False) -> Array:
+def decompose(tree: Tree, context: RunContext, *, as_tabulated: bool = False) -> Array:
     """The prices of delay come from the order as it was first planned. Bounds do not alter them."""
-    prices, offsets = _prices(tree, job, as_tabulated)
+    prices, offsets = _prices(tree, context, as_tabulated)
     plan = np.zeros(tree.size + 1)
     for node, price in prices.items():
         members, date = tree.feeding[node], plan[node]
@@ -39,12 +39,14 @@ def decompose(tree: Tree, job: Job, *, as_tabulated: bool = False) -> Array:
         starts = date + offsets[node]
         if (starts < low).any() or np.isfinite(high).any():
             stage = Stage([tree.durations[j] for j in members], tree.holding[members])
-            starts = date + stage.solve(price, job, low - date, high - date)
+            starts = date + stage.solve(price, context, low - date, high - date)
         plan[members] = np.clip(starts, low, high)
     return plan[:-1]
 
 
-def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float], dict[int, Array]]:
+def _prices(
+    tree: Tree, context: RunContext, as_tabulated: bool
+) -> tuple[dict[int, float], dict[int, Array]]:
     """For the stage before each node, the delivery first: its price of delay and its starts."""
     prices: dict[int, float] = {}
     offsets: dict[int, Array] = {}
@@ -53,10 +55,10 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
     for node in range(tree.size, -1, -1):
         if not (members := tree.feeding[node]):
             continue
-        job.report("Planning the stages", 1 - node / tree.size)
+        context.report("Planning the stages", 1 - node / tree.size)
         stage = Stage([tree.usual[j] for j in members], tree.holding[members])
         held = float(stage.holding.sum())
-        solve = _solver(stage, job)
+        solve = _solver(stage, context)
         later = marginals[tree.next[node]] if node < tree.size else []
         price = _price(stage, solve, later, tree.lateness_cost) if later else tree.lateness_cost
         prices[node], offsets[node] = price, solve(price)
@@ -69,7 +71,7 @@ def _prices(tree: Tree, job: Job, as_tabulated: bool) -> tuple[dict[int, float],
     return prices, offsets
 
 
-def _solver(stage: Stage, job: Job) -> Callable[[float], Array]:
+def _solver(stage: Stage, context: RunContext) -> Callable[[float], Array]:
     """The starts for a price. A search begins from those of the nearest price so far."""
     known: dict[float, Array] = {}
 
@@ -79,7 +81,7 @@ def _solver(stage: Stage, job: Job) -> Callable[[float], Array]:
             guess = None
             if near is not None and abs(math.log(near / price)) < _NEAR:
                 guess = known[near] + stage.alone(price) - stage.alone(near)
-            known[price] = stage.solve(price, job, guess=guess)
+            known[price] = stage.solve(price, context, guess=guess)
         return known[price]
 
     return solve

@@ -8,14 +8,19 @@ import numpy as np
 from ..._errors import MethodError
 from ..._results._assembly import AssemblyResult
 from ..._wording import shown
-from ...models._assembly import Assembly
-from .._job import Job
-from .._method import Kind, Method
+from ...models._assembly import Assembly, AssemblyOperation
+from .._shared._context import RunContext
+from .._shared._features import features
+from .._shared._method import Kind, Method
 from ._decomposition import decompose
 from ._sample_average import improve
 from ._simulation import check
 from ._stage import Stage
 from ._tree import Tree
+
+_FEATURES = features(Assembly, "due", "now") | features(
+    AssemblyOperation, "feeds", "fixed_time", "earliest", "start", "started", "finished"
+)
 
 
 def _undated(model: Assembly) -> list[str]:
@@ -44,51 +49,55 @@ def _require_one_stage(model: Assembly) -> None:
         )
 
 
-def _given(model: Assembly, job: Job) -> AssemblyResult:
+def _given(model: Assembly, context: RunContext) -> AssemblyResult:
     tree = Tree(model)
-    return replace(check(model, tree, tree.low, job, "The dates were given."), method="simulation")
+    return replace(
+        check(model, tree, tree.low, context, "The dates were given."), method="simulation"
+    )
 
 
-def _exact(model: Assembly, job: Job) -> AssemblyResult:
+def _exact(model: Assembly, context: RunContext) -> AssemblyResult:
     tree = Tree(model)
     last = tree.feeding[-1]
     stage = Stage([tree.durations[j] for j in last], tree.holding[last])
     plan = tree.low.copy()
-    starts = stage.solve(tree.lateness_cost, job, tree.low[last], tree.high[last])
+    starts = stage.solve(tree.lateness_cost, context, tree.low[last], tree.high[last])
     plan[last] = np.clip(starts, tree.low[last], tree.high[last])
     delay = stage.delay(plan[last]).mean
     waits = np.append(plan, delay)[tree.next] - plan - [each.mean for each in tree.durations]
-    result = check(model, tree, plan, job, "The dates are the optimum of the single stage.")
+    result = check(model, tree, plan, context, "The dates are the optimum of the single stage.")
     cost = float(tree.waiting @ waits + tree.delay_cost * delay)
     return replace(result, method="exact", exact_cost=max(cost, 0.0))
 
 
-def _planned(method: str, model: Assembly, job: Job) -> AssemblyResult:
+def _planned(method: str, model: Assembly, context: RunContext) -> AssemblyResult:
     tree = Tree(model)
-    plan = decompose(tree, job, as_tabulated=method == "axsater")
+    plan = decompose(tree, context, as_tabulated=method == "axsater")
     how = "The dates were chosen stage by stage."
     if method == "sample-average" and _undated(model):
-        plan, how = improve(tree, plan, job)
-    job.warnings[:] = dict.fromkeys(job.warnings)
-    return replace(check(model, tree, plan, job, how), method=method)
+        plan, how = improve(tree, plan, context)
+    context.warnings[:] = dict.fromkeys(context.warnings)
+    return replace(check(model, tree, plan, context, how), method=method)
 
 
-def _auto(model: Assembly, job: Job) -> AssemblyResult:
+def _auto(model: Assembly, context: RunContext) -> AssemblyResult:
     if not _undated(model):
-        return _given(model, job)
-    return _planned("sample-average", model, job) if _upstream(model) else _exact(model, job)
+        return _given(model, context)
+    return (
+        _planned("sample-average", model, context) if _upstream(model) else _exact(model, context)
+    )
 
 
 ASSEMBLY = Kind(
     "assembly",
     Assembly,
     {
-        "auto": Method(_auto),
-        "exact": Method(_exact, _require_one_stage),
+        "auto": Method(_auto, knows=_FEATURES),
+        "exact": Method(_exact, _require_one_stage, knows=_FEATURES),
         **{
-            name: Method(partial(_planned, name))
+            name: Method(partial(_planned, name), knows=_FEATURES)
             for name in ("sample-average", "decomposition", "axsater")
         },
-        "simulation": Method(_given, _require_dates),
+        "simulation": Method(_given, _require_dates, knows=_FEATURES),
     },
 )

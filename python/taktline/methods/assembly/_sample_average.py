@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ... import _core
-from ..._machine import instruction_set, require_memory
-from .._job import Job
-from .._statistics import Array
+from ..._host import instruction_set, require_memory
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._tree import Tree
 
 _SAMPLED_TIMES = 4_000_000
@@ -23,29 +23,29 @@ _ROUNDS = ((1.0, 0.1, 150), (0.3, 0.2, 150), (0.1, 0.4, 80), (0.01, 1.0, 60))
 _STANDARD_ERRORS = 3
 
 
-def improve(tree: Tree, plan: Array, job: Job) -> tuple[Array, str]:
+def improve(tree: Tree, plan: Array, context: RunContext) -> tuple[Array, str]:
     """A better plan, or this one if a fresh sample proves no gain; and which, in words."""
     deviations = np.array([each.deviation for each in tree.durations])
     if not deviations.any() and np.isinf(tree.low).all():
         return plan, "No time varies, so nothing needs to wait."
     orders = min(max(_SAMPLED_TIMES // tree.size, _LEAST_ORDERS), _MOST_ORDERS)
     if deviations.any() and orders * tree.usual_risk < _LEAST_LATE_ORDERS:
-        job.warnings.append(
+        context.warnings.append(
             f"delays are so dear, and thus so rare, that a sample of {orders:,} orders cannot "
             "judge a plan; the dates are those of the decomposition"
         )
         return plan, "The dates are those of the decomposition."
     require_memory(24 * orders * tree.size, f"a sample of {orders:,} orders")
-    random = np.random.default_rng(job.options.seed)
+    random = np.random.default_rng(context.options.seed)
     if not deviations.any():
         orders, deviations = 2, np.array([each.mean / 20 for each in tree.usual])
     typical = float(np.median(deviations[deviations > 0]))
-    found = _search(tree, _stratified(tree, orders, random), plan, typical, job)
+    found = _search(tree, _stratified(tree, orders, random), plan, typical, context)
 
     fresh = np.empty((tree.size, orders))
     for row, each in zip(fresh, tree.durations, strict=True):
         seed = int(random.integers(2**63))
-        row[:] = each.fixed + each.law.sample(orders, seed, instruction_set(), job.poll)
+        row[:] = each.fixed + each.law.sample(orders, seed, instruction_set(), context.poll)
     before, after = (_core.assembly_costs(tree.compiled, fresh, p, 0.0)[0] for p in (plan, found))
     gains = before - after
     if gains.mean() <= _STANDARD_ERRORS * gains.std() / math.sqrt(orders) + 1e-9 * before.mean():
@@ -67,7 +67,7 @@ def _stratified(tree: Tree, orders: int, random: np.random.Generator) -> Array:
     return times
 
 
-def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> Array:
+def _search(tree: Tree, times: Array, plan: Array, typical: float, context: RunContext) -> Array:
     from scipy.optimize import OptimizeResult, minimize
 
     # In these units the cost has about the same curvature in every date.
@@ -76,18 +76,18 @@ def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> 
     units = np.sqrt(size * deviations / tree.waiting)
 
     def cost(steps: Array, sample: Array, width: float) -> tuple[float, Array]:
-        job.poll()
+        context.poll()
         costs, gradient = _core.assembly_costs(tree.compiled, sample, plan + steps * units, width)
         return costs.mean() / size, gradient * units / (size * len(costs))
 
     def watch(intermediate_result: OptimizeResult) -> None:
-        if job.has_used(0.6):
+        if context.has_used(0.6):
             raise StopIteration
 
     bounds = np.column_stack([(limit - plan) / units for limit in (tree.low, tree.high)])
     steps = np.zeros(tree.size)
     for done, (width, share, evaluations) in enumerate(_ROUNDS):
-        job.report("Improving the dates", done / len(_ROUNDS))
+        context.report("Improving the dates", done / len(_ROUNDS))
         orders = math.ceil(max(share * times.shape[1], _LEAST_LATE_ORDERS / tree.usual_risk))
         sample = np.ascontiguousarray(times[:, :orders])
         steps = (_lifted(tree, sample, plan + steps * units, 0.05) - plan) / units
@@ -101,8 +101,8 @@ def _search(tree: Tree, times: Array, plan: Array, typical: float, job: Job) -> 
             callback=watch,
             options={"ftol": 1e-7, "maxfun": evaluations, "maxcor": 30},
         ).x
-        if job.has_used(0.6):
-            job.warnings.append("the time limit ended the search for better dates")
+        if context.has_used(0.6):
+            context.warnings.append("the time limit ended the search for better dates")
             break
     return _lifted(tree, times, plan + steps * units, 0.0)
 

@@ -8,9 +8,9 @@ from ... import _core
 from ..._results._assembly import AssemblyOperationResult, AssemblyResult
 from ..._results._estimate import Estimate, scaled
 from ...models._assembly import Assembly
-from .._job import Job
-from .._replications import Experiment, seeding, simulate
-from .._statistics import Array, ratio, ratios
+from .._shared._context import RunContext
+from .._shared._replications import Experiment, seeding, simulate
+from .._shared._statistics import Array, ratio, ratios
 from ._tree import Tree
 
 # The cost of one order varies far more than the output of a line does.
@@ -25,18 +25,20 @@ def _cost(totals: Array) -> Estimate:
     return cost if cost.value else Estimate(1.0, 0.0)
 
 
-def check(model: Assembly, tree: Tree, plan: Array, job: Job, how: str) -> AssemblyResult:
+def check(
+    model: Assembly, tree: Tree, plan: Array, context: RunContext, how: str
+) -> AssemblyResult:
     """The caller names the method. `how` is a sentence on where the plan came from."""
-    if not (job.options.precision or job.options.parts):
-        job = replace(job, options=job.options.replace(precision=_DEFAULT_PRECISION))
+    if not (context.options.precision or context.options.parts):
+        context = replace(context, options=context.options.replace(precision=_DEFAULT_PRECISION))
     replications = _core.simulate_assembly(
         tree.compiled,
         [each.fixed for each in tree.durations],
         [each.law for each in tree.durations],
         plan.tolist(),
         1e-13 * (np.abs(plan).max() + abs(model.due)),
-        seeding(job.options.seed),
-        job.poll,
+        seeding(context.options.seed),
+        context.poll,
     )
     varies = any(each.curve for each in tree.durations)
     needed = _LATE_ORDERS / tree.usual_risk if varies else 1
@@ -49,13 +51,13 @@ def check(model: Assembly, tree: Tree, plan: Array, job: Job, how: str) -> Assem
         throughput=_cost,
         signals=lambda totals: (totals[..., :1], totals[..., :1]),  # orders share no state
     )
-    outcome = simulate(experiment, job)
+    outcome = simulate(experiment, context)
     totals = outcome.totals
     _, cost, on_time, delay, *others = ratios(totals, totals[:, :1])
     if varies and on_time.value in (0, 1):
         on_time = Estimate(on_time.value, 3 / outcome.parts)  # the 95% bound of what was never seen
     if needed > outcome.parts and on_time.value > 1 - _LATE_ORDERS / outcome.parts:
-        job.warnings.append(
+        context.warnings.append(
             f"hardly any of {outcome.parts:,} simulated orders were late, so the cost of delays "
             "may be missing from the cost and from its error"
         )

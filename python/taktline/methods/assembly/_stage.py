@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._curves import KNOTS
 from ._tree import Duration
 
@@ -85,7 +85,7 @@ class Stage:
     def solve(
         self,
         price: float,
-        job: Job,
+        context: RunContext,
         low: Array | float = -np.inf,
         high: Array | float = np.inf,
         guess: Array | None = None,
@@ -114,7 +114,7 @@ class Stage:
         origin = np.append(ends[random], floor)
 
         def cost(steps: Array) -> tuple[float, Array]:
-            job.poll()
+            context.poll()
             times = origin + steps * units
             delay = self._delay(times[:-1], times[-1])
             slopes = price * np.append(delay.blame(), 1 - delay.exceeds[0]) - holding
@@ -135,7 +135,7 @@ class Stage:
             options={"ftol": 1e-11, "gtol": 2e-5, "maxfun": 400, "maxls": 12},
         )
         if found.get("status") == 1:
-            job.warnings.append("the search for the starts of a stage did not converge")
+            context.warnings.append("the search for the starts of a stage did not converge")
         best = origin + found.x * units
         ends[random], ends[sure] = best[:-1], best[-1]
         return np.asarray(np.clip(ends, low, high) - self.fixed)

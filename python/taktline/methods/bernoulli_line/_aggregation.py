@@ -11,9 +11,10 @@ import numpy as np
 from ..._errors import MethodError
 from ..._results._line import LineResult
 from ...models._bernoulli_line import BernoulliLine
-from .._fixed_point import Sweep, iterate
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._effort import sweep_effort
+from .._shared._fixed_point import Sweep, iterate
+from .._shared._statistics import Array
 from ._measures import from_means
 from ._pair import occupied, queue
 from ._shooting import backward_aggregates
@@ -35,17 +36,25 @@ def is_exact(line: BernoulliLine) -> bool:
     return not (line.batch or line.cards) and (len(capacities) < 2 or min(capacities) == math.inf)
 
 
-def aggregate(line: BernoulliLine, job: Job, method: str = "meerkov") -> LineResult:
+def aggregate(line: BernoulliLine, context: RunContext, method: str = "meerkov") -> LineResult:
     aggregates = _Aggregates(line)
     details: dict[str, Any] = {"summary": "A closed form. Errors are numerical."}
     if is_exact(line):
         aggregates.sweep_forward()
     else:
-        start = np.log(backward_aggregates(*line._machines(), job))
+        start = np.log(backward_aggregates(*line._machines(), context))
         iteration = iterate(
-            aggregates.sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS, depth=0
+            aggregates.sweep,
+            start,
+            context,
+            tolerance=_TOLERANCE,
+            most_sweeps=_MOST_SWEEPS,
+            depth=0,
         )
-        details = {"summary": "An aggregation, of unknown error.", **iteration.report(job)}
+        details = {
+            "summary": "An aggregation, of unknown error.",
+            **iteration.report(context, sweep_effort(len(line.efficiencies))),
+        }
 
     pairs, margin = aggregates.pairs(), 0 if is_exact(line) else 10 * _TOLERANCE
     for index, (x, y, capacity) in enumerate(pairs, not line.release):

@@ -12,26 +12,26 @@ import numpy as np
 
 from ..._results._line import LineResult
 from ...models._bernoulli_line import BernoulliLine
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._measures import from_means
 
 
-def solve_loop(line: BernoulliLine, cards: int, job: Job) -> LineResult:
-    job.report("Summing the product form")
+def solve_loop(line: BernoulliLine, cards: int, context: RunContext) -> LineResult:
+    context.report("Summing the product form")
     efficiencies, count = line.efficiencies, len(line.efficiencies)
     if min(efficiencies) == 1:
         rate, error = min(cards / count, 1.0), 1e-15
         waiting = [float(max(cards - count, 0))] + [0.0] * (count - 1)
     else:
-        rate, waiting, error = _convolve(efficiencies, cards, job)
+        rate, waiting, error = _convolve(efficiencies, cards, context)
     details = {"summary": "A product form. Errors are numerical."}
     holding = [rate / p for p in efficiencies]
     return from_means(line, rate, holding, waiting, error, "exact", details)
 
 
 def _convolve(
-    efficiencies: tuple[float, ...], cards: int, job: Job
+    efficiencies: tuple[float, ...], cards: int, context: RunContext
 ) -> tuple[float, list[float], float]:
     """In logarithms, with z scaled so that the largest r is 1. No step subtracts."""
     ratios = [math.log((1 - p) / p) if p < 1 else -math.inf for p in efficiencies]
@@ -39,7 +39,7 @@ def _convolve(
     steps = np.arange(cards + 1.0)
     series = np.where(steps == 0, 0.0, -np.inf)
     for index, ratio in enumerate(ratios):
-        job.poll()
+        context.poll()
         if index:
             series[1:] = np.logaddexp(series[1:], series[:-1] - scale)
         if ratio > -math.inf:
@@ -48,7 +48,7 @@ def _convolve(
     earlier = series[-2::-1] - scale - np.logaddexp(series[-1], series[-2] - scale)
     waiting = []
     for p, ratio in zip(efficiencies, ratios, strict=True):
-        job.poll()
+        context.poll()
         waiting.append(float(np.exp(earlier[1:] + steps[1:-1] * (ratio - scale)).sum()) / p)
     size = 1 + abs(scale) + float(np.abs(series).max())
     return math.exp(earlier[0]), waiting, 1e-15 * size * len(ratios) * cards.bit_length()

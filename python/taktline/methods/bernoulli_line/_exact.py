@@ -9,10 +9,10 @@ from ... import _core
 from ..._errors import MethodError
 from ..._results._line import LineResult
 from ...models._bernoulli_line import BernoulliLine
-from .. import _steady_state
-from .._job import Job
-from ..line._chain_size import KEY_BITS, ChainSize, require_room, too_wide
-from ..line._cut_off import NEGLIGIBLE, longer, top_quarter
+from .._shared import _steady_state
+from .._shared._chain_size import KEY_BITS, ChainSize, require_room, too_wide
+from .._shared._context import RunContext
+from .._shared._cut_off import NEGLIGIBLE, longer, top_quarter
 from ._aggregation import aggregate, is_exact
 from ._closed_loop import solve_loop
 from ._measures import from_means
@@ -28,23 +28,25 @@ def admit(line: BernoulliLine) -> None:
         _require_room(_sizes(line), line.cards, math.inf)
 
 
-def exact(line: BernoulliLine, job: Job, most_transitions: float = math.inf) -> LineResult:
+def exact(
+    line: BernoulliLine, context: RunContext, most_transitions: float = math.inf
+) -> LineResult:
     if is_exact(line):
-        return aggregate(line, job, "exact")
+        return aggregate(line, context, "exact")
     if line.cards and _has_product_form(line):
         if len(line.efficiencies) * line.cards > most_transitions:
             raise MethodError("the product form has too many terms")
-        return solve_loop(line, line.cards, job)
+        return solve_loop(line, line.cards, context)
 
     efficiencies, capacities = line._machines()
     sizes = _sizes(line)
     cut = [] if line.cards else [i for i, size in enumerate(capacities) if size == math.inf]
     while True:
         _require_room(sizes, line.cards, most_transitions)
-        job.report("Building the Markov chain")
+        context.report("Building the Markov chain")
         spec = _core.BernoulliChainSpec(efficiencies, sizes, line.cards or _NO_CARDS)
-        chain = _core.BernoulliChain(spec, job.poll)
-        steady = _steady_state.solve(chain, job)
+        chain = _core.BernoulliChain(spec, context.poll)
+        steady = _steady_state.solve(chain, context)
         shares, supplied = chain.marginals(steady)
         levels = [np.array(each) for each in shares]
         tops = {i: top_quarter(levels[i], sizes[i]) for i in cut}
@@ -61,7 +63,7 @@ def exact(line: BernoulliLine, job: Job, most_transitions: float = math.inf) -> 
     reach = sum(sizes) if line.cards else max(map(_leverage, sizes, waiting[1:]))
     error = (steady.error + sum(tops.values())) * reach
     rate = line.release or efficiencies[-1] * holding[-1]
-    details = _steady_state.describe(chain, steady, job)
+    details = _steady_state.describe(chain, steady, context)
     return from_means(line, rate, holding, waiting, error, "exact", details)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..._results._estimate import Estimate, quotient, scaled
-from ..._results._line import BufferResult, LineResult, StationResult, SupplyResult
+from ..._results._line import LineResult
+from ..._results._line_parts import BufferResult, StationResult, SupplyResult
 from ...models._bernoulli_line import BernoulliLine
 
 _NOTHING = Estimate(0.0, 0.0)

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._pair import occupied
 
 
@@ -23,16 +23,16 @@ def last_where(holds: Callable[[float], bool], low: float, high: float) -> float
 
 
 def backward_aggregates(
-    efficiencies: Sequence[float], capacities: Sequence[float], job: Job
+    efficiencies: Sequence[float], capacities: Sequence[float], context: RunContext
 ) -> Array:
-    job.report("Searching for the throughput of the aggregation")
+    context.report("Searching for the throughput of the aggregation")
     rate = last_where(
-        lambda rate: _shoot(efficiencies, capacities, rate, job)[1], 0.0, min(efficiencies)
+        lambda rate: _shoot(efficiencies, capacities, rate, context)[1], 0.0, min(efficiencies)
     )
     step = math.ulp(rate)
     while True:  # rounding may put the same rate just out of the other direction's reach
-        from_front, forwards = _shoot(efficiencies, capacities, rate, job)
-        mirrored, backwards = _shoot(efficiencies[::-1], capacities[::-1], rate, job)
+        from_front, forwards = _shoot(efficiencies, capacities, rate, context)
+        mirrored, backwards = _shoot(efficiencies[::-1], capacities[::-1], rate, context)
         if forwards and backwards:
             break
         rate, step = rate - step, 2 * step
@@ -40,7 +40,7 @@ def backward_aggregates(
     mismatch = np.abs(np.log(from_front / from_end))
     met = np.flatnonzero(mismatch < 1e-9)
     if len(met) and mismatch[met[0] : met[-1] + 1].max() > 0.01:
-        job.warnings.append(
+        context.warnings.append(
             "the line has two equal bottlenecks, and the aggregation cannot tell the levels of the "
             "buffers between them; check the WIP and the lead time by simulation"
         )
@@ -49,7 +49,7 @@ def backward_aggregates(
 
 
 def _shoot(
-    efficiencies: Sequence[float], capacities: Sequence[float], rate: float, job: Job
+    efficiencies: Sequence[float], capacities: Sequence[float], rate: float, context: RunContext
 ) -> tuple[Array, bool]:
     """The least backward aggregates that carry the rate, and whether the machines allow them."""
     from scipy.optimize import brentq
@@ -59,7 +59,7 @@ def _shoot(
 
     backward, forward, feasible = [rate], efficiencies[0], True
     for p, capacity in zip(efficiencies[1:], capacities, strict=True):
-        job.poll()
+        context.poll()
         if surplus(p, forward, capacity) < 0:
             least, feasible = p, False
         else:

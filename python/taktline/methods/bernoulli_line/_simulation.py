@@ -6,13 +6,13 @@ import numpy as np
 
 from ... import _core
 from ..._errors import ComputationError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._results._estimate import Estimate
 from ..._results._line import LineResult
 from ...models._bernoulli_line import BernoulliLine
-from .._job import Job
-from .._replications import Experiment, Outcome, seeding, simulate
-from .._statistics import Array, ratio, ratios
+from .._shared._context import RunContext
+from .._shared._replications import Experiment, Outcome, seeding, simulate
+from .._shared._statistics import Array, ratio, ratios
 from ._measures import Machine, measure
 
 # The columns of the engine's totals.
@@ -27,7 +27,7 @@ _BYTES_A_MACHINE = 70_000
 _LEAD_TIME_ALLOWANCE = 10
 
 
-def simulate_bernoulli_line(line: BernoulliLine, job: Job) -> LineResult:
+def simulate_bernoulli_line(line: BernoulliLine, context: RunContext) -> LineResult:
     efficiencies, capacities = line._machines()
     require_memory(_BYTES_A_MACHINE * len(efficiencies), "the simulation")
     compiled = _core.SimulatedBernoulliLine(
@@ -37,7 +37,9 @@ def simulate_bernoulli_line(line: BernoulliLine, job: Job) -> LineResult:
         line.interval or 0,
         line.cards or 0,
     )
-    replications = _core.simulate_bernoulli_line(compiled, seeding(job.options.seed), job.poll)
+    replications = _core.simulate_bernoulli_line(
+        compiled, seeding(context.options.seed), context.poll
+    )
 
     def imprecision(totals: Array) -> float:
         time = ratio(_parts(line, totals), totals[:, _MADE])
@@ -51,22 +53,22 @@ def simulate_bernoulli_line(line: BernoulliLine, job: Job) -> LineResult:
         weighted = (levels * np.arange(len(efficiencies))).sum(axis=-1)
         return np.stack([levels.sum(axis=-1), weighted], axis=-1), levels
 
-    pace = _COPIES * _slowest_pace(line)
+    settling_slots = _COPIES * _settling_time(line)
     experiment = Experiment(
         replications=replications,
         unit="slots",
         work=_WORK_OF_A_MACHINE * len(efficiencies),
-        least_warm_up=8 * max(32 * _COPIES, pace),
-        least_run=pace,
+        least_warm_up=8 * max(32 * _COPIES, settling_slots),
+        least_run=settling_slots,
         throughput=lambda totals: ratio(totals[:, _MADE], totals[:, _SLOTS]),
         imprecision=imprecision,
         signals=signals,
     )
-    result = _result(line, simulate(experiment, job))
+    result = _result(line, simulate(experiment, context))
     return result
 
 
-def _slowest_pace(line: BernoulliLine) -> float:
+def _settling_time(line: BernoulliLine) -> float:
     """In slots: the longest of a passage, the time between the commonest stops and an interval."""
     efficiencies = line._machines()[0]
     worst = min(efficiencies)

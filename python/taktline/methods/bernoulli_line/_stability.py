@@ -9,7 +9,7 @@ from ..._errors import MethodError, UnstableError
 from ..._results._estimate import Estimate
 from ..._wording import counted, shown
 from ...models._bernoulli_line import BernoulliLine
-from .._job import Job
+from .._shared._context import RunContext
 from ._exact import exact
 from ._simulation import simulate_bernoulli_line
 
@@ -24,44 +24,46 @@ class Section(NamedTuple):
     label: str
 
 
-def sections(line: BernoulliLine, job: Job) -> list[Section]:
+def sections(line: BernoulliLine, context: RunContext) -> list[Section]:
     cuts = [i + 1 for i, places in enumerate(line.buffers) if places == math.inf]
-    return [_section(line, *ends, job) for ends in pairwise([0, *cuts, len(line.efficiencies)])]
+    return [_section(line, *ends, context) for ends in pairwise([0, *cuts, len(line.efficiencies)])]
 
 
-def _section(line: BernoulliLine, first: int, end: int, job: Job) -> Section:
+def _section(line: BernoulliLine, first: int, end: int, context: RunContext) -> Section:
     if end - first == 1:
         return Section(Estimate(line.efficiencies[first], 0.0), False, line._label(first))
     alone = BernoulliLine(line.efficiencies[first:end], line.buffers[first : end - 1])
     label = f"{line._label(first)} to {line._label(end - 1)}"
     with suppress(MethodError):
-        return Section(exact(alone, job.aside(), _MOST_TRANSITIONS).throughput, False, label)
-    return Section(simulate_bernoulli_line(alone, job.aside()).throughput, True, label)
+        return Section(exact(alone, context.subtask(), _MOST_TRANSITIONS).throughput, False, label)
+    return Section(simulate_bernoulli_line(alone, context.subtask()).throughput, True, label)
 
 
-def require_stable(line: BernoulliLine, job: Job) -> None:
+def require_stable(line: BernoulliLine, context: RunContext) -> None:
     rate = line.batch / line.interval if line.batch and line.interval else line.release
     if line.cards or not (rate or math.inf in line.buffers):
         return
-    served = sections(line, job)
+    served = sections(line, context)
     source = Section(Estimate(rate, 0.0), False, "") if rate else served.pop(0)
     slowest = min(served, key=lambda section: section.capacity.value)
     flow, capacity = source.capacity.value, slowest.capacity.value
-    doubt = (source.capacity.error or 0.0) + (slowest.capacity.error or 0.0)
+    margin = (source.capacity.error or 0.0) + (slowest.capacity.error or 0.0)
     simulated = source.simulated or slowest.simulated
     # Machines that never fail keep up with a part in every slot.
-    if flow <= capacity == 1 or flow < capacity - doubt:
+    if flow <= capacity == 1 or flow < capacity - margin:
         return
     limit = f"{slowest.capacity if slowest.simulated else f'{capacity:.6g}'}"
     most = f"{limit} parts a slot, the capacity of {slowest.label}"
     if simulated and flow < capacity:
-        job.warnings.append(f"the line may be unstable: its flow of {flow:.6g} is close to {most}")
+        context.warnings.append(
+            f"the line may be unstable: its flow of {flow:.6g} is close to {most}"
+        )
         return
 
     if line.release:
         problem = f"release must be above 0 and below {most}, got {shown(line.release)}"
     elif line.batch and line.interval:
-        largest = line.interval if capacity == 1 else _below((capacity - doubt) * line.interval)
+        largest = line.interval if capacity == 1 else _below((capacity - margin) * line.interval)
         remedy = f"batch must be at most {largest:,}" if largest else "no batch is small enough"
         problem = (
             f"for an interval of {counted(line.interval, 'slot')} {remedy} to stay below {most}, "

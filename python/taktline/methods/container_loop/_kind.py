@@ -8,9 +8,12 @@ from ..._errors import InputError, UnstableError
 from ..._results._container_loop import ContainerLoopResult
 from ..._results._estimate import Estimate
 from ...models._container_loop import LARGEST_CONTAINER, ContainerLoop
-from .._job import Job
-from .._method import Kind, Method
+from .._shared._context import RunContext
+from .._shared._features import features
+from .._shared._method import Kind, Method
 from ._formulas import Formulas, long_decimals
+
+_FEATURES = features(ContainerLoop, "container_size", "cards")
 
 
 def smallest_size(loop: ContainerLoop) -> int:
@@ -40,7 +43,7 @@ def _setting(loop: ContainerLoop) -> tuple[int, int]:
     return loop.container_size, loop.cards
 
 
-def _require_stable(loop: ContainerLoop, _: Job) -> None:
+def _require_stable(loop: ContainerLoop, _: RunContext) -> None:
     least, size = smallest_size(loop), _setting(loop)[0]
     if size < least:
         raise UnstableError(
@@ -50,7 +53,7 @@ def _require_stable(loop: ContainerLoop, _: Job) -> None:
         )
 
 
-def _evaluate(method: str, loop: ContainerLoop, _: Job) -> ContainerLoopResult:
+def _evaluate(method: str, loop: ContainerLoop, _: RunContext) -> ContainerLoopResult:
     size, cards = _setting(loop)
     exact = method == "exact"
 
@@ -80,11 +83,11 @@ def _evaluate(method: str, loop: ContainerLoop, _: Job) -> ContainerLoopResult:
         )
 
 
-_EXACT: Method[ContainerLoop] = Method(partial(_evaluate, "exact"))
+_EXACT: Method[ContainerLoop] = Method(partial(_evaluate, "exact"), knows=_FEATURES)
 
 CONTAINER_LOOP = Kind(
     "container-loop",
     ContainerLoop,
-    {"auto": _EXACT, "exact": _EXACT, "kim": Method(partial(_evaluate, "kim"))},
+    {"auto": _EXACT, "exact": _EXACT, "kim": Method(partial(_evaluate, "kim"), knows=_FEATURES)},
     _require_stable,
 )

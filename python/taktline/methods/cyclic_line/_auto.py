@@ -2,11 +2,12 @@
 
 from ..._results._cyclic_line import CyclicLineResult
 from ...models._cyclic_line import CyclicLine
-from .._job import Job
-from ..line._auto import exact_if_cheap
+from .._shared._auto import exact_if_cheap
+from .._shared._context import RunContext
 from . import _exact
 from ._simulation import simulate_cyclic_line
 
 
-def auto(line: CyclicLine, job: Job) -> CyclicLineResult:
-    return exact_if_cheap(line, job, _exact.admit, _exact.exact) or simulate_cyclic_line(line, job)
+def auto(line: CyclicLine, context: RunContext) -> CyclicLineResult:
+    result = exact_if_cheap(line, context, _exact.FEATURES, _exact.admit, _exact.exact)
+    return result or simulate_cyclic_line(line, context)

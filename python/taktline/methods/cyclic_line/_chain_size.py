@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...models._cyclic_line import CyclicLine
-from .._statistics import Array
-from ..line._chain_size import ChainSize
+from .._shared._chain_size import ChainSize
+from .._shared._statistics import Array
 
 _TOO_MANY = ChainSize(math.inf, math.inf, 0)
 

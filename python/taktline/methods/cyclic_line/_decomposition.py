@@ -11,16 +11,19 @@ from itertools import pairwise
 import numpy as np
 
 from ..._errors import MethodError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._results._cyclic_line import CyclicLineResult
 from ..._results._estimate import Estimate
-from ..._results._line import BufferResult, LineResult, StationResult
+from ..._results._line import LineResult
+from ..._results._line_parts import BufferResult, StationResult
 from ..._wording import counted, roughly
 from ...models._cyclic_line import CyclicLine
-from .._fixed_point import Sweep, iterate
-from .._job import Job
-from .._statistics import Array
-from ..line._bottleneck import bottleneck
+from .._shared._context import RunContext
+from .._shared._effort import sweep_effort
+from .._shared._fixed_point import Sweep, iterate
+from .._shared._statistics import Array
+from ..plant._bottleneck import bottleneck
+from ..plant._from_line import spec_of
 from ._chain_size import phase_counts
 from ._exact import require_finite_chain
 from ._pair import Pair, Times, solve_pair
@@ -54,7 +57,7 @@ def admit(line: CyclicLine) -> None:
             )
 
 
-def decompose(line: CyclicLine, job: Job) -> CyclicLineResult:
+def decompose(line: CyclicLine, context: RunContext) -> CyclicLineResult:
     order = period(line._order())
     stations = [
         Times.of([line.job_types[kind].times[index] for kind in order])
@@ -69,9 +72,9 @@ def decompose(line: CyclicLine, job: Job) -> CyclicLineResult:
         blocking = means * np.expm1(unknowns.reshape(means.shape).clip(0))
 
         def solve(index: int) -> Pair:
-            job.poll()
+            context.poll()
             second = stations[index + 1].delayed(blocking[index + 1])
-            pairs[index] = solve_pair(firsts[index], second, int(line.buffers[index]), job)
+            pairs[index] = solve_pair(firsts[index], second, int(line.buffers[index]), context)
             return pairs[index]
 
         for index in range(len(line.buffers) - 1):
@@ -85,14 +88,14 @@ def decompose(line: CyclicLine, job: Job) -> CyclicLineResult:
         return Sweep(image, float(np.abs(image - unknowns).max()))
 
     iteration = iterate(
-        sweep, np.zeros(means.size), job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS
+        sweep, np.zeros(means.size), context, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS
     )
     cycles = pairs[0].cycles if pairs else 1 / float(means.sum())
     result = _result(line, [pairs[index] for index in sorted(pairs)], cycles * len(order))
     result.details.update(
         summary=f"{counted(len(pairs), 'pair')} of stations, in "
         f"{counted(iteration.sweeps, 'sweep')}. The error of this approximation is not known.",
-        **iteration.report(job),
+        **iteration.report(context, sweep_effort(len(result.stations))),
     )
     return by_type(line, result)
 
@@ -119,5 +122,5 @@ def _result(line: CyclicLine, pairs: list[Pair], throughput: float) -> LineResul
         lead_time=Estimate(wip / throughput, None),
         stations=tuple(stations),
         buffers=tuple(BufferResult(level=Estimate(pair.level, None)) for pair in pairs),
-        bottleneck=bottleneck(pooled(line), stations),
+        bottleneck=bottleneck(spec_of(pooled(line)), stations),
     )

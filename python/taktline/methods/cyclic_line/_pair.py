@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from ..._distributions import Distribution
-from .._job import Job
-from .._levels import Stretch, solve_levels
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._levels import Stretch, solve_levels
+from .._shared._statistics import Array
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Pair:
     level: float  # of the buffer
 
 
-def solve_pair(first: Times, second: Times, places: int, job: Job) -> Pair:
+def solve_pair(first: Times, second: Times, places: int, context: RunContext) -> Pair:
     """A level counts the jobs that the first station has finished and the second has not.
 
     Its phases are the position of the first station's job, and the phase of each station at work.
@@ -97,7 +97,7 @@ def solve_pair(first: Times, second: Times, places: int, job: Job) -> Pair:
         down=_blocks(begins_next, takes_next(full), advance=1),
     )
 
-    shares = [share.total for share in solve_levels([starved, *working, blocked], job).shares]
+    shares = [share.total for share in solve_levels([starved, *working, blocked], context).shares]
     levels = np.array([share.sum() for share in shares])
     return Pair(
         cycles=float(levels[:-1].sum() / first.means.sum()),

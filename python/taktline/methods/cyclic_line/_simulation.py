@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from ... import _core
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._results._cyclic_line import CyclicLineResult
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._station import Station
-from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import seeding
-from ..line._capacity import FILLABLE
-from ..line._pace import Pace, pace_of
-from ..line._simulation import run_replications
+from .._shared._context import DEFAULT_PRECISION, REPLICATIONS, RunContext
+from .._shared._replications import seeding
+from ..plant._flows import FILLABLE
+from ..plant._from_line import spec_of
+from ..plant._run_length import RunLengthBounds, run_length_bounds
+from ..plant._simulation import run_replications
 from ._pooling import by_type, loads, period, pooled
 
 _WORK_OF_AN_OPERATION = 3
@@ -20,12 +21,16 @@ _BYTES_A_STREAM = 1500
 _CYCLES_IN_WARM_UP = 32
 
 
-def simulate_cyclic_line(line: CyclicLine, job: Job) -> CyclicLineResult:
-    job.report("Setting up the simulation")
+def simulate_cyclic_line(line: CyclicLine, context: RunContext) -> CyclicLineResult:
+    context.report("Setting up the simulation")
     simulator = Simulator(line, REPLICATIONS)
-    replications = simulator.start(line._order(), job.options.seed, job)
+    replications = simulator.start(line._order(), context.options.seed, context)
     result = run_replications(
-        pooled(line), replications, _pace(line, job), _WORK_OF_AN_OPERATION, job
+        spec_of(pooled(line)),
+        replications,
+        _run_length_bounds(line, context),
+        _WORK_OF_AN_OPERATION,
+        context,
     )
     return by_type(line, result)
 
@@ -46,24 +51,24 @@ class Simulator:
         self._places = [0, *(int(n) if n <= FILLABLE else _core.UNLIMITED for n in line.buffers)]
         self._shares = line._shares()
 
-    def start(self, order: Sequence[int], seed: int, job: Job) -> _core.Replications:
+    def start(self, order: Sequence[int], seed: int, context: RunContext) -> _core.Replications:
         line = _core.SimulatedCyclicLine(self._times, self._places, order, self._shares)
-        return _core.simulate_cyclic_line(line, seeding(seed, self._replications), job.poll)
+        return _core.simulate_cyclic_line(line, seeding(seed, self._replications), context.poll)
 
 
-def _pace(line: CyclicLine, job: Job) -> Pace:
+def _run_length_bounds(line: CyclicLine, context: RunContext) -> RunLengthBounds:
     """Each type that matters must be seen as often as if the line made nothing else."""
-    harmless = max(loads(line)) * (job.options.precision or DEFAULT_PRECISION) / 20
+    harmless = max(loads(line)) * (context.options.precision or DEFAULT_PRECISION) / 20
     stations = len(line.buffers) + 1
     run = 0.0
     for kind, share in zip(line.job_types, line._shares(), strict=True):
-        job.poll()
+        context.poll()
         if share * sum(time.mean for time in kind.times) < harmless / len(line.job_types):
             continue
         alone = Line([Station(time=time) for time in kind.times], line.buffers)
-        run = max(run, pace_of(alone, job).least_run / share)
+        run = max(run, run_length_bounds(spec_of(alone), context).least_run / share)
     cycles = _CYCLES_IN_WARM_UP * len(period(line._order()))
-    return Pace(
+    return RunLengthBounds(
         events=stations,
         least_warm_up=max(512, 16 * stations, cycles, run / 3),
         least_run=max(run, cycles),

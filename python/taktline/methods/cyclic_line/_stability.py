@@ -4,13 +4,13 @@ from itertools import pairwise
 
 from ..._errors import UnstableError
 from ...models._cyclic_line import CyclicLine
-from .._job import Job
-from ..line._capacity import FILLABLE, ROUNDING
+from .._shared._context import RunContext
+from ..plant._flows import FILLABLE, ROUNDING
 from ._auto import auto
 from ._pooling import loads
 
 
-def require_stable(line: CyclicLine, job: Job) -> None:
+def require_stable(line: CyclicLine, context: RunContext) -> None:
     """The stations before the first such buffer set the pace, and each later stretch must beat it.
 
     Bounds settle most cases. Where they do not, the stretches are evaluated on their own.
@@ -25,8 +25,8 @@ def require_stable(line: CyclicLine, job: Job) -> None:
         # Some station of a stretch is always at work, and none makes more than its capacity.
         if max(work[head]) > sum(work[stretch]) * (1 + ROUNDING):
             continue
-        arrives = arrives or _rate(line, head, work, job)
-        takes = _rate(line, stretch, work, job)
+        arrives = arrives or _rate(line, head, work, context)
+        takes = _rate(line, stretch, work, context)
         if arrives[1] < takes[0] * (1 - ROUNDING):
             continue
         # Without randomness, equal rates leave a queue as it is.
@@ -44,7 +44,9 @@ def require_stable(line: CyclicLine, job: Job) -> None:
         )
 
 
-def _rate(line: CyclicLine, stretch: slice, work: list[float], job: Job) -> tuple[float, float]:
+def _rate(
+    line: CyclicLine, stretch: slice, work: list[float], context: RunContext
+) -> tuple[float, float]:
     """Bounds on the throughput of some stations that are never starved or blocked from outside."""
     if stretch.stop - stretch.start == 1:
         return (1 / work[stretch.start],) * 2
@@ -53,6 +55,6 @@ def _rate(line: CyclicLine, stretch: slice, work: list[float], job: Job) -> tupl
         buffers=line.buffers[stretch][: stretch.stop - stretch.start - 1],
         stations=None,
     )
-    rate = auto(alone, job.aside()).throughput
+    rate = auto(alone, context.subtask()).throughput
     margin = 2 * (rate.error or 0.0)
     return rate.value - margin, rate.value + margin

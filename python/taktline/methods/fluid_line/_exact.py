@@ -7,11 +7,12 @@ from dataclasses import replace
 from ..._errors import MethodError
 from ..._results._estimate import Estimate, quotient
 from ..._results._fluid_line import FluidLineResult
-from ..._results._line import BufferResult, StationResult
+from ..._results._line_parts import BufferResult, StationResult
 from ..._wording import roughly
 from ...models._fluid_line import FluidLine, FluidStation
-from .._fluid import solve_block
-from .._job import Job
+from .._shared._context import RunContext
+from .._shared._effort import TRANSITIONS_A_STATE, chain_effort
+from .._shared._fluid import solve_block
 from ._states import chain, state_count, times
 
 _MOST_STATES = 1600
@@ -49,15 +50,15 @@ def admit_pair(line: FluidLine, most_states: int = _MOST_STATES) -> None:
         raise MethodError(f"this method takes at most {most_states:,} states, got {count}")
 
 
-def exact(line: FluidLine, job: Job) -> FluidLineResult:
+def exact(line: FluidLine, context: RunContext) -> FluidLineResult:
     admit(line)
     if len(line.stations) == 2:
-        return _pair(line, job)
+        return _pair(line, context)
     station = line.stations[0]
     if not station.drift:
         return _alone(station, line._names()[0])
     sink = FluidStation(speed=station.speed)
-    result = _pair(FluidLine([station.replace(name=None), sink], [0]), job)
+    result = _pair(FluidLine([station.replace(name=None), sink], [0]), context)
     only = replace(result.stations[0], name=line._names()[0], blocked=_ZERO)
     return replace(result, stations=(only,), buffers=())
 
@@ -79,17 +80,18 @@ def _alone(station: FluidStation, name: str) -> FluidLineResult:
     )
 
 
-def _pair(line: FluidLine, job: Job) -> FluidLineResult:
+def _pair(line: FluidLine, context: RunContext) -> FluidLineResult:
     """What a station spoils depends on its own work alone, so the two yields multiply."""
-    job.report("Solving the two stations")
+    context.report("Solving the two stations")
     (first, first_good), (second, second_good) = map(chain, line.stations)
-    block = solve_block(first, second, line.buffers[0], job)
+    block = solve_block(first, second, line.buffers[0], context)
     inflow, outflow, chances = (
         block.inflow.sum(axis=1),
         block.outflow.sum(axis=0),
         block.probabilities,
     )
     total = block.throughput
+    context.charge(chain_effort(TRANSITIONS_A_STATE * chances.size))
     # Nothing in the solution forces the flows in and out to agree.
     error = float(abs(inflow.sum() / total - 1)) + _ROUNDING * chances.size
 
@@ -109,8 +111,8 @@ def _pair(line: FluidLine, job: Job) -> FluidLineResult:
 
     # Between nearly balanced stations, rounding in a rate moves a high level far.
     fastest = max((each.wear + each.rates).max() for each in (first, second))
-    doubt = min(1.0, error + _ROUNDING * float(fastest) * block.level / total)
-    good, level = 1.0, Estimate(block.level, doubt * block.level)
+    level_error = min(1.0, error + _ROUNDING * float(fastest) * block.level / total)
+    good, level = 1.0, Estimate(block.level, level_error * block.level)
     for station, flow, is_good in zip(
         line.stations, (inflow, outflow), (first_good, second_good), strict=True
     ):

@@ -10,9 +10,10 @@ from ..._errors import MethodError
 from ..._results._estimate import Estimate
 from ..._results._fluid_line import FluidLineResult
 from ...models._fluid_line import Drift, FluidLine
-from .._fixed_point import Sweep, iterate
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._effort import sweep_effort
+from .._shared._fixed_point import Sweep, iterate
+from .._shared._statistics import Array
 from ._exact import admit_pair, exact
 from ._states import times
 
@@ -48,12 +49,12 @@ def _bad_run(a: float, b: float, w: float) -> float:
     return (-math.expm1(decay) / a if a else w) + math.exp(decay) / (a + b - a * b)
 
 
-def kim(line: FluidLine, job: Job) -> FluidLineResult:
+def kim(line: FluidLine, context: RunContext) -> FluidLineResult:
     """The feedback counts as a faster inspection of the station's own, at the mean level."""
     admit(line)
     first, drift = line.stations[0], line.stations[0].drift
     if not (drift and drift.feedback_mttd):
-        return exact(line, job)
+        return exact(line, context)
     breakdowns, inspection = _own_stops(line, drift)
     a = (breakdowns + inspection) / first.speed
     b = 1 / (drift.feedback_mttd.mean * line.stations[1].speed)
@@ -65,15 +66,19 @@ def kim(line: FluidLine, job: Job) -> FluidLineResult:
         mttd = 1 / detection if detection > 1e-12 * breakdowns else None
         alike = drift.replace(mttd=mttd, feedback_mttd=None, inspector=None)
         stations = (first.replace(drift=alike), line.stations[1])
-        results.append(result := exact(line.replace(stations=stations), job))
+        results.append(result := exact(line.replace(stations=stations), context))
         image = math.log(_bad_run(a, b, result.wip.value if result.wip else math.inf))
         return Sweep(np.array([image]), abs(image - float(unknowns[0])))
 
     start = np.log([_bad_run(a, b, 0.0)])
-    iteration = iterate(sweep, start, job, tolerance=1e-9, most_sweeps=500, depth=1)
+    iteration = iterate(sweep, start, context, tolerance=1e-9, most_sweeps=500, depth=1)
     summary = "Kim and Gershwin's approximation of the feedback, whose error is not known."
     result: FluidLineResult = _without_errors(results[-1])
-    return replace(result, method="kim", details={"summary": summary, **iteration.report(job)})
+    return replace(
+        result,
+        method="kim",
+        details={"summary": summary, **iteration.report(context, sweep_effort(len(line.stations)))},
+    )
 
 
 def _without_errors(value: Any) -> Any:

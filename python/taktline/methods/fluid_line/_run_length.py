@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._distributions import Distribution
 from ...models._fluid_line import FluidLine
-from ..line._pace import samples_for_tail
+from .._shared._tails import samples_for_tail
 
 _SIGHTINGS = 12  # of each disturbance that matters, in each replication
 

@@ -12,11 +12,11 @@ from itertools import pairwise
 
 from ..._results._estimate import Estimate
 from ..._results._fluid_line import FluidLineResult
-from ..._results._line import BufferResult
+from ..._results._line_parts import BufferResult
 from ...models._fluid_line import FluidLine
-from .._job import DEFAULT_PRECISION, Job
+from .._shared._context import DEFAULT_PRECISION, RunContext
 
-Solver = Callable[[FluidLine, Job], FluidLineResult]
+Solver = Callable[[FluidLine, RunContext], FluidLineResult]
 
 _ROUNDING = 1e-9
 
@@ -27,38 +27,40 @@ def segments(line: FluidLine) -> list[tuple[int, int]]:
     return list(pairwise([0, *cuts, len(line.stations)]))
 
 
-def in_sections(solve: Solver, gauge: Solver, line: FluidLine, job: Job) -> FluidLineResult:
+def in_sections(
+    solve: Solver, gauge: Solver, line: FluidLine, context: RunContext
+) -> FluidLineResult:
     """`gauge` finds the rates that tell which buffers grow, and `solve` evaluates the sections."""
-    cuts = _growing(line, gauge, job)
+    cuts = _growing(line, gauge, context)
     if not cuts:
-        return solve(line, job)
+        return solve(line, context)
     sections = [line._part(*span) for span in pairwise([0, *cuts, len(line.stations)])]
     factors = 1 + sum(any(each.drift for each in section.stations) for section in sections[:-1])
-    if not job.options.parts:
-        precision = (job.options.precision or DEFAULT_PRECISION) / factors
-        job = replace(job, options=job.options.replace(precision=precision))
-    return _joined([solve(section, job) for section in sections])
+    if not context.options.parts:
+        precision = (context.options.precision or DEFAULT_PRECISION) / factors
+        context = replace(context, options=context.options.replace(precision=precision))
+    return _joined([solve(section, context) for section in sections])
 
 
-def _growing(line: FluidLine, gauge: Solver, job: Job) -> list[int]:
+def _growing(line: FluidLine, gauge: Solver, context: RunContext) -> list[int]:
     """The stations that follow a growing buffer."""
-    aside = job.aside(precision=job.options.precision, seed=job.options.seed)
+    subtask = context.subtask(precision=context.options.precision, seed=context.options.seed)
 
     @cache
     def rate(first: int, end: int) -> Estimate:
-        return gauge(line._part(first, end), aside).total_throughput
+        return gauge(line._part(first, end), subtask).total_throughput
 
     cuts, slowest = [0], segments(line)[0]
     for first, end in segments(line)[1:]:
         # Only through feedback can what follows an unlimited buffer slow what comes before it.
         inflow = rate(cuts[-1], first) if line._inspectors() else rate(*slowest)
         outflow = rate(first, end)
-        doubt = (inflow.error or 0.0) + (outflow.error or 0.0)
-        if outflow.value - inflow.value <= doubt + _ROUNDING * inflow.value:
+        margin = (inflow.error or 0.0) + (outflow.error or 0.0)
+        if outflow.value - inflow.value <= margin + _ROUNDING * inflow.value:
             cuts.append(first)
             slowest = first, end
-            if inflow.value - outflow.value < doubt > 1e-7 * inflow.value:
-                job.warnings.append(
+            if inflow.value - outflow.value < margin > 1e-7 * inflow.value:
+                context.warnings.append(
                     f"buffer {first} is taken to grow without limit, since its inflow of {inflow} "
                     f"cannot be told from its greatest outflow of {outflow}"
                 )

@@ -6,16 +6,16 @@ import numpy as np
 
 from ... import _core
 from ..._errors import MethodError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._results._estimate import Estimate
 from ..._results._fluid_line import FluidLineResult
-from ..._results._line import BufferResult, StationResult
+from ..._results._line_parts import BufferResult, StationResult
 from ..._wording import roughly
 from ...models._fluid_line import FluidLine
-from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import Experiment, Outcome, seeding, simulate
-from .._statistics import Array, ratio, ratios
-from ._pace import Disturbance, disturbances, least_run
+from .._shared._context import DEFAULT_PRECISION, REPLICATIONS, RunContext
+from .._shared._replications import Experiment, Outcome, seeding, simulate
+from .._shared._statistics import Array, ratio, ratios
+from ._run_length import Disturbance, disturbances, least_run
 
 _WORK_OF_A_STOP = 60
 _MOST_STOPS_A_PART = 1e5
@@ -25,7 +25,7 @@ _SPAN, _BAD, _FIRST_STATION = range(3)
 
 
 class _Column(IntEnum):
-    """Of each station, as in cpp/simulation/fluid_engine.h."""
+    """Of each station, as in cpp/simulation/fluid/fluid_engine.h."""
 
     MADE, BLOCKED, STARVED, DOWN, STOCK = range(5)
 
@@ -48,7 +48,7 @@ def _signals(history: Array) -> tuple[Array, Array]:
     return np.stack([span, levels.sum(axis=-1), _good(history)], axis=-1), levels
 
 
-def _start(line: FluidLine, job: Job) -> _core.Replications:
+def _start(line: FluidLine, context: RunContext) -> _core.Replications:
     streams = sum(2 * len(each.failures) + (5 if each.drift else 1) for each in line.stations)
     needed = REPLICATIONS * _BYTES_A_STREAM * streams + 2e5 * len(line.stations)
     require_memory(needed, "the simulation")
@@ -67,11 +67,13 @@ def _start(line: FluidLine, job: Job) -> _core.Replications:
                 drift.mttf._law(), drift.mttr._law(), own, fed_back, inspectors.get(index, index)
             )
         stations.append(_core.SimulatedFluidMachine(station.speed, failures, quality, size))
-    seed = job.options.seed
-    return _core.simulate_fluid_line(_core.SimulatedFluidLine(stations), seeding(seed), job.poll)
+    seed = context.options.seed
+    return _core.simulate_fluid_line(
+        _core.SimulatedFluidLine(stations), seeding(seed), context.poll
+    )
 
 
-def pace(line: FluidLine, job: Job) -> tuple[float, float]:
+def stops_and_least_run(line: FluidLine, context: RunContext) -> tuple[float, float]:
     """The stops for each part, and the fewest parts that a replication must make."""
     found = disturbances(line)
     stops = sum(1 / each.spacing for each in found)
@@ -80,7 +82,7 @@ def pace(line: FluidLine, job: Job) -> tuple[float, float]:
             f"the stations stop about {roughly(stops)} times for each part made, too often to "
             "simulate; count the material in a smaller unit, or add buffers"
         )
-    least = least_run(found, job.options.precision or DEFAULT_PRECISION)
+    least = least_run(found, context.options.precision or DEFAULT_PRECISION)
     if least > _LONGEST_RUN:
         raise MethodError(
             f"seeing the rarest stops often enough takes about {roughly(least)} parts, too many to "
@@ -89,24 +91,24 @@ def pace(line: FluidLine, job: Job) -> tuple[float, float]:
     return stops, least
 
 
-def simulate_fluid_line(line: FluidLine, job: Job) -> FluidLineResult:
-    job.report("Setting up the simulation")
-    stops, least = pace(line, job)
+def simulate_fluid_line(line: FluidLine, context: RunContext) -> FluidLineResult:
+    context.report("Setting up the simulation")
+    stops, least = stops_and_least_run(line, context)
     experiment = Experiment(
-        replications=_start(line, job),
+        replications=_start(line, context),
         work=max(_WORK_OF_A_STOP * stops, 1e-9),  # the floor keeps runs countable in 64 bits
         least_warm_up=least,
         least_run=least,
         throughput=lambda totals: ratio(_good(totals), totals[:, _SPAN]),
         signals=_signals,
     )
-    return _result(line, simulate(experiment, job), disturbances(line))
+    return _result(line, simulate(experiment, context), disturbances(line))
 
 
-def trial(line: FluidLine, warm_up: int, parts: int, job: Job) -> Estimate:
+def trial(line: FluidLine, warm_up: int, parts: int, context: RunContext) -> Estimate:
     """The total throughput over a fixed run, whose random numbers do not depend on the buffers."""
     lengths = np.array([[warm_up], [parts]], dtype=np.uint64).repeat(REPLICATIONS, axis=1)
-    totals = _start(line, job).advance(lengths, job.threads, job.poll)[1]
+    totals = _start(line, context).advance(lengths, context.threads, context.poll)[1]
     return ratio(_made(totals), totals[:, _SPAN])
 
 
@@ -117,8 +119,8 @@ def _result(line: FluidLine, outcome: Outcome, found: list[Disturbance]) -> Flui
     unseen = min(1.0, sum(each.harm for each in found if outcome.parts < 10 * each.spacing))
 
     def widened(estimate: Estimate, scale: float | None = None) -> Estimate:
-        doubt = unseen * (estimate.value if scale is None else scale)
-        return Estimate(estimate.value, (estimate.error or 0.0) + doubt)
+        unseen_error = unseen * (estimate.value if scale is None else scale)
+        return Estimate(estimate.value, (estimate.error or 0.0) + unseen_error)
 
     possible = span[:, None] * [station.speed for station in line.stations]
     working, blocked, starved, down = (

@@ -10,8 +10,8 @@ import numpy as np
 from ..._distributions import Distribution
 from ..._distributions._phases import END, Steps
 from ...models._fluid_line import FluidStation
-from .._fluid import Machine
-from .._statistics import Array
+from .._shared._fluid import Machine
+from .._shared._statistics import Array
 
 _NONE: Steps = [(END, 1.0)]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models._job_shop import JobShop
-from .._open_network import Queues, Routes, queues_of
-from .._statistics import Array
+from .._shared._open_network import Queues, Routes, queues_of
+from .._shared._statistics import Array
 
 
 @dataclass(frozen=True)

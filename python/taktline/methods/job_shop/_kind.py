@@ -11,30 +11,45 @@ from ..._record import labelled
 from ..._results._estimate import Estimate
 from ..._results._job_shop import JobShopResult, ShopProductResult, ShopStationResult
 from ..._wording import shown
-from ...models._job_shop import JobShop
-from .._job import DEFAULT_PRECISION, Job
-from .._method import Kind, Method
-from .._replications import Experiment, simulate
-from .._statistics import Array, ratio, ratios
+from ...models._job_shop import JobShop, RoutingStep, ShopProduct
+from .._shared._context import DEFAULT_PRECISION, RunContext
+from .._shared._features import features
+from .._shared._method import Kind, Method
+from .._shared._replications import Experiment, simulate
+from .._shared._statistics import Array, ratio, ratios
 from ._costs import Approximation, CostModel
 from ._levels import tuned_levels
 from ._periods import best_periods
 from ._simulator import At, Of, Simulator, fill_tolerance
 
+_FEATURES = (
+    features(JobShop, "cost_period")
+    | features(
+        ShopProduct,
+        "demand_scv",
+        "material_share",
+        "setup_cost",
+        "fill_rate",
+        "review_period",
+        "order_up_to",
+    )
+    | features(RoutingStep, "setup_time")
+)
+
 _COSTS = ("setup_cost", "wip_cost", "stock_cost")
 _SMALL_LOT = 3
 
 
-def _plan(shop: JobShop, job: Job) -> tuple[CostModel, Array, Approximation]:
+def _plan(shop: JobShop, context: RunContext) -> tuple[CostModel, Array, Approximation]:
     model = CostModel(shop)
-    periods = best_periods(model, job)
+    periods = best_periods(model, context)
     lots = model.demand * periods
     for index in np.argsort(lots):
         product = shop.products[index]
         if lots[index] < _SMALL_LOT and (
             product.setup_cost or any(s.setup_time for s in product.route)
         ):
-            job.warnings.append(
+            context.warnings.append(
                 f"the mean lot of {shown(product.name)} is only {lots[index]:.2g}, so some of its "
                 "orders are empty; they are charged their set-ups all the same"
             )
@@ -80,8 +95,8 @@ def _admit_approximation(shop: JobShop) -> None:
             )
 
 
-def _approximate(shop: JobShop, job: Job) -> JobShopResult:
-    model, periods, expected = _plan(shop, job)
+def _approximate(shop: JobShop, context: RunContext) -> JobShopResult:
+    model, periods, expected = _plan(shop, context)
 
     def unchecked(values: Array) -> list[Estimate]:
         return [Estimate(value, None) for value in values.tolist()]
@@ -109,10 +124,10 @@ def _approximate(shop: JobShop, job: Job) -> JobShopResult:
     )
 
 
-def _simulate(shop: JobShop, job: Job) -> JobShopResult:
-    model, periods, expected = _plan(shop, job)
+def _simulate(shop: JobShop, context: RunContext) -> JobShopResult:
+    model, periods, expected = _plan(shop, context)
     simulator = Simulator(model, periods, expected)
-    levels = tuned_levels(simulator, expected, job)
+    levels = tuned_levels(simulator, expected, context)
     of, at = simulator.of, simulator.at
 
     def costs(totals: Array) -> Array:
@@ -129,14 +144,14 @@ def _simulate(shop: JobShop, job: Job) -> JobShopResult:
 
     def imprecision(totals: Array) -> float:
         worst = max(fill.error or 0.0 for fill in fills(totals))
-        return worst / fill_tolerance(job) * (job.options.precision or DEFAULT_PRECISION)
+        return worst / fill_tolerance(context) * (context.options.precision or DEFAULT_PRECISION)
 
     def signals(history: Array) -> tuple[Array, Array]:
         waits = at(history, At.WAIT)
         return waits.sum(axis=-1, keepdims=True), waits
 
     experiment = Experiment(
-        replications=simulator.start(levels, 0, job.options.seed, job),
+        replications=simulator.start(levels, 0, context.options.seed, context),
         unit="orders",
         work=simulator.work,
         least_warm_up=simulator.warm_up,
@@ -145,7 +160,7 @@ def _simulate(shop: JobShop, job: Job) -> JobShopResult:
         imprecision=imprecision,
         signals=signals,
     )
-    outcome = simulate(experiment, job)
+    outcome = simulate(experiment, context)
     totals = outcome.totals
     span, orders = totals[:, :1], of(totals, Of.ORDERS)
     leads, squares = (ratios(of(totals, c), orders) for c in (Of.LEAD, Of.LEAD_SQUARED))
@@ -183,9 +198,9 @@ JOB_SHOP = Kind(
     "job-shop",
     JobShop,
     {
-        "auto": Method(_simulate),
-        "simulation": Method(_simulate),
-        "van-nyen": Method(_approximate, _admit_approximation),
+        "auto": Method(_simulate, knows=_FEATURES),
+        "simulation": Method(_simulate, knows=_FEATURES),
+        "van-nyen": Method(_approximate, _admit_approximation, knows=_FEATURES),
     },
     require_steady_state=lambda shop, _: CostModel(shop).require_capacity(),
 )

@@ -8,9 +8,9 @@ from itertools import compress
 
 import numpy as np
 
-from .._effort import require_affordable
-from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._statistics import Array, ratios
+from .._shared._context import DEFAULT_PRECISION, REPLICATIONS, RunContext
+from .._shared._effort import require_affordable
+from .._shared._statistics import Array, ratios
 from ._costs import Approximation
 from ._simulator import Of, Simulator, fill_tolerance
 
@@ -20,7 +20,7 @@ _CHUNK_WORK = 1e8
 _MOST_EXCESS, _MOST_SHORTFALL = 0.001, 0.005
 
 
-def tuned_levels(simulator: Simulator, expected: Approximation, job: Job) -> Array:
+def tuned_levels(simulator: Simulator, expected: Approximation, context: RunContext) -> Array:
     model = simulator.model
     given = np.array([product.order_up_to for product in model.shop.products], dtype=float)
     wanted = np.isnan(given)
@@ -29,7 +29,7 @@ def tuned_levels(simulator: Simulator, expected: Approximation, job: Job) -> Arr
     reach = expected.level + model.demand * simulator.periods + 8 * expected.deviation + 20
     while True:
         levels = np.ceil(reach / _LEVELS)[:, None] * np.arange(_LEVELS)
-        fills = _trace(simulator, levels, wanted, job)
+        fills = _trace(simulator, levels, wanted, context)
         if not (short := wanted & (fills[:, -1] < model.target)).any():
             break
         reach = np.where(short, 4 * reach, reach)
@@ -45,26 +45,26 @@ def _level(levels: Array, fills: Array, target: float) -> int:
     return level - int(above > _MOST_EXCESS and -below < min(above, _MOST_SHORTFALL))
 
 
-def _trace(simulator: Simulator, levels: Array, wanted: Array, job: Job) -> Array:
+def _trace(simulator: Simulator, levels: Array, wanted: Array, context: RunContext) -> Array:
     """The fill rate at each level, from random numbers other than those of the final run."""
-    replications = simulator.start(levels[:, 1], _LEVELS, job.options.seed ^ 2**63, job)
+    replications = simulator.start(levels[:, 1], _LEVELS, context.options.seed ^ 2**63, context)
 
     def advance(orders: int) -> Array:
         lengths = np.full((1, REPLICATIONS), orders, dtype=np.uint64)
-        totals: Array = replications.advance(lengths, job.threads, job.poll)[0]
+        totals: Array = replications.advance(lengths, context.threads, context.poll)[0]
         return totals
 
-    job.report("Tuning the stock levels")
-    parts, tolerance = job.options.parts, fill_tolerance(job)
+    context.report("Tuning the stock levels")
+    parts, tolerance = context.options.parts, fill_tolerance(context)
     if parts:
-        require_affordable(parts, "orders", simulator.work, f"parts={parts:,}", job)
+        require_affordable(parts, "orders", simulator.work, f"parts={parts:,}", context)
     advance(simulator.warm_up)
     length = parts // REPLICATIONS if parts else simulator.least_run
     chunk = max(simulator.warm_up, int(_CHUNK_WORK / simulator.work / REPLICATIONS))
     totals, done, products = np.zeros(()), 0, np.arange(len(levels))
     while True:
-        while done < length and not (done and job.has_used(0.5)):
-            job.report("Tuning the stock levels", done / length)
+        while done < length and not (done and context.has_used(0.5)):
+            context.report("Tuning the stock levels", done / length)
             step = min(chunk, length - done)
             totals, done = totals + advance(step), done + step
         served, demand = simulator.served(totals, levels), simulator.of(totals, Of.DEMAND)
@@ -76,13 +76,13 @@ def _trace(simulator: Simulator, levels: Array, wanted: Array, job: Job) -> Arra
         if done == length and (parts or error <= tolerance):
             return fills
         if done < length or length > simulator.most_run:
-            job.warnings.append(
+            context.warnings.append(
                 f"the tuning of the levels was cut off after {done * REPLICATIONS:,} orders, with "
                 f"fill rates known to {100 * error:.2g} points"
             )
             return fills
         shortfall = error / tolerance
         needed = 1.1 * shortfall * shortfall * length
-        cause = f"precision={job.options.precision or DEFAULT_PRECISION:g}"
-        require_affordable(needed * REPLICATIONS, "orders", simulator.work, cause, job)
+        cause = f"precision={context.options.precision or DEFAULT_PRECISION:g}"
+        require_affordable(needed * REPLICATIONS, "orders", simulator.work, cause, context)
         length = math.ceil(min(8 * length, needed))

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._errors import ComputationError, InputError, UnstableError
 from ..._record import labelled
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._costs import CostModel
 
 _MOST_OF_SPARE = 0.995  # of a station's spare capacity, for set-ups
@@ -33,14 +33,14 @@ def _start(model: CostModel, room: Array) -> Array:
     return np.where(model.free, np.maximum(_economic(model), least), model.given)
 
 
-def best_periods(model: CostModel, job: Job) -> Array:
+def best_periods(model: CostModel, context: RunContext) -> Array:
     """A local minimum of the approximate cost, with mean lots of at least one unit."""
     from scipy.optimize import minimize
 
     free = np.flatnonzero(model.free)
     if not len(free):
         return model.given
-    job.report("Searching for review periods")
+    context.report("Searching for review periods")
     room = _MOST_OF_SPARE * (1 - model.net_load - model.setup_load(model.given))
     start = _start(model, 0.6 * room)
 
@@ -55,7 +55,7 @@ def best_periods(model: CostModel, job: Job) -> Array:
         slopes = []
         together = max(1, _CELLS // len(model.setup))
         for steps in np.split(np.eye(len(logs)), range(together, len(logs), together)):
-            job.poll()
+            context.poll()
             # Each batch holds the point itself, so that all its rows take the same passes.
             periods, factor = plans(np.vstack([logs, logs + _STEP * steps]))
             costs = len(logs) * np.log(model.approximate(periods).cost * factor)
@@ -63,7 +63,7 @@ def best_periods(model: CostModel, job: Job) -> Array:
         return float(costs[0]), np.concatenate(slopes)
 
     def stop_in_time(_: Array) -> None:
-        if job.has_used(0.3):
+        if context.has_used(0.3):
             raise StopIteration
 
     found = minimize(  # type: ignore[call-overload]
@@ -76,7 +76,7 @@ def best_periods(model: CostModel, job: Job) -> Array:
         options={"maxiter": 300, "ftol": 0, "gtol": 1e-3},
     )
     if not found.success and found.status != 2:  # 2: no step lowers the cost any more
-        job.warnings.append(
+        context.warnings.append(
             f"the search for review periods was cut off after {found.nit} steps; cheaper ones "
             "may exist"
         )

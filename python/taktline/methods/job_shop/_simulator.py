@@ -8,13 +8,13 @@ import numpy as np
 from ... import _core
 from ..._distributions import Constant, Distribution, Erlang, Exponential, Gamma
 from ..._errors import MethodError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._record import labelled
 from ..._wording import roughly
 from ...models._job_shop import ShopProduct
-from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import seeding
-from .._statistics import Array
+from .._shared._context import DEFAULT_PRECISION, REPLICATIONS, RunContext
+from .._shared._replications import seeding
+from .._shared._statistics import Array
 from ._costs import Approximation, CostModel
 
 _WORK_OF_A_STEP, _WORK_OF_A_UNIT = 50, 2
@@ -24,7 +24,7 @@ _MOST_WORK = 1e12
 
 
 class Of(IntEnum):
-    """The columns of each product, as in cpp/simulation/shop_engine.h."""
+    """The columns of each product, as in cpp/simulation/planning/shop_engine.h."""
 
     DEMAND, SERVED, STOCK, VALUE, ORDERS, LEAD, LEAD_SQUARED = range(7)
 
@@ -35,9 +35,9 @@ class At(IntEnum):
     BUSY, WAIT, VISITS = range(3)
 
 
-def fill_tolerance(job: Job) -> float:
+def fill_tolerance(context: RunContext) -> float:
     """The half-width wanted of each fill rate."""
-    return 2 * (job.options.precision or DEFAULT_PRECISION)
+    return 2 * (context.options.precision or DEFAULT_PRECISION)
 
 
 def _gamma_scv(time: Distribution) -> float | None:
@@ -84,7 +84,9 @@ class Simulator:
                 "a station is nearly full, or the review periods or the lots are very unequal"
             )
 
-    def start(self, levels: Array, trace: int, seed: int, job: Job) -> _core.Replications:
+    def start(
+        self, levels: Array, trace: int, seed: int, context: RunContext
+    ) -> _core.Replications:
         model = self.model
         streams = 2 * (len(model.setup) + len(levels))
         needed = REPLICATIONS * (_BYTES_A_STREAM * streams + 100 * trace * len(levels))
@@ -107,7 +109,9 @@ class Simulator:
                 _core.SimulatedShopProduct(product.demand, _gap(product), period, level, route)
             )
         return _core.simulate_job_shop(
-            _core.SimulatedShop(products, len(model.routes.names), trace), seeding(seed), job.poll
+            _core.SimulatedShop(products, len(model.routes.names), trace),
+            seeding(seed),
+            context.poll,
         )
 
     def of(self, totals: Array, column: Of) -> Array:

@@ -2,36 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from ..._distributions import Distribution
-from ..._errors import MethodError
-from ..._machine import require_memory
-from ..._wording import roughly
 from ...models._station import Station
-from .._steady_state import bytes_needed
+from .._shared._chain_size import KEY_BITS, ChainSize, require_room, too_wide
 from ._stages import Stage
-
-KEY_BITS = 63
-_BYTES_A_STATION_STATE = 600
-_MOST_TRANSITIONS = 4e9  # they are numbered in 32 bits
-
-
-@dataclass(frozen=True)
-class ChainSize:
-    """The states are counted exactly or a little too high, the transitions roughly."""
-
-    states: float
-    transitions: float
-    station_states: float
-
-    @property
-    def bytes(self) -> float:
-        tables = _BYTES_A_STATION_STATE * self.station_states
-        return bytes_needed(self.states, self.transitions) + tables
 
 
 def _phases(time: Distribution) -> float:
@@ -90,13 +68,6 @@ def chain_size(line: Sequence[Stage], window: range | None = None) -> ChainSize:
     return ChainSize(states, states * sum(_moves(stage.station) for stage in stages), tables)
 
 
-def require_room(size: ChainSize, most_transitions: float) -> None:
-    chain = f"the exact chain is too large: its {roughly(size.states)} states"
-    require_memory(size.bytes, chain)
-    if size.transitions + 100 * size.station_states > min(most_transitions, _MOST_TRANSITIONS):
-        raise MethodError(f"{chain} have about {roughly(size.transitions)} transitions")
-
-
 def require_room_for(
     stages: Sequence[Stage], count_states: Callable[[], float], most_transitions: float
 ) -> None:
@@ -110,10 +81,6 @@ def require_room_for(
     states = count_states()
     moves = sum(_moves(stage.station) for stage in stages)
     require_room(ChainSize(states, states * moves, sum(tables)), most_transitions)
-
-
-def too_wide() -> MethodError:
-    return MethodError(f"the exact chain is too large: a state needs more than {KEY_BITS} bits")
 
 
 def ways_to_hold(station: Station, parts: np.ndarray) -> np.ndarray:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from ..._wording import counted
-from .._job import Job
+from .._shared._context import RunContext
 
 
-def report_fitted(labels: Sequence[str], job: Job, *, in_errors: bool = False) -> None:
+def report_fitted(labels: Sequence[str], context: RunContext, *, in_errors: bool = False) -> None:
     """`labels` are those of the stations."""
     if labels:
         others = f" and {counted(len(labels) - 1, 'other')}" if len(labels) > 1 else ""
         allowance = "; the errors allow for that" if in_errors else ""
-        job.warnings.append(f"times of {labels[0]}{others} were fitted by their moments{allowance}")
+        context.warnings.append(
+            f"times of {labels[0]}{others} were fitted by their moments{allowance}"
+        )

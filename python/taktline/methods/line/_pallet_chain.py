@@ -8,13 +8,15 @@ import numpy as np
 from ... import _core
 from ..._errors import MethodError
 from ..._results._estimate import Estimate, quotient
-from ..._results._line import LineResult, PalletResult
+from ..._results._line import LineResult
+from ..._results._line_parts import PalletResult
 from ...models._line import Line
 from ...models._pallets import Pallets
-from .. import _steady_state
-from .._job import Job
+from .._shared import _steady_state
+from .._shared._context import RunContext
+from ..plant._from_line import spec_of
+from ..plant._measures import Column, Marginal, measure
 from ._chain_size import require_room_for, ways_to_hold
-from ._measures import Column, Marginal, measure
 from ._stages import Stage
 
 
@@ -28,23 +30,25 @@ def admit_pallets(line: Line, pallets: Pallets, most_transitions: float = math.i
 
 
 def solve_pallets(
-    line: Line, pallets: Pallets, job: Job
+    line: Line, pallets: Pallets, context: RunContext
 ) -> tuple[_core.PalletChain, _core.SteadyState]:
     layout = _core.PalletLayout(pallets.count, pallets.shared, _dedicated(line, pallets))
-    job.report("Building the Markov chain")
-    chain = _core.PalletChain([s.compiled() for s in _stages(line, pallets)], layout, job.poll)
-    return chain, _steady_state.solve(chain, job)
+    context.report("Building the Markov chain")
+    chain = _core.PalletChain([s.compiled() for s in _stages(line, pallets)], layout, context.poll)
+    return chain, _steady_state.solve(chain, context)
 
 
-def exact_pallets(line: Line, pallets: Pallets, job: Job, most_transitions: float) -> LineResult:
+def exact_pallets(
+    line: Line, pallets: Pallets, context: RunContext, most_transitions: float
+) -> LineResult:
     admit_pallets(line, pallets, most_transitions)
-    chain, steady = solve_pallets(line, pallets, job)
+    chain, steady = solve_pallets(line, pallets, context)
     marginals = [
         Marginal(*chain.marginals(j, steady.probabilities), chain.station_table(j))
         for j in range(len(line.stations))
     ]
-    details = _steady_state.describe(chain, steady, job)
-    result = measure(line, marginals, steady.error, "exact", details)
+    details = _steady_state.describe(chain, steady, context)
+    result = measure(spec_of(line), marginals, steady.error, "exact", details)
 
     def above(marginal: Marginal, places: int) -> Estimate:
         excess = np.arange(float(len(marginal.levels))) - places

@@ -9,10 +9,21 @@ from ..._errors import UnstableError
 from ..._results._estimate import Estimate
 from ...models._control import MOST_CARDS, Control, Loop
 from ...models._line import Line, Supply
-from .._job import Job
+from .._shared._context import RunContext
+from ..plant._flows import (
+    FILLABLE,
+    ROUNDING,
+    capacity,
+    downtime_per_uptime,
+    is_regular,
+    most_starts,
+    visit_ratios,
+    work_per_part,
+)
+from ..plant._from_line import spec_of
+from ..plant._simulation import simulate_plant
+from ..plant._spec import PlantSpec
 from ._auto import auto
-from ._capacity import FILLABLE, ROUNDING, assured_starts, is_regular, most_starts, reaching
-from ._simulation import simulate_line
 from .pull._limits import covered
 
 
@@ -48,28 +59,32 @@ class _Stretch:
             demand=whole.demand if end == len(whole.stations) else None,
         )
 
+    @cached_property
+    def plant(self) -> PlantSpec:
+        return spec_of(self.line)
+
     def bounds(self) -> tuple[float, float]:
-        line = self.line
-        most = most_starts(line)
+        line, plant = self.line, self.plant
+        most = most_starts(plant)
         if line.supply or line.demand:
             return 0.0, most
         if line.control:  # at least one part is always being worked on
             alone = [station.replace(servers=1) for station in line.stations]
-            return assured_starts(Line(alone, line.buffers)), most
-        if self.end - self.first == 1 or is_regular(line):
+            return _assured_starts(spec_of(Line(alone, line.buffers))), most
+        if self.end - self.first == 1 or is_regular(plant):
             return most, most
-        return assured_starts(line), most
+        return _assured_starts(plant), most
 
-    def measured(self, job: Job, roughly: bool = False) -> tuple[float, float]:
+    def measured(self, context: RunContext, roughly: bool = False) -> tuple[float, float]:
         low, high = self.bounds()
         if low == high:
             return low, high
         if roughly:
-            good = simulate_line(self.line, job.aside(precision=0.02)).throughput
+            good = simulate_plant(self.plant, context.subtask(precision=0.02)).throughput
         else:
-            good = self._closely = self._closely or auto(self.line, job.aside()).throughput
+            good = self._closely = self._closely or auto(self.line, context.subtask()).throughput
         margin = 2 * (good.error or 0.0) + 0.01 * good.value * roughly
-        share = reaching(self.line)[-1]
+        share = visit_ratios(self.plant).good
         return (good.value - margin) / share, (good.value + margin) / share
 
     def label(self) -> str:
@@ -77,15 +92,32 @@ class _Stretch:
         return first if first == last else f"the stretch from {first} to {last}"
 
 
-def require_stable(line: Line, job: Job) -> None:
+def _assured_starts(plant: PlantSpec) -> float:
+    """A rate of starts that a line reaches with a saturated supply, whatever its buffers.
+
+    At every moment some station has all its servers working or down, for the first is never
+    starved and a station is blocked only while the next has no server to spare.
+    """
+    busy_per_start, down_anyway = 0.0, 0.0
+    for station, share in zip(plant.stations, visit_ratios(plant).stations, strict=True):
+        on_time_clock = any(failure.clock == "time" for failure in station.failures)
+        if on_time_clock:
+            down_anyway += downtime_per_uptime(station)
+        rate = station.servers / work_per_part(station) if on_time_clock else capacity(station)
+        busy_per_start += share / rate
+    return max(0.0, 1 - down_anyway) / busy_per_start
+
+
+def require_stable(line: Line, context: RunContext) -> None:
     """Bounds settle most cases. Where they do not, the stretches are evaluated on their own."""
-    if line.pallets or job.options.horizon:
+    if line.pallets or context.options.horizon:
         return None
     if line.demand and line.demand.backlog > FILLABLE:
-        return _require_demand_met(line, 1 / line.demand.time.mean, job)
-    shares = reaching(line)
+        return _require_demand_met(line, 1 / line.demand.time.mean, context)
+    plant = spec_of(line)
+    shares = visit_ratios(plant).stations
     stretches = _stretches(line)
-    all_regular = is_regular(line)
+    all_regular = is_regular(plant)
     head = None
     if line.supply and line.supply.buffer > FILLABLE:
         starts = (1 / line.supply.time.mean,) * 2
@@ -99,15 +131,15 @@ def require_stable(line: Line, job: Job) -> None:
         takes = stretch.bounds()
         for roughly in (True, False):
             if head and not _clearly_below(starts[1] * share, takes[0]):
-                starts = head.measured(job, roughly)
+                starts = head.measured(context, roughly)
             if not _clearly_below(starts[1] * share, takes[0]):
-                takes = stretch.measured(job, roughly)
+                takes = stretch.measured(context, roughly)
         if _clearly_below(starts[1] * share, takes[0]):
             continue
         arrives = sum(starts) / 2 * share
         # Without randomness, equal rates leave a queue as it is.
         if arrives <= takes[1] * (1 + ROUNDING) and (
-            all_regular or is_regular(_Stretch(line, 0, stretch.end, line.supply).line)
+            all_regular or is_regular(_Stretch(line, 0, stretch.end, line.supply).plant)
         ):
             continue
         raise _unstable(stretch, arrives, takes)
@@ -120,9 +152,10 @@ def _stretches(line: Line) -> list[_Stretch]:
     return [_Stretch(line, a, b, None) for a, b in pairwise([0, *cuts, count])]
 
 
-def _require_demand_met(line: Line, demand: float, job: Job) -> None:
+def _require_demand_met(line: Line, demand: float, context: RunContext) -> None:
     """With an unlimited backlog, the line must follow the demand and be able to exceed it."""
-    regular, own = is_regular(line), _stretches(line)
+    plant = spec_of(line)
+    regular, own = is_regular(plant), _stretches(line)
     raw = bool(line.supply and line.supply.buffer > FILLABLE)
     if raw or len(own) > 1:
         raise UnstableError(
@@ -130,16 +163,16 @@ def _require_demand_met(line: Line, demand: float, job: Job) -> None:
             "demand, so either it or the backlog grows without limit; limit one of them",
             ("supply" if raw else f"buffer {own[0].end}",),
         )
-    shares, stretches = reaching(line), _stretches(line.replace(demand=None))
+    shares, stretches = visit_ratios(plant), _stretches(line.replace(demand=None))
     stretches[0].supply = line.supply
     short = []
     for stretch in stretches:
-        good = shares[-1] / shares[stretch.first]
+        good = shares.good / shares.stations[stretch.first]
         if _clearly_below(demand, good * stretch.bounds()[0]):
             continue
-        if _clearly_below(demand, good * stretch.measured(job, roughly=True)[0]):
+        if _clearly_below(demand, good * stretch.measured(context, roughly=True)[0]):
             continue
-        low, high = (good * rate for rate in stretch.measured(job))
+        low, high = (good * rate for rate in stretch.measured(context))
         if not (_clearly_below(demand, low) or (regular and demand <= high * (1 + ROUNDING))):
             short.append((low + high) / 2)
     if short:

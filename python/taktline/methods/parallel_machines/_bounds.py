@@ -11,9 +11,10 @@ from ..._results._estimate import Estimate
 from ..._results._parallel_machines import ParallelMachinesResult
 from ..._wording import counted, roughly
 from ...models._parallel_machines import ParallelMachines
-from .._job import DEFAULT_PRECISION, Job, OutOfTime
-from .._levels import UnstableLevels
-from .._statistics import Array
+from .._shared._context import DEFAULT_PRECISION, OutOfTime, RunContext
+from .._shared._effort import level_effort
+from .._shared._levels import UnstableLevels
+from .._shared._statistics import Array
 from ._measures import result_of, watched
 from ._stability import Choice, Loads
 from ._truncation import Truncation, alike, count_phases
@@ -34,10 +35,10 @@ class _Found:
 
 
 def bounds(
-    model: ParallelMachines, job: Job, most_phases: int = MOST_PHASES
+    model: ParallelMachines, context: RunContext, most_phases: int = MOST_PHASES
 ) -> ParallelMachinesResult:
     loads, choices = model._loads(), watched(model)
-    precision = job.options.precision or DEFAULT_PRECISION
+    precision = context.options.precision or DEFAULT_PRECISION
     used = frozenset().union(*loads)
     found = _Found()
     # A machine that gets no work is always free.
@@ -49,14 +50,15 @@ def bounds(
             _separate_queues(own, asked, found)
         else:
             decisive = [choice for choice in model._choices() if choice <= group]
-            _tighten(own, asked, decisive, max(precision, _FINEST), most_phases, found, job)
+            _tighten(own, asked, decisive, max(precision, _FINEST), most_phases, found, context)
 
     reached = imprecision(found.shortest[choice] for choice in model._choices())
     if reached > precision:
-        job.warnings.append(
+        context.warnings.append(
             f"the bounds reached a precision of {reached:.2g}, not {precision:g}, since "
             f"{found.obstacle}; the errors allow for that"
         )
+    context.charge(level_effort(found.phases))
     return result_of(
         model,
         method="bounds",
@@ -109,44 +111,44 @@ def _tighten(
     precision: float,
     most_phases: int,
     found: _Found,
-    job: Job,
+    context: RunContext,
 ) -> None:
     """Puts ever closer bounds for one group into `found`, until those of `decisive` are precise."""
     classes = alike(frozenset().union(*loads), loads)
-    pace, bounded = _Pace(classes, most_phases), False
-    if (phases := count_phases(classes, pace.thresholds)) > most_phases:
+    schedule, bounded = _ThresholdSchedule(classes, most_phases), False
+    if (phases := count_phases(classes, schedule.thresholds)) > most_phases:
         raise MethodError(
             f"the bounds take at most {most_phases:,} phases, and these machines need at least "
             f"{roughly(phases)}"
         )
     while True:
-        phases = count_phases(classes, pace.thresholds)
-        job.report(f"Bounding the waits with {phases:,} phases")
+        phases = count_phases(classes, schedule.thresholds)
+        context.report(f"Bounding the waits with {phases:,} phases")
         shortfall, redirected = math.inf, np.ones(len(classes))
         try:
-            job.poll()
-            truncation = Truncation(classes, pace.thresholds, loads)
-            lower = truncation.solve(asked, job, upper=False)
+            context.poll()
+            truncation = Truncation(classes, schedule.thresholds, loads)
+            lower = truncation.solve(asked, context, upper=False)
             redirected = lower.redirected
-            upper = truncation.solve(asked, job, upper=True)
+            upper = truncation.solve(asked, context, upper=True)
         except UnstableLevels:
             pass
         except OutOfTime:
             if not bounded:
                 raise
-            found.obstacle = f"the time limit of {job.options.time_limit:g} s ran out"
+            found.obstacle = f"the time limit of {context.options.time_limit:g} s ran out"
             return
         else:
             bounded, found.phases = True, max(found.phases, phases)
             found.shortest |= zip(asked, map(_between, lower.shortest, upper.shortest), strict=True)
             for index, members in enumerate(classes):
                 found.busy |= dict.fromkeys(members, _between(lower.busy[index], upper.busy[index]))
-                found.thresholds |= dict.fromkeys(members, pace.thresholds[index])
+                found.thresholds |= dict.fromkeys(members, schedule.thresholds[index])
             redirected = lower.redirected + upper.redirected
             shortfall = imprecision(found.shortest[choice] for choice in decisive) / precision
             if shortfall <= 1:
                 return
-        if not pace.advance(redirected, shortfall):
+        if not schedule.advance(redirected, shortfall):
             break
     if not bounded:
         raise MethodError(
@@ -156,7 +158,7 @@ def _tighten(
     found.obstacle = f"closer ones need more than {most_phases:,} phases"
 
 
-class _Pace:
+class _ThresholdSchedule:
     """Chooses the thresholds.
 
     The gap between the bounds is about proportional to the rate of redirected steps, and each

@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .._job import Job
-from .._levels import Stretch, solve_levels
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._levels import Stretch, solve_levels
+from .._shared._statistics import Array
 
 Whole = NDArray[np.int64]
 
@@ -36,7 +36,7 @@ class Solution:
     mean: float  # of the level
 
 
-def solve_slanted(steps: Steps, lift: Whole, job: Job) -> Solution:
+def solve_slanted(steps: Steps, lift: Whole, context: RunContext) -> Solution:
     """A state lies on the floor `level + lift[phase]`, which no step may change by more than 1."""
     climb = steps.change + lift[steps.target] - lift[steps.source]
     kept = np.zeros(len(lift), dtype=bool)
@@ -46,7 +46,7 @@ def solve_slanted(steps: Steps, lift: Whole, job: Job) -> Solution:
     slabs, stretches = [], []
     returns, down = np.zeros(()), None  # of the floor above the last slab
     for floor in range(top + 1):
-        job.poll()
+        context.poll()
         slab = _Slab(steps, climb, lift, kept, floor)
         rates, size = slab.censored(), len(slab.low)
         count = math.inf if floor == top else 1
@@ -55,7 +55,7 @@ def solve_slanted(steps: Steps, lift: Whole, job: Job) -> Solution:
         )
         returns, down = rates[size:, size:], rates[size:, :size].copy()
         slabs.append(slab)
-    levels = solve_levels(stretches, job)
+    levels = solve_levels(stretches, context)
 
     bottom, above, mean = np.zeros(len(lift)), np.zeros(len(lift)), 0.0
     for floor, (share, higher) in enumerate(pairwise(levels.shares)):

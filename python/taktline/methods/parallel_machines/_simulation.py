@@ -7,8 +7,8 @@ from ..._results._parallel_machines import ParallelMachinesResult
 from ...models._expression import Expression, minimum
 from ...models._markov_model import LARGEST, Event, MarkovModel, Variable
 from ...models._parallel_machines import ParallelMachines
-from .._job import Job
-from ..markov_model._simulation import simulate_model
+from .._event_table._simulation import simulate_model
+from .._shared._context import RunContext
 from ._measures import result_of, watched
 from ._stability import Choice
 
@@ -24,10 +24,10 @@ def admit(model: ParallelMachines) -> None:
         )
 
 
-def simulate(model: ParallelMachines, job: Job) -> ParallelMachinesResult:
-    if job.options.precision is None and job.options.parts is None:
-        job = replace(job, options=job.options.replace(precision=SIMULATED_PRECISION))
-    found = simulate_model(_queues(model), job)
+def simulate(model: ParallelMachines, context: RunContext) -> ParallelMachinesResult:
+    if context.options.precision is None and context.options.parts is None:
+        context = replace(context, options=context.options.replace(precision=SIMULATED_PRECISION))
+    found = simulate_model(_queues(model), context)
     return result_of(
         model,
         method="simulation",

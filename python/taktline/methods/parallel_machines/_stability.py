@@ -12,7 +12,7 @@ from fractions import Fraction
 from ..._errors import UnstableError
 from ..._wording import listed, shown
 from ...models._parallel_machines import ParallelMachines
-from .._job import Job
+from .._shared._context import RunContext
 
 Choice = frozenset[int]  # the machines among which a job chooses
 Loads = Mapping[Choice, float]
@@ -96,8 +96,8 @@ def _shift(
     return amount
 
 
-def require_stable(model: ParallelMachines, job: Job) -> None:
-    peak = peak_of(model, job.poll)
+def require_stable(model: ParallelMachines, context: RunContext) -> None:
+    peak = peak_of(model, context.poll)
     if peak.load < 1 - ROUNDING:
         return
     types = [

@@ -12,9 +12,9 @@ from itertools import chain, combinations_with_replacement, product
 import numpy as np
 from numpy.typing import NDArray
 
-from .._job import Job
-from .._statistics import Array
-from ._slanting import Steps, solve_slanted
+from .._shared._context import RunContext
+from .._shared._statistics import Array
+from ._level_reduction import Steps, solve_slanted
 from ._stability import ROUNDING, Choice, Loads
 
 Leads = NDArray[np.int64]  # [phase, machine]
@@ -84,12 +84,12 @@ class Truncation:
             tied = self.leads[:, among] == self.leads[:, among].min(axis=1, keepdims=True)
             self.arrivals[:, among] += load * tied / tied.sum(axis=1, keepdims=True)
 
-    def solve(self, choices: Sequence[Choice], job: Job, *, upper: bool) -> Bound:
+    def solve(self, choices: Sequence[Choice], context: RunContext, *, upper: bool) -> Bound:
         """Raises UnstableLevels if the model has no steady state, as the upper one may not."""
         lift = self.leads.sum(axis=1) // self.leads.shape[1]
         if len(lift) < _LEAST_PHASES_FOR_A_FLOOR * lift.max():
             lift[:] = 0
-        levels = solve_slanted(self._steps(upper), lift, job)
+        levels = solve_slanted(self._steps(upper), lift, context)
         total, above = levels.bottom + levels.above, levels.above
         busy = above.sum() + levels.bottom @ ~self.least
         redirected = total @ (self.arrivals * self.full)

@@ -6,17 +6,17 @@ from ..._errors import ComputationError
 from ..._results._estimate import Estimate
 from ..._results._period_line import PeriodLineResult, PeriodStageResult
 from ...models._period_line import PeriodLine
-from .._job import DEFAULT_PRECISION, Job
-from .._replications import Experiment, Outcome, simulate
-from .._statistics import Array, ratio, ratios
-from ..line.pull._measures import TAIL, service
+from .._shared._context import DEFAULT_PRECISION, RunContext
+from .._shared._replications import Experiment, Outcome, simulate
+from .._shared._service import TAIL, service
+from .._shared._statistics import Array, ratio, ratios
 from ._simulator import Simulator, Total
 
 _WORK_OF_A_STAGE = 0.2
 _SIGHTINGS = 10  # of the rarest quantity that matters, in each replication
 
 
-def simulate_period_line(line: PeriodLine, job: Job) -> PeriodLineResult:
+def simulate_period_line(line: PeriodLine, context: RunContext) -> PeriodLineResult:
     simulator = Simulator(line)
     stocks, rate = simulator.stocks, line.demand.mean
 
@@ -32,9 +32,9 @@ def simulate_period_line(line: PeriodLine, job: Job) -> PeriodLineResult:
         backlog = history[..., Total.BACKLOG] + rate * history[..., Total.PERIODS]
         return np.stack([history[..., stocks].sum(axis=-1), backlog], axis=-1), history[..., stocks]
 
-    least_run = _least_run(line, job.options.precision or DEFAULT_PRECISION)
+    least_run = _least_run(line, context.options.precision or DEFAULT_PRECISION)
     experiment = Experiment(
-        replications=simulator.start(line._limits(), job.options.seed, bins=TAIL),
+        replications=simulator.start(line._limits(), context.options.seed, bins=TAIL),
         unit="periods",
         work=_WORK_OF_A_STAGE * (len(line.stages) + 1),
         least_warm_up=max(1024, 16 * len(line.stages), least_run / 3),
@@ -44,7 +44,7 @@ def simulate_period_line(line: PeriodLine, job: Job) -> PeriodLineResult:
         signals=signals,
     )
     try:
-        return _result(simulator, simulate(experiment, job))
+        return _result(simulator, simulate(experiment, context))
     except OverflowError:
         raise ComputationError(
             "the backlog grew to hundreds of millions of parts, more than the simulator can count; "

@@ -9,9 +9,9 @@ from ... import _core
 from ...models._period_control import Limits
 from ...models._period_line import PeriodLine
 from ...models._quantity import Quantity
-from .._job import Job
-from .._replications import seeding
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._replications import seeding
+from .._shared._statistics import Array
 
 
 class Total(IntEnum):
@@ -68,10 +68,10 @@ class Simulator:
         return _core.SimulatedPeriodLine(_compiled(demand), self._capacities, self.successors)
 
 
-def advance(replications: _core.Replications, lengths: list[int], job: Job) -> Array:
+def advance(replications: _core.Replications, lengths: list[int], context: RunContext) -> Array:
     """Runs segments of so many periods, and gives totals[segment, replication, column]."""
     table = np.repeat(np.array(lengths, dtype=np.uint64)[:, None], replications.engines, axis=1)
-    return replications.advance(table, job.threads, job.poll)
+    return replications.advance(table, context.threads, context.poll)
 
 
 def _compiled(quantity: Quantity) -> _core.Quantity:

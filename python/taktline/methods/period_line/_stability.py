@@ -7,8 +7,8 @@ from ..._errors import UnstableError
 from ..._results._estimate import Estimate
 from ...models._period_control import Limits
 from ...models._period_line import PeriodLine
-from .._job import Job
-from .._statistics import ratio
+from .._shared._context import RunContext
+from .._shared._statistics import ratio
 from ._simulator import Simulator, Total, advance
 
 _ROUNDING = 1e-9
@@ -18,7 +18,7 @@ _MOST_PERIODS = 2**17
 _MOST_STAGE_PERIODS = 2**23
 
 
-def require_stable(line: PeriodLine, job: Job) -> None:
+def require_stable(line: PeriodLine, context: RunContext) -> None:
     """The capacity is what the line makes with an endless backlog: orders and plans then never
     bind, and cards still do. Bounds settle many cases, and a simulation the others.
     """
@@ -36,7 +36,7 @@ def require_stable(line: PeriodLine, job: Job) -> None:
     if uncoupled or len(means) == 1 or best <= worst:
         capacity = Estimate(best, 0.0)
     else:
-        capacity = _simulated(line, limits, best, job)
+        capacity = _simulated(line, limits, best, context)
     margin = 2 * (capacity.error or 0.0)
     if min(best, capacity.value - margin) <= rate * (1 + _ROUNDING):
         raise _unstable(
@@ -58,18 +58,18 @@ def _steady_rate(line: PeriodLine, limits: Limits, capacities: Sequence[float]) 
     return min(rate, limits.targets[0] / lengths[-2])
 
 
-def _simulated(line: PeriodLine, limits: Limits, best: float, job: Job) -> Estimate:
+def _simulated(line: PeriodLine, limits: Limits, best: float, context: RunContext) -> Estimate:
     """Doubles the run until it tells the capacity from the demand. The seed is always the same, so
     that the verdict on a line does not depend on the options.
     """
-    job.report("Finding the capacity")
+    context.report("Finding the capacity")
     rate, count = line.demand.mean, len(line.stages)
     replications = Simulator(line).start_saturated(limits, seed=0)
     variance = max(stage.capacity.variance for stage in line.stages)
     length = max(_FIRST_PERIODS, 16 * count)
-    advance(replications, [length], job)
+    advance(replications, [length], context)
     while True:
-        totals = advance(replications, [length], job)[0]
+        totals = advance(replications, [length], context)[0]
         capacity = ratio(totals[:, Total.MADE], totals[:, Total.PERIODS])
         margin = 2 * (capacity.error or 0.0)
         # While large buffers fill from empty, the output falls short by up to about this much.
@@ -88,9 +88,9 @@ def _unstable(line: PeriodLine, capacity: Estimate, *, sure: bool) -> UnstableEr
     else:
         limit = "buffers" if line.control.buffers else "cards"
         advice = f"the stages could make {mean:.6g}, so the {limit} hold them back"
-    verdict = "is not below" if sure else "cannot be told from"
+    relation = "is not below" if sure else "cannot be told from"
     return UnstableError(
-        f"the line is unstable: its demand of {rate:.6g} a period {verdict} its capacity of "
+        f"the line is unstable: its demand of {rate:.6g} a period {relation} its capacity of "
         f"{capacity if capacity.error else format(capacity, '.6g')}, so the backlog never "
         f"settles; {advice}"
     )

@@ -1,4 +1,4 @@
-"""The measures of a line, from the distribution of each stage's buffer level and state."""
+"""The measures of stations in one row, from the distribution of each one's queue and state."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..._results._estimate import Estimate, quotient, scaled
-from ..._results._line import BufferResult, LineResult, StationResult, SupplyResult
-from ...models._line import Line
-from .._statistics import Array
-from .._steady_state import expectation
+from ..._results._line import LineResult
+from ..._results._line_parts import BufferResult, StationResult, SupplyResult
+from .._shared._statistics import Array
+from .._shared._steady_state import expectation
 from ._bottleneck import bottleneck
-from ._capacity import reaching
+from ._flows import visit_ratios
+from ._spec import PlantSpec
 
 
 class Column(IntEnum):
@@ -31,7 +32,11 @@ class Marginal:
 
 
 def measure(
-    line: Line, marginals: Sequence[Marginal], error: float, method: str, details: dict[str, Any]
+    plant: PlantSpec,
+    marginals: Sequence[Marginal],
+    error: float,
+    method: str,
+    details: dict[str, Any],
 ) -> LineResult:
     """`marginals` has one for each station, and `error` is summed over the chain's states."""
 
@@ -44,24 +49,25 @@ def measure(
     wip = Estimate(sum(e.value for e in held), sum(e.error or 0.0 for e in held))
 
     # Every station carries the same flow. The slowest one gives it most precisely.
-    onward = reaching(line)[1:]
+    shares = visit_ratios(plant)
+    onward = [*shares.stations[1:], shares.good]
     rates = zip(mean(Column.FINISH_RATE), onward, strict=True)
-    flows = [*(scaled(rate, 1 / share) for rate, share in rates), *_imposed_starts(line)]
+    flows = [*(scaled(rate, 1 / share) for rate, share in rates), *_imposed_starts(plant)]
     starts = min(flows, key=lambda rate: rate.error or 0.0)
-    return line_result(line, method, starts, servers, levels, wip, details)
+    return line_result(plant, method, starts, servers, levels, wip, details)
 
 
-def _imposed_starts(line: Line) -> Iterator[Estimate]:
+def _imposed_starts(plant: PlantSpec) -> Iterator[Estimate]:
     """A stable line follows a stream that is never turned away."""
     whole = Estimate(1.0, 1e-15)
-    if line.supply and math.isinf(line.supply.buffer):
-        yield scaled(whole, 1 / line.supply.time.mean)
-    if line.demand and math.isinf(line.demand.backlog):
-        yield scaled(whole, 1 / line.demand.time.mean / reaching(line)[-1])
+    if plant.supply and math.isinf(plant.buffers[plant.entry].places):
+        yield scaled(whole, 1 / plant.supply.time.mean)
+    if plant.control and plant.demand and math.isinf(plant.control.backlog):
+        yield scaled(whole, 1 / plant.demand.time.mean / visit_ratios(plant).good)
 
 
 def line_result(
-    line: Line,
+    plant: PlantSpec,
     method: str,
     starts: Estimate,
     servers: Sequence[Sequence[Estimate]],
@@ -76,27 +82,27 @@ def line_result(
     """
     stations = [
         StationResult(
-            name=name,
+            name=station.name,
             **{
                 column.name.lower(): scaled(count, 1 / station.servers)
                 for column, count in zip(Column, row, strict=False)
             },
         )
-        for name, station, row in zip(line._names(), line.stations, servers, strict=True)
+        for station, row in zip(plant.stations, servers, strict=True)
     ]
     supply = None
-    if line.supply:
-        taken = scaled(starts, line.supply.time.mean)
+    if plant.supply:
+        taken = scaled(starts, plant.supply.time.mean)
         lost = Estimate(max(0.0, 1 - taken.value), taken.error)
         supply = SupplyResult(queue=levels[0], lost=lost)
     return LineResult(
         method=method,
-        throughput=scaled(starts, reaching(line)[-1]),
+        throughput=scaled(starts, visit_ratios(plant).good),
         wip=wip,
         lead_time=quotient(wip, starts),
         stations=tuple(stations),
         buffers=tuple(BufferResult(level=level) for level in levels[1:]),
-        bottleneck=bottleneck(line, stations),
+        bottleneck=bottleneck(plant, stations),
         supply=supply,
         details=details,
     )

@@ -1,11 +1,11 @@
-"""How often things happen in a line, which tells how long a simulation must be at least."""
+"""How often things happen in a plant, which tells how long a simulation must be at least."""
 
 from dataclasses import dataclass
 
-from ..._distributions import Distribution, LogNormal
-from ...models._line import Line
-from .._job import DEFAULT_PRECISION, Job
-from ._capacity import is_regular, most_starts, reaching, work_per_part
+from .._shared._context import DEFAULT_PRECISION, RunContext
+from .._shared._tails import samples_for_tail
+from ._flows import is_regular, most_starts, visit_ratios, work_per_part
+from ._spec import PlantSpec
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
@@ -18,7 +18,7 @@ class _Mode:
 
 
 @dataclass(frozen=True)
-class Pace:
+class RunLengthBounds:
     events: float  # for each part started
     least_warm_up: float  # parts in each replication
     least_run: float
@@ -33,24 +33,19 @@ class Pace:
         ]
 
 
-def samples_for_tail(time: Distribution) -> float:
-    """About one in so many samples is of the long kind that makes up the variance."""
-    return (1 + time.scv) ** (2 if isinstance(time, LogNormal) else 1) / 2
+def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
+    (shares, good), rate = visit_ratios(plant), most_starts(plant)
+    harmless = (context.options.precision or DEFAULT_PRECISION) / 20
 
-
-def pace_of(line: Line, job: Job) -> Pace:
-    shares, rate = reaching(line), most_starts(line)
-    harmless = (job.options.precision or DEFAULT_PRECISION) / 20
-
-    events = 1 / line.supply.time.mean / rate if line.supply else 0.0
-    rarest = samples_for_tail(line.supply.time) if line.supply else 1.0  # in parts
-    if line.demand:
-        events += 1 / line.demand.time.mean / shares[-1] / rate
-        rarest = max(rarest, samples_for_tail(line.demand.time) / shares[-1])
+    events = 1 / plant.supply.time.mean / rate if plant.supply else 0.0
+    rarest = samples_for_tail(plant.supply.time) if plant.supply else 1.0  # in parts
+    if plant.demand:
+        events += 1 / plant.demand.time.mean / good / rate
+        rarest = max(rarest, samples_for_tail(plant.demand.time) / good)
     modes = []
-    for station, share in zip(line.stations, shares, strict=False):
+    for station, share in zip(plant.stations, shares, strict=True):
         events += 1 / (1 - station.rework)
-        rarest = max(rarest, samples_for_tail(station.time) / share, 1 / shares[-1])
+        rarest = max(rarest, samples_for_tail(station.time) / share, 1 / good)
         modes.append(row := list[_Mode]())
         for failure in station.failures:
             uptime, repair = failure.mttf.mean, failure.mttr.mean
@@ -64,13 +59,14 @@ def pace_of(line: Line, job: Job) -> Pace:
                 tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
                 rarest = max(rarest, tail / per_part)
 
-    servers = sum(station.servers for station in line.stations)
-    cards = min((loop.cards for loop in line._circuits() if loop.first == 0), default=0)
-    burst = max((loop.cards for loop in line._circuits()), default=0)
-    if line.pallets:
-        cards = burst = line.pallets.count
-    burst *= is_regular(line)
-    return Pace(
+    servers = sum(station.servers for station in plant.stations)
+    cards = min((loop.cards for loop in plant.loops if loop.first == plant.route[0]), default=0)
+    burst = max((loop.cards for loop in plant.loops), default=0)
+    if plant.pallets:
+        cards = burst = plant.pallets
+    if not is_regular(plant):
+        burst = 0
+    return RunLengthBounds(
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * rarest),
         least_run=max(_SEEN_IN_RUN * rarest, min(burst / (20 * harmless), 1e7)),

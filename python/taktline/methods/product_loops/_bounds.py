@@ -7,7 +7,9 @@ from ..._results._bounds import Bounds
 from ..._wording import shown
 from ...models._line import Line
 from ...models._product_loops import ProductLoops, check_erlang
-from .._call import job_for
+from .._shared._call import run_context
+from .._shared._features import unknown_feature
+from ..plant._features import CONTROL, ROW, SERVERS
 from ._moments import MomentProgram, require_few_places
 from ._network import Network, network_of
 
@@ -20,7 +22,8 @@ def bounds(model: ProductLoops | Line, *, time_limit: float | None = None) -> Bo
     Args:
         model: Product loops, or a kanban or CONWIP line with unlimited supply, demand and buffers,
             exponential or Erlang times, and no failures, scrap or rework.
-        time_limit: In seconds.
+        time_limit: The seconds after which the work stops with a ComputationError. The default is
+            None, for no limit.
 
     Raises:
         InputError: The model is of another kind, or has a feature or a size that the bounds cannot
@@ -33,11 +36,14 @@ def bounds(model: ProductLoops | Line, *, time_limit: float | None = None) -> Bo
         network, names = _network_of_line(model), []
     else:
         raise InputError(f"bounds need a ProductLoops or a Line, got a {type(model).__name__}")
-    with job_for(time_limit=time_limit, progress=False) as job:
-        job.report("Solving linear programs")
+    with run_context(time_limit=time_limit, progress=False) as context:
+        context.report("Solving linear programs")
         program = MomentProgram(network)
         (lower, upper), *products = (
-            (program.lower(loop.operations[-1], job), program.upper(loop.operations[-1], job))
+            (
+                program.lower(loop.operations[-1], context),
+                program.upper(loop.operations[-1], context),
+            )
             for loop in network.loops[: 1 + len(names)]
         )
     return Bounds(
@@ -71,6 +77,8 @@ def _network_of_line(line: Line) -> Network:
             check_erlang(station.time)
         except ValueError as error:
             raise MethodError(f"for bounds, time {error}", place) from None
+    if obstacle := unknown_feature(line, ROW | SERVERS | CONTROL):
+        raise MethodError(f"bounds {obstacle.problem}", obstacle.place)
     require_few_places(sum(station.servers for station in line.stations))
     operations = [(station.time,) * station.servers for station in line.stations]
     loops = [(each.cards, operations[each.first : each.last + 1]) for each in line._circuits()]

@@ -8,11 +8,14 @@ from ..._results._estimate import Estimate, quotient
 from ..._results._markov import MarkovResult
 from ..._results._product_loops import CardLoopResult, ProductLoopsResult
 from ...models._markov_model import Event, MarkovModel, Variable
-from ...models._product_loops import ProductLoops
-from .._job import Job
-from .._method import Kind, Method
-from ..markov_model._kind import MARKOV_MODEL
+from ...models._product_loops import ProductLoop, ProductLoops
+from .._event_table._methods import METHODS
+from .._shared._context import RunContext
+from .._shared._features import features
+from .._shared._method import Kind, Method
 from ._network import Network, network_of
+
+_FEATURES = features(ProductLoops, "cards") | features(ProductLoop, "cards")
 
 
 def markov_model(network: Network) -> MarkovModel:
@@ -68,17 +71,17 @@ def _events_a_part(network: Network) -> float:
 
 def _admit(method: str, model: ProductLoops) -> None:
     if method == "exact":
-        MARKOV_MODEL.methods[method].admit(markov_model(network_of(model)))
+        METHODS[method].admit(markov_model(network_of(model)), method)
     else:
         network_of(model).table()
 
 
-def _evaluate(method: str, model: ProductLoops, job: Job) -> ProductLoopsResult:
+def _evaluate(method: str, model: ProductLoops, context: RunContext) -> ProductLoopsResult:
     network = network_of(model)
-    if parts := job.options.parts:  # the engine counts events
+    if parts := context.options.parts:  # the engine counts events
         events = min(math.ceil(parts * _events_a_part(network)), 10**15)
-        job.options = job.options.replace(parts=events)
-    found = MARKOV_MODEL.methods[method].run(markov_model(network), job)
+        context.options = context.options.replace(parts=events)
+    found = METHODS[method].run(markov_model(network), context)
     assert isinstance(found, MarkovResult)
     measures = {"held0": Estimate(float(model.cards), 0.0), **found.measures}
 
@@ -110,7 +113,7 @@ PRODUCT_LOOPS = Kind(
     "product-loops",
     ProductLoops,
     {
-        name: Method(partial(_evaluate, name), partial(_admit, name))
+        name: Method(partial(_evaluate, name), partial(_admit, name), knows=_FEATURES)
         for name in ("auto", "exact", "simulation")
     },
 )

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import ComputationError, MethodError
-from .._job import Job, OutOfTime
-from .._statistics import Array
+from .._shared._context import OutOfTime, RunContext
+from .._shared._statistics import Array
 from ._network import Machine, Network
 
 MOST_PATTERNS = 10_000
@@ -132,27 +132,27 @@ class MomentProgram:
         matrix.eliminate_zeros()
         return matrix[np.flatnonzero(np.diff(matrix.indptr))]
 
-    def lower(self, machines: Sequence[Machine], job: Job) -> float:
+    def lower(self, machines: Sequence[Machine], context: RunContext) -> float:
         """Of the throughput of these machines together."""
-        return max(0.0, self._least(self._output(machines), job)) / self._unit
+        return max(0.0, self._least(self._output(machines), context)) / self._unit
 
-    def upper(self, machines: Sequence[Machine], job: Job) -> float:
-        return -self._least(-self._output(machines), job) / self._unit
+    def upper(self, machines: Sequence[Machine], context: RunContext) -> float:
+        return -self._least(-self._output(machines), context) / self._unit
 
     def _output(self, machines: Sequence[Machine]) -> Array:
         last = [self._phases[machine.place][-1] for machine in machines]
         return np.asarray(self._patterns[:, last] @ [self._rate(machine) for machine in machines])
 
-    def _least(self, costs: Array, job: Job) -> float:
+    def _least(self, costs: Array, context: RunContext) -> float:
         """Read from the dual solution, so that the solver's tolerances cannot make it invalid."""
         from scipy.optimize import linprog
 
-        job.poll()
+        context.poll()
         count, (rows, columns) = len(costs), self._matrix.shape
         objective = np.concatenate([costs, np.zeros(columns - count)])
-        limit = job.options.time_limit
+        limit = context.options.time_limit
         for method in _SOLVERS:
-            options: Any = {"time_limit": max(limit - job.seconds, 1e-3)} if limit else {}
+            options: Any = {"time_limit": max(limit - context.seconds, 1e-3)} if limit else {}
             found = linprog(
                 objective,
                 A_eq=self._matrix,
@@ -162,7 +162,7 @@ class MomentProgram:
             )
             if found.status == 0:
                 break
-            if job.has_used(1):
+            if context.has_used(1):
                 raise OutOfTime(f"no bounds within the time limit of {limit:g} s")
         else:
             means = [machine.mean for machine in self._network.machines]

@@ -22,8 +22,8 @@ from ..._results._estimate import Estimate
 from ..._results._repair_network import RepairNetworkResult
 from ..._wording import roughly
 from ...models._repair_network import RepairBase, RepairNetwork
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._measures import Mean, result_of
 from ._series import Poll, convolve, correlate, log, queue, shares
 
@@ -37,7 +37,7 @@ def _alone(base: RepairBase, most: int, poll: Poll) -> Array:
 
     Time is counted in the mean time between failures at full strength, so its unit drops out.
     """
-    counts, pace = np.arange(most + 1), base.machines / base.mttf
+    counts, failure_rate = np.arange(most + 1), base.machines / base.mttf
 
     def station(load: float, servers: int, means: dict[Mean, Any]) -> Array:
         series = np.zeros((1 + len(Mean), most + 1))
@@ -53,10 +53,10 @@ def _alone(base: RepairBase, most: int, poll: Poll) -> Array:
         Mean.ALL_RUN: running // base.machines,
     }
     in_shop = {Mean.IN_REPAIR: counts, Mean.BUSY: np.minimum(counts, base.crew)}
-    travelling = pace * (1 - base.local_share) * (base.transport_time or 0.0)
+    travelling = failure_rate * (1 - base.local_share) * (base.transport_time or 0.0)
     stations = (
         station(base.machines, base.machines, in_cell),
-        station(pace * base.local_share * (base.mttr or 0.0), base.crew, in_shop),
+        station(failure_rate * base.local_share * (base.mttr or 0.0), base.crew, in_shop),
         station(travelling, most, {Mean.IN_TRANSIT: counts}),
     )
     return reduce(lambda first, second: convolve(first, second, most, poll), stations)
@@ -185,9 +185,9 @@ def admit(network: RepairNetwork) -> None:
         )
 
 
-def approximate(network: RepairNetwork, job: Job) -> RepairNetworkResult:
-    job.report("Convolving the bases")
-    model, depot = Approximation(network, job.poll), network.depot
+def approximate(network: RepairNetwork, context: RunContext) -> RepairNetworkResult:
+    context.report("Convolving the bases")
+    model, depot = Approximation(network, context.poll), network.depot
     stocks = [depot.spares, *(base.spares for base in network.bases)]
     bases, others, load = model.sweep(stocks)
     means = np.zeros((len(stocks), len(Mean)))

@@ -10,9 +10,9 @@ from ..._wording import roughly
 from ...models._expression import Expression, maximum, minimum, where
 from ...models._markov_model import Event, MarkovModel, Variable
 from ...models._repair_network import RepairNetwork
-from .._job import Job
-from .._statistics import Array
-from ..markov_model._exact import exact as solve
+from .._event_table._exact import exact as solve
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._measures import Mean, result_of
 
 _MOST_STATES = 20_000_000
@@ -38,8 +38,8 @@ def admit(network: RepairNetwork) -> None:
         raise MethodError(f"the chain has {roughly(count)} states, more than {_MOST_STATES:,}")
 
 
-def exact(network: RepairNetwork, job: Job) -> RepairNetworkResult:
-    solved = solve(_chain(network), job)
+def exact(network: RepairNetwork, context: RunContext) -> RepairNetworkResult:
+    solved = solve(_chain(network), context)
 
     def estimate(mean: Mean, sites: slice, weights: Array) -> Estimate:
         return scaled(solved.measures[_key(sites.start, mean)], float(weights[0]))

@@ -9,7 +9,7 @@ import numpy as np
 from ..._results._estimate import Estimate
 from ..._results._repair_network import RepairBaseResult, RepairNetworkResult, RepairSiteResult
 from ...models._repair_network import RepairNetwork
-from .._statistics import Array
+from .._shared._statistics import Array
 
 
 class Mean(IntEnum):

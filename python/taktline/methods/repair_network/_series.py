@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .._statistics import Array
+from .._shared._statistics import Array
 
 NEVER = -1e200  # the logarithm of 0, kept finite so that differences are numbers
 _FAINTEST = -600.0  # clear of the slow numbers next to underflow

@@ -10,9 +10,9 @@ from ..._results._estimate import Estimate
 from ..._results._repair_network import RepairNetworkResult
 from ..._wording import roughly
 from ...models._repair_network import RepairBase, RepairNetwork
-from .._job import Job
-from .._replications import Experiment, seeding, simulate
-from .._statistics import Array, ratio
+from .._shared._context import RunContext
+from .._shared._replications import Experiment, seeding, simulate
+from .._shared._statistics import Array, ratio
 from ._measures import Mean, result_of
 
 _WORK_OF_AN_EVENT = 15
@@ -68,8 +68,8 @@ def _signals(totals: Array) -> tuple[Array, Array]:
     return overall, in_repair
 
 
-def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
-    job.report("Setting up the simulation")
+def simulate_network(network: RepairNetwork, context: RunContext) -> RepairNetworkResult:
+    context.report("Setting up the simulation")
     least, depot = least_run(network), network.depot
     rates = np.array([1 / base.mttf for base in network.bases])
     weights = np.array(network._weights())
@@ -81,8 +81,8 @@ def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
         replications=_core.simulate_repair_network(
             _core.RepairShop(depot.spares, depot.crew, 1 / depot.mttr),
             [_compiled(base) for base in network.bases],
-            seeding(job.options.seed),
-            job.poll,
+            seeding(context.options.seed),
+            context.poll,
         ),
         unit="events",
         work=_WORK_OF_AN_EVENT,
@@ -93,7 +93,7 @@ def simulate_network(network: RepairNetwork, job: Job) -> RepairNetworkResult:
         imprecision=lambda totals: over_bases(totals, Mean.ALL_RUN, weights).error or 0.0,
         signals=_signals,
     )
-    outcome = simulate(experiment, job)
+    outcome = simulate(experiment, context)
     totals = outcome.totals
     # The rule of three: a state that the run never saw may still have this share of the time.
     unseen = 3 * _EVENTS_A_FAILURE / outcome.parts

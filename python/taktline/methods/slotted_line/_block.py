@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._job import Job
-from .._levels import Stretch, solve_levels
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._levels import Stretch, solve_levels
+from .._shared._statistics import Array
 from ._stops import Stops, idle, jointly
 
 
@@ -22,7 +22,7 @@ class Block:
     blocked: Array  # the same for the second machine's modes
 
 
-def solve_block(first: Stops, second: Stops, places: int, job: Job) -> Block:
+def solve_block(first: Stops, second: Stops, places: int, context: RunContext) -> Block:
     """For at least two places, with which a machine waits only while the other is down."""
     if not (len(first.lost) or len(second.lost)):  # any level would last; an empty start gives 1
         return Block(1.0, 1.0, first.lost, second.lost)
@@ -44,7 +44,7 @@ def solve_block(first: Stops, second: Stops, places: int, job: Job) -> Block:
         ),
         Stretch(full * ~takes, down=full * takes),
     ]
-    levels = solve_levels(stretches, job)
+    levels = solve_levels(stretches, context)
     at_empty, at_between, at_full = (each.total.reshape(shape) for each in levels.shares)
     throughput = float(at_empty[0].sum() + at_between[0].sum())
     return Block(throughput, levels.mean, at_empty[1:, 0], at_full[0, 1:])

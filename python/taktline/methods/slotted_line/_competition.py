@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._job import Job
-from .._levels import Stretch, solve_levels
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._levels import Stretch, solve_levels
+from .._shared._statistics import Array
 from ._stops import Stops, idle, jointly
 
 _MOST_MODES = 3
@@ -30,7 +30,7 @@ class Losses:
 
 
 def losses(
-    failures: Stops, interruptions: Sequence[Stops], shares: Sequence[float], job: Job
+    failures: Stops, interruptions: Sequence[Stops], shares: Sequence[float], context: RunContext
 ) -> list[Losses]:
     lumps = failures.lumped(_MOST_MODES)
     station = lumps.steps()
@@ -51,7 +51,7 @@ def losses(
         + jointly(able * unmoved, station - works)
         + jointly((1 - able).clip(0) * unmoved, idle(station))
     )
-    states = solve_levels([Stretch(steps)], job).shares[0].total.reshape(*turns[0].shape, -1)
+    states = solve_levels([Stretch(steps)], context).shares[0].total.reshape(*turns[0].shape, -1)
 
     found = []
     for k, seen in enumerate([states, states.swapaxes(0, 1)]):

@@ -13,9 +13,10 @@ from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
 from ..._wording import counted
 from ...models._slotted_line import SlottedLine
-from .._fixed_point import Sweep
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._effort import sweep_effort
+from .._shared._fixed_point import Sweep
+from .._shared._statistics import Array
 from ._block import solve_block
 from ._competition import losses
 from ._settling import settle
@@ -43,18 +44,18 @@ def admit(line: SlottedLine) -> None:
         )
 
 
-def decompose(line: SlottedLine, job: Job) -> SlottedLineResult:
-    blocks = _Blocks(line, job)
-    iteration = settle(blocks.sweep, blocks.unknowns(), job)
+def decompose(line: SlottedLine, context: RunContext) -> SlottedLineResult:
+    blocks = _Blocks(line, context)
+    iteration = settle(blocks.sweep, blocks.unknowns(), context)
     if np.ptp(line._shares(), axis=0).max() > 1e-9:
-        job.warnings.append(
+        context.warnings.append(
             "the decomposition is meant for stations with the same mix, and may be far off here; "
             "check the result by simulation"
         )
     details = {
         "summary": f"{counted(blocks.levels.size, 'block')} of two stations, in "
         f"{counted(iteration.sweeps, 'sweep')}. The error of this approximation is not known.",
-        **iteration.report(job),
+        **iteration.report(context, sweep_effort(len(line.stations))),
     }
     means = blocks.means()
     return result_of(
@@ -69,8 +70,8 @@ class _Blocks:
     are starving, and those after them blocking. A competition failure is a station's last mode.
     """
 
-    def __init__(self, line: SlottedLine, job: Job) -> None:
-        self.line, self.job = line, job
+    def __init__(self, line: SlottedLine, context: RunContext) -> None:
+        self.line, self.context = line, context
         self.places, self.shares = line._places(), line._shares()
         products = len(line._products())
         self.shared = products == 2
@@ -104,13 +105,13 @@ class _Blocks:
 
     def _solve(self, buffer: int) -> None:
         """Gives the next station its starving, and the one before the buffer its blocking."""
-        self.job.poll()
+        self.context.poll()
         edge = self.edges[buffer + 1]
         for product, (lost, repair) in enumerate(zip(self.lost, self.repair, strict=True)):
             upstream = Stops(lost[buffer, :edge], repair[:edge])
             downstream = Stops(lost[buffer + 1, edge:], repair[edge:])
             first, second = upstream.lumped(_MOST_MODES), downstream.lumped(_MOST_MODES)
-            block = solve_block(first, second, self.places[buffer][product], self.job)
+            block = solve_block(first, second, self.places[buffer][product], self.context)
             lost[buffer + 1, :edge] = upstream.share_out(first, block.starved / block.throughput)
             lost[buffer, edge:] = downstream.share_out(second, block.blocked / block.throughput)
             self.levels[buffer, product] = block.level
@@ -123,7 +124,7 @@ class _Blocks:
         rows, remote = self.lost[:, station], np.r_[:start, end : self.edges[-1]]
         alone = (rows - self._lost_together(rows))[:, remote]
         waits = [Stops(alone[k].clip(0), self.repair[k, remote]) for k in range(2)]
-        found = losses(self.failures[station], waits, self.shares[station], self.job)
+        found = losses(self.failures[station], waits, self.shares[station], self.context)
         # A product that runs out sooner than in its own blocks does so because of the other.
         sooner = -alone.clip(max=0).sum(axis=1)
         for k, own in enumerate(found):

@@ -9,10 +9,10 @@ from ..._errors import MethodError
 from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
 from ...models._slotted_line import SlottedLine
-from .. import _steady_state
-from .._any_chain import closed_classes, rates_of
-from .._job import Job
-from ..line._chain_size import KEY_BITS, ChainSize, require_room, too_wide
+from .._shared import _steady_state
+from .._shared._any_chain import closed_classes, rates_of
+from .._shared._chain_size import KEY_BITS, ChainSize, require_room, too_wide
+from .._shared._context import RunContext
 from ._totals import Columns, Indices, compiled, result_of
 
 
@@ -29,14 +29,16 @@ def admit(line: SlottedLine, most_transitions: float = math.inf) -> None:
         raise too_wide()
 
 
-def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> SlottedLineResult:
+def exact(
+    line: SlottedLine, context: RunContext, most_transitions: float = math.inf
+) -> SlottedLineResult:
     admit(line, most_transitions)
-    job.report("Building the Markov chain")
-    chain = _core.SlottedChain(compiled(line), job.poll)
+    context.report("Building the Markov chain")
+    chain = _core.SlottedChain(compiled(line), context.poll)
     if not any(repair < 1 for station in line.stations for repair in station._modes()[1]):
         _require_one_long_run(chain.generator)
-    steady = _steady_state.solve(chain, job)
-    means = np.array(chain.means(steady, job.poll))
+    steady = _steady_state.solve(chain, context)
+    means = np.array(chain.means(steady, context.poll))
     columns = Columns(line)
     ranges = np.ones(columns.count)
     ranges[columns.levels.ravel()] = np.ravel(line._places())
@@ -45,7 +47,7 @@ def exact(line: SlottedLine, job: Job, most_transitions: float = math.inf) -> Sl
         value = float(means[chosen].sum())
         return Estimate(value, steady.error * float(ranges[chosen].sum()) / 2 if value else 0.0)
 
-    return result_of(line, "exact", _steady_state.describe(chain, steady, job), mean)
+    return result_of(line, "exact", _steady_state.describe(chain, steady, context), mean)
 
 
 def _require_one_long_run(generator: _core.Generator) -> None:

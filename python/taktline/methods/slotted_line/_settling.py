@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._fixed_point import Iteration, Sweep, iterate
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._fixed_point import Iteration, Sweep, iterate
+from .._shared._statistics import Array
 
 TOLERANCE = 1e-5
 MOST_SWEEPS = 500
@@ -21,7 +21,7 @@ _SWEEPS_AFTER_A_LEAP = 3
 _LONGEST_LEAP = 0.5
 
 
-def settle(sweep: Callable[[Array], Sweep], start: Array, job: Job) -> Iteration:
+def settle(sweep: Callable[[Array], Sweep], start: Array, context: RunContext) -> Iteration:
     count, image, step = 0, start, np.zeros_like(start)
 
     def watched(unknowns: Array) -> Sweep:
@@ -35,7 +35,7 @@ def settle(sweep: Callable[[Array], Sweep], start: Array, job: Job) -> Iteration
         return iterate(
             watched,
             unknowns,
-            job,
+            context,
             tolerance=TOLERANCE,
             most_sweeps=most,
             depth=depth,

@@ -4,15 +4,15 @@ import numpy as np
 
 from ... import _core
 from ..._errors import ComputationError
-from ..._machine import require_memory
+from ..._host import require_memory
 from ..._results._estimate import Estimate
 from ..._results._slotted_line import SlottedLineResult
 from ..._wording import shown
 from ...models._slotted_line import SlottedLine
-from .._job import DEFAULT_PRECISION, REPLICATIONS, Job
-from .._replications import Experiment, seeding, simulate
-from .._statistics import Array, ratio
-from .._warm_up import SEGMENTS
+from .._shared._context import DEFAULT_PRECISION, REPLICATIONS, RunContext
+from .._shared._replications import Experiment, seeding, simulate
+from .._shared._statistics import Array, ratio
+from .._shared._warm_up import SEGMENTS
 from ._totals import Columns, Indices, compiled, result_of
 
 _WORK_OF_A_BUFFER = 0.1
@@ -23,7 +23,7 @@ def admit(line: SlottedLine) -> None:
     require_memory(4 * 8 * SEGMENTS * REPLICATIONS * Columns(line).count, "the simulation")
 
 
-def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
+def simulate_slotted_line(line: SlottedLine, context: RunContext) -> SlottedLineResult:
     columns = Columns(line)
 
     def per_slot(totals: Array, chosen: Indices) -> Estimate:
@@ -34,10 +34,10 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
         output = history[..., columns.output].sum(axis=-1)
         return np.stack([output, wip.sum(axis=-1)], axis=-1), wip
 
-    least_run = _least_run(line, job.options.precision or DEFAULT_PRECISION)
+    least_run = _least_run(line, context.options.precision or DEFAULT_PRECISION)
     experiment = Experiment(
         replications=_core.simulate_slotted_line(
-            compiled(line), seeding(job.options.seed), job.poll
+            compiled(line), seeding(context.options.seed), context.poll
         ),
         unit="slots",
         work=_WORK_OF_A_BUFFER * columns.wip.size,
@@ -46,7 +46,7 @@ def simulate_slotted_line(line: SlottedLine, job: Job) -> SlottedLineResult:
         throughput=lambda totals: per_slot(totals, columns.output),
         signals=signals,
     )
-    outcome = simulate(experiment, job)
+    outcome = simulate(experiment, context)
     totals = outcome.totals
     outputs = totals[:, columns.output].sum(axis=0)
     if not outputs.all():

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from .._statistics import Array
+from .._shared._statistics import Array
 
 _NEGLIGIBLE = 1e-13  # slots lost for each part
 

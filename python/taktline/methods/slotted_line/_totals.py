@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._results._estimate import Estimate, quotient, scaled
-from ..._results._line import BufferResult, StationResult
+from ..._results._line_parts import BufferResult, StationResult
 from ..._results._slotted_line import SlottedLineResult, SlottedProductResult
 from ...models._line import Line
 from ...models._slotted_line import SlottedLine
 from ...models._station import Station
-from ..line._bottleneck import bottleneck
+from ..plant._bottleneck import bottleneck
+from ..plant._from_line import spec_of
 
 Indices = NDArray[np.intp]
 
@@ -71,7 +72,7 @@ def result_of(
         method=method,
         details=details,
         stations=stations,
-        bottleneck=bottleneck(Line(paces, [0] * len(line.buffers)), stations),
+        bottleneck=bottleneck(spec_of(Line(paces, [0] * len(line.buffers))), stations),
         products=tuple(
             SlottedProductResult(name=name, **measures(slice(index, index + 1)))
             for index, name in enumerate(line._products())

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._statistics import Array
+from .._shared._statistics import Array
 
 _ROUNDING = 1e-9
 

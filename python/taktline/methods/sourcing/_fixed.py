@@ -7,9 +7,9 @@ from ..._errors import InputError
 from ..._results._estimate import Estimate
 from ..._results._sourcing import SourcedProductResult, SourcingResult
 from ...models._sourcing import Sourcing, place_of
-from .._job import Job
-from .._replications import Experiment, Outcome, seeding, simulate
-from .._statistics import Array, ratio, ratios
+from .._shared._context import RunContext
+from .._shared._replications import Experiment, Outcome, seeding, simulate
+from .._shared._statistics import Array, ratio, ratios
 from ._horizon import Horizon
 
 TOO_SOON = "no order can arrive by then"
@@ -17,21 +17,21 @@ _ROUNDING = 1e-9
 _WORK_OF_A_PERIOD = 12
 
 
-def plan_fixed(model: Sourcing, job: Job) -> SourcingResult:
+def plan_fixed(model: Sourcing, context: RunContext) -> SourcingResult:
     horizon = Horizon(model)
     network, periods = horizon.network, horizon.periods
-    job.report("Solving the linear program")
+    context.report("Solving the linear program")
     given = model.products[0].orders is not None
-    orders = _given(horizon) if given else horizon.opening_plan(periods, job)
+    orders = _given(horizon) if given else horizon.opening_plan(periods, context)
     arrivals = horizon.due + network.arrivals(orders, periods)
     service, stock = horizon.demand.cumulative().outcome(arrivals.cumsum(axis=1))
     missed, reachable = service < horizon.level - 1e-7, network.reachable(periods)
-    horizon.warn_of_misses(missed & ~reachable, service, TOO_SOON, job)
-    horizon.warn_of_misses(missed & reachable, service, "the orders are too small", job)
+    horizon.warn_of_misses(missed & ~reachable, service, TOO_SOON, context)
+    horizon.warn_of_misses(missed & reachable, service, "the orders are too small", context)
 
     production = float(network.cost @ orders.sum(axis=1))
     holding = float(network.holding_cost @ stock.sum(axis=1))
-    outcome = _simulate(horizon, arrivals, production + holding, job)
+    outcome = _simulate(horizon, arrivals, production + holding, context)
     passes = outcome.totals[:, 0]
     held, served = ratio(outcome.totals[:, 1], passes), outcome.totals[:, 2:]
     simulated = ratios(served, periods * passes[:, None])
@@ -81,7 +81,7 @@ def _given(horizon: Horizon) -> Array:
     return orders
 
 
-def _simulate(horizon: Horizon, arrivals: Array, cost: float, job: Job) -> Outcome:
+def _simulate(horizon: Horizon, arrivals: Array, cost: float, context: RunContext) -> Outcome:
     demand = horizon.demand
     products = [
         _core.SuppliedProduct(
@@ -100,7 +100,7 @@ def _simulate(horizon: Horizon, arrivals: Array, cost: float, job: Job) -> Outco
         return (ratio(totals[:, 1], totals[:, 0]).error or 0.0) / (max(cost, floor) or 1.0)
 
     experiment = Experiment(
-        replications=_core.simulate_supplies(products, seeding(job.options.seed), job.poll),
+        replications=_core.simulate_supplies(products, seeding(context.options.seed), context.poll),
         unit="horizons",
         work=_WORK_OF_A_PERIOD * arrivals.size,
         least_warm_up=0,
@@ -109,4 +109,4 @@ def _simulate(horizon: Horizon, arrivals: Array, cost: float, job: Job) -> Outco
         imprecision=imprecision,
         signals=lambda history: (history[..., :1],) * 2,  # each pass starts afresh
     )
-    return simulate(experiment, job)
+    return simulate(experiment, context)

@@ -7,8 +7,8 @@ import numpy as np
 from ..._errors import InputError
 from ..._wording import listed, shown
 from ...models._sourcing import Sourcing, place_of
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 from ._demand import Demand
 from ._program import Network, cheapest
 
@@ -40,13 +40,13 @@ class Horizon:
         required = self.demand.during(start, stop).cumulative().quantile(self.level[:, start:stop])
         return required - np.cumsum(due[..., start:stop], axis=-1)
 
-    def opening_plan(self, periods: int, job: Job) -> Array:
+    def opening_plan(self, periods: int, context: RunContext) -> Array:
         """The orders for the first periods, or an error that names the first one out of reach."""
         needs = self.needs(self.due, 0, periods)
 
         def plan(stop: int) -> tuple[Array, Array]:
             orders, short = cheapest(
-                self.network, needs[None, :, :stop], self.capacity[:, :stop], job
+                self.network, needs[None, :, :stop], self.capacity[:, :stop], context
             )
             return orders[0], short[0]
 
@@ -70,18 +70,18 @@ class Horizon:
             (f"period {high}",),
         )
 
-    def warn_of_misses(self, missed: Any, service: Array, cause: str, job: Job) -> None:
+    def warn_of_misses(self, missed: Any, service: Array, cause: str, context: RunContext) -> None:
         """`missed` and `service` are by [product, period]."""
         products = np.flatnonzero(missed.any(axis=1))
         for product in products[:_MOST_NAMED]:
             period = missed[product].argmax()
-            job.warnings.append(
+            context.warnings.append(
                 f"{place_of(self.model.products[product])[0]} misses its service level of "
                 f"{self.level[product, period]:g} in period {period + 1}, with "
                 f"{service[product, period]:.4g}: {cause}"
             )
         if len(products) > _MOST_NAMED:
-            job.warnings.append(f"so do {len(products) - _MOST_NAMED:,} more of the products")
+            context.warnings.append(f"so do {len(products) - _MOST_NAMED:,} more of the products")
 
     def by_source(self, orders: Array, product: int) -> dict[str, tuple[float, ...]]:
         return {

@@ -12,9 +12,9 @@ from ..._results._estimate import Estimate, scaled
 from ..._results._sourcing import SourcedProductResult, SourcingResult
 from ..._wording import shown
 from ...models._sourcing import Source, SourcedProduct, Sourcing, place_of
-from .._job import Job
-from .._statistics import Array
-from .._steady_state import expectation
+from .._shared._context import RunContext
+from .._shared._statistics import Array
+from .._shared._steady_state import expectation
 from ._position import MOST_LEVELS, Law, Steady, require_few, settle, settle_unbounded
 from ._program import Network, cheapest
 
@@ -34,7 +34,7 @@ class _Plan:
         return self.production.value + self.holding.value
 
 
-def plan_long_run(model: Sourcing, job: Job) -> SourcingResult:
+def plan_long_run(model: Sourcing, context: RunContext) -> SourcingResult:
     policy = model._policy()
     count = {"base-stock": 1, "threshold": 2}.get(policy)
     users: dict[str, SourcedProduct] = {}
@@ -51,15 +51,15 @@ def plan_long_run(model: Sourcing, job: Job) -> SourcingResult:
                     f"and {shown(product.name)}; {_USE_A_HORIZON}",
                     place_of(source),
                 )
-        job.report("Planning the products", len(plans) / len(model.products))
-        alone = _Product(product, sources, job)
+        context.report("Planning the products", len(plans) / len(model.products))
+        alone = _Product(product, sources, context)
         plans.append(plan := alone.rolling(model.window) if count is None else alone.threshold())
         for source in sources:
             if source.capacity:
                 used = plan.product.supply[source.name] * product.load
                 utilization[source.name] = used / source.capacity
         if (service := plan.product.service_level.value) < product.service_level - _TIE:
-            job.warnings.append(
+            context.warnings.append(
                 f"{place_of(product)[0]} misses its service level of {product.service_level:g} "
                 f"in the long run, with {service:.4g}"
             )
@@ -84,8 +84,8 @@ def _total(terms: list[Estimate]) -> Estimate:
 class _Product:
     """A closing stock is the position a lead time earlier, less all the demand since."""
 
-    def __init__(self, product: SourcedProduct, sources: list[Source], job: Job) -> None:
-        self.product, self.sources, self.job = product, sources, job
+    def __init__(self, product: SourcedProduct, sources: list[Source], context: RunContext) -> None:
+        self.product, self.sources, self.context = product, sources, context
         self.lead_time = sources[0].lead_time
         for source in sources:
             if source.lead_time != self.lead_time:
@@ -96,7 +96,7 @@ class _Product:
                 )
         self.demand = Law.of_demand(product)
         if abs(self.demand.mean - product.demand) > 1e-3 * product.demand:
-            job.warnings.append(
+            context.warnings.append(
                 f"{place_of(product)[0]} has a mean demand of {self.demand.mean:.4g}, not "
                 f"{product.demand:g}, once it is rounded to whole units that are not negative"
             )
@@ -167,10 +167,10 @@ class _Product:
             return np.stack([(-position).clip(0, most), bought], axis=1)[:, : len(self.sources)]
 
         if gap is None or (gap - most > MOST_LEVELS and most > self.demand.mean):
-            steady = settle_unbounded(0, 0, rule, self.demand, self.product, self.job)
+            steady = settle_unbounded(0, 0, rule, self.demand, self.product, self.context)
         else:
             require_few(gap - most, self.product)
-            steady = settle(int(most) - gap, 0, rule, self.demand, self.job)
+            steady = settle(int(most) - gap, 0, rule, self.demand, self.context)
         level = self.product.base_stock
         if level is None:
             level = self.exposure.less(steady.position).quantile(self.product.service_level)
@@ -193,7 +193,7 @@ class _Product:
         def rule(positions: Any) -> Array:
             if new := [position for position in positions.tolist() if position not in known]:
                 needs = (required - np.array(new, dtype=float)[:, None])[:, None]
-                orders = cheapest(network, needs, capacity, self.job)[0]
+                orders = cheapest(network, needs, capacity, self.context)[0]
                 known.update(zip(new, orders[..., 0], strict=True))
             return np.array([known[position] for position in positions.tolist()])
 
@@ -201,11 +201,13 @@ class _Product:
         cheap = min(self.capacities[self.costs == self.costs.min()].sum(), required.max())
         top = int((required - cheap * np.arange(len(spans))).max())
         floor = int(required[0])
-        return self._plan(settle_unbounded(floor, top, rule, self.demand, self.product, self.job))
+        return self._plan(
+            settle_unbounded(floor, top, rule, self.demand, self.product, self.context)
+        )
 
     def _cover(self, periods: int) -> int:
         """The supply that meets the service level over so many periods."""
-        self.job.poll()
+        self.context.poll()
         return self.demand.times(periods).quantile(self.product.service_level)
 
     def _require_stable(self) -> None:

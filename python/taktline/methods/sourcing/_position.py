@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._errors import MethodError
 from ...models._sourcing import SourcedProduct, place_of
-from .._any_chain import solve_rates
-from .._job import Job
-from .._statistics import Array
+from .._shared._any_chain import solve_rates
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 
 MOST_LEVELS = 4096
 NEGLIGIBLE = 1e-11
@@ -92,7 +92,7 @@ def require_few(levels: float, product: SourcedProduct) -> None:
         )
 
 
-def settle(low: int, high: int, rule: Rule, demand: Law, job: Job) -> Steady:
+def settle(low: int, high: int, rule: Rule, demand: Law, context: RunContext) -> Steady:
     """Positions that would fall below `low` are raised to it."""
     from scipy.sparse import csr_array
 
@@ -108,19 +108,19 @@ def settle(low: int, high: int, rule: Rule, demand: Law, job: Job) -> Steady:
     if size == 1:
         position, error = Law(low, np.ones(1)), 0.0
     else:
-        solution = solve_rates(rates, lambda state: f"position {low + state}", job)
+        solution = solve_rates(rates, lambda state: f"position {low + state}", context)
         position, error = Law(low, solution.probabilities), solution.error
     return Steady(position, position.less(demand).chances @ orders, error + NEGLIGIBLE)
 
 
 def settle_unbounded(
-    floor: int, high: int, rule: Rule, demand: Law, product: SourcedProduct, job: Job
+    floor: int, high: int, rule: Rule, demand: Law, product: SourcedProduct, context: RunContext
 ) -> Steady:
     """Deepens the chain below `floor`, which the rule aims for, until its end is hardly reached."""
     depth = 1
     while True:
         require_few(high - floor + depth, product)
-        steady = settle(floor - depth, high, rule, demand, job)
+        steady = settle(floor - depth, high, rule, demand, context)
         if steady.position.chances[0] <= NEGLIGIBLE:
             return steady
         depth *= 4

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._errors import ComputationError
 from ...models._sourcing import Sourcing
-from .._job import Job
-from .._statistics import Array
+from .._shared._context import RunContext
+from .._shared._statistics import Array
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -59,7 +59,9 @@ class Network:
         return due
 
 
-def cheapest(network: Network, needs: Array, capacity: Array, job: Job) -> tuple[Array, Array]:
+def cheapest(
+    network: Network, needs: Array, capacity: Array, context: RunContext
+) -> tuple[Array, Array]:
     """The orders by [case, link, period], and what they leave short by [case, product, period].
 
     `needs` holds, for each of many cases, the least sum of new arrivals up to each period.
@@ -74,7 +76,7 @@ def cheapest(network: Network, needs: Array, capacity: Array, job: Job) -> tuple
     program = _Program(network, capacity / unit)
     together = max(1, _COLUMNS_AT_ONCE // program.matrix.shape[1])
     parts = [
-        program.solve(needs[first : first + together] / unit, job)
+        program.solve(needs[first : first + together] / unit, context)
         for first in range(0, len(needs), together)
     ]
     orders, short = (np.concatenate(each)[case.ravel()] * unit for each in zip(*parts, strict=True))
@@ -121,7 +123,7 @@ class _Program:
             aim(source, 0, 0, 0),
         ]
 
-    def solve(self, needs: Array, job: Job) -> tuple[Array, Array]:
+    def solve(self, needs: Array, context: RunContext) -> tuple[Array, Array]:
         from scipy.sparse import block_diag
 
         cases = len(needs)
@@ -130,9 +132,9 @@ class _Program:
         sides = np.hstack([steps, np.minimum(self.capacity, ample)]).ravel()
         matrix: Any = block_diag([self.matrix] * cases, format="csc")
         shortfall, *aims = (np.tile(aim, cases) for aim in (self.shortfall, *self.aims))
-        values = _in_turn(matrix, sides, aims, shortfall == 0, job)
+        values = _in_turn(matrix, sides, aims, shortfall == 0, context)
         if values is None:
-            values = _in_turn(matrix, sides, [shortfall, *aims], shortfall >= 0, job)
+            values = _in_turn(matrix, sides, [shortfall, *aims], shortfall >= 0, context)
         if values is None:
             raise ComputationError(
                 "the linear program could not be solved; bring the products' quantities, and "
@@ -145,7 +147,7 @@ class _Program:
 
 
 def _in_turn(
-    matrix: "csc_array", sides: Array, aims: list[Array], allowed: Any, job: Job
+    matrix: "csc_array", sides: Array, aims: list[Array], allowed: Any, context: RunContext
 ) -> Array | None:
     """Minimises each aim among the optima of those before it. None if there is no solution.
 
@@ -155,15 +157,15 @@ def _in_turn(
 
     columns, values = np.flatnonzero(allowed), np.zeros(len(allowed))
     for aim in aims:
-        job.poll()
+        context.poll()
         options: Any = {"dual_feasibility_tolerance": _TIE / 10}
-        if job.options.time_limit:
-            options["time_limit"] = max(job.options.time_limit - job.seconds, 0) + 0.5
+        if context.options.time_limit:
+            options["time_limit"] = max(context.options.time_limit - context.seconds, 0) + 0.5
         rows: Any = matrix[:, columns]
         found: Any = linprog(
             aim[columns], A_eq=rows, b_eq=sides, method="highs-ds", options=options
         )
-        job.poll()
+        context.poll()
         if found.status:
             return None
         values[:] = 0

@@ -7,9 +7,10 @@ import numpy as np
 from ..._results._estimate import Estimate
 from ..._results._sourcing import SourcedProductResult, SourcingResult
 from ...models._sourcing import Sourcing
-from .._effort import require_affordable
-from .._job import REPLICATIONS, Job, OutOfTime
-from .._statistics import STUDENT, Array
+from .._shared._context import REPLICATIONS, OutOfTime, RunContext
+from .._shared._effort import require_affordable
+from .._shared._precision import GrowingRun
+from .._shared._statistics import STUDENT, Array
 from ._fixed import TOO_SOON
 from ._horizon import Horizon
 from ._program import cheapest
@@ -28,23 +29,23 @@ class _Paths:
     stock: Array
 
 
-def plan_rolling(model: Sourcing, job: Job) -> SourcingResult:
+def plan_rolling(model: Sourcing, context: RunContext) -> SourcingResult:
     horizon = Horizon(model)
     network, periods = horizon.network, horizon.periods
-    job.report("Solving the linear program")
-    horizon.opening_plan(min(model.window, periods), job)
-    paths, rounds = _sample(horizon, job)
+    context.report("Solving the linear program")
+    horizon.opening_plan(min(model.window, periods), context)
+    paths, rounds = _sample(horizon, context)
 
     service, orders = paths.service.mean(axis=0), paths.orders.mean(axis=0)
     # Many periods are tested, so a miss must be twice the half-width.
     missed = service + 2 * _half_width(paths.service) < horizon.level - 1e-7
     reachable = network.reachable(periods)
-    horizon.warn_of_misses(missed & ~reachable, service, TOO_SOON, job)
+    horizon.warn_of_misses(missed & ~reachable, service, TOO_SOON, context)
     cause = "capacity cannot catch up; add some, or lengthen the window"
-    horizon.warn_of_misses(missed & reachable, service, cause, job)
+    horizon.warn_of_misses(missed & reachable, service, cause, context)
 
     production, holding = _costs(horizon, paths)
-    count, seed = rounds * REPLICATIONS, job.options.seed
+    count, seed = rounds * REPLICATIONS, context.options.seed
     return SourcingResult(
         method="simulation",
         policy="rolling",
@@ -88,48 +89,68 @@ def _costs(horizon: Horizon, paths: _Paths) -> tuple[Array, Array]:
     return paths.orders.sum(axis=2) @ network.cost, paths.stock.sum(axis=2) @ network.holding_cost
 
 
-def _sample(horizon: Horizon, job: Job) -> tuple[_Paths, int]:
+class _Rounds(GrowingRun):
+    """Its length is the number of rounds, each of which replays every replication once."""
+
+    margin = 1.0
+
+    def __init__(self, horizon: Horizon, context: RunContext) -> None:
+        network, window = horizon.network, min(horizon.model.window, horizon.periods)
+        columns = (len(network.cost) + 2 * len(network.load)) * window
+        super().__init__(context, min(max(1, _COLUMNS // (columns * REPLICATIONS)), _MOST_ROUNDS))
+        self.horizon = horizon
+        self.columns = columns * horizon.periods  # of all the programs of one horizon
+        self.work = _WORK_OF_A_COLUMN * self.columns
+        self._random = np.random.default_rng(context.options.seed)
+        self._sums = [np.zeros(())] * 3
+
+    def step(self, length: int) -> None:
+        demands = self.horizon.demand.draw(self._random, length * REPLICATIONS)
+        batch = _replay(self.horizon, demands, self.context)
+        split = (each.reshape(length, REPLICATIONS, *each.shape[1:]) for each in batch)
+        self._sums = [
+            total + each.sum(axis=0) for total, each in zip(self._sums, split, strict=True)
+        ]
+
+    def means(self) -> _Paths:
+        return _Paths(*(total / self.length for total in self._sums))
+
+    def reached(self) -> float:
+        cost = _mean(np.add(*_costs(self.horizon, self.means())))
+        return (cost.error or 0.0) / (cost.value or 1.0)
+
+    def require_affordable(self, length: float) -> None:
+        cause = f"precision={self.precision:g}"
+        require_affordable(length * REPLICATIONS, "horizons", self.work, cause, self.context)
+
+    def approach(self, needed: float) -> bool:
+        """Rounds are dear, and a few foretell poorly how many are needed, so they double."""
+        return super().approach(2 * self.length)
+
+
+def _sample(horizon: Horizon, context: RunContext) -> tuple[_Paths, int]:
     """The means of each replication over some rounds, and their number."""
-    options, network = job.options, horizon.network
-    columns = (len(network.cost) + 2 * len(network.load)) * min(
-        horizon.model.window, horizon.periods
-    )
-    wanted = min(max(_COLUMNS // (columns * horizon.periods * REPLICATIONS), 1), _MOST_ROUNDS)
-    work = _WORK_OF_A_COLUMN * columns * horizon.periods
+    options, rounds = context.options, _Rounds(horizon, context)
+    first = min(max(_COLUMNS // (rounds.columns * REPLICATIONS), 1), _MOST_ROUNDS)
     if options.parts:
-        require_affordable(options.parts, "horizons", work, f"parts={options.parts:,}", job)
-        wanted = -(-options.parts // REPLICATIONS)
-    random = np.random.default_rng(options.seed)
-    sums, rounds = [np.zeros(())] * 3, 0
-    while True:
-        count = min(wanted - rounds, max(1, _COLUMNS // (columns * REPLICATIONS)), _MOST_ROUNDS)
-        try:
-            batch = _replay(horizon, horizon.demand.draw(random, count * REPLICATIONS), job)
-        except OutOfTime:
-            if not rounds:
-                raise
-            job.warnings.append(
-                f"the time limit of {options.time_limit:g} s ended the simulation after "
-                f"{rounds * REPLICATIONS:,} horizons"
-            )
-            wanted = 0
-        else:
-            split = (each.reshape(count, REPLICATIONS, *each.shape[1:]) for each in batch)
-            sums = [total + each.sum(axis=0) for total, each in zip(sums, split, strict=True)]
-            rounds += count
-        paths = _Paths(*(total / rounds for total in sums))
-        cost = _mean(np.add(*_costs(horizon, paths)))
-        reached = (cost.error or 0.0) / (cost.value or 1.0)
-        if rounds == wanted and options.precision and reached > options.precision:
-            shortfall = reached / options.precision
-            needed = rounds * REPLICATIONS * shortfall * shortfall
-            require_affordable(needed, "horizons", work, f"precision={options.precision:g}", job)
-            wanted *= 2
-        if rounds >= wanted:
-            return paths, rounds
+        cause = f"parts={options.parts:,}"
+        require_affordable(options.parts, "horizons", rounds.work, cause, context)
+        first = -(-options.parts // REPLICATIONS)
+    try:
+        rounds.extend(first)
+        if options.precision:
+            rounds.extend_to_precision()
+    except OutOfTime:
+        if not rounds.length:
+            raise
+        context.warnings.append(
+            f"the time limit of {options.time_limit:g} s ended the simulation after "
+            f"{rounds.length * REPLICATIONS:,} horizons"
+        )
+    return rounds.means(), rounds.length
 
 
-def _replay(horizon: Horizon, demands: Array, job: Job) -> tuple[Array, Array, Array]:
+def _replay(horizon: Horizon, demands: Array, context: RunContext) -> tuple[Array, Array, Array]:
     """The fields of `_Paths` for each path.
 
     A period's service and stock are their expectations given its supply, which lessens the noise.
@@ -138,10 +159,10 @@ def _replay(horizon: Horizon, demands: Array, job: Job) -> tuple[Array, Array, A
     due = horizon.due + np.zeros_like(demands)
     orders = np.zeros((len(demands), len(network.cost), periods))
     for now in range(periods):
-        job.report("Planning period by period", now / periods)
+        context.report("Planning period by period", now / periods)
         stop = min(now + horizon.model.window, periods)
         needs = horizon.needs(due, now, stop)
-        placed = cheapest(network, needs, horizon.capacity[:, now:stop], job)[0][..., :1]
+        placed = cheapest(network, needs, horizon.capacity[:, now:stop], context)[0][..., :1]
         orders[..., now : now + 1] = placed
         due[..., now:] += network.arrivals(placed, periods - now)
         if now + 1 < periods:

@@ -11,17 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ..._statistics import Array
-from .._measures import Column
+from ..._shared._statistics import Array
+from ...plant._measures import Column
 from .._stages import Stage
 from ._flows import start_limits
 from ._layout import ENDLESS, Frame
 from ._profile import Profile
 
-_OF_EXTRAPOLATION = 0.3
+_EXTRAPOLATION_ERROR_WEIGHT = 0.3
 # Of the waiting, for windows of any width and for those of two stations.
-_OF_FLOW, _OF_STOCK, _OF_LEVEL = (0.02, 0.13), (0.1, 0.25), (0.1, 0.35)
-_FOR_FITTING = 0.1  # of the waiting, where only two moments of a time are kept
+_THROUGHPUT_ERROR_WEIGHTS = (0.02, 0.13)
+_WIP_ERROR_WEIGHTS = (0.1, 0.25)
+_LEVEL_ERROR_WEIGHTS = (0.1, 0.35)
+_FITTING_ERROR_WEIGHT = 0.1  # of the waiting, where only two moments of a time are kept
 _NUMERICAL, _HIDDEN_PLACES = 1e-8, 1e-4
 
 
@@ -51,23 +53,25 @@ def errors(evidence: Evidence) -> Errors:
     floor = _NUMERICAL + _HIDDEN_PLACES * hidden + 10 * solved.iteration.gap
 
     def error(measure: Callable[[Profile], Any], waiting: Any, shares: tuple[float, float]) -> Any:
-        share = split * (shares[0] + shares[1] * narrowness) + evidence.fitted * _FOR_FITTING
+        share = (
+            split * (shares[0] + shares[1] * narrowness) + evidence.fitted * _FITTING_ERROR_WEIGHT
+        )
         return (
             abs(measure(solved) - measure(evidence.narrow))
-            + abs(measure(answer) - measure(solved)) * _OF_EXTRAPOLATION
+            + abs(measure(answer) - measure(solved)) * _EXTRAPOLATION_ERROR_WEIGHT
             + waiting * share
             + measure(answer) * floor
         )
 
     loss = max(0.0, 1 - answer.starts / start_limits(evidence.stages).min())
-    starts = error(lambda profile: profile.starts, answer.starts * loss, _OF_FLOW)
+    starts = error(lambda profile: profile.starts, answer.starts * loss, _THROUGHPUT_ERROR_WEIGHTS)
 
     working, blocked, starved, down = answer.servers.T[: Column.PARTS]
     busy = np.column_stack([working, down]) * starts / answer.starts
-    # What is not blocked or busy is starved, so the two share their doubt.
+    # What is not blocked or busy is starved, so the two share their error.
     either = blocked * starved / np.maximum(blocked + starved, 1e-300)
     waits = slice(Column.BLOCKED, Column.STARVED + 1)
-    idle = error(lambda profile: profile.servers[:, waits], either[:, None], _OF_LEVEL)
+    idle = error(lambda profile: profile.servers[:, waits], either[:, None], _LEVEL_ERROR_WEIGHTS)
     idle += busy.sum(axis=1, keepdims=True) * (answer.servers[:, waits] > 0)
 
     places = np.array([min(max(stage.places, 1), ENDLESS) for stage in evidence.stages])
@@ -77,6 +81,6 @@ def errors(evidence: Evidence) -> Errors:
     return Errors(
         starts=float(starts),
         servers=np.column_stack([busy[:, 0], idle, busy[:, 1]]),
-        levels=error(lambda profile: profile.levels, free, _OF_LEVEL),
-        wip=float(error(lambda profile: profile.wip(first), stock, _OF_STOCK)),
+        levels=error(lambda profile: profile.levels, free, _LEVEL_ERROR_WEIGHTS),
+        wip=float(error(lambda profile: profile.wip(first), stock, _WIP_ERROR_WEIGHTS)),
     )

@@ -13,9 +13,9 @@ import numpy as np
 
 from ...._distributions import Distribution
 from ....models._station import Station
-from ..._statistics import Array
-from .._capacity import downtime_per_uptime, work_per_part
-from .._measures import Column
+from ..._shared._statistics import Array
+from ...plant._flows import downtime_per_uptime, work_per_part
+from ...plant._measures import Column
 from .._stages import Stage
 from ._flows import flow_shares, start_limits
 from ._layout import ENDLESS

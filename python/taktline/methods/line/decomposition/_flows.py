@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._statistics import Array
-from .._capacity import capacity
+from ..._shared._statistics import Array
+from ...plant._flows import capacity, passing_share
 from .._stages import Stage
 
 
 def passing(stages: Sequence[Stage]) -> Array:
     """The share of the parts started that leaves each stage as good ones."""
-    return np.array([1 - s.station.scrap / (1 - s.station.rework) for s in stages]).cumprod()
+    return np.array([passing_share(stage.station) for stage in stages]).cumprod()
 
 
 def flow_shares(stages: Sequence[Stage]) -> Array:

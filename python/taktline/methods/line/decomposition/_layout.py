@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...._errors import MethodError
-from ...._machine import require_memory
+from ...._host import require_memory
 from ...._wording import roughly
-from .._capacity import capacity
+from ...plant._flows import capacity
 from .._chain_size import chain_size
 from .._stages import Stage
 

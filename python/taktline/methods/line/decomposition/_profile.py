@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._fixed_point import Iteration
-from ..._job import Job
-from ..._statistics import Array
-from .._measures import Column
+from ..._shared._context import RunContext
+from ..._shared._fixed_point import Iteration
+from ..._shared._statistics import Array
+from ...plant._measures import Column
 from .._stages import Stage
 from ._layout import Frame
 from ._sweeps import Windows
@@ -26,9 +26,9 @@ class Profile:
         return float(self.servers[first:, Column.PARTS].sum() + self.levels[first + 1 :].sum())
 
 
-def solve(stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> Profile:
+def solve(stages: Sequence[Stage], frames: Sequence[Frame], context: RunContext) -> Profile:
     """Each station and buffer is read from the window that has it nearest to its middle."""
-    windows = Windows(stages, frames, job)
+    windows = Windows(stages, frames, context)
     iteration = windows.settle()
     station_from: dict[int, tuple[float, int]] = {}
     buffer_from: dict[int, tuple[float, int]] = {}

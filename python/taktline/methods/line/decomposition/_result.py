@@ -3,8 +3,9 @@
 from ...._results._estimate import Estimate
 from ...._results._line import LineResult
 from ....models._line import Line
-from ..._statistics import Array
-from .._measures import Column, line_result
+from ..._shared._statistics import Array
+from ...plant._from_line import spec_of
+from ...plant._measures import Column, line_result
 from ._errors import Errors
 from ._profile import Profile
 
@@ -12,7 +13,7 @@ from ._profile import Profile
 def result_of(line: Line, answer: Profile, off: Errors, details: dict[str, object]) -> LineResult:
     first = int(line.supply is not None)
     return line_result(
-        line,
+        spec_of(line),
         "decomposition",
         Estimate(answer.starts, off.starts),
         [

@@ -14,10 +14,10 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from .... import _core
-from ..._fixed_point import Iteration, Sweep, iterate
-from ..._job import Job
-from ..._statistics import Array
-from .._capacity import capacity
+from ..._shared._context import RunContext
+from ..._shared._fixed_point import Iteration, Sweep, iterate
+from ..._shared._statistics import Array
+from ...plant._flows import capacity
 from .._stages import Stage
 from ._flows import passing
 from ._layout import Frame
@@ -31,17 +31,19 @@ _LOOSEST, _TIGHTEST = 1e-3, 1e-11  # residuals of a window
 class Windows:
     """The chains of the windows, and the rate at which each of them has the line start parts."""
 
-    def __init__(self, stages: Sequence[Stage], frames: Sequence[Frame], job: Job) -> None:
-        self._job, self._stages, self._frames = job, stages, frames
+    def __init__(
+        self, stages: Sequence[Stage], frames: Sequence[Frame], context: RunContext
+    ) -> None:
+        self._job, self._stages, self._frames = context, stages, frames
         overlaps = [0, *(a.span.stop - b.span.start for a, b in pairwise(frames)), 0]
         compiled = cache(Stage.compiled)
         self.chains = []
         for k, frame in enumerate(frames):
-            job.report("Building the windows", k / len(frames))
-            job.poll()
+            context.report("Building the windows", k / len(frames))
+            context.poll()
             own = [compiled(stage) for stage in frame.stages]
             shape = overlaps[k], overlaps[k + 1], frame.hidden_places
-            self.chains.append(_core.Window(own, _core.WindowShape(*shape), job.poll))
+            self.chains.append(_core.Window(own, _core.WindowShape(*shape), context.poll))
         self.flows = np.zeros(len(frames))
         self._yields = passing(stages)[[frame.span[-1] for frame in frames]]
         self._offsets = [0, *accumulate(len(chain.unknowns()) for chain in self.chains[:-1])]
@@ -94,15 +96,15 @@ class Windows:
         self._residual = _LOOSEST
         self._update(pivot)
         for k in range(pivot, 0, -1):
-            chains[k].restrain(chains[k - 1], self._push(k))
+            chains[k].propagate_blocking(chains[k - 1], self._push(k))
             self._isolate(k - 1, downstream=False)
             self._update(k - 1)
         for k in range(pivot, len(chains) - 1):
-            chains[k].feed(chains[k + 1], self._push(k))
+            chains[k].propagate_starvation(chains[k + 1], self._push(k))
             self._isolate(k + 1, downstream=True)
             self._update(k + 1)
         for k in range(len(chains) - 1, pivot, -1):
-            chains[k].restrain(chains[k - 1], 1.0)
+            chains[k].propagate_blocking(chains[k - 1], 1.0)
 
     def _unknowns(self) -> Array:
         return np.concatenate([chain.unknowns() for chain in self.chains[:-1]])
@@ -113,10 +115,10 @@ class Windows:
         for k in range(last):
             chains[k].set_unknowns(unknowns[self._offsets[k] : self._offsets[k + 1]])
             self._update(k)
-            chains[k].feed(chains[k + 1], self._push(k) if k > self._pivot else 1.0)
+            chains[k].propagate_starvation(chains[k + 1], self._push(k) if k > self._pivot else 1.0)
         for k in range(last, 0, -1):
             self._update(k)
-            chains[k].restrain(chains[k - 1], self._push(k) if k < self._pivot else 1.0)
+            chains[k].propagate_blocking(chains[k - 1], self._push(k) if k < self._pivot else 1.0)
         image = self._unknowns()
         weights = np.concatenate([chain.weights() for chain in chains[:-1]])
         change = np.add.reduceat(weights * np.abs(image - unknowns), self._offsets[:-1]).max()

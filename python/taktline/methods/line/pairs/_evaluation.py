@@ -9,12 +9,14 @@ from ...._results._estimate import Estimate
 from ...._results._line import LineResult
 from ...._wording import counted
 from ....models._line import Line
-from ..._job import Job
-from ..._statistics import Array
-from .._capacity import capacity
+from ..._shared._context import RunContext
+from ..._shared._effort import sweep_effort
+from ..._shared._statistics import Array
+from ...plant._flows import capacity
+from ...plant._from_line import spec_of
+from ...plant._measures import line_result
 from .._fitted import report_fitted
-from .._measures import line_result
-from ._sweeps import Mimic, Pairs
+from ._sweeps import Pairs, VirtualMachines
 
 
 def differs_from_fit(time: Distribution) -> bool:
@@ -27,10 +29,14 @@ def differs_from_fit(time: Distribution) -> bool:
 
 
 def evaluate_pairs(
-    line: Line, method: str, mimics: Sequence[Mimic], fitted: Sequence[int], job: Job
+    line: Line,
+    method: str,
+    virtual_machines: Sequence[VirtualMachines],
+    fitted: Sequence[int],
+    context: RunContext,
 ) -> LineResult:
     """`fitted` lists the stations of whose times only two moments are used."""
-    system = Pairs(mimics, line.buffers, job)
+    system = Pairs(virtual_machines, line.buffers, context)
     iteration = system.settle()
     pairs = list(system.solved.values())
 
@@ -46,9 +52,9 @@ def evaluate_pairs(
     servers = np.array([station.servers for station in line.stations])
 
     labels = [line._label(index) for index in fitted]
-    report_fitted(labels, job)
+    report_fitted(labels, context)
     return line_result(
-        line,
+        spec_of(line),
         method,
         Estimate(flow, None),
         [_estimates(row) for row in servers[:, None] * shares],
@@ -57,7 +63,7 @@ def evaluate_pairs(
         {
             "summary": f"{counted(len(pairs), 'subsystem')} of two stations. Errors are not known.",
             "fitted": labels,
-            **iteration.report(job),
+            **iteration.report(context, sweep_effort(len(line.stations))),
         },
     )
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._job import Job
-from ..._levels import Stretch, solve_levels
-from ..._statistics import Array
+from ..._shared._context import RunContext
+from ..._shared._levels import Stretch, solve_levels
+from ..._shared._statistics import Array
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class Pair:
     starving: Waits
 
 
-def solve_pair(feeder: Machine, taker: Machine, places: int, job: Job) -> Pair:
+def solve_pair(feeder: Machine, taker: Machine, places: int, context: RunContext) -> Pair:
     """A level counts the parts on the taker, in the buffer and blocked on the feeder."""
     if feeder.servers / feeder.mean > taker.servers / taker.mean:
         # Levels are eliminated from the top, which with negative rates is stable only if they drift
         # down. Free places flow through the reversed pair just as parts do through this one.
-        mirror = solve_pair(taker, feeder, places, job)
+        mirror = solve_pair(taker, feeder, places, context)
         return Pair(mirror.flow, places - mirror.level, mirror.starving, mirror.blocking)
 
     full = taker.servers + places
@@ -68,7 +68,7 @@ def solve_pair(feeder: Machine, taker: Machine, places: int, job: Job) -> Pair:
         local = ups * feeder_moves[own, own] + downs * taker_moves[own, own]
         up, down = ups * arrivals[own, above], downs * departures[own, below]
         stretches.append(Stretch(local, up, down, count))
-    shares = solve_levels(stretches, job).shares
+    shares = solve_levels(stretches, context).shares
 
     chances = np.array([share.total.sum() for share in shares])
     flow = float(chances @ feeding) / feeder.mean

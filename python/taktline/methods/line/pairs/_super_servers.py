@@ -8,9 +8,9 @@ from ...._distributions import fit
 from ...._distributions._base import MOST_SCV
 from ...._results._line import LineResult
 from ....models._line import Line
-from ..._job import Job
-from .._features import Feature, admit_only, require_scv
+from ..._shared._context import RunContext
 from ._evaluation import differs_from_fit, evaluate_pairs
+from ._limits import require_fit
 from ._pair import Machine, Waits
 from ._superposition import superposed_scv
 
@@ -68,11 +68,10 @@ def _wait_moments(waits: Waits) -> tuple[float, float]:
 
 
 def admit(line: Line) -> None:
-    admit_only(line, METHOD, Feature.SERVERS)
-    require_scv(line, METHOD, LEAST_SCV)
+    require_fit(line, METHOD, LEAST_SCV)
 
 
-def decompose(line: Line, job: Job) -> LineResult:
+def decompose(line: Line, context: RunContext) -> LineResult:
     stations = [SuperServer(s.servers, s.time.mean, s.time.scv) for s in line.stations]
     fitted = [k for k, station in enumerate(line.stations) if differs_from_fit(station.time)]
-    return evaluate_pairs(line, METHOD, stations, fitted, job)
+    return evaluate_pairs(line, METHOD, stations, fitted, context)

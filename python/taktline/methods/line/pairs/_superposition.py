@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...._distributions import fit
-from ..._statistics import Array
+from ..._shared._statistics import Array
 
 _STEP = 0.1  # of the trapezoid rule in log t, which is then exact to rounding
 

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..._fixed_point import Iteration, Sweep, iterate
-from ..._job import Job
-from ..._statistics import Array
+from ..._shared._context import RunContext
+from ..._shared._fixed_point import Iteration, Sweep, iterate
+from ..._shared._statistics import Array
 from ._pair import Machine, Pair, Waits, solve_pair
 
 MOST_SWEEPS = 1000
@@ -17,7 +17,7 @@ _PATIENCE = _PLAIN_SWEEPS = 10
 _RESTARTS = 2
 
 
-class Mimic(Protocol):
+class VirtualMachines(Protocol):
     """A method's way to make the virtual machines of one station."""
 
     def alone(self) -> Machine:
@@ -33,8 +33,10 @@ class Mimic(Protocol):
 class Pairs:
     """The forward pass makes the feeders anew, so the unknowns are the figures of the takers."""
 
-    def __init__(self, stations: Sequence[Mimic], buffers: Sequence[float], job: Job) -> None:
-        self.stations, self.buffers, self.job = stations, buffers, job
+    def __init__(
+        self, stations: Sequence[VirtualMachines], buffers: Sequence[float], context: RunContext
+    ) -> None:
+        self.stations, self.buffers, self.context = stations, buffers, context
         self.alone = [station.alone() for station in stations]
         self.feeders, self.takers = self.alone[:-1], self.alone[1:]
         self.solved: dict[int, Pair] = {}
@@ -77,7 +79,7 @@ class Pairs:
         return iterate(
             self._sweep,
             start,
-            self.job,
+            self.context,
             # A difference in flow tilts the level of a buffer in proportion to its size.
             tolerance=min(1e-7, 1e-3 / (1 + max(self.buffers))),
             most_sweeps=min(most, MOST_SWEEPS - self.sweeps),
@@ -89,8 +91,8 @@ class Pairs:
         return np.log([(taker.mean, taker.shape) for taker in self.takers[:-1]]).ravel()
 
     def _solve(self, k: int) -> Pair:
-        self.job.poll()
-        pair = solve_pair(self.feeders[k], self.takers[k], int(self.buffers[k]), self.job)
+        self.context.poll()
+        pair = solve_pair(self.feeders[k], self.takers[k], int(self.buffers[k]), self.context)
         self.solved[k] = pair
         return pair
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...._distributions import Coxian, Distribution
 from ...._results._line import LineResult
 from ....models._line import Line
-from ..._job import Job
-from .._features import admit_only, require_scv
+from ..._shared._context import RunContext
 from ._evaluation import differs_from_fit, evaluate_pairs
+from ._limits import require_fit
 from ._pair import Machine, Waits
 
 METHOD = "helber"
@@ -58,12 +58,11 @@ def _is_cox2(time: Distribution) -> TypeGuard[Coxian]:
 
 
 def admit(line: Line) -> None:
-    admit_only(line, METHOD)
-    require_scv(line, METHOD, 0.5)
+    require_fit(line, METHOD, 0.5)
 
 
-def decompose(line: Line, job: Job) -> LineResult:
+def decompose(line: Line, context: RunContext) -> LineResult:
     times = [station.time for station in line.stations]
     stations = [TwoPhases.of(time) for time in times]
     fitted = [k for k, time in enumerate(times) if not _is_cox2(time) and differs_from_fit(time)]
-    return evaluate_pairs(line, METHOD, stations, fitted, job)
+    return evaluate_pairs(line, METHOD, stations, fitted, context)

@@ -10,14 +10,16 @@ from dataclasses import replace
 from ...._results._estimate import scaled
 from ...._results._line import LineResult
 from ....models._line import Line
-from .._capacity import reaching
+from ...plant._flows import visit_ratios
+from ...plant._from_line import spec_of
 
 
 def as_single_parts(line: Line) -> Line:
     if not line.control or line.control.batch == 1:
         return line
     batch = line.control.batch
-    alive = [-math.expm1(batch * math.log1p(-y)) if y < 1 else 1.0 for y in reaching(line)]
+    shares, good = visit_ratios(spec_of(line))
+    alive = [-math.expm1(batch * math.log1p(-y)) if y < 1 else 1.0 for y in (*shares, good)]
     stations = [
         station.replace(scrap=max(0.0, 1 - after / before) * (1 - station.rework))
         for station, before, after in zip(line.stations, alive, alive[1:], strict=False)
@@ -28,5 +30,8 @@ def as_single_parts(line: Line) -> Line:
 def with_items(line: Line, result: LineResult) -> LineResult:
     if not line.control or line.control.batch == 1:
         return result
-    items = line.control.batch * reaching(line)[-1] / reaching(as_single_parts(line))[-1]
+    of_items, of_batches = (
+        visit_ratios(spec_of(each)).good for each in (line, as_single_parts(line))
+    )
+    items = line.control.batch * of_items / of_batches
     return replace(result, item_throughput=scaled(result.throughput, items))

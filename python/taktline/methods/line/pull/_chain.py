@@ -10,17 +10,19 @@ from numpy.typing import NDArray
 from .... import _core
 from ....models._line import Line
 from ....models._station import Station
-from ... import _steady_state
-from ..._job import Job
-from ..._levels import Stretch, solve_levels
-from ..._statistics import Array
-from .._chain_size import KEY_BITS, require_room_for, too_wide
-from .._cut_off import NEGLIGIBLE, longer, top_quarter
-from .._measures import Column
+from ..._shared import _steady_state
+from ..._shared._chain_size import KEY_BITS, too_wide
+from ..._shared._context import RunContext
+from ..._shared._cut_off import NEGLIGIBLE, longer, top_quarter
+from ..._shared._effort import TRANSITIONS_A_STATE, chain_effort, level_effort
+from ..._shared._levels import Stretch, solve_levels
+from ..._shared._service import TAIL
+from ..._shared._statistics import Array
+from ...plant._compiled import compiled_loops
+from ...plant._measures import Column
+from .._chain_size import require_room_for
 from .._stages import Stage, stages_of
 from ._limits import Limits, covered
-from ._loops import compiled_loops
-from ._measures import TAIL
 
 _FIRST_CUT = 24
 # The blocks of a level process are dense. Up to the first size it is always the cheaper way.
@@ -44,7 +46,7 @@ def admit_size(line: Line) -> None:
 
 
 def solve_pull(
-    line: Line, job: Job, most_transitions: float = math.inf, by_levels: bool = True
+    line: Line, context: RunContext, most_transitions: float = math.inf, by_levels: bool = True
 ) -> SolvedPull:
     """An unlimited backlog is the level of a level process, if that has few enough phases.
 
@@ -60,9 +62,9 @@ def solve_pull(
         if repeating and (phases <= _FEW_PHASES or dearer):
             dense = (repeating.stock + repeating.backlog + 30) * (300 + phases**3 / 1000)
             _require_room(repeating, most_transitions - dense)
-            return _by_levels(repeating, job)
+            return _by_levels(repeating, context)
         _require_room(limits, most_transitions)
-        solved, grown = _cut_off(limits, job)
+        solved, grown = _cut_off(limits, context)
         if grown == limits:
             return solved
         limits = grown
@@ -114,20 +116,22 @@ def _require_room(limits: Limits, most_transitions: float) -> None:
     require_room_for(_stages(limits), limits.states, most_transitions)
 
 
-def _build(limits: Limits, job: Job) -> tuple[_core.PullChain, int]:
+def _build(limits: Limits, context: RunContext) -> tuple[_core.PullChain, int]:
     line, stages = limits.line, _stages(limits)
     supplied, demanded = bool(line.supply), bool(line.demand)
-    loops = compiled_loops(line, supplied)
+    loops = compiled_loops(line._circuits(), supplied)
     layout = _core.PullLayout(loops, supplied, demanded, int(limits.raw), int(limits.backlog))
-    job.report("Building the Markov chain")
-    return _core.PullChain([stage.compiled() for stage in stages], layout, job.poll), len(stages)
+    context.report("Building the Markov chain")
+    return _core.PullChain([stage.compiled() for stage in stages], layout, context.poll), len(
+        stages
+    )
 
 
-def _cut_off(limits: Limits, job: Job) -> tuple[SolvedPull, Limits]:
+def _cut_off(limits: Limits, context: RunContext) -> tuple[SolvedPull, Limits]:
     """The solution with these limits, and longer ones where they were felt."""
     line, first = limits.line, int(bool(limits.line.supply))
-    chain, stages = _build(limits, job)
-    steady = _steady_state.solve(chain, job)
+    chain, stages = _build(limits, context)
+    steady = _steady_state.solve(chain, context)
     weights, lost = np.asarray(steady.probabilities), []
 
     def grown(size: float, levels: NDArray[Any]) -> float:
@@ -138,13 +142,13 @@ def _cut_off(limits: Limits, job: Job) -> tuple[SolvedPull, Limits]:
     for j in _unlimited(line):
         buffers[j] = grown(buffers[j], chain.marginals(first + j + 1, weights)[0])
     if line.supply and math.isinf(line.supply.buffer):
-        raw = grown(raw, np.bincount(chain.at_gate(first, job.poll)[:, 0], weights))
-    waiting = np.bincount(chain.at_gate(first + len(line.stations), job.poll)[:, 1], weights)
+        raw = grown(raw, np.bincount(chain.at_gate(first, context.poll)[:, 0], weights))
+    waiting = np.bincount(chain.at_gate(first + len(line.stations), context.poll)[:, 1], weights)
     if line.demand and math.isinf(line.demand.backlog):
         backlog = grown(backlog, waiting)
 
     longer_limits = Limits(line, tuple(buffers), raw, backlog)
-    details = _steady_state.describe(chain, steady, job) if longer_limits == limits else {}
+    details = _steady_state.describe(chain, steady, context) if longer_limits == limits else {}
     if details and lost:
         details["cut_off"] = sum(lost)
         details["summary"] += f" Unlimited queues are cut off at a probability of {sum(lost):.1g}."
@@ -154,27 +158,27 @@ def _cut_off(limits: Limits, job: Job) -> tuple[SolvedPull, Limits]:
     return solved, longer_limits
 
 
-def _by_levels(limits: Limits, job: Job) -> SolvedPull:
+def _by_levels(limits: Limits, context: RunContext) -> SolvedPull:
     from scipy.sparse import csr_array
 
     line = limits.line
-    chain, stages = _build(limits, job)
-    stock, backlog = chain.at_gate(stages - 1, job.poll).T
+    chain, stages = _build(limits, context)
+    stock, backlog = chain.at_gate(stages - 1, context.poll).T
     level = stock.max() - stock + backlog
     order = np.argsort(level, kind="stable")
     edges = np.searchsorted(level[order], np.arange(level.max() + 2))
     sources, targets, rates = chain.generator.triplets()
     generator = csr_array((rates, (sources, targets)), shape=(len(level),) * 2)[order][:, order]
 
-    job.report("Solving the levels of the backlog")
+    context.report("Solving the levels of the backlog")
     stretches, top = [], len(edges) - 2
     for n in range(top):
-        job.poll()
+        context.poll()
         low, here, end, high = edges[max(n - 1, 0)], *edges[n : n + 3]
         rows = generator[here:end, low:high].toarray()
         down, local, up = np.split(rows, [here - low, end - low], axis=1)
         stretches.append(Stretch(local, up, down, math.inf if n == top - 1 else 1))
-    levels = solve_levels(stretches, job)
+    levels = solve_levels(stretches, context)
 
     *finite, endless = levels.shares
     weights = np.empty(len(level))
@@ -190,6 +194,9 @@ def _by_levels(limits: Limits, job: Job) -> SolvedPull:
     made = chain.marginals(last, weights)[1] @ chain.station_table(last)[:, Column.FINISH_RATE]
     imbalance = abs(made * line.demand.time.mean - 1) if line.demand else 0.0
     error = float((1e-13 + imbalance) * (1 + endless.moment.sum()) ** 2)
+    context.charge(
+        chain_effort(TRANSITIONS_A_STATE * len(level)) + level_effort(len(endless.total))
+    )
     details = {
         "summary": f"A level process with {len(endless.total):,} phases and an unlimited backlog. "
         "Errors are numerical.",

@@ -6,29 +6,33 @@ from dataclasses import replace
 import numpy as np
 
 from ...._results._estimate import Estimate, quotient, scaled
-from ...._results._line import DemandResult, LineResult
+from ...._results._line import LineResult
+from ...._results._line_parts import DemandResult
 from ....models._control import Demand
 from ....models._line import Line
-from ..._job import Job
-from ..._steady_state import expectation
-from .._capacity import reaching
-from .._measures import Column, Marginal, measure
+from ..._shared._context import RunContext
+from ..._shared._service import service
+from ..._shared._steady_state import expectation
+from ...plant._flows import visit_ratios
+from ...plant._from_line import spec_of
+from ...plant._measures import Column, Marginal, measure
+from ...plant._stages import added_up, with_stages
 from ._chain import SolvedPull, solve_pull
-from ._measures import added_up, service, with_stages
 
 
-def exact_pull(line: Line, job: Job, most_transitions: float = math.inf) -> LineResult:
-    solved = solve_pull(line, job, most_transitions)
+def exact_pull(line: Line, context: RunContext, most_transitions: float = math.inf) -> LineResult:
+    solved = solve_pull(line, context, most_transitions)
     chain, weights, error = solved.chain, solved.probabilities, solved.error
     first, count = int(bool(line.supply)), len(line.stations)
     marginals = [
         Marginal(*chain.marginals(j, weights), chain.station_table(j))
         for j in range(first, first + count)
     ]
-    result = measure(line, marginals, error, "exact", solved.details)
+    plant = spec_of(line)
+    result = measure(plant, marginals, error, "exact", solved.details)
 
     gates = [
-        [expectation(column, weights, error) for column in 1.0 * chain.at_gate(j, job.poll).T]
+        [expectation(column, weights, error) for column in 1.0 * chain.at_gate(j, context.poll).T]
         for j in range(first, first + count + 1)
     ]
     means, errors = np.zeros((2, count, 2))
@@ -42,16 +46,18 @@ def exact_pull(line: Line, job: Job, most_transitions: float = math.inf) -> Line
     result = replace(
         result,
         wip=wip,
-        lead_time=quotient(wip, scaled(result.throughput, 1 / reaching(line)[-1])),
+        lead_time=quotient(wip, scaled(result.throughput, 1 / visit_ratios(plant).good)),
         supply=result.supply and replace(result.supply, queue=gates[0][0]),
     )
-    demand = _service(line.demand, solved, gates[-1][1], job) if line.demand else None
-    return with_stages(line, result, inventory, demand)
+    demand = _service(line.demand, solved, gates[-1][1], context) if line.demand else None
+    return with_stages(plant, result, inventory, demand)
 
 
-def _service(demand: Demand, solved: SolvedPull, backlog: Estimate, job: Job) -> DemandResult:
+def _service(
+    demand: Demand, solved: SolvedPull, backlog: Estimate, context: RunContext
+) -> DemandResult:
     chain, stage = solved.chain, solved.stages - 1
-    stock, waiting = chain.at_gate(stage, job.poll).T
+    stock, waiting = chain.at_gate(stage, context.poll).T
     coming = chain.station_table(stage)[chain.coordinates(stage)[:, 1], Column.FINISH_RATE]
     unmet = coming * demand.time.mean * (stock == 0)
     full = waiting >= solved.most_backlog

@@ -7,39 +7,51 @@ shares were chosen on seeded lines against simulation, to cover about 19 cases i
 
 import numpy as np
 
-from ....models._line import Line
-from ....models._station import Station
-from .._measures import Column
-from ..decomposition._errors import Errors
-from ..decomposition._profile import Profile
+from .....models._line import Line
+from .....models._station import Station
+from ....plant._measures import Column
+from .._errors import Errors
+from .._profile import Profile
 
-DOUBTED_BUNCHING = 2.0
+PESSIMISTIC_BUNCHING = 2.0
 # Of the change, and of the waiting.
-_OF_FLOW, _OF_WAIT, _OF_LEVEL, _OF_STOCK = (0.25, 0.04), (2.0, 0.3), (2.5, 0.6), (1.0, 0.2)
-_FOR_STAND_INS, _FOR_SERVERS = 0.08, 0.35  # of the waiting
-_OF_A_PART = 0.25  # in a level, since parts are whole
+_THROUGHPUT_ERROR_WEIGHTS = (0.25, 0.04)
+_WAIT_ERROR_WEIGHTS = (2.0, 0.3)
+_LEVEL_ERROR_WEIGHTS = (2.5, 0.6)
+_WIP_ERROR_WEIGHTS = (1.0, 0.2)
+_STAND_IN_ERROR_WEIGHT = 0.08  # of the waiting
+_SERVERS_ERROR_WEIGHT = 0.35  # of the waiting
+_WHOLE_PART_ERROR = 0.25  # in a level, since parts are whole
 _NUMERICAL = 1e-6
 
 
-def errors(line: Line, answer: Profile, doubted: Profile, loss: float) -> Errors:
+def errors(line: Line, answer: Profile, pessimistic: Profile, loss: float) -> Errors:
     """`loss` is the share by which the flow falls short of that of the slowest machine alone."""
-    floor = _NUMERICAL + 10 * answer.iteration.gap + doubted.iteration.gap
+    floor = _NUMERICAL + 10 * answer.iteration.gap + pessimistic.iteration.gap
     more = float(np.mean(list(map(_allowance, line.stations))))
-    change = abs(1 - doubted.starts / answer.starts)
-    flow = _OF_FLOW[0] * change + (_OF_FLOW[1] + more) * loss + floor
+    change = abs(1 - pessimistic.starts / answer.starts)
+    flow = (
+        _THROUGHPUT_ERROR_WEIGHTS[0] * change + (_THROUGHPUT_ERROR_WEIGHTS[1] + more) * loss + floor
+    )
 
     working, blocked, starved, down = answer.servers.T[: Column.PARTS]
-    # What is not blocked or busy is starved, so the two share their doubt.
+    # What is not blocked or busy is starved, so the two share their error.
     either = blocked * starved / np.maximum(blocked + starved, 1e-300)
-    moved = np.abs(answer.servers - doubted.servers)[:, Column.BLOCKED : Column.STARVED + 1]
-    split = _OF_WAIT[0] * moved.min(axis=1) + _OF_WAIT[1] * either
+    moved = np.abs(answer.servers - pessimistic.servers)[:, Column.BLOCKED : Column.STARVED + 1]
+    split = _WAIT_ERROR_WEIGHTS[0] * moved.min(axis=1) + _WAIT_ERROR_WEIGHTS[1] * either
     idle = split + flow * (working + down)
 
     places = np.array([0.0, *line.buffers])
     free = answer.levels * (1 - answer.levels / np.maximum(1, places))
-    shifts = np.abs(answer.levels - doubted.levels)
-    levels = _OF_LEVEL[0] * shifts + _OF_LEVEL[1] * free + _OF_A_PART * (places > 0)
-    stock = _OF_STOCK[0] * shifts.sum() + (_OF_STOCK[1] + 3 * more) * (free.sum() + either.sum())
+    shifts = np.abs(answer.levels - pessimistic.levels)
+    levels = (
+        _LEVEL_ERROR_WEIGHTS[0] * shifts
+        + _LEVEL_ERROR_WEIGHTS[1] * free
+        + _WHOLE_PART_ERROR * (places > 0)
+    )
+    stock = _WIP_ERROR_WEIGHTS[0] * shifts.sum() + (_WIP_ERROR_WEIGHTS[1] + 3 * more) * (
+        free.sum() + either.sum()
+    )
     return Errors(
         starts=flow * answer.starts,
         servers=np.column_stack(
@@ -60,4 +72,4 @@ def _allowance(station: Station) -> float:
     """For what the pairs only have a stand-in for."""
     timed = any(failure.clock == "time" for failure in station.failures)
     other = timed or is_fitted(station) or station.scrap + station.rework > 0
-    return _FOR_STAND_INS * other + _FOR_SERVERS * (1 - 1 / station.servers)
+    return _STAND_IN_ERROR_WEIGHT * other + _SERVERS_ERROR_WEIGHT * (1 - 1 / station.servers)

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from ...._errors import MethodError
-from ...._results._line import LineResult
-from ...._wording import counted
-from ....models._line import Line
-from ..._job import Job
-from .._fitted import report_fitted
-from ..decomposition._layout import ENDLESS
-from ..decomposition._profile import Profile
-from ..decomposition._result import result_of
-from ._errors import DOUBTED_BUNCHING, errors, is_fitted
+from ....._errors import MethodError
+from ....._results._line import LineResult
+from ....._wording import counted
+from .....models._line import Line
+from ...._shared._context import RunContext
+from ...._shared._effort import sweep_effort
+from ..._fitted import report_fitted
+from .._layout import ENDLESS
+from .._profile import Profile
+from .._result import result_of
+from ._errors import PESSIMISTIC_BUNCHING, errors, is_fitted
 from ._profile import solve
 from ._stops import stops_of
 from ._sweeps import BUNCHING, Pairs
@@ -29,22 +30,22 @@ def suits(line: Line) -> bool:
     )
 
 
-def decompose(line: Line, job: Job) -> LineResult:
+def decompose(line: Line, context: RunContext) -> LineResult:
     stops = stops_of(line)
-    pairs, capacities = Pairs(stops, job), stops.capacities(line.buffers)
+    pairs, capacities = Pairs(stops, context), stops.capacities(line.buffers)
     answer = solve(line, pairs, capacities, BUNCHING)
     loss = 1 - 1 / pairs.period
-    doubted = solve(line, pairs, capacities - stops.slack, DOUBTED_BUNCHING)
-    _require_levels(line, answer, doubted)
+    pessimistic = solve(line, pairs, capacities - stops.slack, PESSIMISTIC_BUNCHING)
+    _require_levels(line, answer, pessimistic)
     fitted = [line._label(j) for j, station in enumerate(line.stations) if is_fitted(station)]
-    report_fitted(fitted, job, in_errors=True)
+    report_fitted(fitted, context, in_errors=True)
     summary = counted(len(capacities), "fluid pair")
-    details = answer.iteration.report(job) | {
+    details = answer.iteration.report(context, sweep_effort(len(line.stations))) | {
         "summary": f"{summary}. Errors are estimates of the model's.",
         "pairs": len(capacities),
         "fitted": fitted,
     }
-    return result_of(line, answer, errors(line, answer, doubted, loss), details)
+    return result_of(line, answer, errors(line, answer, pessimistic, loss), details)
 
 
 def _require_levels(line: Line, *profiles: Profile) -> None:

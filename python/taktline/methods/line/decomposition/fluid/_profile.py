@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ....models._line import Line
-from ..._statistics import Array
-from .._capacity import downtime_per_uptime, work_per_part
-from ..decomposition._layout import ENDLESS
-from ..decomposition._profile import Profile
+from .....models._line import Line
+from ...._shared._statistics import Array
+from ....plant._flows import downtime_per_uptime, work_per_part
+from .._layout import ENDLESS
+from .._profile import Profile
 from ._sweeps import Pairs
 
 

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....models._line import Line
-from ....models._station import Station
-from ..._statistics import Array
-from .._capacity import reaching, work_per_part
-from ..decomposition._layout import ENDLESS
+from .....models._line import Line
+from .....models._station import Station
+from ...._shared._statistics import Array
+from ....plant._flows import visit_ratios, work_per_part
+from ....plant._from_line import spec_of
+from .._layout import ENDLESS
 
 _MOST_KINDS = 12
 _KIND_RATIO = 2.0  # of the mean lengths of adjacent kinds, unless that takes too many
@@ -54,7 +55,7 @@ class Stops:
 
 
 def stops_of(line: Line) -> Stops:
-    shares = np.array(reaching(line)[:-1])
+    shares = np.array(visit_ratios(spec_of(line)).stations)
     servers = np.array([station.servers for station in line.stations])
     working = shares * [work_per_part(station) for station in line.stations] / servers
     listed = [(j, *stop) for j, station in enumerate(line.stations) for stop in _stops(station)]

@@ -7,10 +7,10 @@ are set outwards from a pivot and steered towards its flow, and a stall brings a
 
 import numpy as np
 
-from .... import _core
-from ..._fixed_point import Iteration, Sweep, iterate
-from ..._job import Job
-from ..._statistics import Array
+from ..... import _core
+from ...._shared._context import RunContext
+from ...._shared._fixed_point import Iteration, Sweep, iterate
+from ...._shared._statistics import Array
 from ._stops import Stops
 
 # Chosen against simulation, on lines of the benchmark's sort with other seeds.
@@ -23,8 +23,8 @@ _FIRST_PATIENCE = 6
 class Pairs:
     """The pairs of one line. Each solution is the start of the next."""
 
-    def __init__(self, stops: Stops, job: Job) -> None:
-        self.stops, self._job, self._count = stops, job, len(stops.slack)
+    def __init__(self, stops: Stops, context: RunContext) -> None:
+        self.stops, self._job, self._count = stops, context, len(stops.slack)
         self._line = line = _core.StopLine(stops.rates, stops.times, stops.slack)
         self.starved, self.blocked, self.fills = line.starved, line.blocked, line.fills
         self._own, self._periods = line.own, line.periods
@@ -64,18 +64,18 @@ class Pairs:
         """The period of each pair without the rest of the line."""
         self._own[:], self.starved[:], self.blocked[:] = self.stops.times, 0, 0
         for pair in reversed(range(self._count)):
-            self._line.feed(pair, pair + 1, 0)
+            self._line.propagate_starvation(pair, pair + 1, 0)
         return self._periods.copy()
 
     def _spread(self, pivot: int) -> None:
         """Fills the line before the pivot, and empties it after."""
         line = self._line
         self.starved[:] = self.blocked[:] = 0
-        line.feed(pivot, pivot + 1, 0)
+        line.propagate_starvation(pivot, pivot + 1, 0)
         period = self._periods[pivot]
-        line.restrain(0, pivot + 1, period)
-        line.feed(pivot + 1, self._count, period)
-        line.restrain(pivot + 1, self._count, 0)
+        line.propagate_blocking(0, pivot + 1, period)
+        line.propagate_starvation(pivot + 1, self._count, period)
+        line.propagate_blocking(pivot + 1, self._count, 0)
 
     def _iterate(self, pivot: int, most_sweeps: int, patience: int) -> Iteration:
         """The forward pass finds the starved times anew, so they are not iterated."""
@@ -87,10 +87,10 @@ class Pairs:
             np.maximum(given[0], 0, out=self.blocked)
             if self._timed:
                 np.maximum(given[1], self.stops.times, out=self._own)
-            line.feed(0, pivot + 1, 0)
-            line.feed(pivot + 1, self._count, periods[pivot])
-            line.restrain(pivot, self._count, 0)
-            line.restrain(0, pivot, periods[pivot])
+            line.propagate_starvation(0, pivot + 1, 0)
+            line.propagate_starvation(pivot + 1, self._count, periods[pivot])
+            line.propagate_blocking(pivot, self._count, 0)
+            line.propagate_blocking(0, pivot, periods[pivot])
             if self._timed:
                 self._own[:] = self.stops.with_idle_stops(self.starved + self.blocked)
             image = np.concatenate(tables, axis=None)

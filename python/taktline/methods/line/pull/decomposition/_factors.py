@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ...._statistics import Array
+from ...._shared._statistics import Array
 
 _TINY = 1e-280
 

@@ -4,9 +4,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ...._fixed_point import Iteration, Sweep, iterate
-from ...._job import Job
-from ...._statistics import Array
+from ...._shared._context import RunContext
+from ...._shared._fixed_point import Iteration, Sweep, iterate
+from ...._shared._statistics import Array
 from ._layout import Layout
 from ._network import Solution, solve
 
@@ -25,7 +25,7 @@ class StandIns(Protocol):
         """Better unknowns, and any gap that their change does not show."""
 
 
-def settle(layout: Layout, stand_ins: StandIns, job: Job) -> tuple[Solution, Iteration]:
+def settle(layout: Layout, stand_ins: StandIns, context: RunContext) -> tuple[Solution, Iteration]:
     count = len(layout.cells)
     latest: list[Solution] = []
 
@@ -41,5 +41,5 @@ def settle(layout: Layout, stand_ins: StandIns, job: Job) -> tuple[Solution, Ite
 
     # Too fast a start is safe, and too slow a one could overload the backlog.
     start = np.concatenate([np.zeros(count), stand_ins.start()])
-    iteration = iterate(sweep, start, job, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS)
+    iteration = iterate(sweep, start, context, tolerance=_TOLERANCE, most_sweeps=_MOST_SWEEPS)
     return latest[0], iteration

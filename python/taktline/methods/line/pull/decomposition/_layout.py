@@ -12,21 +12,12 @@ from ....._wording import shown
 from .....models._control import Circuit
 from .....models._line import Line
 from .....models._station import Station
-from ...._statistics import Array
-from ..._capacity import downtime_per_uptime, reaching, work_per_part
-from ..._features import Feature, admit_only
+from ...._shared._statistics import Array
+from ....plant._flows import downtime_per_uptime, visit_ratios, work_per_part
+from ....plant._from_line import spec_of
+from ....plant._spec import PlantSpec
 
 MOST_CARDS, MOST_STATIONS = 5000, 1000
-_MODELLED = (
-    Feature.CONTROL,
-    Feature.DEMAND,
-    Feature.SUPPLY,
-    Feature.SERVERS,
-    Feature.FAILURES,
-    Feature.SCRAP,
-    Feature.REWORK,
-    Feature.UNLIMITED_BUFFER,
-)
 
 
 @dataclass(frozen=True)
@@ -57,6 +48,7 @@ class Layout:
     """
 
     line: Line
+    plant: PlantSpec  # the same line
     cells: list[Cell]
     nested: bool  # whether all loops run to the end of the line; otherwise each has one cell
     unit: float  # the least of the limits that stations, loops, supply and demand set
@@ -110,7 +102,6 @@ def lay_out(line: Line, method: str) -> Layout:
     def refuse(what: str, *place: str) -> MethodError:
         return MethodError(f"method {shown(method)} cannot model {what}", place)
 
-    admit_only(line, method, *_MODELLED)
     if line.control is None:
         raise refuse("a line without pull control")
     if len(line.stations) > MOST_STATIONS:
@@ -143,7 +134,8 @@ def lay_out(line: Line, method: str) -> Layout:
                 f"buffer {j + 1}",
             )
 
-    shares = np.array(reaching(line))
+    visits = visit_ratios(plant := spec_of(line))
+    shares = np.array([*visits.stations, visits.good])
     times = shares[:-1] * [completion_mean(station) for station in line.stations]
     servers = [min(s.servers, cell.cards) for s, cell in zip(line.stations, own, strict=True)]
     supply = 1 / line.supply.time.mean if line.supply else math.inf
@@ -152,6 +144,7 @@ def lay_out(line: Line, method: str) -> Layout:
     unit = float(min(supply, demand, *circling, *(servers / times)))
     return Layout(
         line,
+        plant,
         cells,
         nested,
         unit,

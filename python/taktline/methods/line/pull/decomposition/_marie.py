@@ -11,9 +11,9 @@ from ....._distributions import Distribution, fit
 from ....._distributions._phases import END, Phases
 from ....._errors import MethodError
 from .....models._station import Station
-from ...._job import Job
-from ...._levels import Stretch, solve_levels
-from ...._statistics import Array
+from ...._shared._context import RunContext
+from ...._shared._levels import Stretch, solve_levels
+from ...._shared._statistics import Array
 from ._layout import Layout, completion_scv, is_exponential
 from ._network import Solution
 
@@ -33,8 +33,8 @@ class _Level:
 class Marie:
     """The unknowns are the logarithms of the rates of the stations that are not exponential."""
 
-    def __init__(self, layout: Layout, job: Job) -> None:
-        self.job = job
+    def __init__(self, layout: Layout, context: RunContext) -> None:
+        self.context = context
         self.own: list[Array] = []
         self.levels: dict[int, list[_Level]] = {}
         self.fitted: list[int] = []
@@ -73,7 +73,7 @@ class Marie:
             down = level.relief if parts > servers else level.departure
             stretches.append(Stretch(level.local, rate * level.arrival, down))
             leaving.append(down.sum(axis=1))
-        chances = [share.total for share in solve_levels(stretches, self.job).shares]
+        chances = [share.total for share in solve_levels(stretches, self.context).shares]
         # Loads too rare for a double take the rate of the nearest that is not.
         seen = [n for n, each in enumerate(chances) if n and each.sum() > 1e-250]
         rates = [chances[n] @ leaving[n] / chances[n].sum() for n in seen]

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ....._results._estimate import Estimate, scaled
-from ....._results._line import DemandResult, LineResult
-from ...._statistics import Array
-from ..._capacity import downtime_per_uptime
-from ..._measures import line_result
-from .._measures import TAIL, service, with_stages
-from ._errors import Doubts
+from ....._results._line import LineResult
+from ....._results._line_parts import DemandResult
+from ...._shared._service import TAIL, service
+from ...._shared._statistics import Array
+from ....plant._flows import downtime_per_uptime
+from ....plant._measures import line_result
+from ....plant._stages import with_stages
+from ._errors import RelativeErrors
 from ._factors import normalised
 from ._layout import Layout
 from ._network import Solution
@@ -59,16 +61,20 @@ def _profile(layout: Layout, solution: Solution) -> _Profile:
 
 
 def result_of(
-    layout: Layout, solution: Solution, doubts: Doubts, method: str, details: dict[str, Any]
+    layout: Layout,
+    solution: Solution,
+    relative_errors: RelativeErrors,
+    method: str,
+    details: dict[str, Any],
 ) -> LineResult:
     line, profile = layout.line, _profile(layout, solution)
     means = np.column_stack([profile.busy + profile.queues, profile.stock])
 
     def with_flow(value: float) -> Estimate:
-        return scaled(Estimate(1.0, doubts.flow), float(value))
+        return scaled(Estimate(1.0, relative_errors.flow), float(value))
 
     def waiting(parts: float) -> Estimate:
-        return Estimate(float(parts), doubts.of_place(float(parts)))
+        return Estimate(float(parts), relative_errors.of_place(float(parts)))
 
     def inventory(weights: Array) -> Estimate:
         """The weight that all places share has the error of the WIP, which is smaller."""
@@ -78,7 +84,7 @@ def result_of(
             scaled(waiting(x), w).error for x, w in zip(means[own > 0], own[own > 0], strict=True)
         ]
         if common:
-            errors.append(scaled(Estimate(1.0, doubts.wip), common * means.sum()).error)
+            errors.append(scaled(Estimate(1.0, relative_errors.wip), common * means.sum()).error)
         known = [error for error in errors if error is not None]
         return Estimate(value, float(sum(known)) if len(known) == len(errors) else None)
 
@@ -91,18 +97,22 @@ def result_of(
     levels = [raw, *map(waiting, profile.stock[:-1] + profile.queues[1:])]
     wip = inventory(np.ones_like(means))
     starts = with_flow(min(solution.flow, 1.0) * layout.unit)
-    result = line_result(line, method, starts, servers, levels, wip, details)
-    return with_stages(line, result, inventory, _service(layout, solution, profile, doubts))
+    result = line_result(layout.plant, method, starts, servers, levels, wip, details)
+    return with_stages(
+        layout.plant, result, inventory, _service(layout, solution, profile, relative_errors)
+    )
 
 
 def _service(
-    layout: Layout, solution: Solution, profile: _Profile, doubts: Doubts
+    layout: Layout, solution: Solution, profile: _Profile, relative_errors: RelativeErrors
 ) -> DemandResult | None:
     """Poisson demands find the line in its average state. No error is known for a backlog."""
     demand, backlog = layout.demand, solution.backlog
     if not (demand and backlog):
         return None
-    served = scaled(Estimate(1.0, doubts.flow), float(min(solution.flow, 1.0) / demand.rate))
+    served = scaled(
+        Estimate(1.0, relative_errors.flow), float(min(solution.flow, 1.0) / demand.rate)
+    )
     lost = max(0.0, 1 - served.value) if math.isfinite(demand.places) else 0.0
     no_stock = float(max(profile.no_stock, lost)) if demand.places else lost
     unknown = None if demand.places else 0.0

@@ -7,9 +7,10 @@ from ....._errors import MethodError
 from ....._results._line import LineResult
 from ....._wording import counted, shown
 from .....models._line import Line
-from ...._job import Job
+from ...._shared._context import RunContext
+from ...._shared._effort import sweep_effort
 from ..._fitted import report_fitted
-from ._errors import Doubts, doubts_of
+from ._errors import RelativeErrors, relative_errors_of
 from ._iteration import StandIns, settle
 from ._layout import Layout, lay_out
 from ._marie import Marie, require_few_servers
@@ -24,8 +25,8 @@ def admit(line: Line) -> None:
     lay_out(line, METHOD)
 
 
-def decompose(line: Line, job: Job) -> LineResult:
-    if job.options.width:
+def decompose(line: Line, context: RunContext) -> LineResult:
+    if context.options.width:
         raise MethodError("the decomposition of a controlled line does not take the option width")
     layout = lay_out(line, METHOD)
     fitted = [
@@ -33,27 +34,27 @@ def decompose(line: Line, job: Job) -> LineResult:
         for j, station in enumerate(line.stations)
         if station.failures or (station.time.scv and not station.time._phase_count())
     ]
-    solution, details = _solve(layout, TwoMoments(layout), fitted, METHOD, job)
+    solution, details = _solve(layout, TwoMoments(layout), fitted, METHOD, context)
     details["summary"] += " Errors are estimates of the model's."
-    doubts = doubts_of(layout, solution.flow, details["gap"])
-    return result_of(layout, solution, doubts, METHOD, details)
+    relative_errors = relative_errors_of(layout, solution.flow, details["gap"])
+    return result_of(layout, solution, relative_errors, METHOD, details)
 
 
 def admit_published(line: Line) -> None:
     require_few_servers(lay_out(line, PUBLISHED), PUBLISHED)
 
 
-def decompose_as_published(line: Line, job: Job) -> LineResult:
+def decompose_as_published(line: Line, context: RunContext) -> LineResult:
     layout = lay_out(line, PUBLISHED)
-    stations = Marie(layout, job)
-    solution, details = _solve(layout, stations, stations.fitted, PUBLISHED, job)
-    return result_of(layout, solution, Doubts(), PUBLISHED, details)
+    stations = Marie(layout, context)
+    solution, details = _solve(layout, stations, stations.fitted, PUBLISHED, context)
+    return result_of(layout, solution, RelativeErrors(), PUBLISHED, details)
 
 
 def _solve(
-    layout: Layout, stand_ins: StandIns, fitted: Sequence[int], method: str, job: Job
+    layout: Layout, stand_ins: StandIns, fitted: Sequence[int], method: str, context: RunContext
 ) -> tuple[Solution, dict[str, Any]]:
-    solution, iteration = settle(layout, stand_ins, job)
+    solution, iteration = settle(layout, stand_ins, context)
     for noun, queue in (("supply", solution.raw), ("demand", solution.backlog)):
         if queue and queue.overloaded:
             raise MethodError(
@@ -62,7 +63,11 @@ def _solve(
                 (noun,),
             )
     labels = [layout.line._label(j) for j in fitted]
-    report_fitted(labels, job)
+    report_fitted(labels, context)
     loops = len(layout.cells)
     summary = f"{counted(loops, 'closed network')} of cards."
-    return solution, iteration.report(job) | {"summary": summary, "loops": loops, "fitted": labels}
+    return solution, iteration.report(context, sweep_effort(len(layout.line.stations))) | {
+        "summary": summary,
+        "loops": loops,
+        "fitted": labels,
+    }

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...._statistics import Array
+from ...._shared._statistics import Array
 from ._factors import (
     convolved,
     extended,

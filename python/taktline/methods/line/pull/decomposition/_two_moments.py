@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ...._statistics import Array
+from ...._shared._statistics import Array
 from ._factors import log_sum
 from ._layout import Layout
 from ._network import Solution

@@ -6,7 +6,7 @@ The benchmark measures the result on other seeds.
 
 import numpy as np
 
-from ...._statistics import Array
+from ...._shared._statistics import Array
 from ._layout import Layout, completion_scv
 from ._network import Solution
 

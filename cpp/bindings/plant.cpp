@@ -1,0 +1,112 @@
+#include <pybind11/native_enum.h>
+
+#include "bindings/bindings.h"
+#include "runtime/isa.h"
+#include "simulation/lanes/lane_engine.h"
+#include "simulation/plant/deadlock.h"
+#include "simulation/plant/event_engine.h"
+#include "simulation/plant/horizon_runs.h"
+
+namespace taktline {
+namespace {
+
+Replications simulate_plant(const PlantSpec& plant, bool lanes, const Seeding& seeding,
+                            Interrupt& interrupt) {
+  const auto shared = std::make_shared<const PlantSpec>(plant);
+  return {seeding, plant.layout().width, interrupt,
+          [&](const Source& source) -> std::unique_ptr<Engine> {
+            return lanes ? make_lane_engine(shared, source) : make_event_engine(shared, source);
+          }};
+}
+
+void register_plant_spec(py::module_& module) {
+  using Spec = PlantSpec;
+  module.attr("UNLIMITED") = Spec::kUnlimited;
+  module.attr("EXIT") = Links::kExit;
+  py::class_<Spec::Failure>(module, "SimulatedFailure").def(py::init<Law, Law, bool>());
+  py::class_<Spec::Station>(module, "SimulatedStation")
+      .def(py::init<Law, std::uint32_t, std::vector<Spec::Failure>, double, double,
+                    std::uint64_t>());
+  py::class_<Spec::Arrivals>(module, "SimulatedArrivals").def(py::init<Law, std::uint64_t>());
+  py::class_<Spec::Buffer>(module, "SimulatedBuffer")
+      .def(py::init<std::uint64_t, bool, std::optional<Spec::Arrivals>, std::uint64_t, bool>());
+  py::class_<Links>(module, "Links")
+      .def(py::init<std::size_t, std::size_t, std::vector<std::pair<int, int>>>());
+  py::class_<CardLoop>(module, "CardLoop").def(py::init<int, int, std::int64_t, int>());
+  py::class_<Spec::Control>(module, "SimulatedControl")
+      .def(py::init<std::vector<CardLoop>, std::optional<Spec::Arrivals>, std::uint64_t>());
+  py::class_<Spec::SharedPlaces>(module, "SimulatedSharedPlaces")
+      .def(py::init<std::uint64_t, double>());
+  py::class_<Spec>(module, "SimulatedPlant")
+      .def(py::init<std::vector<Spec::Station>, std::vector<Spec::Buffer>, Links, std::vector<int>,
+                    std::optional<Spec::Control>, std::optional<Spec::SharedPlaces>>());
+}
+
+void register_plant_totals(py::module_& module) {
+  py::native_enum<PlantColumn>(module, "PlantColumn", "enum.IntEnum")
+      .value("SPAN", kSpan)
+      .value("GOOD", kGood)
+      .value("SCRAPPED", kScrapped)
+      .value("PART_TIME", kPartTime)
+      .value("ACCEPTED", kAccepted)
+      .value("LOST", kLost)
+      .value("SHARED_TIME", kSharedTime)
+      .finalize();
+  py::native_enum<StationColumn>(module, "StationColumn", "enum.IntEnum")
+      .value("WORKING", kWorking)
+      .value("BLOCKED", kBlocked)
+      .value("STARVED", kStarved)
+      .value("DOWN", kDown)
+      .finalize();
+  py::native_enum<BufferColumn>(module, "BufferColumn", "enum.IntEnum")
+      .value("WAITING", kWaiting)
+      .finalize();
+  py::native_enum<StageColumn>(module, "StageColumn", "enum.IntEnum")
+      .value("AT_STATION", kAtStation)
+      .value("IN_STOCK", kInStock)
+      .finalize();
+  py::native_enum<DemandColumn>(module, "DemandColumn", "enum.IntEnum")
+      .value("ORDERED", kOrdered)
+      .value("BACKORDERED", kBackordered)
+      .value("TURNED_AWAY", kTurnedAway)
+      .value("BACKLOG", kBacklog)
+      .value("SPAN", kDemandSpan)
+      .finalize();
+  module.attr("TAIL") = kTail;
+  py::class_<TotalsLayout>(module, "TotalsLayout")
+      .def(py::init<std::size_t, std::size_t, bool, bool>())
+      .def_readonly("stations", &TotalsLayout::stations)
+      .def_readonly("buffers", &TotalsLayout::buffers)
+      .def_readonly("stages", &TotalsLayout::stages)
+      .def_readonly("demand", &TotalsLayout::demand)
+      .def_readonly("tail", &TotalsLayout::tail);
+}
+
+// Python's exception has the stations and the flag as its arguments.
+void register_deadlock(py::module_& module) {
+  static const py::handle type = py::exception<Deadlock>(module, "Deadlock").release();
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const Deadlock& deadlock) {
+      py::set_error(type, py::make_tuple(deadlock.stations, deadlock.blocked));
+    }
+  });
+}
+
+}  // namespace
+
+void register_plant(py::module_& module) {
+  register_plant_spec(module);
+  register_plant_totals(module);
+  register_deadlock(module);
+  module.def("simulate_plant", &simulate_plant, kReleased);
+  py::class_<HorizonRuns>(module, "HorizonRuns")
+      .def(py::init<PlantSpec, double, std::uint64_t, std::size_t>())
+      .def("run", &HorizonRuns::run, kReleased)
+      .def_property_readonly("totals", &HorizonRuns::totals)
+      .def_property_readonly("lead_times", &HorizonRuns::lead_times)
+      .def_property_readonly("outputs", &HorizonRuns::outputs);
+}
+
+}  // namespace taktline

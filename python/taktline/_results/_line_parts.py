@@ -1,0 +1,109 @@
+"""The parts that the results of several kinds of line are made of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .._wording import shown
+from ._estimate import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationResult:
+    """The shares of its time that one server of a station spends in each state. They add up to 1.
+
+    Attributes:
+        name: The name of the station, or "station 1" and so on if it has none.
+        working: The share in which it processes a part.
+        blocked: The share in which it cannot go on because there is no room after it.
+        starved: The share in which it has no part to work on.
+        down: The share in which it is under repair.
+    """
+
+    name: str
+    working: Estimate
+    blocked: Estimate
+    starved: Estimate
+    down: Estimate
+
+
+def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
+    number, station = next((j, each) for j, each in enumerate(stations, 1) if each.name == name)
+    down = f" and is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
+    return (
+        f"The bottleneck is {shown(name)}, number {number:,} of {len(stations):,}. It works for "
+        f"{station.working:.0%} of the time{down}."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BufferResult:
+    """How full a buffer is.
+
+    Attributes:
+        level: The mean number of parts that wait in it.
+    """
+
+    level: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class SupplyResult:
+    """What becomes of the raw parts that arrive at a line.
+
+    Attributes:
+        queue: The mean number that wait before the first station.
+        lost: The share of arrivals that find no room.
+    """
+
+    queue: Estimate
+    lost: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class PalletResult:
+    """Where the pallets of a loop wait.
+
+    Attributes:
+        empty: The mean number of empty pallets that wait for the first station.
+        shared: The mean number in shared places. The level of each buffer counts its own among
+            these too.
+    """
+
+    empty: Estimate
+    shared: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageResult:
+    """The parts in one stage of a line under pull control.
+
+    Attributes:
+        name: The name of its station, or of the first and last of several, as in "saw to weld".
+        wip: The mean number of parts that are queued or in work.
+        stock: The mean number of finished parts that wait after it.
+    """
+
+    name: str
+    wip: Estimate
+    stock: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandResult:
+    """How a random demand is served.
+
+    Attributes:
+        fill_rate: The share of demands that is met at once from stock.
+        lost: The share of demands that is turned away because the backlog is full.
+        backlog: The mean number of demands that wait.
+        backlog_tail: Entry n is the share of time for which more than n wait, up to n = 99.
+        wait: The mean wait of all demands that are not lost, those met at once included.
+        backorder_wait: The mean wait of the demands that do wait; 0 if none does.
+    """
+
+    fill_rate: Estimate
+    lost: Estimate
+    backlog: Estimate
+    backlog_tail: tuple[Estimate, ...] = field(repr=False)
+    wait: Estimate
+    backorder_wait: Estimate

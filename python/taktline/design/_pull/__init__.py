@@ -1,0 +1,1 @@
+"""Searches over pull control: cards, stocks, containers and policies."""

@@ -1,0 +1,1 @@
+"""The search for the release of raw parts that gives a wanted lead time."""

@@ -1,0 +1,1 @@
+"""What all searches share: their options, evaluators, time limit and plan."""

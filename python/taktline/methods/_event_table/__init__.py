@@ -1,0 +1,1 @@
+"""Systems that are written as variables and a table of events. Several kinds compile to one."""

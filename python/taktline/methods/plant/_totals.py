@@ -1,0 +1,77 @@
+"""The rows of totals that the replications of a plant fill. C++ declares their columns."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ... import _core
+from ..._core import BufferColumn, DemandColumn, PlantColumn, StageColumn, StationColumn
+from ..._results._estimate import Estimate
+from .._shared._statistics import Array, ratio
+from ._spec import PlantSpec
+
+
+class Totals:
+    """The blocks of some rows. Each keeps the leading axes of the rows, such as the replication.
+
+    Attributes:
+        stations: By [..., station, StationColumn].
+        waiting: The time that parts wait, by [..., buffer].
+        stages: By [..., station, StageColumn] under pull control.
+        demand: By [..., DemandColumn] if there is a demand.
+        tail: By [..., n], the time for which more than n demands wait.
+    """
+
+    def __init__(self, plant: PlantSpec, rows: Array) -> None:
+        self.plant, self.rows = plant, rows
+        layout = _core.TotalsLayout(
+            len(plant.stations), len(plant.buffers), bool(plant.control), bool(plant.demand)
+        )
+        starts = [layout.stations, layout.buffers, layout.stages, layout.demand, layout.tail]
+        _, stations, buffers, stages, self.demand, self.tail = np.split(rows, starts, axis=-1)
+        self.stations = _in_groups(stations, len(StationColumn))
+        self.waiting = _in_groups(buffers, len(BufferColumn))[..., BufferColumn.WAITING]
+        self.stages = _in_groups(stages, len(StageColumn))
+
+    @cached_property
+    def server_time(self) -> Array:
+        """Of all the servers of each station together."""
+        time: Array = self.stations.sum(axis=-1)
+        return time
+
+    @property
+    def spans(self) -> Array:
+        """On the lane kernel each station covers a span of time of its own."""
+        spans: Array = self.server_time / [station.servers for station in self.plant.stations]
+        return spans
+
+
+def _in_groups(block: Array, columns: int) -> Array:
+    return block.reshape(*block.shape[:-1], block.shape[-1] // columns, columns)
+
+
+def departed(rows: Array) -> Array:
+    return rows[..., PlantColumn.GOOD] + rows[..., PlantColumn.SCRAPPED]
+
+
+def throughput(rows: Array) -> Estimate:
+    return ratio(rows[:, PlantColumn.GOOD], rows[:, PlantColumn.SPAN])
+
+
+def mean_throughput(rows: Array) -> float:
+    """Of any number of replications, and without an error."""
+    return float(rows[:, PlantColumn.GOOD].sum() / rows[:, PlantColumn.SPAN].sum())
+
+
+def lead_time(rows: Array) -> Estimate:
+    return ratio(rows[:, PlantColumn.PART_TIME], departed(rows))
+
+
+def signals(plant: PlantSpec, history: Array) -> tuple[Array, Array]:
+    """Sums over segments of equally many parts, so that no division can fail."""
+    totals = Totals(plant, history)
+    in_system = history[..., PlantColumn.PART_TIME] + totals.waiting[..., plant.entry]
+    overall = [history[..., PlantColumn.SPAN], in_system]
+    if plant.demand:
+        overall.append(totals.demand[..., DemandColumn.BACKLOG])
+    return np.stack(overall, axis=-1), totals.waiting

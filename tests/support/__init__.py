@@ -1,0 +1,1 @@
+"""Models, tables and comparisons that several tests share."""
