@@ -33,6 +33,7 @@ from ._results._fluid_line import FluidLineResult
 from ._results._line import LineResult
 from ._results._parallel_machines import ParallelMachinesResult
 from ._results._period_line import PeriodLineResult
+from ._results._plant import PlantResult
 from ._results._product_loops import ProductLoopsResult
 from ._results._repair_network import RepairNetworkResult
 from ._results._result import Result
@@ -49,16 +50,19 @@ from .models._container_loop import ContainerLoop
 from .models._control import Control, Demand, Loop
 from .models._cyclic_line import CyclicLine, JobType
 from .models._fluid_line import Drift, FluidLine, FluidStation
-from .models._line import Line, Supply
+from .models._line import Line
 from .models._model import Model
 from .models._pallets import Pallets
 from .models._parallel_machines import JobStream, ParallelMachines
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
+from .models._places import Buffer, Limit
+from .models._plant import Plant
 from .models._product_loops import ProductLoop, ProductLoops
 from .models._repair_network import RepairBase, RepairDepot, RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedStation
 from .models._station import Failure, Station
+from .models._supply import Supply
 from .sweeps._sweep import sweep
 from .sweeps._table import Sweep
 
@@ -67,6 +71,7 @@ __version__: str
 __all__ = [
     "BernoulliLine",
     "Bounds",
+    "Buffer",
     "ComputationError",
     "Constant",
     "ContainerLoop",
@@ -91,6 +96,7 @@ __all__ = [
     "InputError",
     "JobStream",
     "JobType",
+    "Limit",
     "Line",
     "LineResult",
     "LogFit",
@@ -106,6 +112,8 @@ __all__ = [
     "PeriodLineResult",
     "PeriodStage",
     "PhaseType",
+    "Plant",
+    "PlantResult",
     "ProductLoop",
     "ProductLoops",
     "ProductLoopsResult",

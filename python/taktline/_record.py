@@ -43,6 +43,8 @@ class Record(BaseModel):
     _positional: ClassVar[tuple[str, ...]] = ()
     # The least and the most entries of its lists. They are counted before any is looked at.
     _lengths: ClassVar[Mapping[str, tuple[int, int]]] = {}
+    # The optional fields of its parts that it does not let them use, each with the part's class.
+    _refused: ClassVar[frozenset[tuple[type["Record"], str]]] = frozenset()
 
     if not TYPE_CHECKING:
         __signature__ = _Signature()

@@ -59,7 +59,8 @@ def roughly(count: float) -> str:
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all of them."""
     known = list(choices)
-    nearest = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].lower(), known, n=1)
+    lowered = {choice.lower(): choice for choice in reversed(known)}
+    nearest = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].lower(), lowered, n=1)
     if nearest:
-        return f"did you mean {shown(nearest[0])}?"
+        return f"did you mean {shown(lowered[nearest[0]])}?"
     return f"expected {listed(map(shown, known))}" if known else "there is none to choose from"

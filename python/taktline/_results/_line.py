@@ -6,6 +6,7 @@ from .._charts import Bars
 from .._tables import Table
 from . import _line_charts as charts
 from ._estimate import Estimate
+from ._flow import FlowResult
 from ._line_parts import (
     BufferResult,
     DemandResult,
@@ -13,14 +14,12 @@ from ._line_parts import (
     StageResult,
     StationResult,
     SupplyResult,
-    bottleneck_in_words,
 )
 from ._output import Output
-from ._result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class LineResult(Result):
+class LineResult(FlowResult):
     """The long-run behaviour of a `Line` or a `BernoulliLine`.
 
     After runs to a horizon, all means are over that time instead. `Result` explains the fields that
@@ -61,6 +60,8 @@ class LineResult(Result):
         20% 1.00
     """
 
+    _system = "line"
+
     throughput: Estimate
     wip: Estimate
     lead_time: Estimate
@@ -76,30 +77,17 @@ class LineResult(Result):
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
 
-    def _bottleneck(self) -> str:
-        return self.bottleneck
-
-    def _in_words(self) -> list[str]:
-        sentences = [f"The line makes {self._parts(self.throughput)}."]
-        if output := self.output:
-            sentences[0] = (
-                f"In {output.horizon:g} {self.time_unit or 'time units'} from an empty start, the "
-                f"line makes {output.mean._briefly()} parts on average."
-            )
-            sentences.append(f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.")
-        if self.demand:
-            sentences.append(f"It meets {self.demand.fill_rate:.1%} of demands at once from stock.")
-        return [
-            *sentences,
-            bottleneck_in_words(self.bottleneck, self.stations),
-            f"A part takes {self._duration(self.lead_time)} to get through, and the line holds "
-            f"{self.wip._briefly()} parts on average.",
-        ]
+    def _service_in_words(self) -> list[str]:
+        if not self.demand:
+            return []
+        return [f"It meets {self.demand.fill_rate:.1%} of demands at once from stock."]
 
     def _charts(self) -> charts.Charts:
         if self.output:
             yield from charts.of_output(self.output)
-        yield from charts.of_stations(self.stations, self.buffers)
+        yield from charts.of_shares(self.stations)
+        before = [station.name for station in self.stations[:-1]]
+        yield from charts.of_levels("Parts in the buffer after each station", before, self.buffers)
         if self.stages:
             parts = {
                 "Queued or in work": [stage.wip.value for stage in self.stages],
@@ -111,15 +99,7 @@ class LineResult(Result):
             yield from charts.of_demand(self.demand)
 
     def _headlines(self) -> list[tuple[str, str]]:
-        rows = [
-            ("Throughput", self._rate(self.throughput)),
-            ("WIP", str(self.wip)),
-            ("Lead time", self._time(self.lead_time)),
-        ]
-        rows += [
-            (f"  {100 * share:g}% within", self._time(time))
-            for share, time in self.lead_time_quantiles.items()
-        ]
+        rows = self._flow_rows()
         if self.supply:
             rows += [
                 ("Supply queue", str(self.supply.queue)),
@@ -132,12 +112,7 @@ class LineResult(Result):
         if self.pallets:
             rows.append(("Empty pallets", str(self.pallets.empty)))
             rows.append(("In shared places", str(self.pallets.shared)))
-        if output := self.output:
-            rows.append((f"Output by {output.horizon:g} {self.time_unit or ''}", str(output.mean)))
-            rows += [
-                (f"  {1 - share:.0%} reach", str(output.quantile(share)))
-                for share in (0.05, 0.5, 0.95)
-            ]
+        rows += self._output_rows()
         if self.holding_cost:
             rows.append(("Holding cost", self._rate(self.holding_cost)))
         return [*rows, ("Bottleneck", self.bottleneck)]
@@ -154,17 +129,13 @@ class LineResult(Result):
         return rows
 
     def _tables(self) -> list[Table]:
-        shares = [
-            (s.name, str(s.working), str(s.blocked), str(s.starved), str(s.down))
-            for s in self.stations
-        ]
         levels = [
             (station.name, str(buffer.level))
             for station, buffer in zip(self.stations, self.buffers, strict=False)
         ]
         tables = [
             Table((), self._headlines()),
-            Table(("Station", "Working", "Blocked", "Starved", "Down"), shares),
+            self._shares_table(),
             Table(("Buffer after", "Mean level"), levels),
             Table(
                 ("Stage", "WIP", "Finished stock"),

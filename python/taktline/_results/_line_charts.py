@@ -9,9 +9,7 @@ from ._output import Output
 Charts = Iterator[tuple[str, Chart]]
 
 
-def of_stations(
-    stations: Sequence[StationResult], buffers: Sequence[BufferResult | None]
-) -> Charts:
+def of_shares(stations: Sequence[StationResult]) -> Charts:
     names = [station.name for station in stations]
     states = ("working", "blocked", "starved", "down")
     parts = {state.capitalize(): [getattr(s, state).value for s in stations] for state in states}
@@ -26,15 +24,18 @@ def of_stations(
             shares=True,
         ),
     )
+
+
+def of_levels(title: str, names: Sequence[str], buffers: Sequence[BufferResult | None]) -> Charts:
     levels = [buffer.level for buffer in buffers if buffer]
     if 0 < len(levels) == len(buffers):
         yield (
             "levels",
             Bars(
-                "Parts in the buffer after each station",
+                title,
                 "Parts",
                 "Buffer",
-                names[:-1],
+                names,
                 {"Mean level": [level.value for level in levels]},
                 [level.error or 0.0 for level in levels],
             ),

@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._record import Record
 from .._values import positive
 from .._wording import shown, suggestion
+from ._routes import ByName
 
 RecordT = TypeVar("RecordT", bound=Record)
 Address = tuple[str | int, ...]  # fields, and positions from 0
@@ -21,7 +22,8 @@ def changed(model: RecordT, changes: Mapping[str, Any]) -> RecordT:
 
     A path has keys as in a file, and entries of lists by name or by number from 1. Every time has
     a `mean`, which stretches it and keeps its shape. A table as a value changes only the keys that
-    it has, unless it describes a whole distribution or names a `policy`.
+    it has, unless it describes a whole distribution or names a `policy`. A change to
+    some of a route's shares scales the others, so that all still add up to 1.
     """
     return edited(model, edits_of(model, changes))
 
@@ -83,6 +85,11 @@ def _located(
     elif isinstance(part, tuple):
         index, used = _entry(part, steps, spelt(address), path)
         yield from _located(part[index], (*address, index), steps[used:], value, path)
+    elif isinstance(part, ByName):
+        if (name := ".".join(steps)) not in part:
+            problem = f"{spelt(address)} has no entry {shown(name)}; {suggestion(name, part)}"
+            raise InputError(problem, _place(path))
+        yield (*address, name), value
     else:
         lack = "the model has none" if part is None else "it has no parts"
         raise InputError(f"give {shown(spelt(address))} as a whole, since {lack}", _place(path))
@@ -119,6 +126,8 @@ def _rebuilt(part: Any, edits: Edits) -> Any:
     within: dict[Any, Edits] = {}
     for address, value in edits.items():
         within.setdefault(address[0], {})[address[1:]] = value
+    if isinstance(part, ByName):
+        return part.changed({name: inner[()] for name, inner in within.items()})
     if isinstance(part, tuple):
         return [_rebuilt(item, within[i]) if i in within else item for i, item in enumerate(part)]
     new = {key: _rebuilt(getattr(part, key), inner) for key, inner in within.items()}

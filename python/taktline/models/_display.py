@@ -1,6 +1,7 @@
 """Any model as tables, for notebooks and reports."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from .._distributions import Constant, Distribution
@@ -27,7 +28,7 @@ def tables_of(model: Record) -> list[Table]:
             for number, record in enumerate(records, 1)
         ]
         header = [_heading(key).removesuffix("s"), *map(_heading, columns)]
-        if "buffers" in given and key == "stations":
+        if key == "stations" and "buffers" in given and "buffers" not in lists:
             header.append("Buffer after")
             for row, size in zip(cells, (*given.pop("buffers"), None), strict=True):
                 row.append(_text(size))
@@ -53,6 +54,8 @@ def _text(value: Any) -> str:
         return f"{value.mean:.6g} ({(family + scv.lstrip(', ')).rstrip(', ')})"
     if isinstance(value, Record):
         return ", ".join(f"{key} {_text(item)}" for key, item in value.__repr_args__())
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_text(item)}" for key, item in value.items())
     if isinstance(value, tuple):
         joint = "; " if any(isinstance(item, Record | tuple) for item in value) else ", "
         more = [f"and {len(value) - _LONGEST_LIST:,} more"] * (len(value) > _LONGEST_LIST)

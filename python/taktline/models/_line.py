@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
-from .._distributions import Distribution, Time, TimeLike
+from .._distributions import Distribution
 from .._errors import InputError
-from .._record import Record, labelled
+from .._record import labelled
 from .._results._line import LineResult
 from .._values import Many, Places
 from .._wording import counted, shown
 from ._control import Circuit, Control, Demand
 from ._model import Model
 from ._pallets import Pallets
-from ._station import Station
+from ._station import PLANT_FIELDS, Station
+from ._supply import Supply
 
 MOST_STATIONS = 100_000
 
@@ -41,34 +42,6 @@ def check_distinct(things: str, names: Sequence[str]) -> None:
                 f"{things} {first_use[name] + 1} and {index + 1} must have different names, "
                 f"got {shown(name)} for both"
             )
-
-
-class Supply(Record):
-    """Raw parts that arrive one by one at the first station of a `Line`.
-
-    Give the arguments by keyword.
-
-    Args:
-        time: The time between two arrivals: a distribution, or a number for a constant time.
-        buffer: The places in which parts wait before the first station: a whole number from 0, or
-            `math.inf`, the default. A part that finds no room is lost.
-
-    Example:
-        >>> import taktline as tl
-        >>> station = tl.Station(time=tl.Exponential(mean=0.8))
-        >>> line = tl.Line([station], supply=tl.Supply(time=tl.Exponential(mean=1)))
-        >>> round(tl.evaluate(line).supply.queue.value, 3)  # M/M/1: 0.8**2 / (1 - 0.8)
-        3.2
-    """
-
-    _noun = "supply"
-
-    time: Time
-    buffer: Places = math.inf
-
-    if TYPE_CHECKING:
-
-        def __init__(self, *, time: TimeLike, buffer: float = math.inf) -> None: ...
 
 
 class Line(Model[LineResult]):
@@ -111,6 +84,8 @@ class Line(Model[LineResult]):
     _positional = ("stations", "buffers")
     _lengths: ClassVar = {"stations": (1, MOST_STATIONS), "buffers": (0, MOST_STATIONS)}
 
+    _refused: ClassVar = frozenset((Station, field) for field in PLANT_FIELDS)
+
     buffers: Many[Places] = ()
     supply: Supply | None = None
     control: Control | None = None
@@ -139,6 +114,13 @@ class Line(Model[LineResult]):
         if self.control and not self.buffers:
             self.__dict__["buffers"] = (math.inf,) * (count - 1)  # frozen from here on
         check_layout(self._names(), self.buffers)
+        for index, station in enumerate(self.stations):
+            if fields := station._plant_fields():
+                raise InputError(
+                    f"a Line has no use for {fields[0]}, since its stations stand in one row; "
+                    "Plant.from_line(line) gives a Plant, whose stations may have it",
+                    (self._label(index),),
+                )
         if self.control:
             try:
                 self.control._check_fit(count)

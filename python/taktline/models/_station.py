@@ -1,6 +1,6 @@
-"""A station of a line and the ways in which it fails."""
+"""A station of a line or a plant, and the ways in which it fails."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -9,11 +9,17 @@ from .._distributions import RandomTime, Time, TimeLike
 from .._record import Record
 from .._values import Many, NotNegative, Probability, Text, one_of, whole
 from .._wording import shown
+from ._batch import Batch, Batches
+from ._routes import Names, Needs, Route, RouteLike
+from ._supply import Supply
 
 MOST_SERVERS = 10_000
 MOST_FAILURES = 1000
 
+PLANT_FIELDS = ("to", "to_each", "needs", "prefer", "batch", "blocking", "supply")
+
 Clock = Literal["operation", "time"]
+Blocking = Literal["after", "before"]
 
 
 class Failure(Record):
@@ -57,13 +63,14 @@ class Failure(Record):
 
 
 class Station(Record):
-    """One or more identical servers in a `Line`, each of which works on one part at a time.
+    """One or more identical servers in a `Line` or a `Plant`.
 
-    Only `name` may be given by position.
+    Only `name` may be given by position. The arguments from `to` on are for a `Plant`, and a `Line`
+    refuses them.
 
     Args:
         name: What results and messages call it. With None, the default, it is "station 1",
-            "station 2" and so on by its place in the line.
+            "station 2" and so on by its place in the list of stations.
         time: The time of one operation on one server: a distribution, or a number for a constant
             time.
         servers: The machines or workers that work in parallel, from 1 (the default) to 10,000.
@@ -73,6 +80,26 @@ class Station(Record):
             `scrap` and `rework` must add up to less than 1.
         holding_cost: Under pull control, the cost for each time unit that a part queues for the
             station, is on it or is in stock after it. It is zero or more, and 1 by default.
+        to: Where a finished part goes: the name of a station or a buffer, "exit" or "scrap". Of a
+            list of names it takes the first that has room, or else whichever has room first. With
+            a table of shares, such as {"pack": 0.9, "repair": 0.1}, one is drawn as the operation
+            ends, and the part waits for that one. None, the default, is the exit.
+        to_each: In place of `to`, the places that each get one piece of the part. The server is
+            blocked until the last piece has left.
+        needs: For an assembly, the pieces that it takes from each place that leads to it, such as
+            {"frames": 1, "wheels": 2}. It starts when all are there. They become one part, whose
+            lead time is that of the first listed.
+        prefer: The places whose parts go first, in this order, when several wait for the station.
+            By default the part that has waited longest goes first.
+        batch: The parts that a server works on together, as a number or as a table with `most`,
+            `least` and `wait`. A server starts when `least` parts wait for it, which by default is
+            `most`, or when the oldest has waited for the time `wait`. It takes up to `most`. With
+            None, the default, it takes one.
+        blocking: With "after", the default, a finished part that finds no room blocks its server.
+            With "before" a server starts only when the one destination has a place, which it
+            reserves.
+        supply: A `Supply`, if raw parts arrive at this station one by one. With None, the default,
+            a station that nothing leads to never runs out of them.
 
     Example:
         >>> import taktline as tl
@@ -92,6 +119,13 @@ class Station(Record):
     scrap: Probability = 0.0
     rework: Probability = 0.0
     holding_cost: NotNegative = 1.0
+    to: Route | None = None
+    to_each: Names = ()
+    needs: Needs | None = None
+    prefer: Names = ()
+    batch: Batches | None = None
+    blocking: Annotated[Blocking, BeforeValidator(one_of("after", "before"))] = "after"
+    supply: Supply | None = None
 
     if TYPE_CHECKING:
 
@@ -105,6 +139,13 @@ class Station(Record):
             scrap: float = 0.0,
             rework: float = 0.0,
             holding_cost: float = 1.0,
+            to: RouteLike | None = None,
+            to_each: Iterable[str] = (),
+            needs: Mapping[str, int] | None = None,
+            prefer: Iterable[str] = (),
+            batch: Batch | Mapping[str, float] | int | None = None,
+            blocking: Blocking = "after",
+            supply: Supply | None = None,
         ) -> None: ...
 
     @model_validator(mode="after")
@@ -114,4 +155,18 @@ class Station(Record):
                 "scrap and rework must add up to less than 1, or no part is ever good, "
                 f"got {shown(self.scrap)} and {shown(self.rework)}"
             )
+        if self.to and self.to_each:
+            raise ValueError("give to or to_each, not both")
+        if self.needs and self.supply:
+            raise ValueError(
+                "an assembly takes only what it needs, so it can have no supply; give the supply "
+                "to a station before it"
+            )
         return self
+
+    def _plant_fields(self) -> list[str]:
+        """Those that it uses of the fields that only a `Plant` allows."""
+        if self.model_fields_set.isdisjoint(PLANT_FIELDS):
+            return []
+        fields = Station.model_fields
+        return [key for key in PLANT_FIELDS if getattr(self, key) != fields[key].default]

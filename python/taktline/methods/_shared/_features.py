@@ -39,18 +39,23 @@ def features(record: type[Record], *fields: str) -> Features:
     return frozenset((record, field) for field in fields)
 
 
-def features_of_kind(record: type[Record]) -> Features:
+def features_of_kind(record: type[Record], refused: Features = frozenset()) -> Features:
     """All that models of this class can have. A method must list its own, and not take these."""
+    refused |= record._refused
     own = (key for key, field in record.model_fields.items() if not field.is_required())
-    inner = (features_of_kind(part) for _, part in _parts(record))
-    return features(record, *(key for key in own if key not in _LABELS)).union(*inner)
+    inner = (
+        features_of_kind(part, refused)
+        for key, part in _parts(record)
+        if (record, key) not in refused
+    )
+    return features(record, *(key for key in own if key not in _LABELS)).union(*inner) - refused
 
 
 def unknown_feature(model: Record, known: Features) -> Obstacle | None:
     """The first feature that the model uses and that is not among the `known` ones."""
     # A user's own subclass may have further fields, which mean nothing to any method.
     kind = next(cls for cls in type(model).__mro__ if cls.__module__.startswith("taktline."))
-    for key, place in _uses(model, kind, known):
+    for key, place in _uses(model, kind, _with_refused(kind, known)):
         return Obstacle(f"cannot model {_WORDS.get(key, key)}", place or (key,))
     return None
 
@@ -58,6 +63,14 @@ def unknown_feature(model: Record, known: Features) -> Obstacle | None:
 def require_known(model: Record, known: Features, method: str) -> None:
     if obstacle := unknown_feature(model, known):
         raise MethodError(f"method {shown(method)} {obstacle.problem}", obstacle.place)
+
+
+@cache
+def _with_refused(kind: type[Record], known: Features) -> Features:
+    """What a model cannot have need not be looked for in each of its parts."""
+    return known.union(*(features_of_kind(part) for _, part in _parts(kind))) - (
+        features_of_kind(kind) - known
+    )
 
 
 def _uses(

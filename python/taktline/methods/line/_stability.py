@@ -8,7 +8,8 @@ from itertools import pairwise
 from ..._errors import UnstableError
 from ..._results._estimate import Estimate
 from ...models._control import MOST_CARDS, Control, Loop
-from ...models._line import Line, Supply
+from ...models._line import Line
+from ...models._supply import Supply
 from .._shared._context import RunContext
 from ..plant._flows import (
     FILLABLE,

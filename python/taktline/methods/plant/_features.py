@@ -1,9 +1,10 @@
 """The features of a line, in the groups in which its methods and engines know them."""
 
 from ...models._control import Control, Demand, Loop
-from ...models._line import Line, Supply
+from ...models._line import Line
 from ...models._pallets import Pallets
 from ...models._station import Failure, Station
+from ...models._supply import Supply
 from .._shared._features import features
 
 # Holding costs change no flow, and only a result under pull control has them.

@@ -1,0 +1,77 @@
+"""What the results of lines and of plants say alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from .._tables import Table
+from ._estimate import Estimate
+from ._line_parts import StationResult, bottleneck_in_words
+from ._output import Output
+from ._result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowResult(Result):
+    """Parts flow through stations. Each subclass declares the fields, to document them itself."""
+
+    _system: ClassVar[str]  # what sentences call it
+
+    if TYPE_CHECKING:
+        throughput: Estimate
+        wip: Estimate
+        lead_time: Estimate
+        stations: Sequence[StationResult]
+        bottleneck: str
+        output: Output | None
+        lead_time_quantiles: dict[float, Estimate]
+
+    def _bottleneck(self) -> str:
+        return self.bottleneck
+
+    def _in_words(self) -> list[str]:
+        sentences = [f"The {self._system} makes {self._parts(self.throughput)}."]
+        if output := self.output:
+            sentences[0] = (
+                f"In {output.horizon:g} {self.time_unit or 'time units'} from an empty start, the "
+                f"{self._system} makes {output.mean._briefly()} parts on average."
+            )
+            sentences.append(f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.")
+        return [
+            *sentences,
+            *self._service_in_words(),
+            bottleneck_in_words(self.bottleneck, self.stations),
+            f"A part takes {self._duration(self.lead_time)} to get through, and the {self._system} "
+            f"holds {self.wip._briefly()} parts on average.",
+        ]
+
+    def _service_in_words(self) -> list[str]:
+        return []
+
+    def _flow_rows(self) -> list[tuple[str, str]]:
+        return [
+            ("Throughput", self._rate(self.throughput)),
+            ("WIP", str(self.wip)),
+            ("Lead time", self._time(self.lead_time)),
+            *(
+                (f"  {100 * share:g}% within", self._time(time))
+                for share, time in self.lead_time_quantiles.items()
+            ),
+        ]
+
+    def _output_rows(self) -> list[tuple[str, str]]:
+        if not (output := self.output):
+            return []
+        return [
+            (f"Output by {output.horizon:g} {self.time_unit or ''}", str(output.mean)),
+            *((f"  {1 - p:.0%} reach", str(output.quantile(p))) for p in (0.05, 0.5, 0.95)),
+        ]
+
+    def _shares_table(self) -> Table:
+        return Table(
+            ("Station", "Working", "Blocked", "Starved", "Down"),
+            [
+                (s.name, str(s.working), str(s.blocked), str(s.starved), str(s.down))
+                for s in self.stations
+            ],
+        )

@@ -1,0 +1,162 @@
+"""The rules that hold between the stations, buffers and limits of a plant."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from .._errors import InputError
+from .._wording import counted, shown, some
+from ._network import MOST_LINKS, Network, Path, destinations
+from ._places import Limit
+from ._routes import EXIT, SCRAP
+from ._station import Station
+
+
+def check(network: Network, limits: Sequence[Limit]) -> None:
+    for name in network.places:
+        _check_feeders(network, name)
+    _check_reached(network)
+    _check_exits(network)
+    for name, station in network.stations.items():
+        _check_gathering(network, name, station)
+        if station.blocking == "before" and (ways := len(list(network.paths(name)))) > 1:
+            raise InputError(
+                f'blocking "before" needs one destination, got {ways:,}; send its parts to one '
+                "buffer with places, and from there on",
+                (network.label(name),),
+            )
+    covered = sum(len(limit.over or network.places) for limit in limits)
+    if covered > MOST_LINKS:
+        raise InputError(f"limits may be over {MOST_LINKS:,} places in all, got {covered:,}")
+    for number, limit in enumerate(limits, 1):
+        _check_limit(network, limit, f"limit {number}")
+
+
+def reached(starts: Iterable[str], onward: Callable[[str], Iterable[str]]) -> set[str]:
+    found = set(unvisited := list(starts))
+    while unvisited:
+        new = [name for name in onward(unvisited.pop()) if name not in found]
+        found.update(new)
+        unvisited += new
+    return found
+
+
+def _check_feeders(network: Network, name: str) -> None:
+    place, feeders = network.places[name], dict.fromkeys(network.feeders[name])
+    needs = getattr(place, "needs", None) or {}
+    for key, named in (("needs", needs), ("prefer", place.prefer)):
+        for other in named:
+            if other not in network.places:
+                raise network.unknown(other, key, network.label(name))
+            if other not in feeders:
+                hint = (
+                    f"parts come from {some([*map(shown, feeders)])}" if feeders else "nothing does"
+                )
+                raise InputError(
+                    f"{key} names {shown(other)}, which does not lead here; {hint}",
+                    (network.label(name),),
+                )
+    if needs and (unused := [other for other in feeders if other not in needs]):
+        raise InputError(
+            f"{shown(unused[0])} leads here, so needs must give its quantity, or its parts would "
+            "never be taken",
+            (network.label(name),),
+        )
+
+
+def _check_reached(network: Network) -> None:
+    """An assembly is reached only once all that it needs is."""
+    lacking = {name: len(each.needs or ()) for name, each in network.stations.items()}
+
+    def onward(name: str) -> Iterable[str]:
+        for target in destinations(network.places[name]):
+            lacking[target] = lacking.get(target, 0) - 1
+            if lacking[target] <= 0 and target in network.places:
+                yield target
+
+    found = reached(network.sources, onward)
+    if not (lost := [name for name in network.places if name not in found]):
+        return
+    name = next((name for name in lost if not network.feeders[name]), lost[0])
+    missing = [shown(other) for other in network.feeders[name] if other not in found]
+    cause = "nothing leads to it"
+    if missing:
+        cause = (
+            f"it waits for parts from {some(missing)}, which none reach either. Parts start only "
+            "at a station that has a supply, or that nothing leads to"
+        )
+    raise InputError(f"no part can reach it: {cause}", (network.label(name),))
+
+
+def _check_exits(network: Network) -> None:
+    def before(name: str) -> Iterable[str]:
+        return (path[0] for path in network.paths_into[name])
+
+    leaving = reached([EXIT, SCRAP], before)
+    if trapped := [name for name in network.pieces if name not in leaving]:
+        name = trapped[-1]
+        targets = dict.fromkeys(shown(path[1]) for path in network.paths(name))
+        raise InputError(
+            f"there is no way from here to the exit: its parts go to {some(list(targets))}, and "
+            f"then round and round; send some to {shown(EXIT)}",
+            (network.label(name),),
+        )
+    if reached([EXIT], before).isdisjoint(network.sources):
+        raise InputError(f"there is no way to the exit: every part ends as {shown(SCRAP)}")
+
+
+def waiting_room(network: Network, paths: Iterable[Path]) -> float:
+    """The most parts that can be ready at once to go along these paths."""
+    room = 0.0
+    for origin in (path[0] for path in paths):
+        if station := network.stations.get(origin):
+            room += station.servers * (station.batch.most if station.batch else 1)
+        else:
+            buffer = network.buffers[origin]
+            room += buffer.size if buffer.accumulating else 1
+    return room
+
+
+def least_batch(station: Station) -> int:
+    """The fewest parts with which it ever starts, unless it is a source that never runs out."""
+    return station.batch._least() if station.batch and station.batch.wait is None else 1
+
+
+def _check_gathering(network: Network, name: str, station: Station) -> None:
+    least, paths = least_batch(station), network.paths_into[name]
+    if not paths and not station.supply:
+        return
+    wanted: list[tuple[str, int, list[Path], float]] = [
+        (f"needs {least * count:,} from {shown(origin)}", least * count, through, 0)
+        for origin, count in (station.needs or {}).items()
+        if (through := [path for path in paths if path[-2] == origin])
+    ]
+    if least > 1 and not station.needs:
+        raw = station.supply.buffer if station.supply else 0
+        wanted.append((f"a batch needs {least:,} parts", least, paths, raw))
+    for what, count, through, raw in wanted:
+        if count > (room := raw + waiting_room(network, through)):
+            places = dict.fromkeys(network.label(path[-2]) for path in through)
+            standing = any(not getattr(network.places[p[0]], "accumulating", True) for p in through)
+            raise InputError(
+                f"{what}, but only {room:,.0f} can ever wait at "
+                f"{some([*places, *['its supply'] * bool(station.supply)])}; "
+                + ("a belt that does not accumulate offers one part at a time, so " * standing)
+                + f"put a buffer with {counted(count, 'place')} before it",
+                (network.label(name),),
+            )
+
+
+def _check_limit(network: Network, limit: Limit, where: str) -> None:
+    for name in limit.over or network.places:
+        if name not in network.places:
+            raise network.unknown(name, "over", where)
+        if (station := network.stations.get(name)) and station.batch:
+            endless = not (station.supply or network.feeders[name])
+            least = station.batch.most if endless else least_batch(station)
+            if least > limit.parts:
+                raise InputError(
+                    f"parts must be at least {least:,} for a batch of {network.label(name)}, "
+                    f"got {limit.parts:,}",
+                    (where,),
+                )
+    if limit.over and network.pieces.keys().isdisjoint(limit.over):
+        raise InputError("over names only buffers of size 0, which hold no parts", (where,))
