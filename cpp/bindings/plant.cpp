@@ -23,23 +23,29 @@ void register_plant_spec(py::module_& module) {
   using Spec = PlantSpec;
   module.attr("UNLIMITED") = Spec::kUnlimited;
   module.attr("EXIT") = Links::kExit;
+  module.attr("SCRAP") = Links::kScrap;
+  py::class_<Spec::Batch>(module, "SimulatedBatch")
+      .def(py::init<std::uint32_t, std::uint32_t, double>());
+  py::class_<Spec::Limit>(module, "SimulatedLimit").def(py::init<std::vector<int>, std::int64_t>());
   py::class_<Spec::Failure>(module, "SimulatedFailure").def(py::init<Law, Law, bool>());
   py::class_<Spec::Station>(module, "SimulatedStation")
-      .def(py::init<Law, std::uint32_t, std::vector<Spec::Failure>, double, double,
-                    std::uint64_t>());
+      .def(py::init<Law, std::uint32_t, std::vector<Spec::Failure>, double, double, std::uint64_t,
+                    std::vector<std::uint32_t>, Spec::Batch, bool, bool>());
   py::class_<Spec::Arrivals>(module, "SimulatedArrivals").def(py::init<Law, std::uint64_t>());
   py::class_<Spec::Buffer>(module, "SimulatedBuffer")
-      .def(py::init<std::uint64_t, bool, std::optional<Spec::Arrivals>, std::uint64_t, bool>());
-  py::class_<Links>(module, "Links")
-      .def(py::init<std::size_t, std::size_t, std::vector<std::pair<int, int>>>());
+      .def(py::init<std::uint64_t, bool, std::optional<Spec::Arrivals>, std::uint64_t, bool, double,
+                    bool, std::uint64_t, bool>());
+  py::class_<Link>(module, "SimulatedLink").def(py::init<int, int, int, int, double, int, int>());
+  py::class_<Links>(module, "Links").def(py::init<std::size_t, std::size_t, std::vector<Link>>());
   py::class_<CardLoop>(module, "CardLoop").def(py::init<int, int, std::int64_t, int>());
   py::class_<Spec::Control>(module, "SimulatedControl")
       .def(py::init<std::vector<CardLoop>, std::optional<Spec::Arrivals>, std::uint64_t>());
   py::class_<Spec::SharedPlaces>(module, "SimulatedSharedPlaces")
       .def(py::init<std::uint64_t, double>());
   py::class_<Spec>(module, "SimulatedPlant")
-      .def(py::init<std::vector<Spec::Station>, std::vector<Spec::Buffer>, Links, std::vector<int>,
-                    std::optional<Spec::Control>, std::optional<Spec::SharedPlaces>>());
+      .def(py::init<std::vector<Spec::Station>, std::vector<Spec::Buffer>, Links,
+                    std::vector<Spec::Limit>, std::vector<int>, std::optional<Spec::Control>,
+                    std::optional<Spec::SharedPlaces>>());
 }
 
 void register_plant_totals(py::module_& module) {
@@ -48,8 +54,7 @@ void register_plant_totals(py::module_& module) {
       .value("GOOD", kGood)
       .value("SCRAPPED", kScrapped)
       .value("PART_TIME", kPartTime)
-      .value("ACCEPTED", kAccepted)
-      .value("LOST", kLost)
+      .value("LEAD_TIME", kLeadTime)
       .value("SHARED_TIME", kSharedTime)
       .finalize();
   py::native_enum<StationColumn>(module, "StationColumn", "enum.IntEnum")
@@ -60,6 +65,10 @@ void register_plant_totals(py::module_& module) {
       .finalize();
   py::native_enum<BufferColumn>(module, "BufferColumn", "enum.IntEnum")
       .value("WAITING", kWaiting)
+      .finalize();
+  py::native_enum<SupplyColumn>(module, "SupplyColumn", "enum.IntEnum")
+      .value("ACCEPTED", kAccepted)
+      .value("LOST", kLost)
       .finalize();
   py::native_enum<StageColumn>(module, "StageColumn", "enum.IntEnum")
       .value("AT_STATION", kAtStation)
@@ -74,22 +83,30 @@ void register_plant_totals(py::module_& module) {
       .finalize();
   module.attr("TAIL") = kTail;
   py::class_<TotalsLayout>(module, "TotalsLayout")
-      .def(py::init<std::size_t, std::size_t, bool, bool>())
+      .def(py::init<std::size_t, std::size_t, std::size_t, bool, bool>())
       .def_readonly("stations", &TotalsLayout::stations)
       .def_readonly("buffers", &TotalsLayout::buffers)
+      .def_readonly("supplies", &TotalsLayout::supplies)
       .def_readonly("stages", &TotalsLayout::stages)
       .def_readonly("demand", &TotalsLayout::demand)
       .def_readonly("tail", &TotalsLayout::tail);
 }
 
-// Python's exception has the stations and the flag as its arguments.
+// Python's exception has the cause, the places, the time and the limits as its arguments.
 void register_deadlock(py::module_& module) {
+  py::native_enum<Deadlock::Cause>(module, "DeadlockCause", "enum.IntEnum")
+      .value("KNOT", Deadlock::Cause::knot)
+      .value("NO_PARTS", Deadlock::Cause::no_parts)
+      .value("CIRCLING", Deadlock::Cause::circling)
+      .value("OVERFLOW", Deadlock::Cause::overflow)
+      .finalize();
   static const py::handle type = py::exception<Deadlock>(module, "Deadlock").release();
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const Deadlock& deadlock) {
-      py::set_error(type, py::make_tuple(deadlock.stations, deadlock.blocked));
+      py::set_error(
+          type, py::make_tuple(deadlock.cause, deadlock.places, deadlock.time, deadlock.limits));
     }
   });
 }
@@ -105,7 +122,6 @@ void register_plant(py::module_& module) {
       .def(py::init<PlantSpec, double, std::uint64_t, std::size_t>())
       .def("run", &HorizonRuns::run, kReleased)
       .def_property_readonly("totals", &HorizonRuns::totals)
-      .def_property_readonly("lead_times", &HorizonRuns::lead_times)
       .def_property_readonly("outputs", &HorizonRuns::outputs);
 }
 

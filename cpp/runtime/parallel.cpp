@@ -5,6 +5,7 @@
 #include <exception>
 #include <mutex>
 #include <system_error>
+#include <tuple>
 #include <vector>
 
 namespace taktline {
@@ -15,7 +16,8 @@ void parallel_for(std::size_t count, int threads, Interrupt& interrupt,
   std::mutex mutex;
   std::condition_variable helper_done;
   std::size_t finished = 0;
-  std::exception_ptr failure;
+  std::exception_ptr failure, finding;
+  std::size_t failed_task = count;
 
   auto guarded = [&](auto&& action) {
     try {
@@ -29,7 +31,15 @@ void parallel_for(std::size_t count, int threads, Interrupt& interrupt,
   auto work = [&] {
     for (std::size_t i = next++; i < count; i = next++) {
       interrupt.check();
-      task(i);
+      try {
+        task(i);
+      } catch (const Finding&) {
+        // The earlier tasks run on, since one of them may have a finding too.
+        std::lock_guard lock(mutex);
+        next = count;
+        if (i < failed_task)
+          std::tie(finding, failed_task) = std::pair(std::current_exception(), i);
+      }
     }
   };
 
@@ -57,7 +67,7 @@ void parallel_for(std::size_t count, int threads, Interrupt& interrupt,
   };
   while (!all_done()) guarded([&] { interrupt.check(); });
   for (auto& helper : helpers) helper.join();
-  if (failure) std::rethrow_exception(failure);
+  if (failure || finding) std::rethrow_exception(failure ? failure : finding);
 }
 
 }  // namespace taktline

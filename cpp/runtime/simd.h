@@ -130,6 +130,18 @@ TAKTLINE_INLINE Real sqrt(Real a) {
   return a;
 }
 
+// The lanes value(0) to value(7).
+template <class Value>
+TAKTLINE_INLINE Real gather(const Value& value) {
+  Real result;
+  TAKTLINE_EACH_REGISTER {
+    Real::Register gathered{};
+    for (int k = 0; k < kWidth; ++k) gathered[k] = value(i * kWidth + k);
+    result.part[i] = gathered;
+  }
+  return result;
+}
+
 TAKTLINE_INLINE Real load(const Row& row) { return Real::load(row.lane); }
 TAKTLINE_INLINE void store(Row& row, const Real& value) { value.store(row.lane); }
 TAKTLINE_INLINE void add(Row& row, const Real& value) { store(row, load(row) + value); }

@@ -26,7 +26,11 @@ class InputError(TaktlineError, ValueError):
 
 
 class UnstableError(InputError):
-    """The system has no steady state: a queue in it grows without limit."""
+    """The system has no steady state: a queue in it grows without limit, or it deadlocks."""
+
+
+class DeadlockError(UnstableError):
+    """Some parts of the system wait for one another for good."""
 
 
 class MethodError(InputError):

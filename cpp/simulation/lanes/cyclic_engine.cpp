@@ -14,7 +14,7 @@ enum CyclicPurpose { kOrder, kFirstType };
 
 // That of a plant with a buffer before each station.
 TotalsLayout layout_of(const CyclicSpec& line) {
-  return {line.times.size(), line.places.size(), false, false};
+  return {line.times.size(), line.places.size(), 0, false, false};
 }
 
 class CyclicEngine final : public Engine {
@@ -52,7 +52,6 @@ class CyclicEngine final : public Engine {
       totals[kSpan] += stations_.back().departed - began;
       totals[kPartTime] += part_time;
       totals[kGood] += static_cast<double>(batch);
-      totals[kAccepted] += static_cast<double>(batch);
       collect_and_rebase(totals);
       parts -= batch;
     }

@@ -5,7 +5,8 @@
 
 #include "runtime/isa.h"
 #include "simulation/lanes/lane_gates.h"
-#include "simulation/plant/station_draws.h"
+#include "simulation/lanes/lane_work.h"
+#include "simulation/lanes/token_engine.h"
 
 namespace taktline {
 namespace {
@@ -52,15 +53,8 @@ class LaneEngine final : public Engine {
 
   LaneStation make_station(int index) {
     const PlantSpec::Station& spec = spec_->stations[index];
-    StationDraws& draws = draws_.emplace_back(spec, source_);
-    auto& failures = failures_.emplace_back(spec.failures.size());
-    for (std::size_t mode = 0; mode < failures.size(); ++mode) {
-      for (double& left : failures[mode].uptime_left.lane) left = draws.first_uptime(mode);
-      failures[mode].uptime = &draws.failures[mode].uptime;
-      failures[mode].repair = &draws.failures[mode].repair;
-    }
-
     LaneStation station{};
+    static_cast<LaneWork&>(station) = works_.add(spec, source_);
     const std::uint64_t places = spec_->buffers[spec_->links.input(index)].places;
     if (places != PlantSpec::kUnlimited && !spec_->control) {
       station.ring_size = static_cast<std::uint32_t>(places + 1);
@@ -69,12 +63,6 @@ class LaneEngine final : public Engine {
     }
     station.time = allocate(kBlock);
     station.passes = line_.scraps ? allocate(kBlock) : nullptr;
-    station.work = &draws.time;
-    station.chance = &draws.chance;
-    station.failures = failures.data();
-    station.failure_count = static_cast<int>(failures.size());
-    station.scrap = spec.scrap;
-    station.rework = spec.rework;
     return station;
   }
 
@@ -103,9 +91,11 @@ class LaneEngine final : public Engine {
     totals[kSpan] += span;
     totals[kScrapped] += parts - line_.good.lane[lane];
     totals[kGood] += take(line_.good);
+    totals[kLeadTime] += line_.part_time.lane[lane];
     totals[kPartTime] += take(line_.part_time);
-    totals[kAccepted] += parts;
-    totals[kLost] += take(line_.lost);
+    if (!supply_) return;
+    layout_.of_supply(totals, 0)[kAccepted] += parts;
+    layout_.of_supply(totals, 0)[kLost] += take(line_.lost);
   }
 
   // Restarts time at the first station's latest departure, to keep its precision.
@@ -123,9 +113,8 @@ class LaneEngine final : public Engine {
   TotalsLayout layout_;
   std::vector<int> row_;  // the plant's number for each of the kernel's stations
   std::optional<Draws> supply_;
-  std::deque<StationDraws> draws_;
+  LaneWorks works_;
   std::deque<std::vector<Row>> rows_;
-  std::deque<std::vector<LaneFailure>> failures_;
   std::vector<LaneStation> stations_;
   std::optional<LaneGates> gates_;
   LaneLine line_{};
@@ -136,6 +125,7 @@ class LaneEngine final : public Engine {
 
 std::unique_ptr<Engine> make_lane_engine(std::shared_ptr<const PlantSpec> plant,
                                          const Source& source) {
+  if (!plant->is_chained() || !plant->links.is_row()) return make_token_engine(plant, source);
   return std::make_unique<LaneEngine>(std::move(plant), source);
 }
 

@@ -1,27 +1,19 @@
 #include "simulation/lanes/lane_kernel.h"
 
-#include "runtime/simd.h"
+#include "simulation/lanes/lane_draws.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
-constexpr double kLongAgo = -__builtin_inf();
-
 // Draws the outcome of each operation of the block, repeats the reworked ones, and takes away the
 // work of parts that were scrapped upstream. `reaches` is null at the first station.
-void inspect(LaneStation& station, const Row* reaches, int parts) {
-  const double rejects = station.rework + station.scrap;
+void inspect_block(LaneStation& station, const Row* reaches, int parts) {
   for (int k = 0; k < parts; ++k) {
     const Mask here = reaches ? bits_of(load(reaches[k])) : ~Mask(0);
     Real work = load(station.time[k]);
-    Real chance = rejects > 0 ? load(station.chance->next_row()) : 1.0;
-    for (Mask again = here & (chance < station.rework); any(again);
-         again = again & (chance < station.rework)) {
-      work = work + where(again, load(station.work->next_row()));
-      chance = select(again, load(station.chance->next_row()), chance);
-    }
+    const Mask good = inspect(station, here, work);
     store(station.time[k], where(here, work));
-    if (station.passes) store(station.passes[k], real_from(here & ~(chance < rejects)));
+    if (station.passes) store(station.passes[k], real_from(good));
   }
 }
 
@@ -43,13 +35,7 @@ void add_repairs(LaneStation& station, int parts) {
       for (int k = 0; k < parts; ++k) store(repairs[k], 0.0);
       struck = true;
     }
-    for (int k = 0; k < parts; ++k) {
-      left = left - load(station.time[k]);
-      for (Mask fails = left < 0.0; any(fails); fails = left < 0.0) {
-        add(repairs[k], where(fails, load(failure.repair->next_row())));
-        left = left + where(fails, load(failure.uptime->next_row()));
-      }
-    }
+    for (int k = 0; k < parts; ++k) wear(failure, load(station.time[k]), left, repairs[k]);
     store(failure.uptime_left, left);
   }
   if (!struck) return;
@@ -63,15 +49,7 @@ void add_repairs(LaneStation& station, int parts) {
 template <bool kScrap>
 TAKTLINE_INLINE Real room_from(const LaneStation& station) {
   if (!kScrap) return load(station.ring[station.oldest[0]]);
-  Real room;
-  TAKTLINE_EACH_REGISTER {
-    Real::Register gathered{};
-    for (int k = 0, lane = i * kWidth; k < kWidth; ++k, ++lane) {
-      gathered[k] = station.ring[station.oldest[lane]].lane[lane];
-    }
-    room.part[i] = gathered;
-  }
-  return room;
+  return gather([&](int lane) { return station.ring[station.oldest[lane]].lane[lane]; });
 }
 
 template <bool kScrap>
@@ -91,17 +69,6 @@ TAKTLINE_INLINE void remember(LaneStation& station, const Real& departure, const
     const auto next = static_cast<std::uint32_t>(station.oldest[lane] + step[lane]);
     station.oldest[lane] = next == station.ring_size ? 0 : next;
   }
-}
-
-// The next arrival of a stream that comes no sooner than `room`. Those before it are lost.
-TAKTLINE_INLINE Real next_arrival(Row& latest, Draws& gaps, const Real& room, Row& lost) {
-  Real arrival = load(latest) + load(gaps.next_row());
-  for (Mask early = arrival < room; any(early); early = arrival < room) {
-    add(lost, where(early, 1.0));
-    arrival = arrival + where(early, load(gaps.next_row()));
-  }
-  store(latest, arrival);
-  return arrival;
 }
 
 TAKTLINE_INLINE Real next_supplied(LaneLine& line, const Real& room) {
@@ -257,7 +224,7 @@ void run_block(LaneLine& line, int parts) {
     LaneStation& station = line.stations[j];
     station.work->fill(station.time, parts);
     if (line.scraps || station.rework > 0) {
-      inspect(station, j > 0 ? line.stations[j - 1].passes : nullptr, parts);
+      inspect_block(station, j > 0 ? line.stations[j - 1].passes : nullptr, parts);
     }
     if (station.failure_count > 0) add_repairs(station, parts);
   }

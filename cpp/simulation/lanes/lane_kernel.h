@@ -15,8 +15,17 @@ struct LaneFailure {
   Draws* repair;
 };
 
+// What is random at a single-server station.
+struct LaneWork {
+  Draws* work;
+  Draws* chance;
+  LaneFailure* failures;
+  int failure_count;
+  double scrap, rework;
+};
+
 // A single-server station and the buffer before it, in eight replications.
-struct LaneStation {
+struct LaneStation : LaneWork {
   Row departed;                                   // when the latest part left it
   Row occupied, down, starved, blocked, waiting;  // totals; occupied is working or down
   // When the last `places + 1` parts left it. The next part finds room once the oldest of them has.
@@ -26,11 +35,6 @@ struct LaneStation {
   std::uint32_t oldest[kLanes];  // without scrap the lanes move in step, and the first serves all
   Row* time;                     // for each part of the block: its work and the repairs during it
   Row* passes;                   // with scrap: a mask of the lanes where the part goes on from here
-  Draws* work;
-  Draws* chance;
-  LaneFailure* failures;
-  int failure_count;
-  double scrap, rework;
 };
 
 constexpr std::uint64_t kNoLimit = ~std::uint64_t{0};

@@ -1,22 +1,31 @@
 #pragma once
 
-#include <exception>
 #include <utility>
 #include <vector>
 
+#include "runtime/parallel.h"
 #include "simulation/plant/event_state.h"
 #include "simulation/plant/shared_places.h"
 
 namespace taktline {
 
-// Thrown by the event engine when some stations can never work again.
-struct Deadlock : std::exception {
-  Deadlock(std::vector<int> stuck, bool by_blocking)
-      : stations(std::move(stuck)), blocked(by_blocking) {}
+// Thrown by the event engine when a run cannot go on.
+struct Deadlock : Finding {
+  enum class Cause {
+    knot,      // the places wait for one another, and for the limits
+    no_parts,  // they wait for parts or cards that will never come
+    circling,  // their parts go round, and none leaves
+    overflow,  // the one place is an unlimited buffer that holds too many parts
+  };
+
+  Deadlock(Cause why, std::vector<int> stuck, double when, std::vector<int> full_limits = {})
+      : cause(why), places(std::move(stuck)), time(when), limits(std::move(full_limits)) {}
   const char* what() const noexcept override { return "deadlock"; }
 
-  std::vector<int> stations;
-  bool blocked;  // whether they block one another; otherwise they wait for parts or cards
+  Cause cause;
+  std::vector<int> places;  // numbered as in the links
+  double time;
+  std::vector<int> limits;
 };
 
 namespace events {

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "simulation/plant/graph/graph_engine.h"
 #include "simulation/plant/part_flow.h"
 
 namespace taktline {
@@ -26,6 +27,7 @@ std::unique_ptr<EventEngine> make_event_engine(const std::shared_ptr<const Plant
   if (plant->control && plant->shared) {
     throw std::invalid_argument("a plant cannot have both a control and shared places");
   }
+  if (!plant->is_chained()) return make_graph_engine(plant, source);
   if (plant->control) return std::make_unique<PartFlow<Tier::pull>>(plant, source);
   if (plant->shared) return std::make_unique<PartFlow<Tier::shared>>(plant, source);
   if (is_plain(*plant)) return std::make_unique<PartFlow<Tier::plain>>(plant, source);

@@ -13,13 +13,13 @@ class EventEngine : public Engine {
  public:
   using Engine::Engine;
 
-  // Runs on to this time, events at it included, and returns the sum of all lead times so far.
-  virtual double run_until(double end, double* totals) = 0;
+  // Runs on to this time, events at it included.
+  virtual void run_until(double end, double* totals) = 0;
 };
 
 // Of simultaneous events, those of the stations come first, in the plant's tie order. Then comes
-// a demand or the end of a trip, and last the supplies. On one server, the end of an operation
-// comes before a failure.
+// a demand or the end of a trip, the ends of conveyors, the supplies, and last the starts of
+// batches that are not full. On one server, the end of an operation comes before a failure.
 std::unique_ptr<EventEngine> make_event_engine(const std::shared_ptr<const PlantSpec>& plant,
                                                const Source& source);
 

@@ -17,27 +17,30 @@ namespace taktline::events {
 //   finished(station, server, good, now)  an operation has ended and is not to be repeated
 //   vacate(station, server, now)          a server that was not working is empty
 //   ring_own(number, now)                 one of its own clocks
+//   idle_failed(station)                  a server has failed while it was idle
 //   after_event(now)
-//   collect_own(totals, now)              the parts that wait, before servers' times are cleared
-//   require_motion(clocks_stopped)        throws Deadlock; it is called after each batch of events
+//   collect_own(totals, now)              the parts in the plant, before servers' times are cleared
+//   require_motion(now, stopped, last)    throws Deadlock; it is called after each batch of events,
+//                                         with whether all clocks stand and whether the run ends
 //
 // With kPlain, no station fails, scraps or reworks, and the routing has no clocks.
 template <class Routing, bool kPlain>
 class EventLoop : public EventEngine {
  public:
   void advance(std::uint64_t parts, double* totals) final {
-    for (parts_left_ = parts; parts_left_ > 0;) collect(totals, run_batch<!kPlain>(kLatest));
+    // Parts that leave together can overdraw the count. The next call makes up for it.
+    parts_left_ += static_cast<std::int64_t>(parts);
+    while (parts_left_ > 0) collect(totals, run_batch<!kPlain>(kLatest));
   }
 
-  double run_until(double end, double* totals) final {
-    parts_left_ = ~std::uint64_t{0};
+  void run_until(double end, double* totals) final {
+    parts_left_ = std::numeric_limits<std::int64_t>::max();
     for (bool ended = false; !ended;) {
       const double left = end - epoch_, latest = left + kRounding * end,
                    now = run_batch<true>(latest);
       ended = clocks_.time(clocks_.first()) > latest;
       collect(totals, ended ? std::max(now, left) : now);
     }
-    return lead_times_;
   }
 
  protected:
@@ -73,6 +76,8 @@ class EventLoop : public EventEngine {
   }
 
   void set_own(std::size_t number, double time) { clocks_.set(servers_.size() + number, time); }
+
+  double own_time(std::size_t number) const { return clocks_.time(servers_.size() + number); }
 
   static bool is_down(const Server& server) { return !kPlain && server.down; }
 
@@ -142,7 +147,8 @@ class EventLoop : public EventEngine {
       ring(clock, now);
       routing().after_event(now);
     }
-    routing().require_motion(clocks_.time(clocks_.first()) == Clocks::kNever);
+    const double next = clocks_.time(clocks_.first());
+    routing().require_motion(now, next == Clocks::kNever, parts_left_ <= 0 || next > end);
     return now;
   }
 
@@ -163,7 +169,10 @@ class EventLoop : public EventEngine {
     auto& draws = server.station->draws.failures[server.next_failure];
     server.down = true;
     server.uptime_left[server.next_failure] = draws.uptime.next();
-    if (server.activity == idle) server.station->idle_servers.remove(&server);
+    if (server.activity == idle) {
+      server.station->idle_servers.remove(&server);
+      routing().idle_failed(*server.station);
+    }
     clocks_.set(server.clock, now + draws.repair.next());
   }
 
@@ -220,8 +229,6 @@ class EventLoop : public EventEngine {
       row[kBlocked] += up[blocked];
       row[kStarved] += up[idle];
       row[kDown] += down[working] + down[blocked] + down[idle];
-      totals[kPartTime] += station.time(working);
-      if (!station.finishes) totals[kPartTime] += station.time(blocked);
       std::fill_n(station.up_time, 3, 0.0);
       std::fill_n(station.down_time, 3, 0.0);
     }
@@ -229,13 +236,14 @@ class EventLoop : public EventEngine {
       totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
     }
     totals[kSpan] += now;
+    totals[kLeadTime] += std::exchange(lead_times_, 0.0);
     clocks_.shift(now);
     epoch_ += now;
   }
 
   Clocks clocks_;
-  std::uint64_t parts_left_ = 0;
-  double lead_times_ = 0;  // of all that have departed
+  std::int64_t parts_left_ = 0;
+  double lead_times_ = 0;  // of the parts that have departed
 };
 
 }  // namespace taktline::events

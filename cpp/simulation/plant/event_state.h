@@ -21,8 +21,9 @@ struct alignas(64) Server {
   Station* station;
   std::uint32_t clock;
   Activity activity = idle;
-  double since = 0;  // of the last change that was accounted for
-  PartId part = 0;   // that it holds, unless it is idle
+  double since = 0;          // of the last change that was accounted for
+  PartId part = 0;           // that it holds, unless it is idle
+  std::uint32_t pieces = 0;  // in a graph, those that it is blocked with
   // The rest is kept up only where the station can fail.
   bool down = false;
   int next_failure = kNoFailure;  // the mode whose failure the clock is set for
@@ -48,6 +49,22 @@ struct Buffer {
   Fifo<PartId> parts;
   Fifo<Server*> held;  // the servers that it blocks, longest first
 };
+
+// The raw parts that come to an entry buffer.
+struct Supply {
+  Draws gaps;
+  int buffer;
+  double counts[kSupplyColumns] = {};
+};
+
+inline void collect_supplies(std::vector<Supply>& supplies, const TotalsLayout& layout,
+                             double* totals) {
+  for (std::size_t number = 0; number < supplies.size(); ++number) {
+    for (int column = 0; column < kSupplyColumns; ++column) {
+      layout.of_supply(totals, number)[column] += std::exchange(supplies[number].counts[column], 0);
+    }
+  }
+}
 
 struct Station {
   Station(const PlantSpec::Station& spec, int index, const Source& source)

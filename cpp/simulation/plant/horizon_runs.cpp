@@ -10,7 +10,6 @@ HorizonRuns::HorizonRuns(PlantSpec plant, double horizon, std::uint64_t seed, st
       horizon_(horizon),
       seed_(seed),
       totals_(groups, std::vector<double>(plant_->layout().width)),
-      lead_times_(groups),
       outputs_(groups) {}
 
 void HorizonRuns::run(std::size_t each, Isa isa, int threads, Interrupt& interrupt) {
@@ -20,7 +19,7 @@ void HorizonRuns::run(std::size_t each, Isa isa, int threads, Interrupt& interru
     for (std::uint64_t k = done_; k < done_ + each; ++k) {
       const double before = totals[kGood];
       const Source source{seed_, k * groups + group, isa, &interrupt};
-      lead_times_[group] += make_event_engine(plant_, source)->run_until(horizon_, totals);
+      make_event_engine(plant_, source)->run_until(horizon_, totals);
       ++outputs_[group][static_cast<std::uint64_t>(totals[kGood] - before)];
     }
   });

@@ -18,7 +18,6 @@ class HorizonRuns {
   void run(std::size_t each, Isa isa, int threads, Interrupt& interrupt);
 
   const std::vector<std::vector<double>>& totals() const { return totals_; }
-  const std::vector<double>& lead_times() const { return lead_times_; }  // of the departed parts
   std::map<std::uint64_t, std::uint64_t> outputs() const;  // the runs with each count of good parts
 
  private:
@@ -26,7 +25,6 @@ class HorizonRuns {
   double horizon_;
   std::uint64_t seed_, done_ = 0;
   std::vector<std::vector<double>> totals_;
-  std::vector<double> lead_times_;
   std::vector<std::map<std::uint64_t, std::uint64_t>> outputs_;
 };
 

@@ -2,60 +2,65 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace taktline {
 namespace {
 
-constexpr int kUnlinked = -2;
+constexpr int kUnlinked = -3;
 
-void connect(int& end, int to) {
-  if (std::exchange(end, to) != kUnlinked) {
-    throw std::invalid_argument("a place may have one way out, and a station one way in");
-  }
-}
+// Returns false if that end has a link already.
+bool connect(int& end, int to) { return std::exchange(end, to) == kUnlinked; }
 
 }  // namespace
 
-Links::Links(std::size_t stations, std::size_t buffers,
-             const std::vector<std::pair<int, int>>& links)
-    : input_(stations, kUnlinked), output_(stations, kUnlinked), consumer_(buffers, kUnlinked) {
-  const int first_buffer = static_cast<int>(stations), end = static_cast<int>(stations + buffers);
-  const auto is_station = [&](int place) { return 0 <= place && place < first_buffer; };
-  const auto is_buffer = [&](int place) { return first_buffer <= place && place < end; };
-  std::vector<bool> fed(buffers);
-  for (const auto& [from, to] : links) {
-    if (is_station(from) && to == kExit) {
-      connect(output_[from], kExit);
-    } else if (is_station(from) && is_buffer(to)) {
-      connect(output_[from], to - first_buffer);
-      fed[to - first_buffer] = true;
-    } else if (is_buffer(from) && is_station(to)) {
-      connect(consumer_[from - first_buffer], to);
-      connect(input_[to], from - first_buffer);
-    } else {
-      throw std::invalid_argument("a link must join a station to a buffer or to the exit");
+Links::Links(std::size_t stations, std::size_t buffers, std::vector<Link> links)
+    : all_(std::move(links)),
+      input_(stations, kUnlinked),
+      output_(stations, kUnlinked),
+      consumer_(buffers, kUnlinked) {
+  const int places = static_cast<int>(stations + buffers);
+  std::vector<bool> has_way_out(places);
+  for (const Link& link : all_) {
+    if (link.from < 0 || link.from >= places || link.to < kScrap || link.to >= places) {
+      throw std::invalid_argument("a link must join places that exist");
     }
+    has_way_out[link.from] = true;
   }
-  for (const auto* ends : {&input_, &output_, &consumer_}) {
-    if (std::ranges::count(*ends, kUnlinked) > 0) {
-      throw std::invalid_argument("every place needs a way out, and every station a way in");
+  if (std::ranges::count(has_way_out, false) > 0) {
+    throw std::invalid_argument("every place needs a way out");
+  }
+  std::ranges::stable_sort(all_, {}, &Link::from);
+  are_chains_ = find_chains();
+  has_loop_ = are_chains_ && on_open_chains() < stations;
+}
+
+bool Links::find_chains() {
+  const int first_buffer = static_cast<int>(input_.size());
+  std::vector<int> feeder(consumer_.size(), kUnlinked);
+  for (const Link& link : all_) {
+    const int from = link.from, to = link.to;
+    bool fits = false;
+    if (from < first_buffer && to == kExit) {
+      fits = connect(output_[from], kExit);
+    } else if (from < first_buffer && to >= first_buffer) {
+      fits = connect(output_[from], to - first_buffer) && connect(feeder[to - first_buffer], from);
+    } else if (from >= first_buffer && 0 <= to && to < first_buffer) {
+      fits =
+          connect(consumer_[from - first_buffer], to) && connect(input_[to], from - first_buffer);
     }
+    if (!fits) return false;
   }
-  for (int buffer = 0; buffer < end - first_buffer; ++buffer) {
-    if (!fed[buffer]) sources_.push_back(buffer);
+  for (int buffer = 0; buffer < static_cast<int>(feeder.size()); ++buffer) {
+    if (feeder[buffer] == kUnlinked) sources_.push_back(buffer);
   }
-  has_loop_ = find_loop();
+  return std::ranges::count(input_, kUnlinked) == 0;
 }
 
 std::vector<int> Links::row() const {
+  if (!is_row()) throw std::invalid_argument("the stations must stand in one row");
   std::vector<int> stations;
-  if (sources_.size() == 1 && !has_loop_) {
-    for (int at = consumer_[sources_[0]]; at != kExit; at = next_station(at))
-      stations.push_back(at);
-  }
-  if (stations.size() != input_.size()) {
-    throw std::invalid_argument("the stations must stand in one row");
-  }
+  for (int at = consumer_[sources_[0]]; at != kExit; at = next_station(at)) stations.push_back(at);
   return stations;
 }
 
@@ -63,17 +68,12 @@ int Links::next_station(int station) const {
   return output_[station] == kExit ? kExit : consumer_[output_[station]];
 }
 
-// Follows the way from each station, until it ends or joins one that was followed before.
-bool Links::find_loop() const {
-  std::vector<int> reached_from(input_.size(), kUnlinked);
-  for (int start = 0; start < static_cast<int>(input_.size()); ++start) {
-    int at = start;
-    for (; at != kExit && reached_from[at] == kUnlinked; at = next_station(at)) {
-      reached_from[at] = start;
-    }
-    if (at != kExit && reached_from[at] == start) return true;
+std::size_t Links::on_open_chains() const {
+  std::size_t stations = 0;
+  for (int source : sources_) {
+    for (int at = consumer_[source]; at != kExit; at = next_station(at)) ++stations;
   }
-  return false;
+  return stations;
 }
 
 }  // namespace taktline

@@ -1,24 +1,38 @@
 #pragma once
 
 #include <cstddef>
-#include <utility>
+#include <cstdint>
 #include <vector>
 
 namespace taktline {
 
-// Where the parts go from each station and buffer of a plant, in flat arrays.
+// A way from one place to another. The places are numbered: first the stations, then the buffers.
 //
-// Each station takes its parts from one buffer, which serves no other, and sends them to one buffer
-// or to the exit. Any number of stations may send to one buffer, and the links may form loops.
+// Each `piece` that comes of a part draws one of its branches. It takes the first link of that
+// `branch` that is open. The links of one place stand together, in the order of these numbers.
+struct Link {
+  int from, to;
+  int piece, branch;
+  double share;  // of the branch
+  int input;     // of an assembly, the one that it feeds
+  int rank;      // of the parts that wait for one place, those of a lower rank go first
+};
+
+// Where the parts go from each station and buffer of a plant.
 class Links {
  public:
-  static constexpr int kExit = -1;
+  static constexpr int kExit = -1, kScrap = -2;
 
-  // A link leads from one place to another. The places are numbered: first the stations, then the
-  // buffers. Throws std::invalid_argument for links that break the rule above.
-  Links(std::size_t stations, std::size_t buffers, const std::vector<std::pair<int, int>>& links);
+  // Throws std::invalid_argument for a place that does not exist, or has no way out.
+  Links(std::size_t stations, std::size_t buffers, std::vector<Link> links);
 
-  // These number the stations from 0, and the buffers too.
+  const std::vector<Link>& all() const { return all_; }
+
+  // Whether the places form chains, open or closed, as those of lines do: each station takes its
+  // parts from a buffer of its own, and sends them to the buffer of one other or to the exit.
+  bool are_chains() const { return are_chains_; }
+
+  // The rest is for chains. It numbers the stations from 0, and the buffers too.
   int input(std::size_t station) const { return input_[station]; }
   int output(std::size_t station) const { return output_[station]; }  // or kExit
   int consumer(std::size_t buffer) const { return consumer_[buffer]; }
@@ -26,16 +40,19 @@ class Links {
 
   bool has_loop() const { return has_loop_; }
 
-  // The stations from the source to the exit. Throws std::invalid_argument unless all are on that
-  // one way.
+  // Whether all the stations are on one way from a source to the exit.
+  bool is_row() const { return are_chains_ && sources_.size() == 1 && !has_loop(); }
+  // Those stations. Throws std::invalid_argument if they are not.
   std::vector<int> row() const;
 
  private:
+  bool find_chains();
   int next_station(int station) const;
-  bool find_loop() const;
+  std::size_t on_open_chains() const;
 
+  std::vector<Link> all_;
   std::vector<int> input_, output_, consumer_, sources_;
-  bool has_loop_;
+  bool are_chains_, has_loop_;
 };
 
 }  // namespace taktline

@@ -18,7 +18,7 @@ enum class Tier {
   shared,  // shared places
 };
 
-// Moves the parts of a plant along its links.
+// Moves the parts along stations that stand in chains, as those of a line do.
 //
 // Taking a part from a buffer may unload a server that the buffer blocked. That server looks
 // for work of its own before the next event, which may unload another, and so on. Where one step
@@ -29,11 +29,11 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
                         kShared = kTier == Tier::shared;
   using Loop = EventLoop<PartFlow, kPlain>;
   using Loop::count_departure, Loop::is_down, Loop::rest, Loop::set_own;
-  using Loop::counts_, Loop::epoch_, Loop::layout_, Loop::plant_, Loop::servers_, Loop::stations_;
+  using Loop::epoch_, Loop::layout_, Loop::plant_, Loop::servers_, Loop::stations_;
   friend Loop;
   friend Gates;
 
-  // Its own clocks: one for the demand or for the trips from shared places, then one a source.
+  // Its own clocks: one for the demand or for the trips from shared places, then one a supply.
   static constexpr std::size_t kDemandClock = 0, kTripClock = 0;
   static constexpr std::size_t kFirstSourceClock = kPull || kShared ? 1 : 0;
 
@@ -46,8 +46,10 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
     if (kShared) shared_.emplace(*plant);
     this->open();
     for (int buffer : plant->links.sources()) {
-      auto& supply = supplies_.emplace_back(supply_draws(*plant, buffer, this->source_));
-      if (supply) set_own(kFirstSourceClock + supplies_.size() - 1, supply->next());
+      if (auto gaps = supply_draws(*plant, buffer, this->source_)) {
+        set_own(kFirstSourceClock + supplies_.size(), gaps->next());
+        supplies_.push_back({*gaps, buffer});
+      }
     }
     if (demand_) set_own(kDemandClock, demand_->next());
     after_event(0);
@@ -80,9 +82,9 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
       set_trip_clock(now);
       deliver(*trip.to, trip.part, now);
     } else {
-      const std::size_t source = clock - kFirstSourceClock;
-      ++counts_[supply(buffers_[plant_->links.sources()[source]], now) ? kAccepted : kLost];
-      set_own(clock, now + supplies_[source]->next());
+      Supply& raw = supplies_[clock - kFirstSourceClock];
+      ++raw.counts[supply(buffers_[raw.buffer], now) ? kAccepted : kLost];
+      set_own(clock, now + raw.gaps.next());
     }
   }
 
@@ -94,6 +96,8 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
     parts_.remove(part);
     return false;
   }
+
+  void idle_failed(Station&) {}
 
   TAKTLINE_INLINE void after_event(double now) {
     while (kShared && !unloaded_.empty()) wake(unloaded_.pop(), now);
@@ -276,23 +280,29 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
       if (!buffer.entry) totals[kPartTime] += waiting;
     }
     if (kShared) totals[kSharedTime] += shared_->take_occupied(now);
-    if (!kPull) return;
-    for (const Station& station : stations_) {
-      layout_.of_stage(totals, station.number)[kAtStation] += station.time(working);
+    collect_supplies(supplies_, layout_, totals);
+    if (kPull) {
+      for (const Station& station : stations_) {
+        layout_.of_stage(totals, station.number)[kAtStation] += station.time(working);
+      }
+      gates_->collect(totals, now);
     }
-    gates_->collect(totals, now);
+    for (const Station& station : stations_) {
+      totals[kPartTime] += station.time(working);
+      if (!station.finishes) totals[kPartTime] += station.time(blocked);
+    }
   }
 
   // Failures, a supply or a demand can keep clocks running, so these alone do not tell.
-  void require_motion(bool clocks_stopped) const {
+  void require_motion(double now, bool clocks_stopped, bool) const {
     if (plant_->links.has_loop()) {
       std::vector<int> knot = find_knot(stations_, servers_, kShared ? &*shared_ : nullptr);
-      if (!knot.empty()) throw Deadlock(std::move(knot), true);
+      if (!knot.empty()) throw Deadlock(Deadlock::Cause::knot, std::move(knot), epoch_ + now);
     }
     if (clocks_stopped || is_starved_for_good()) {
       std::vector<int> all(stations_.size());
       std::iota(all.begin(), all.end(), 0);
-      throw Deadlock(std::move(all), false);
+      throw Deadlock(Deadlock::Cause::no_parts, std::move(all), epoch_ + now);
     }
   }
 
@@ -305,10 +315,10 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
     return std::ranges::none_of(servers_, will_work) && !gates_->awaits_demand();
   }
 
-  Parts parts_;
+  Parts<> parts_;
   std::vector<Buffer> buffers_;
-  Fifo<Server*> unloaded_;                      // the worklist
-  std::vector<std::optional<Draws>> supplies_;  // of each source
+  Fifo<Server*> unloaded_;  // the worklist
+  std::vector<Supply> supplies_;
   std::optional<Draws> demand_;
   std::optional<Gates> gates_;
   Fifo<PartId> finished_stock_;  // under pull control, before the exit

@@ -13,6 +13,7 @@ struct Part {
 };
 
 // All the parts in one replication of a plant.
+template <class Item = Part>
 class Parts {
  public:
   PartId create(double born) {
@@ -26,7 +27,8 @@ class Parts {
 
   void remove(PartId part) { unused_.push_back(part); }
 
-  Part& operator[](PartId part) { return parts_[part]; }
+  Item& operator[](PartId part) { return parts_[part]; }
+  const Item& operator[](PartId part) const { return parts_[part]; }
   bool empty() const { return unused_.size() == parts_.size(); }
 
  private:
@@ -35,7 +37,7 @@ class Parts {
     parts_.emplace_back();
   }
 
-  std::vector<Part> parts_;
+  std::vector<Item> parts_;
   std::vector<PartId> unused_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -22,6 +23,12 @@ struct PlantSpec {
     bool time_clock;  // ages whenever the server is up, not only while it works
   };
 
+  // A server starts when `least` parts wait for it, or the oldest has waited `wait`.
+  struct Batch {
+    std::uint32_t least, most;
+    double wait;
+  };
+
   struct Station {
     Law time;
     std::uint32_t servers;
@@ -29,6 +36,10 @@ struct PlantSpec {
     double scrap;
     double rework;
     std::uint64_t stream;  // stations with one number get the same random numbers in any plant
+    std::vector<std::uint32_t> needs;  // for an assembly, the pieces from each of its inputs
+    Batch batch;
+    bool reserves;  // it starts only once it has a place at its one destination
+    bool timed;     // whether the parts that are scrapped here count, and their lead times
   };
 
   // Raw parts or demands that come one by one.
@@ -46,6 +57,16 @@ struct PlantSpec {
     std::optional<Arrivals> supply;
     std::uint64_t pallets;  // at the start, even if they do not fit
     bool overflows;         // whether parts that find it full may use the shared places
+    double transit;
+    bool accumulating;
+    std::uint64_t stream;  // of its choice among routes
+    bool timed;
+  };
+
+  // The most pieces that these places may hold together. They are numbered as in the links.
+  struct Limit {
+    std::vector<int> places;
+    std::int64_t parts;
   };
 
   // Pull control, which needs the stations to stand in one row. Its loops name the stations by
@@ -62,12 +83,25 @@ struct PlantSpec {
   };
 
   TotalsLayout layout() const {
-    return {stations.size(), buffers.size(), control.has_value(), control && control->demand};
+    const auto supplies = std::ranges::count_if(buffers, [](auto& each) { return !!each.supply; });
+    return {stations.size(), buffers.size(), static_cast<std::size_t>(supplies),
+            control.has_value(), control && control->demand};
+  }
+
+  // Whether it is made of chains, as lines are, and has nothing that a line cannot have.
+  bool is_chained() const {
+    const auto plain_station = [](const Station& each) {
+      return each.needs.empty() && each.batch.most == 1 && !each.reserves;
+    };
+    const auto plain_buffer = [](const Buffer& each) { return each.transit == 0; };
+    return links.are_chains() && limits.empty() && std::ranges::all_of(stations, plain_station) &&
+           std::ranges::all_of(buffers, plain_buffer);
   }
 
   std::vector<Station> stations;
   std::vector<Buffer> buffers;
   Links links;
+  std::vector<Limit> limits;
   // All stations. Of simultaneous events, those of a station that is listed earlier come first.
   std::vector<int> tie_order;
   std::optional<Control> control;

@@ -4,6 +4,7 @@ namespace taktline {
 namespace {
 
 enum Purpose { kArrivals, kTime, kChance, kFirstFailure };
+constexpr std::uint64_t kRoute = ~std::uint64_t{0};  // beyond those of any failure
 
 std::optional<Draws> gaps_of(const std::optional<PlantSpec::Arrivals>& arrivals,
                              const Source& source) {
@@ -30,6 +31,10 @@ double StationDraws::first_uptime(std::size_t mode) {
   const double uptime = failures[mode].uptime.next();
   if (station->failures[mode].uptime.family == Family::exponential) return uptime;
   return uptime * chance.next();
+}
+
+Draws route_draws(std::uint64_t stream, const Source& source) {
+  return Draws(unit_interval(), source, stream, kRoute);
 }
 
 std::optional<Draws> supply_draws(const PlantSpec& plant, int buffer, const Source& source) {

@@ -27,6 +27,9 @@ struct StationDraws {
   const PlantSpec::Station* station;
 };
 
+// The uniform numbers by which a place with this stream chooses among its routes.
+Draws route_draws(std::uint64_t stream, const Source& source);
+
 // The times between the arrivals of a buffer's supply and of the demand, if there is one.
 std::optional<Draws> supply_draws(const PlantSpec& plant, int buffer, const Source& source);
 std::optional<Draws> demand_draws(const PlantSpec& plant, const Source& source);

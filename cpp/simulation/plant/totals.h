@@ -10,8 +10,7 @@ enum PlantColumn {
   kGood,        // parts
   kScrapped,    // parts
   kPartTime,    // the integral of the work in process
-  kAccepted,    // raw parts from a supply
-  kLost,        // raw parts that found no room
+  kLeadTime,    // the sum of the lead times of the good and the scrapped parts
   kSharedTime,  // the integral of the parts in shared places
   kPlantColumns
 };
@@ -21,6 +20,9 @@ enum StationColumn { kWorking, kBlocked, kStarved, kDown, kStationColumns };
 
 // The integral of the parts that wait in a buffer.
 enum BufferColumn { kWaiting, kBufferColumns };
+
+// The raw parts of one supply that found room, and those that did not.
+enum SupplyColumn { kAccepted, kLost, kSupplyColumns };
 
 // Under pull control: the integrals of the parts that queue for a station or are in work there, and
 // of those in the stock after it.
@@ -41,10 +43,12 @@ constexpr int kTail = 100;
 // Where each block of a row begins. The plant's own columns come first, and a block that the plant
 // has no use for is empty.
 struct TotalsLayout {
-  TotalsLayout(std::size_t station_count, std::size_t buffer_count, bool controlled, bool demanded)
+  TotalsLayout(std::size_t station_count, std::size_t buffer_count, std::size_t supply_count,
+               bool controlled, bool demanded)
       : stations(kPlantColumns),
         buffers(stations + kStationColumns * station_count),
-        stages(buffers + kBufferColumns * buffer_count),
+        supplies(buffers + kBufferColumns * buffer_count),
+        stages(supplies + kSupplyColumns * supply_count),
         demand(stages + (controlled ? kStageColumns * station_count : 0)),
         tail(demand + (demanded ? kDemandColumns : 0)),
         width(tail + (demanded ? kTail : 0)) {}
@@ -55,11 +59,14 @@ struct TotalsLayout {
   double* of_buffer(double* row, std::size_t buffer) const {
     return row + buffers + kBufferColumns * buffer;
   }
+  double* of_supply(double* row, std::size_t supply) const {
+    return row + supplies + kSupplyColumns * supply;
+  }
   double* of_stage(double* row, std::size_t station) const {
     return row + stages + kStageColumns * station;
   }
 
-  std::size_t stations, buffers, stages, demand, tail, width;
+  std::size_t stations, buffers, supplies, stages, demand, tail, width;
 };
 
 }  // namespace taktline

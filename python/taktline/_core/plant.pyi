@@ -7,10 +7,17 @@ from .simulation import Replications, Seeding
 
 UNLIMITED: int
 EXIT: int
+SCRAP: int
 TAIL: int
 
 class SimulatedFailure:
     def __init__(self, uptime: Law, repair: Law, time_clock: bool, /) -> None: ...
+
+class SimulatedBatch:
+    def __init__(self, least: int, most: int, wait: float, /) -> None: ...
+
+class SimulatedLimit:
+    def __init__(self, places: Sequence[int], parts: int, /) -> None: ...
 
 class SimulatedStation:
     def __init__(
@@ -21,6 +28,10 @@ class SimulatedStation:
         scrap: float,
         rework: float,
         stream: int,
+        needs: Sequence[int],
+        batch: SimulatedBatch,
+        reserves: bool,
+        timed: bool,
         /,
     ) -> None: ...
 
@@ -38,13 +49,20 @@ class SimulatedBuffer:
         supply: SimulatedArrivals | None,
         pallets: int,
         overflows: bool,
+        transit: float,
+        accumulating: bool,
+        stream: int,
+        timed: bool,
         /,
     ) -> None: ...
 
-class Links:
+class SimulatedLink:
     def __init__(
-        self, stations: int, buffers: int, links: Sequence[tuple[int, int]], /
+        self, origin: int, to: int, piece: int, branch: int, share: float, input: int, rank: int, /
     ) -> None: ...
+
+class Links:
+    def __init__(self, stations: int, buffers: int, links: Sequence[SimulatedLink], /) -> None: ...
 
 class SimulatedControl:
     def __init__(
@@ -60,6 +78,7 @@ class SimulatedPlant:
         stations: Sequence[SimulatedStation],
         buffers: Sequence[SimulatedBuffer],
         links: Links,
+        limits: Sequence[SimulatedLimit],
         tie_order: Sequence[int],
         control: SimulatedControl | None,
         shared: SimulatedSharedPlaces | None,
@@ -71,8 +90,7 @@ class PlantColumn(IntEnum):
     GOOD = ...
     SCRAPPED = ...
     PART_TIME = ...
-    ACCEPTED = ...
-    LOST = ...
+    LEAD_TIME = ...
     SHARED_TIME = ...
 
 class StationColumn(IntEnum):
@@ -83,6 +101,10 @@ class StationColumn(IntEnum):
 
 class BufferColumn(IntEnum):
     WAITING = ...
+
+class SupplyColumn(IntEnum):
+    ACCEPTED = ...
+    LOST = ...
 
 class StageColumn(IntEnum):
     AT_STATION = ...
@@ -97,12 +119,14 @@ class DemandColumn(IntEnum):
 
 class TotalsLayout:
     def __init__(
-        self, stations: int, buffers: int, controlled: bool, demanded: bool, /
+        self, stations: int, buffers: int, supplies: int, controlled: bool, demanded: bool, /
     ) -> None: ...
     @property
     def stations(self) -> int: ...
     @property
     def buffers(self) -> int: ...
+    @property
+    def supplies(self) -> int: ...
     @property
     def stages(self) -> int: ...
     @property
@@ -110,8 +134,14 @@ class TotalsLayout:
     @property
     def tail(self) -> int: ...
 
+class DeadlockCause(IntEnum):
+    KNOT = ...
+    NO_PARTS = ...
+    CIRCLING = ...
+    OVERFLOW = ...
+
 class Deadlock(Exception):
-    """Its arguments are the numbers of the stations, and whether they block one another."""
+    """Its arguments are the cause, the numbers of the places, the time and those of the limits."""
 
 def simulate_plant(
     plant: SimulatedPlant, lanes: bool, seeding: Seeding, poll: Poll, /
@@ -124,7 +154,5 @@ class HorizonRuns:
     def run(self, each: int, isa: str, threads: int, poll: Poll, /) -> None: ...
     @property
     def totals(self) -> list[list[float]]: ...
-    @property
-    def lead_times(self) -> list[float]: ...
     @property
     def outputs(self) -> dict[int, int]: ...

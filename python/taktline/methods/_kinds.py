@@ -15,7 +15,7 @@ from .line._kind import LINE
 from .markov_model._kind import MARKOV_MODEL
 from .parallel_machines._kind import PARALLEL_MACHINES
 from .period_line._kind import PERIOD_LINE
-from .plant._kind import PLANT
+from .plant._kind import plant_kind
 from .product_loops._kind import PRODUCT_LOOPS
 from .repair_network._kind import REPAIR_NETWORK
 from .slotted_line._kind import SLOTTED_LINE
@@ -23,7 +23,7 @@ from .sourcing._kind import SOURCING
 
 _ALL: list[Kind[Any]] = [
     LINE,
-    PLANT,
+    plant_kind(LINE),
     CYCLIC_LINE,
     PERIOD_LINE,
     CONTAINER_LOOP,

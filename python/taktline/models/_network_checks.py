@@ -1,6 +1,7 @@
 """The rules that hold between the stations, buffers and limits of a plant."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from .._errors import InputError
 from .._wording import counted, shown, some
@@ -8,6 +9,8 @@ from ._network import MOST_LINKS, Network, Path, destinations
 from ._places import Limit
 from ._routes import EXIT, SCRAP
 from ._station import Station
+
+_Place = TypeVar("_Place")
 
 
 def check(network: Network, limits: Sequence[Limit]) -> None:
@@ -23,6 +26,8 @@ def check(network: Network, limits: Sequence[Limit]) -> None:
                 "buffer with places, and from there on",
                 (network.label(name),),
             )
+    for name in network.pieces:
+        _check_inputs_apart(network, name)
     covered = sum(len(limit.over or network.places) for limit in limits)
     if covered > MOST_LINKS:
         raise InputError(f"limits may be over {MOST_LINKS:,} places in all, got {covered:,}")
@@ -30,12 +35,14 @@ def check(network: Network, limits: Sequence[Limit]) -> None:
         _check_limit(network, limit, f"limit {number}")
 
 
-def reached(starts: Iterable[str], onward: Callable[[str], Iterable[str]]) -> set[str]:
+def reached(starts: Iterable[_Place], onward: Callable[[_Place], Iterable[_Place]]) -> set[_Place]:
+    """The `starts`, and all that `onward` leads to from them."""
     found = set(unvisited := list(starts))
     while unvisited:
-        new = [name for name in onward(unvisited.pop()) if name not in found]
-        found.update(new)
-        unvisited += new
+        for place in onward(unvisited.pop()):
+            if place not in found:
+                found.add(place)
+                unvisited.append(place)
     return found
 
 
@@ -143,6 +150,20 @@ def _check_gathering(network: Network, name: str, station: Station) -> None:
                 + f"put a buffer with {counted(count, 'place')} before it",
                 (network.label(name),),
             )
+
+
+def _check_inputs_apart(network: Network, name: str) -> None:
+    """An assembly counts the parts that wait at each input, so none may wait at two."""
+    for branch in (branch for piece in network.pieces[name] for branch in piece):
+        inputs: dict[str, str] = {}
+        for *_, last, target in branch.paths:
+            assembles = getattr(network.places.get(target), "needs", None)
+            if assembles and inputs.setdefault(target, last) != last:
+                raise InputError(
+                    f"its parts would wait for {shown(target)} at {shown(inputs[target])} and at "
+                    f"{shown(last)} at once; give one of these a place",
+                    (network.label(name),),
+                )
 
 
 def _check_limit(network: Network, limit: Limit, where: str) -> None:

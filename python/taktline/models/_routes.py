@@ -36,6 +36,19 @@ class ByName(dict[str, _Value]):
     clear = pop = popitem = setdefault = update = _refuse
 
 
+class Quantities(ByName[int]):
+    """The pieces that an assembly takes from each place. It matters which is listed first."""
+
+    def __eq__(self, other: object) -> bool:
+        same_first = not isinstance(other, Quantities) or list(self)[:1] == list(other)[:1]
+        return same_first and super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = ByName.__hash__
+
+
 class Shares(ByName[float]):
     """The share of the parts that goes to each place."""
 
@@ -84,10 +97,10 @@ def route(value: Any) -> str | tuple[str, ...] | Shares:
     return choices
 
 
-def needs(value: Any) -> ByName[int]:
+def needs(value: Any) -> Quantities:
     if not isinstance(value, Mapping) or not value:
         raise broken("a table of places and quantities, such as { frames = 1, wheels = 2 }", value)
-    return ByName(_by_name(value, whole(1, MOST_PIECES)))
+    return Quantities(_by_name(value, whole(1, MOST_PIECES)))
 
 
 def _plain(value: Any) -> Any:
@@ -99,4 +112,4 @@ def _plain(value: Any) -> Any:
 RouteLike = str | Iterable[str] | Mapping[str, float]
 Route = Annotated[str | tuple[str, ...] | Shares, PlainValidator(route), PlainSerializer(_plain)]
 Names = Annotated[tuple[str, ...], PlainValidator(names), PlainSerializer(_plain)]
-Needs = Annotated[ByName[int], PlainValidator(needs), PlainSerializer(_plain)]
+Needs = Annotated[Quantities, PlainValidator(needs), PlainSerializer(_plain)]

@@ -13,6 +13,7 @@ from .._shared._replications import seeding
 from ..plant._flows import FILLABLE
 from ..plant._from_line import spec_of
 from ..plant._run_length import RunLengthBounds, run_length_bounds
+from ..plant._simulated_result import result_of
 from ..plant._simulation import run_replications
 from ._pooling import by_type, loads, period, pooled
 
@@ -31,6 +32,7 @@ def simulate_cyclic_line(line: CyclicLine, context: RunContext) -> CyclicLineRes
         _run_length_bounds(line, context),
         _WORK_OF_AN_OPERATION,
         context,
+        result_of,
     )
     return by_type(line, result)
 

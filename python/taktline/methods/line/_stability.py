@@ -22,6 +22,7 @@ from ..plant._flows import (
     work_per_part,
 )
 from ..plant._from_line import spec_of
+from ..plant._simulated_result import result_of
 from ..plant._simulation import simulate_plant
 from ..plant._spec import PlantSpec
 from ._auto import auto
@@ -81,7 +82,7 @@ class _Stretch:
         if low == high:
             return low, high
         if roughly:
-            good = simulate_plant(self.plant, context.subtask(precision=0.02)).throughput
+            good = simulate_plant(self.plant, context.subtask(precision=0.02), result_of).throughput
         else:
             good = self._closely = self._closely or auto(self.line, context.subtask()).throughput
         margin = 2 * (good.error or 0.0) + 0.01 * good.value * roughly

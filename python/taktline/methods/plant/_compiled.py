@@ -1,14 +1,11 @@
-"""A plant as the compiled engines take it, and what they need and report."""
+"""A plant as the compiled engines take it, and the memory that they need."""
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import get_args
 
 from ... import _core
-from ..._errors import InputError
 from ..._host import require_memory
-from ..._wording import some
 from ...models._control import MOST_CARDS, Circuit, Return
 from .._shared._context import REPLICATIONS
 from ._spec import Arrivals, PlantSpec
@@ -16,7 +13,8 @@ from ._spec import Arrivals, PlantSpec
 # In each engine. A server's failure modes add a sixteenth each.
 _BYTES_A_STREAM, _BYTES_A_SERVER = 2500, 150
 _BYTES_A_STATION = 2e5  # for the totals of all replications during the warm-up
-_BYTES_A_TIME, _BYTES_A_PALLET = 8, 24  # in each replication
+_BYTES_A_PLACE, _BYTES_A_LINK = 1200, 200  # of a graph, in each engine
+_BYTES_A_TIME, _BYTES_A_PALLET, _BYTES_A_PART = 8, 24, 56  # in each replication
 
 
 def compiled(plant: PlantSpec) -> _core.SimulatedPlant:
@@ -31,12 +29,24 @@ def compiled(plant: PlantSpec) -> _core.SimulatedPlant:
             station.scrap,
             station.rework,
             station.stream,
+            station.needs,
+            _core.SimulatedBatch(*station.batch),
+            station.reserves,
+            station.timed,
         )
         for station in plant.stations
     ]
     buffers = [
         _core.SimulatedBuffer(
-            _limit(each.places), each.entry, _arrivals(each.supply), each.pallets, each.overflows
+            _limit(each.places),
+            each.entry,
+            _arrivals(each.supply),
+            each.pallets,
+            each.overflows,
+            each.transit,
+            each.accumulating,
+            each.stream,
+            each.timed,
         )
         for each in plant.buffers
     ]
@@ -45,9 +55,12 @@ def compiled(plant: PlantSpec) -> _core.SimulatedPlant:
         control = _core.SimulatedControl(
             compiled_loops(plant.loops), _arrivals(plant.demand), _limit(plant.control.backlog)
         )
-    links = _core.Links(len(stations), len(buffers), plant.links)
+    links = _core.Links(
+        len(stations), len(buffers), [_core.SimulatedLink(*link) for link in plant.links]
+    )
+    limits = [_core.SimulatedLimit(sorted(each.places), each.parts) for each in plant.limits]
     shared = _core.SimulatedSharedPlaces(*plant.shared) if plant.shared else None
-    return _core.SimulatedPlant(stations, buffers, links, plant.tie_order, control, shared)
+    return _core.SimulatedPlant(stations, buffers, links, limits, plant.tie_order, control, shared)
 
 
 def compiled_loops(loops: Iterable[Circuit], offset: int = 0) -> list[_core.CardLoop]:
@@ -80,23 +93,13 @@ def require_engine_memory(plant: PlantSpec, engines: int) -> None:
     streams = sum(2 + 2 * len(station.failures) for station in plant.stations)
     servers = sum(s.servers * (1 + len(s.failures) / 16) for s in plant.stations)
     of_parts = _BYTES_A_TIME * min(remembered_parts(plant), 4 * MOST_CARDS)
-    of_parts += _BYTES_A_PALLET * plant.pallets
+    of_parts += _BYTES_A_PALLET * sum(buffer.pallets for buffer in plant.buffers)
+    of_parts += _BYTES_A_PART * sum(
+        s.servers * s.batch.most for s in plant.stations if s.batch.most > 1
+    )
     needed = engines * (_BYTES_A_STREAM * streams + _BYTES_A_SERVER * servers)
-    needed += _BYTES_A_STATION * len(plant.stations) + REPLICATIONS * of_parts
+    needed += _BYTES_A_STATION * max(len(plant.stations), len(plant.buffers))
+    needed += REPLICATIONS * of_parts
+    if not plant.is_line:
+        needed += engines * (_BYTES_A_PLACE * len(plant.places) + _BYTES_A_LINK * len(plant.links))
     require_memory(needed, "the simulation")
-
-
-@contextmanager
-def naming_deadlocks(plant: PlantSpec) -> Iterator[None]:
-    """Turns a deadlock that the event engine finds into an error with the stations' names."""
-    try:
-        yield
-    except _core.Deadlock as deadlock:
-        numbers, blocked = deadlock.args
-        stations = some([plant.stations[number].label for number in numbers])
-        cause = (
-            f"every server of {stations} holds a part that has no place to go"
-            if blocked
-            else f"no part can reach {stations} any more"
-        )
-        raise InputError(f"the plant deadlocks: {cause}") from None

@@ -1,8 +1,11 @@
-"""The features of a line, in the groups in which its methods and engines know them."""
+"""The features of lines and plants, in the groups in which its methods and engines know them."""
 
+from ...models._batch import Batch
 from ...models._control import Control, Demand, Loop
 from ...models._line import Line
 from ...models._pallets import Pallets
+from ...models._places import Buffer, Limit
+from ...models._plant import Plant
 from ...models._station import Failure, Station
 from ...models._supply import Supply
 from .._shared._features import features
@@ -13,7 +16,8 @@ SERVERS = features(Station, "servers")
 FAILURES = features(Station, "failures")
 TIME_CLOCK = features(Failure, "clock")
 SCRAP_AND_REWORK = features(Station, "scrap", "rework")
-SUPPLY = features(Line, "supply") | features(Supply, "buffer")
+SUPPLY_BUFFER = features(Supply, "buffer")
+SUPPLY = features(Line, "supply") | SUPPLY_BUFFER
 CONTROL = (
     features(Line, "control", "demand")
     | features(Control, "cards", "stocks", "total", "loops", "cells", "batch")
@@ -23,3 +27,14 @@ CONTROL = (
 PALLETS = features(Line, "pallets") | features(Pallets, "buffer", "shared", "travel", "sharing")
 
 OPEN_LINE = ROW | SERVERS | FAILURES | TIME_CLOCK | SCRAP_AND_REWORK | SUPPLY | CONTROL
+
+FLOW = (
+    features(Plant, "buffers", "limits")
+    | features(Station, "to", "to_each", "needs", "prefer", "batch", "blocking", "supply")
+    | features(Station, "holding_cost")
+    | features(Batch, "least", "wait")
+    | features(Buffer, "prefer", "transit_time", "accumulating")
+    | features(Limit, "over")
+    | SUPPLY_BUFFER
+)
+PLANT = FLOW | SERVERS | FAILURES | TIME_CLOCK | SCRAP_AND_REWORK

@@ -1,4 +1,4 @@
-"""The flow through each station of a plant, and what it could make if nothing held it up."""
+"""What each station could make if nothing held it up, and the flows along a line."""
 
 from typing import NamedTuple
 
@@ -37,7 +37,8 @@ def downtime_per_uptime(station: Station | StationSpec, clock: Clock | None = No
 
 def capacity(station: Station | StationSpec) -> float:
     """The rate at which it takes parts when it is never starved or blocked."""
-    return station.servers / (work_per_part(station) * (1 + downtime_per_uptime(station)))
+    parts = station.servers * (station.batch.most if station.batch else 1)
+    return parts / (work_per_part(station) * (1 + downtime_per_uptime(station)))
 
 
 def visit_ratios(plant: PlantSpec) -> VisitRatios:
@@ -70,6 +71,9 @@ def most_starts(plant: PlantSpec) -> float:
 
 def is_regular(plant: PlantSpec) -> bool:
     """Whether nothing in it is random, and nothing fails."""
-    return not any(each.time.scv for each in (plant.supply, plant.demand) if each) and not any(
-        each.time.scv or each.failures or each.scrap or each.rework for each in plant.stations
+    arrivals = filter(None, [*plant.supplies.values(), plant.demand])
+    return not (
+        any(each.time.scv for each in arrivals)
+        or any(link.share < 1 for link in plant.links)
+        or any(s.time.scv or s.failures or s.scrap or s.rework for s in plant.stations)
     )

@@ -9,18 +9,18 @@ from ... import _core
 from ..._core import PlantColumn
 from ..._errors import MethodError
 from ..._host import instruction_set
-from ..._results._line import LineResult
 from ..._results._output import Output
 from ..._wording import roughly
 from .._shared._context import REPLICATIONS, RunContext
 from .._shared._precision import CutShort, GrowingRun
 from .._shared._statistics import ratio
 from ._compiled import compiled, require_engine_memory
-from ._flows import most_starts, start_limits
+from ._flows import capacity
 from ._run_length import run_length_bounds
-from ._simulated_result import result_of
+from ._simulated_result import Reader, ResultT
 from ._spec import PlantSpec
 from ._totals import departed, throughput
+from ._traffic import traffic
 
 # For each of the groups. Work is counted in events, some ten million of which take a second.
 _RUNS_FOR_A_DISTRIBUTION = 128
@@ -28,7 +28,9 @@ _STEP_WORK, _MODEST_WORK, _MOST_WORK = 2e5, 2e6, 2e10
 _WORK_TO_START_A_STATION = 100
 
 
-def simulate_to_horizon(plant: PlantSpec, horizon: float, context: RunContext) -> LineResult:
+def simulate_to_horizon(
+    plant: PlantSpec, horizon: float, context: RunContext, read: Reader[ResultT]
+) -> ResultT:
     options = context.options
     if options.quantiles or options.engine == "lanes":
         option = "quantiles" if options.quantiles else 'engine "lanes"'
@@ -36,7 +38,7 @@ def simulate_to_horizon(plant: PlantSpec, horizon: float, context: RunContext) -
     require_engine_memory(plant, context.threads)
     runs = _Runs(plant, horizon, context)
     if options.parts:
-        first = math.ceil(options.parts / REPLICATIONS / max(1.0, horizon * most_starts(plant)))
+        first = math.ceil(options.parts / REPLICATIONS / max(1.0, horizon * traffic(plant).rate))
     else:
         first = max(1, min(_RUNS_FOR_A_DISTRIBUTION, int(_MODEST_WORK / runs.work)))
     runs.require_affordable(first)
@@ -47,7 +49,7 @@ def simulate_to_horizon(plant: PlantSpec, horizon: float, context: RunContext) -
     except CutShort:
         done = runs.length / runs.wanted
         context.warnings.append(f"the time limit ended the simulation at {done:.0%}")
-    return _result(plant, horizon, runs.engine, context)
+    return _result(plant, horizon, runs.engine, context, read)
 
 
 class _Runs(GrowingRun):
@@ -88,22 +90,38 @@ class _Runs(GrowingRun):
 
 
 def _parts_started(plant: PlantSpec, horizon: float) -> float:
-    """The first station may run ahead of the rest, as far as the supply and the buffers let it."""
-    first, last = plant.route[0], plant.route[-1]
-    rate = min(start_limits(plant)[first], 1 / plant.supply.time.mean if plant.supply else math.inf)
-    cards = [loop.cards for loop in plant.loops if (loop.first, loop.last) == (first, last)]
-    places = sum(buffer.places for buffer in plant.buffers if not buffer.entry)
-    room = min(places, *cards, plant.pallets or math.inf)
-    return min(horizon * rate, horizon * most_starts(plant) + room)
+    """The sources may run ahead of the rest, as far as their supplies and the buffers let them."""
+    rate = sum(
+        min(
+            capacity(plant.stations[way[0][0].to]),
+            1 / each.supply.time.mean if each.supply else math.inf,
+        )
+        for each, way in zip(plant.buffers, plant.ways[len(plant.stations) :], strict=True)
+        if each.entry
+    )
+    room = [sum(buffer.places for buffer in plant.buffers if not buffer.entry)]
+    if plant.is_line:
+        ends = plant.route[0], plant.route[-1]
+        room += [loop.cards for loop in plant.loops if (loop.first, loop.last) == ends]
+        room.append(plant.pallets or math.inf)
+    flows = traffic(plant)
+    return min(horizon * rate / flows.starts, horizon * flows.rate + min(room))
 
 
 def _result(
-    plant: PlantSpec, horizon: float, runs: _core.HorizonRuns, context: RunContext
-) -> LineResult:
+    plant: PlantSpec,
+    horizon: float,
+    runs: _core.HorizonRuns,
+    context: RunContext,
+    read: Reader[ResultT],
+) -> ResultT:
     rows, output = np.array(runs.totals), Output._of_runs(horizon, runs.outputs)
     left = departed(rows)
     if not left.any():
-        context.warnings.append(f"no part left the line by {horizon:g}, so there is no lead time")
+        system = "line" if plant.is_line else "plant"
+        context.warnings.append(
+            f"no part left the {system} by {horizon:g}, so there is no lead time"
+        )
     details = {
         "summary": f"{output.runs:,} runs from an empty start to time {horizon:g}, seed "
         f"{context.options.seed}. Errors are 95% half-widths.",
@@ -112,5 +130,5 @@ def _result(
         "parts": int(left.sum()),
         "engine": "events",
     }
-    result = result_of(plant, rows, [0.0] * len(plant.stations), details, context)
-    return replace(result, lead_time=ratio(np.array(runs.lead_times), left), output=output)
+    result = read(plant, rows, [0.0] * len(plant.stations), details, context)
+    return replace(result, lead_time=ratio(rows[:, PlantColumn.LEAD_TIME], left), output=output)

@@ -1,21 +1,23 @@
 """Which plants the lane kernel can simulate."""
 
 import math
+from collections.abc import Iterator
 
 from .._shared._features import Obstacle, unknown_feature
 from ._compiled import remembered_parts
-from ._features import CONTROL, FAILURES, ROW, SCRAP_AND_REWORK, SUPPLY
-from ._spec import PlantSpec
+from ._features import CONTROL, FAILURES, FLOW, ROW, SCRAP_AND_REWORK, SUPPLY
+from ._graph import components
+from ._spec import SCRAP, LimitSpec, Link, PlantSpec
 
 LANES = 8  # replications that one engine runs side by side
 # It keeps 256 bytes for every place of a finite buffer, used or not.
 _MOST_PLACES = 250_000
-_FEATURES = ROW | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
+_FEATURES = ROW | FLOW | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
 
 
 def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
     """What keeps the recursion for departure times from holding, or from fitting in memory."""
-    if plant.pallets:
+    if plant.is_line and plant.pallets:
         return Obstacle("takes no closed line", ("pallets",))
     for station in plant.stations:
         place = (station.label,)
@@ -26,8 +28,75 @@ def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
         if plant.control and station.scrap:
             return Obstacle(f"takes no scrap under pull control, got {station.scrap:g}", place)
     places = sum(int(buffer.places) for buffer in plant.buffers if math.isfinite(buffer.places))
-    places += int(remembered_parts(plant))
+    places += int(remembered_parts(plant)) + _remembered_tokens(plant)
     if places > _MOST_PLACES:
         problem = f"takes at most {_MOST_PLACES:,} finite places, got {places:,}"
         return Obstacle(problem, ("buffers",))
-    return unknown_feature(plant.model, _FEATURES)
+    return unknown_feature(plant.model, _FEATURES) or (
+        None if plant.is_line else next(_obstacles_in_graph(plant), None)
+    )
+
+
+def _remembered_tokens(plant: PlantSpec) -> int:
+    gathered = (s.batch.most * (sum(s.needs) or 1) - 1 for s in plant.stations)
+    return sum(limit.parts for limit in plant.limits) + sum(gathered)
+
+
+def _obstacles_in_graph(plant: PlantSpec) -> Iterator[Obstacle]:
+    """The recursion holds where no timing can change which part goes where, or in what order."""
+    for place, ways, feeders in zip(plant.places, plant.ways, plant.feeders, strict=True):
+        here = (place.label,)
+        if any(len(way) > 1 or way[0].share < 1 or way[0].to == SCRAP for way in ways):
+            yield Obstacle("takes no choice of routes", here)
+        if len(feeders) > len({link.input for link in feeders}):
+            yield Obstacle("takes no flows that merge", here)
+    pieces, rejoins = components(plant)
+    if pieces > 1:
+        yield Obstacle(f"needs a plant in one piece, got {pieces:,}", ())
+    for buffer in plant.buffers:
+        if not buffer.accumulating:
+            yield Obstacle("takes no belt that stands", (buffer.label,))
+        if buffer.supply and not buffer.places:
+            yield Obstacle("takes no supply without a place to wait", (buffer.label,))
+    for number, station in enumerate(plant.stations):
+        for problem in _problems_at(plant, number, rejoins):
+            yield Obstacle(problem, (station.label,))
+    for number, limit in enumerate(plant.limits, 1):
+        if not _is_simple(plant, limit):
+            problem = "takes only limits that single parts enter at one place and leave at one"
+            yield Obstacle(problem, (f"limit {number}",))
+
+
+def _problems_at(plant: PlantSpec, number: int, rejoins: bool) -> Iterator[str]:
+    station = plant.stations[number]
+    batch, onward = station.batch, [way[0] for way in plant.ways[number]]
+    if batch.least < batch.most or (batch.most > 1 and math.isfinite(batch.wait)):
+        yield "takes only full batches"
+    if station.scrap and (batch.most > 1 or station.reserves):
+        yield 'takes no scrap from a batch or with blocking "before"'
+    if rejoins and (station.scrap or batch.most > 1 or max(station.needs, default=1) > 1):
+        yield "takes no scrap, batches or quantities where pieces part and join again"
+    if station.reserves and (batch.most > 1 or plant.limits or onward[0].to < len(plant.stations)):
+        yield 'takes blocking "before" only for single parts, into a buffer and without limits'
+    if any(batch.most % _taken_at_once(plant, link) for link in onward):
+        yield "needs a buffer between batches that do not divide evenly"
+
+
+def _taken_at_once(plant: PlantSpec, link: Link) -> int:
+    if not 0 <= link.to < len(plant.stations):
+        return 1
+    station = plant.stations[link.to]
+    return station.batch.most * (station.needs[link.input] if station.needs else 1)
+
+
+def _is_simple(plant: PlantSpec, limit: LimitSpec) -> bool:
+    """Whether it is over one path, along which each part stays one part."""
+    stations = [plant.stations[place] for place in limit.places if place < len(plant.stations)]
+    onward = [way[0] for place in limit.places for way in plant.ways[place]]
+    inner = {link.to for link in onward} & limit.places
+    return (
+        len(onward) == len(limit.places) == len(inner) + 1
+        and sum(link.to not in limit.places for link in onward) == 1
+        and all(_taken_at_once(plant, link) == 1 for link in onward)
+        and not any(station.scrap or station.batch.most > 1 for station in stations)
+    )

@@ -1,14 +1,15 @@
-"""The result of a plant, from the totals of its replications."""
+"""The result of a line, from the totals of its replications, and what plants share with it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..._core import DemandColumn, PlantColumn, StageColumn, StationColumn
+from ..._core import DemandColumn, PlantColumn, StageColumn, StationColumn, SupplyColumn
 from ..._results._estimate import Estimate
+from ..._results._flow import FlowResult
 from ..._results._line import LineResult
 from ..._results._line_parts import (
     BufferResult,
@@ -25,6 +26,10 @@ from ._spec import PlantSpec
 from ._stages import with_stages
 from ._totals import Totals, departed, lead_time, throughput
 
+ResultT = TypeVar("ResultT", bound=FlowResult)
+# Makes a result as `result_of` does, and has its arguments.
+Reader = Callable[[PlantSpec, Array, Sequence[float], dict[str, Any], RunContext], ResultT]
+
 _FEW_BACKORDERS = 300  # below this, the intervals of their measures are too narrow
 
 
@@ -36,22 +41,22 @@ def result_of(
     context: RunContext,
 ) -> LineResult:
     """`unseen_downtime` is added to the error of each station's share of being down."""
-    _check_resolution(plant, rows, context)
+    check_resolution(plant, rows, context)
     totals, span = Totals(plant, rows), rows[:, PlantColumn.SPAN]
-    stations = _stations(totals, unseen_downtime)
+    stations = station_shares(totals, unseen_downtime)
     levels = ratios(totals.waiting, totals.spans.take(plant.consumers, axis=1))
     queue = levels.pop(plant.entry)
     supply = pallets = None
     if plant.supply:
-        lost = rows[:, PlantColumn.LOST]
-        supply = SupplyResult(queue=queue, lost=ratio(lost, lost + rows[:, PlantColumn.ACCEPTED]))
+        (lost,) = lost_shares(totals)
+        supply = SupplyResult(queue=queue, lost=lost)
     if plant.pallets:
         pallets = PalletResult(empty=queue, shared=ratio(rows[:, PlantColumn.SHARED_TIME], span))
     result = LineResult(
         method="simulation",
         throughput=throughput(rows),
         wip=ratio(rows[:, PlantColumn.PART_TIME], span),
-        lead_time=lead_time(rows),
+        lead_time=lead_time(plant, rows),
         stations=stations,
         buffers=tuple(BufferResult(level=level) for level in levels),
         bottleneck=bottleneck(plant, stations),
@@ -62,7 +67,7 @@ def result_of(
     return _with_control(result, totals, context) if plant.control else result
 
 
-def _check_resolution(plant: PlantSpec, rows: Array, context: RunContext) -> None:
+def check_resolution(plant: PlantSpec, rows: Array, context: RunContext) -> None:
     """Each time is rounded as it is added to the clock."""
     clock = context.options.horizon or float(rows[:, PlantColumn.SPAN].max())
     blur, parts = len(plant.stations) * math.ulp(clock), departed(rows).sum()
@@ -73,7 +78,7 @@ def _check_resolution(plant: PlantSpec, rows: Array, context: RunContext) -> Non
         )
 
 
-def _stations(totals: Totals, unseen_downtime: Sequence[float]) -> tuple[StationResult, ...]:
+def station_shares(totals: Totals, unseen_downtime: Sequence[float]) -> tuple[StationResult, ...]:
     shares = {
         column.name.lower(): ratios(totals.stations[..., column], totals.server_time)
         for column in StationColumn
@@ -86,6 +91,12 @@ def _stations(totals: Totals, unseen_downtime: Sequence[float]) -> tuple[Station
         StationResult(name=station.name, **{state: each[j] for state, each in shares.items()})
         for j, station in enumerate(totals.plant.stations)
     )
+
+
+def lost_shares(totals: Totals) -> list[Estimate]:
+    """Of each supply."""
+    lost = totals.supplies[..., SupplyColumn.LOST]
+    return ratios(lost, lost + totals.supplies[..., SupplyColumn.ACCEPTED])
 
 
 def _with_control(result: LineResult, totals: Totals, context: RunContext) -> LineResult:

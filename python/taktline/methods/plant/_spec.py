@@ -1,13 +1,13 @@
-"""The one description of a plant, which every kind of flow line compiles to.
+"""The one description of a plant, which a `Plant` and every kind of flow line compile to.
 
-Stations and buffers are the places of a graph. Each station takes its parts from one buffer, and
-sends them to another or to the exit. Several stations may send to one buffer, and the links may
-form loops. A spec is made from a model that has been checked, so it checks nothing itself.
+Stations and buffers are the places of a graph. A spec is made from a model that has been checked,
+so it checks nothing itself.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from ... import _core
@@ -16,7 +16,7 @@ from ...models._control import Circuit
 from ...models._model import Model
 from ...models._station import Failure
 
-EXIT = _core.EXIT
+EXIT, SCRAP = _core.EXIT, _core.SCRAP
 
 
 class Arrivals(NamedTuple):
@@ -26,10 +26,23 @@ class Arrivals(NamedTuple):
     stream: int
 
 
+class BatchSpec(NamedTuple):
+    """A server takes up to `most` parts once `least` wait, or the oldest has waited `wait`."""
+
+    least: int = 1
+    most: int = 1
+    wait: float = math.inf
+
+
 class StationSpec(NamedTuple):
     """A station. Results give it its `name`, and messages its `label`.
 
     Under one seed, stations with the same `stream` get the same random numbers in any plant.
+
+    Attributes:
+        needs: For an assembly, the pieces that it takes from each of its inputs.
+        reserves: Whether it starts only once it has a place at its one destination.
+        timed: Whether the parts that are scrapped here count, with their lead times.
     """
 
     name: str
@@ -41,6 +54,10 @@ class StationSpec(NamedTuple):
     scrap: float = 0.0
     rework: float = 0.0
     holding_cost: float = 1.0
+    needs: tuple[int, ...] = ()
+    batch: BatchSpec = BatchSpec()
+    reserves: bool = False
+    timed: bool = True
 
 
 class BufferSpec(NamedTuple):
@@ -51,6 +68,9 @@ class BufferSpec(NamedTuple):
             that is sent there counts as finished, and only its pallet goes on.
         pallets: How many it holds at the start, even if they do not fit.
         overflows: Whether parts that find it full may use the plant's shared places.
+        transit: The time after which a part may leave it.
+        stream: That of its choice among routes.
+        timed: As for a station.
     """
 
     name: str
@@ -59,13 +79,39 @@ class BufferSpec(NamedTuple):
     supply: Arrivals | None = None
     pallets: int = 0
     overflows: bool = False
+    label: str = ""
+    transit: float = 0.0
+    accumulating: bool = True
+    stream: int = 0
+    timed: bool = True
 
 
 class Link(NamedTuple):
-    """The places are numbered from 0, first the stations and then the buffers. `to` may be EXIT."""
+    """The places are numbered from 0, first the stations and then the buffers.
+
+    Each `piece` that comes of a part draws a `branch` by its `share`, and takes the first link of
+    that branch which is open. The links of one place are listed in that order.
+
+    Attributes:
+        to: A place, EXIT or SCRAP.
+        input: Of an assembly, the one that it feeds.
+        rank: Of the parts that wait for one place, those of a lower rank go first.
+    """
 
     origin: int
     to: int
+    piece: int = 0
+    branch: int = 0
+    share: float = 1.0
+    input: int = 0
+    rank: int = 0
+
+
+class LimitSpec(NamedTuple):
+    """The most pieces that these places may hold together."""
+
+    places: frozenset[int]
+    parts: int
 
 
 class ControlSpec(NamedTuple):
@@ -84,22 +130,26 @@ class SharedPlaces(NamedTuple):
     travel: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PlantSpec:
     """Stations, buffers and the links between them.
 
     Attributes:
         tie_order: All stations. Of simultaneous events, those of one listed earlier come first.
         model: What it was compiled from. An engine asks which features that uses.
+        is_line: Whether it is one row, with a buffer before each station. The properties from
+            `consumers` on are for such plants.
     """
 
     stations: tuple[StationSpec, ...]
     buffers: tuple[BufferSpec, ...]
     links: tuple[Link, ...]
     tie_order: tuple[int, ...]
+    limits: tuple[LimitSpec, ...] = ()
     control: ControlSpec | None = None
     shared: SharedPlaces | None = None
     model: Model[Any]
+    is_line: bool = True
 
     @property
     def demand(self) -> Arrivals | None:
@@ -110,6 +160,38 @@ class PlantSpec:
         return self.control.loops if self.control else ()
 
     @cached_property
+    def places(self) -> tuple[StationSpec | BufferSpec, ...]:
+        return self.stations + self.buffers
+
+    @cached_property
+    def entries(self) -> list[int]:
+        """The numbers of the entry buffers among the places."""
+        return [n for n, buffer in enumerate(self.buffers, len(self.stations)) if buffer.entry]
+
+    @cached_property
+    def supplies(self) -> dict[int, Arrivals]:
+        """By the numbers of their entry buffers among the places."""
+        numbered = enumerate(self.buffers, len(self.stations))
+        return {place: buffer.supply for place, buffer in numbered if buffer.supply}
+
+    @cached_property
+    def ways(self) -> list[list[list[Link]]]:
+        """For each place, the links of each of its branches."""
+        ways: list[list[list[Link]]] = [[] for _ in self.places]
+        for (origin, *_), links in groupby(self.links, lambda k: (k.origin, k.piece, k.branch)):
+            ways[origin].append(list(links))
+        return ways
+
+    @cached_property
+    def feeders(self) -> list[list[Link]]:
+        """For each place, the links that lead to it."""
+        feeders: list[list[Link]] = [[] for _ in self.places]
+        for link in self.links:
+            if link.to >= 0:
+                feeders[link.to].append(link)
+        return feeders
+
+    @cached_property
     def consumers(self) -> list[int]:
         """The station that takes the parts from each buffer."""
         first = len(self.stations)
@@ -117,7 +199,7 @@ class PlantSpec:
 
     @cached_property
     def entry(self) -> int:
-        """The buffer from which the parts start. The flows are known only if there is just one."""
+        """The buffer from which the parts start."""
         (entry,) = (number for number, buffer in enumerate(self.buffers) if buffer.entry)
         return entry
 
@@ -140,4 +222,4 @@ class PlantSpec:
 
     @cached_property
     def _next(self) -> dict[int, int]:
-        return dict(self.links)
+        return {link.origin: link.to for link in self.links}

@@ -5,7 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from ... import _core
-from ..._core import BufferColumn, DemandColumn, PlantColumn, StageColumn, StationColumn
+from ..._core import (
+    BufferColumn,
+    DemandColumn,
+    PlantColumn,
+    StageColumn,
+    StationColumn,
+    SupplyColumn,
+)
 from ..._results._estimate import Estimate
 from .._shared._statistics import Array, ratio
 from ._spec import PlantSpec
@@ -17,6 +24,7 @@ class Totals:
     Attributes:
         stations: By [..., station, StationColumn].
         waiting: The time that parts wait, by [..., buffer].
+        supplies: By [..., supply, SupplyColumn].
         stages: By [..., station, StageColumn] under pull control.
         demand: By [..., DemandColumn] if there is a demand.
         tail: By [..., n], the time for which more than n demands wait.
@@ -25,12 +33,26 @@ class Totals:
     def __init__(self, plant: PlantSpec, rows: Array) -> None:
         self.plant, self.rows = plant, rows
         layout = _core.TotalsLayout(
-            len(plant.stations), len(plant.buffers), bool(plant.control), bool(plant.demand)
+            len(plant.stations),
+            len(plant.buffers),
+            len(plant.supplies),
+            bool(plant.control),
+            bool(plant.demand),
         )
-        starts = [layout.stations, layout.buffers, layout.stages, layout.demand, layout.tail]
-        _, stations, buffers, stages, self.demand, self.tail = np.split(rows, starts, axis=-1)
+        starts = [
+            layout.stations,
+            layout.buffers,
+            layout.supplies,
+            layout.stages,
+            layout.demand,
+            layout.tail,
+        ]
+        _, stations, buffers, supplies, stages, self.demand, self.tail = np.split(
+            rows, starts, axis=-1
+        )
         self.stations = _in_groups(stations, len(StationColumn))
         self.waiting = _in_groups(buffers, len(BufferColumn))[..., BufferColumn.WAITING]
+        self.supplies = _in_groups(supplies, len(SupplyColumn))
         self.stages = _in_groups(stages, len(StageColumn))
 
     @cached_property
@@ -63,14 +85,17 @@ def mean_throughput(rows: Array) -> float:
     return float(rows[:, PlantColumn.GOOD].sum() / rows[:, PlantColumn.SPAN].sum())
 
 
-def lead_time(rows: Array) -> Estimate:
-    return ratio(rows[:, PlantColumn.PART_TIME], departed(rows))
+def lead_time(plant: PlantSpec, rows: Array) -> Estimate:
+    """On a line it follows from Little's law. That does not hold where pieces part or join."""
+    column = PlantColumn.PART_TIME if plant.is_line else PlantColumn.LEAD_TIME
+    return ratio(rows[:, column], departed(rows))
 
 
 def signals(plant: PlantSpec, history: Array) -> tuple[Array, Array]:
     """Sums over segments of equally many parts, so that no division can fail."""
     totals = Totals(plant, history)
-    in_system = history[..., PlantColumn.PART_TIME] + totals.waiting[..., plant.entry]
+    entries = [number for number, buffer in enumerate(plant.buffers) if buffer.entry]
+    in_system = history[..., PlantColumn.PART_TIME] + totals.waiting[..., entries].sum(axis=-1)
     overall = [history[..., PlantColumn.SPAN], in_system]
     if plant.demand:
         overall.append(totals.demand[..., DemandColumn.BACKLOG])

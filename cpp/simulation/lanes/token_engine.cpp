@@ -1,0 +1,282 @@
+#include "simulation/lanes/token_engine.h"
+
+#include <algorithm>
+#include <bit>
+#include <deque>
+#include <ranges>
+#include <stdexcept>
+#include <utility>
+
+#include "runtime/isa.h"
+#include "simulation/lanes/lane_work.h"
+#include "simulation/lanes/token_kernel.h"
+
+namespace taktline {
+namespace {
+
+// A step while the plant is being laid out.
+struct Draft {
+  Step step{};
+  std::vector<Arc> servers, parts, places, claims, frees, makes;
+};
+
+// Each link has the parts that are ready to go along it, and the room that they leave behind. A
+// station takes its parts as it starts. Any other place has a step of its own for that.
+class TokenEngine final : public Engine {
+ public:
+  TokenEngine(std::shared_ptr<const PlantSpec> spec, const Source& source)
+      : Engine(source, kLanes),
+        spec_(std::move(spec)),
+        layout_(spec_->layout()),
+        first_buffer_(static_cast<int>(spec_->stations.size())),
+        drafts_(spec_->stations.size() + spec_->buffers.size()),
+        into_(drafts_.size()) {
+    for (const Link& link : spec_->links.all()) {
+      if (link.to >= 0) into_[link.to].push_back(&link);
+    }
+    for (auto& links : into_) std::ranges::sort(links, {}, &Link::input);
+    add_steps();
+    const std::vector<int> order = from_last_to_first();
+    std::vector<bool> timed(drafts_.size());
+    for (int place : order) add_links_into(place, timed);
+    for (const PlantSpec::Limit& limit : spec_->limits) add_limit(limit);
+    lay_out(order);
+  }
+
+  void advance(std::uint64_t parts, double* totals) override {
+    const auto run = TAKTLINE_DISPATCH(source_.isa, take_steps);
+    plant_.engine = this;
+    plant_.record = histograms_[0].started() ? record : nullptr;
+    while (parts > 0) {
+      const std::uint64_t batch = std::min(parts, std::max(kLeastBatch, 4 * rows_in_all_));
+      for (double& owed : plant_.owed.lane) owed += static_cast<double>(batch);
+      if (!run(plant_)) throw std::invalid_argument("the recursion does not hold for this plant");
+      for (int lane = 0; lane < kLanes; ++lane) collect(lane, totals + lane * layout_.width);
+      rebase();
+      parts -= batch;
+    }
+  }
+
+ private:
+  static constexpr std::uint64_t kLeastBatch = 4096;  // parts between two rebasings
+
+  bool is_station(int place) const { return 0 <= place && place < first_buffer_; }
+  const PlantSpec::Buffer& buffer(int place) const { return spec_->buffers[place - first_buffer_]; }
+
+  void add_steps() {
+    for (int place = 0; place < static_cast<int>(drafts_.size()); ++place) {
+      Step& step = drafts_[place].step;
+      step.kind = Step::Kind::move;
+      step.batch = 1;
+      if (is_station(place)) {
+        const PlantSpec::Station& station = spec_->stations[place];
+        step.kind = Step::Kind::operation;
+        step.work = works_.add(station, source_);
+        step.batch = station.batch.most;
+        step.timed = station.timed;
+        plant_.scraps |= station.scrap > 0;
+      } else if (buffer(place).supply) {
+        step.kind = Step::Kind::arrival;
+        step.gaps = &gaps_.emplace_back(*supply_draws(*spec_, place - first_buffer_, source_));
+      }
+    }
+    for (const Link& link : spec_->links.all()) {
+      if (link.to != Links::kExit) continue;
+      drafts_.emplace_back().step.kind = Step::Kind::exit;
+      drafts_.back().step.batch = 1;
+      into_.push_back({&link});
+    }
+  }
+
+  // Each step after all those that take its parts.
+  std::vector<int> from_last_to_first() const {
+    std::vector<int> takers(drafts_.size()), order;
+    for (const Link& link : spec_->links.all()) ++takers[link.from];
+    for (int step = 0; step < static_cast<int>(drafts_.size()); ++step) {
+      if (takers[step] == 0) order.push_back(step);
+    }
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      for (const Link* link : into_[order[k]]) {
+        if (--takers[link->from] == 0) order.push_back(link->from);
+      }
+    }
+    if (order.size() < drafts_.size()) throw std::invalid_argument("the links must form no loop");
+    return order;
+  }
+
+  // `most` may be there at once, and are put in so many at a time.
+  Tokens* add_tokens(std::uint64_t at_start, std::uint64_t most, std::uint32_t together) {
+    Tokens& tokens = tokens_.emplace_back();
+    const std::uint64_t rows = std::bit_ceil(most + (plant_.scraps ? together : 0));
+    tokens.times = allocate(rows);
+    tokens.mask = static_cast<std::uint32_t>(rows - 1);
+    tokens.most = static_cast<std::uint32_t>(most);
+    std::ranges::fill(tokens.given, static_cast<std::uint32_t>(at_start));
+    return &tokens;
+  }
+
+  Row* allocate(std::uint64_t rows) {
+    rows_in_all_ += rows;
+    return rows_.emplace_back(rows, Row{}).data();
+  }
+
+  // `timed` tells of each step whether the lead times of its parts count.
+  void add_links_into(int place, std::vector<bool>& timed) {
+    Draft& taker = drafts_[place];
+    if (taker.step.kind == Step::Kind::exit) timed[place] = true;
+    for (const Link* link : into_[place]) {
+      Draft& giver = drafts_[link->from];
+      const bool from_entry = !is_station(link->from) && buffer(link->from).entry;
+      taker.step.starts_parts = from_entry;
+      if (from_entry && !giver.step.gaps) continue;
+
+      const bool assembles = is_station(place) && !spec_->stations[place].needs.empty();
+      const std::uint32_t given = giver.step.batch;
+      const std::uint32_t taken =
+          taker.step.batch * (assembles ? spec_->stations[place].needs[link->input] : 1);
+      Tokens* parts = add_tokens(0, given + taken - 1, given);
+      if (timed[place] && link->input == 0 && !from_entry) {
+        parts->births = allocate(parts->mask + 1);
+        timed[link->from] = true;
+      }
+      giver.makes.push_back({parts, given});
+      taker.parts.push_back({parts, taken});
+      held_.emplace_back(parts, link->from);
+
+      if (is_station(link->from)) {
+        Tokens* server = add_tokens(given, given, given);
+        giver.servers.push_back({server, given});
+        taker.frees.push_back({server, taken});
+        continue;
+      }
+      parts->transit = buffer(link->from).transit;
+      if (const std::uint64_t size = buffer(link->from).places; size != PlantSpec::kUnlimited) {
+        Tokens* places = add_tokens(size, size, taken);
+        taker.frees.push_back({places, taken});
+        const int feeder = from_entry ? Links::kExit : into_[link->from][0]->from;
+        const bool reserved = is_station(feeder) && spec_->stations[feeder].reserves;
+        (reserved ? drafts_[feeder].claims : giver.places).push_back({places, 1});
+      }
+    }
+  }
+
+  // Single parts enter it at one step and leave it at one. The pieces for an assembly in it do not
+  // count as entering.
+  void add_limit(const PlantSpec::Limit& limit) {
+    std::vector<bool> inside(drafts_.size());
+    for (int place : limit.places) inside[place] = true;
+    Tokens* room = add_tokens(limit.parts, limit.parts, 1);
+    for (std::size_t step = 0; step < drafts_.size(); ++step) {
+      const auto is_inside = [&](const Link* link) { return inside[link->from]; };
+      const bool comes_from_inside = std::ranges::any_of(into_[step], is_inside);
+      if (inside[step] && !comes_from_inside) drafts_[step].places.push_back({room, 1});
+      if (!inside[step] && comes_from_inside) drafts_[step].frees.push_back({room, 1});
+    }
+  }
+
+  void lay_out(const std::vector<int>& from_last) {
+    std::size_t count = 0;
+    for (const Draft& draft : drafts_) {
+      count += draft.servers.size() + draft.parts.size() + draft.places.size() +
+               draft.claims.size() + draft.frees.size() + draft.makes.size();
+    }
+    arcs_.reserve(count);
+    const auto store = [&](const std::vector<Arc>& arcs) {
+      arcs_.insert(arcs_.end(), arcs.begin(), arcs.end());
+      return Arcs{arcs_.data() + arcs_.size() - arcs.size(), arcs_.data() + arcs_.size()};
+    };
+    step_of_.resize(drafts_.size());
+    for (int place : from_last | std::views::reverse) {
+      const Draft& draft = drafts_[place];
+      if (draft.makes.empty() && draft.parts.empty()) continue;  // raw parts that never run out
+      step_of_[place] = steps_.size();
+      if (is_station(place)) last_station_ = place;
+      Step& step = steps_.emplace_back(draft.step);
+      step.servers = store(draft.servers);
+      step.parts = store(draft.parts);
+      step.places = store(draft.places);
+      step.claims = store(draft.claims);
+      step.takes = {step.servers.first, step.claims.last};
+      step.frees = store(draft.frees);
+      step.makes = store(draft.makes);
+    }
+    plant_.steps = steps_.data();
+    plant_.step_count = static_cast<int>(steps_.size());
+    drafts_ = {};
+    into_ = {};
+  }
+
+  static void record(void* engine, const Row& lead_times) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const double time = lead_times.lane[lane];
+      if (time >= 0) static_cast<TokenEngine*>(engine)->histograms_[lane].add(time);
+    }
+  }
+
+  // A station's totals cover the time in which it handled these parts, so each has its own span.
+  // The plant's span is that of its last station.
+  void collect(int lane, double* totals) {
+    const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
+    for (int station = 0; station < first_buffer_; ++station) {
+      Step& step = steps_[step_of_[station]];
+      const double occupied = take(step.occupied), down = take(step.down),
+                   blocked = take(step.blocked), starved = take(step.starved);
+      double* row = layout_.of_station(totals, station);
+      row[kWorking] += occupied - down;
+      row[kBlocked] += blocked;
+      row[kStarved] += starved;
+      row[kDown] += down;
+      totals[kPartTime] += occupied * step.batch;
+      if (station == last_station_) totals[kSpan] += occupied + blocked + starved;
+    }
+    for (const auto& [parts, place] : held_) {
+      const double waited = take(parts->waited);
+      if (!is_station(place)) layout_.of_buffer(totals, place - first_buffer_)[kWaiting] += waited;
+      if (is_station(place) || !buffer(place).entry) totals[kPartTime] += waited;
+    }
+    for (std::size_t number = 0, supply = 0; number < spec_->buffers.size(); ++number) {
+      if (!spec_->buffers[number].supply) continue;
+      Step& step = steps_[step_of_[first_buffer_ + number]];
+      layout_.of_supply(totals, supply)[kAccepted] += take(step.accepted);
+      layout_.of_supply(totals, supply++)[kLost] += take(step.lost);
+    }
+    totals[kGood] += take(plant_.good);
+    totals[kScrapped] += take(plant_.scrapped);
+    totals[kLeadTime] += take(plant_.lead_time);
+  }
+
+  // Restarts time at the last station's latest operation, to keep its precision.
+  void rebase() {
+    const Row origin = steps_[step_of_[last_station_]].latest;
+    for (Step& step : steps_) shift_back(step.latest, origin);
+    for (std::vector<Row>& ring : rows_) {
+      for (Row& times : ring) shift_back(times, origin);
+    }
+  }
+
+  std::shared_ptr<const PlantSpec> spec_;
+  TotalsLayout layout_;
+  int first_buffer_, last_station_ = 0;
+  // While it is laid out: a step for each place, then one for each link to the exit.
+  std::vector<Draft> drafts_;
+  std::vector<std::vector<const Link*>> into_;
+  LaneWorks works_;
+  std::deque<Draws> gaps_;
+  std::deque<Tokens> tokens_;
+  std::deque<std::vector<Row>> rows_;
+  std::uint64_t rows_in_all_ = 0;
+  std::vector<std::pair<Tokens*, int>> held_;  // the parts that wait, and their place
+  std::vector<Arc> arcs_;
+  std::vector<Step> steps_;
+  std::vector<std::size_t> step_of_;  // each place
+  TokenPlant plant_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_token_engine(std::shared_ptr<const PlantSpec> plant,
+                                          const Source& source) {
+  return std::make_unique<TokenEngine>(std::move(plant), source);
+}
+
+}  // namespace taktline

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+
+#include "simulation/lanes/lane_kernel.h"
+
+// The recursion for departure times in a plant without choices or merges, as a timed event graph.
+//
+// Parts, free places, free servers and the room in a limit are tokens, each with the time from
+// which it is there. A step takes its tokens in the order of their coming, happens when the last of
+// them is there, and gives tokens in turn. So steps can be computed in any order, without a clock.
+namespace taktline {
+
+// Tokens in a ring, in eight replications. Without scrap the lanes move in step, and the first
+// lane's counts serve all.
+struct Tokens {
+  Row waited;  // by the parts that were taken, their transit included
+  std::uint32_t taken[kLanes], given[kLanes];
+  Row* times;
+  Row* births;  // null unless the tokens are parts whose lead time counts
+  std::uint32_t mask;
+  std::uint32_t most;  // the steps that give parts run ahead of those that take them by so many
+  double transit;
+};
+
+struct Arc {
+  Tokens* tokens;
+  std::uint32_t count;
+};
+
+struct Arcs {
+  const Arc *first, *last;
+
+  TAKTLINE_INLINE const Arc* begin() const { return first; }
+  TAKTLINE_INLINE const Arc* end() const { return last; }
+};
+
+// The start of an operation, the move of a part into a buffer or to the exit, or an arrival.
+struct Step {
+  enum class Kind { operation, move, exit, arrival };
+
+  Row latest;                            // the end of its last operation, or the last arrival
+  Row occupied, down, starved, blocked;  // totals of a station; occupied is working or down
+  Row accepted, lost;                    // totals of a supply
+  Kind kind;
+  // The arcs stand in one array in this order, so that `takes` spans the next four.
+  Arcs takes;
+  Arcs servers;  // the pieces of its last operation have left
+  Arcs parts;    // the first gives the birth
+  Arcs places;   // in its buffer, and in limits
+  Arcs claims;   // the places that it reserves in the next buffer
+  Arcs frees;    // what it gives as it happens
+  Arcs makes;    // the parts that it gives at its end
+  LaneWork work;
+  Draws* gaps;
+  std::uint32_t batch;
+  bool starts_parts;  // whether lead times begin here
+  bool timed;         // whether the parts that it scraps count
+};
+
+struct TokenPlant {
+  Row owed;                       // the parts that are still to leave
+  Row good, scrapped, lead_time;  // totals
+  Step* steps;                    // each after those that it takes parts from
+  int step_count;
+  bool scraps;
+  // If not null, it is called with each row of lead times. Lanes without one have a negative value.
+  void (*record)(void* engine, const Row& lead_times);
+  void* engine;
+};
+
+// Takes steps until no lane owes a part. Returns false if none could be taken.
+TAKTLINE_KERNEL(bool take_steps(TokenPlant& plant))
+
+}  // namespace taktline

@@ -1,0 +1,181 @@
+#include "simulation/plant/graph/graph.h"
+
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+
+namespace taktline::graph {
+namespace {
+
+// Both lists are in the order of the limits' numbers.
+std::vector<Limit*> without(Limits limits, Limits others) {
+  std::vector<Limit*> rest;
+  std::ranges::set_difference(limits, others, std::back_inserter(rest));
+  return rest;
+}
+
+// Lengthens a span of a flat array to the item after it, or starts it there.
+template <class Item, class Stored>
+void extend(std::span<Item>& span, Stored& item) {
+  span = {span.empty() ? &item : span.data(), span.size() + 1};
+}
+
+}  // namespace
+
+Graph::Graph(const PlantSpec& plant, std::vector<events::Station>& stations, const Source& source)
+    : places(plant.stations.size() + plant.buffers.size() + 2) {
+  add_places(plant, stations);
+  add_links(plant, source);
+  add_inputs(plant);
+  add_limits(plant);
+}
+
+void Graph::add_places(const PlantSpec& plant, std::vector<events::Station>& stations) {
+  auto place = places.begin();
+  for (const PlantSpec::Station& spec : plant.stations) {
+    place->kind = Kind::station;
+    place->station = &stations[place - places.begin()];
+    place->timed = spec.timed;
+    place->batch = spec.batch;
+    place->assembles = !spec.needs.empty();
+    place->reserves = spec.reserves;
+    place->splits = spec.batch.most > 1 || spec.reserves;
+    place->intricate = place->gathers = place->splits || place->assembles;
+    ++place;
+  }
+  for (const PlantSpec::Buffer& spec : plant.buffers) {
+    place->kind = spec.transit > 0 ? Kind::belt : Kind::buffer;
+    if (spec.entry) place->kind = spec.supply ? Kind::supply : Kind::endless;
+    place->room = static_cast<std::int64_t>(std::min<std::uint64_t>(spec.places, Place::kPlenty));
+    place->timed = spec.timed;
+    place->transit = spec.transit;
+    place->accumulating = spec.accumulating;
+    ++place;
+  }
+  for (Kind kind : {Kind::exit, Kind::scrap}) {
+    place->kind = kind;
+    (place++)->room = Place::kPlenty;
+  }
+  for (Place& each : places) each.number = static_cast<int>(&each - places.data());
+}
+
+void Graph::add_links(const PlantSpec& plant, const Source& source) {
+  const auto& specs = plant.links.all();
+  links_.reserve(specs.size());
+  ways.reserve(specs.size());
+  const taktline::Link* last = nullptr;
+  for (const taktline::Link& spec : specs) {
+    Place& origin = places[spec.from];
+    const bool new_piece = !last || last->from != spec.from || last->piece != spec.piece;
+    if (new_piece || last->branch != spec.branch) {
+      const double drawn = new_piece ? 0 : ways.back().below;
+      Way& way = ways.emplace_back();
+      way.origin = &origin;
+      way.below = drawn + spec.share;
+      extend(origin.ways, way);
+      if (new_piece) origin.pieces.push_back(&way);
+    }
+    last = &spec;
+    const std::size_t end = places.size() - (spec.to == Links::kExit ? 2 : 1);
+    Place& to = places[spec.to >= 0 ? spec.to : end];
+    Link& link = links_.emplace_back();
+    link.to = &to;
+    link.way = &ways.back();
+    link.rank = spec.rank;
+    link.claims = origin.reserves;
+    extend(link.way->links, link);
+    if (link.claims) to.intricate = to.claimed = true;
+    link.way->gathered |= to.gathers || link.claims;
+  }
+
+  for (Place& place : held_places()) {
+    place.way = place.ways.data();
+    place.splits |= place.pieces.size() > 1;
+    // The last branch of each piece takes what rounding leaves.
+    place.ways.back().below = 1;
+    for (Way* first : place.pieces) {
+      if (first != place.way) first[-1].below = 1;
+    }
+    if (place.ways.size() > place.pieces.size()) {
+      const std::uint64_t stream = place.station
+                                       ? plant.stations[place.number].stream
+                                       : plant.buffers[place.number - plant.stations.size()].stream;
+      place.chance = &chances_.emplace_back(route_draws(stream, source));
+    }
+  }
+  for (Way& way : ways) {
+    const auto reserves = [](const Link& link) { return link.to->reserves; };
+    way.watched = way.links.size() > 1 && std::ranges::any_of(way.links, reserves);
+  }
+}
+
+void Graph::add_inputs(const PlantSpec& plant) {
+  const auto input_of = [&](const Link* link) {
+    return plant.links.all()[link - links_.data()].input;
+  };
+  for (Link& link : links_) feeders_.push_back(&link);
+  std::ranges::stable_sort(feeders_, {}, [&](const Link* link) {
+    return std::tuple(link->to->number, input_of(link), link->rank);
+  });
+
+  std::size_t count = places.size();
+  for (const PlantSpec::Station& spec : plant.stations) count += spec.needs.size();
+  inputs_.reserve(count);
+  for (Place& place : places) {
+    if (!place.assembles) extend(place.inputs, inputs_.emplace_back());
+    if (!place.station) continue;
+    for (std::uint32_t quantity : plant.stations[place.number].needs) {
+      extend(place.inputs, inputs_.emplace_back());
+      inputs_.back().quantity = quantity;
+    }
+  }
+  for (Link*& link : feeders_) {
+    link->input = &link->to->inputs[input_of(link)];
+    extend(link->input->links, link);
+    extend(link->to->feeders, link);
+  }
+}
+
+void Graph::add_limits(const PlantSpec& plant) {
+  limits.reserve(plant.limits.size());
+  std::vector<std::vector<Limit*>> over(plant.limits.empty() ? 0 : places.size());
+  for (const PlantSpec::Limit& spec : plant.limits) {
+    Limit& limit = limits.emplace_back();
+    limit.room = spec.parts;
+    for (int place : spec.places) {
+      limit.members.push_back(&places.at(place));
+      over[place].push_back(&limit);
+    }
+  }
+  for (std::size_t place = 0; place < over.size(); ++place) {
+    places[place].limits = keep(std::move(over[place]));
+  }
+
+  for (Place& place : places) {
+    if (!place.assembles) continue;
+    place.kit_limits = place.limits;
+    for (const Link* link : place.feeders) {
+      place.kit_limits = keep(without(place.kit_limits, link->way->origin->limits));
+    }
+  }
+  for (Link& link : links_) {
+    // The pieces for an assembly leave all their limits, and the part that they become enters its.
+    const Limits from = link.way->origin->limits,
+                 to = link.to->assembles ? Limits{} : link.to->limits;
+    (link.claims ? link.claimed : link.enters) = keep(without(to, from));
+    link.leaves = keep(without(from, to));
+    link.limited = !link.enters.empty() || !link.leaves.empty();
+    for (Limits awaited : {link.enters, link.claimed, link.to->kit_limits}) {
+      for (Limit* limit : awaited) {
+        limit->gates.push_back(&link);
+        limit->contested |= limit->gates.front()->to != link.to;
+      }
+    }
+  }
+}
+
+Limits Graph::keep(std::vector<Limit*> list) {
+  return list.empty() ? Limits{} : limit_lists_.emplace_back(std::move(list));
+}
+
+}  // namespace taktline::graph

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "simulation/plant/count.h"
+#include "simulation/plant/event_state.h"
+
+// The places, links and limits of one replication of a plant, and the parts that wait in them.
+namespace taktline::graph {
+
+using events::PartId;
+using events::Server;
+
+struct Place;
+struct Link;
+
+struct Part {
+  double born;           // these two count from the start of the run
+  double ready;          // when it became ready to leave its place; on a belt, when it is due
+  PartId next;           // in its queue or its batch
+  std::uint32_t holder;  // at a station, the clock of the server that it blocks
+};
+using Parts = events::Parts<Part>;
+
+// Parts in the order of their coming, chained through the pool.
+struct Queue {
+  TAKTLINE_INLINE void push(PartId part, Parts& parts) {
+    if (size++ == 0) {
+      head = part;
+    } else {
+      parts[tail].next = part;
+    }
+    tail = part;
+  }
+
+  TAKTLINE_INLINE PartId pop(const Parts& parts) {
+    --size;
+    return std::exchange(head, parts[head].next);
+  }
+
+  PartId head = 0, tail = 0;
+  std::uint32_t size = 0;
+};
+
+struct Limit {
+  std::int64_t room;
+  std::vector<Place*> members;
+  std::vector<Link*> gates;  // the links on which a part must wait for it
+  bool contested = false;    // whether they lead to several places
+  bool awake = false;
+};
+using Limits = std::span<Limit* const>;
+
+// The parts that are ready to leave a place by one branch of its route, longest first.
+struct Way {
+  Queue queue;
+  bool gathered = false;  // whether a link leads to a place that must be told of each part
+  bool watched = false;   // whether a station that reserves must be told when one goes elsewhere
+  std::span<Link> links;  // the first that is open is taken
+  Place* origin = nullptr;
+  double below = 1;  // it is drawn by the numbers up to this
+};
+
+// What a station or a buffer takes its parts from. An assembly has one for each kind of piece.
+struct Input {
+  std::span<Link* const> links;  // by rank
+  std::uint32_t quantity = 1;
+  std::int64_t reserved = 0;  // places for parts that are still in work
+};
+
+struct Link {
+  Place* to;
+  Way* way;
+  int rank;
+  bool limited;  // whether it enters or leaves a limit
+  bool claims;   // whether its origin reserves the place before it starts
+  Input* input;
+  Limits enters, leaves;
+  Limits claimed;  // those that it enters by a reservation instead
+};
+
+enum class Kind : std::uint8_t { buffer, station, exit, scrap, belt, supply, endless };
+
+struct alignas(64) Place {
+  // As much room or stock as no run uses up.
+  static constexpr std::int64_t kPlenty = std::int64_t{1} << 60;
+
+  // The parts that it would take at once: its free places or idle servers, less those that are
+  // reserved. It is not above 0 while a belt stands, nor ever at a station that gathers.
+  std::int64_t room = 0;
+  Kind kind = Kind::buffer;
+  bool gathers = false;    // it assembles, works in batches or reserves, and so takes parts itself
+  bool claimed = false;    // a station before it reserves
+  bool intricate = false;  // either of these
+  bool splits = false;     // an operation gives several parts or pieces, or ends a reservation
+  bool awake = false;
+  bool timed = true;
+  events::Station* station = nullptr;
+  std::span<Link* const> feeders;  // those of all its inputs
+  Way* way = nullptr;              // the first
+  Draws* chance = nullptr;         // if it has branches to draw from
+  // A buffer's parts, or the idle servers of a station that lack only a place to reserve.
+  Count count;
+
+  int number = 0;
+  std::span<Way> ways;
+  std::vector<Way*> pieces;  // the first way of each
+  std::span<Input> inputs;
+  Limits limits;          // all that it is under
+  Limits kit_limits;      // those that a part enters by being assembled here
+  std::size_t clock = 0;  // of a belt or a batch
+
+  PlantSpec::Batch batch{1, 1, 0};
+  bool assembles = false, reserves = false;
+  bool ripe = false;  // whether the events of this moment are over, so that a batch may be short
+  double barred_since = 0;
+
+  Queue in_transit;
+  double transit = 0;
+  double stood = 0, stopped_at = 0;  // a belt's stops that are over, and the start of this one
+  bool accumulating = true, standing = false;
+};
+
+TAKTLINE_INLINE std::int64_t room_in(Limits limits) {
+  std::int64_t room = Place::kPlenty;
+  for (const Limit* limit : limits) room = std::min(room, limit->room);
+  return room;
+}
+
+// Owns the flat arrays that the spans above point into.
+class Graph {
+ public:
+  Graph(const PlantSpec& plant, std::vector<events::Station>& stations, const Source& source);
+  Graph(const Graph&) = delete;
+
+  std::vector<Place> places;  // the stations, the buffers, and last the exit and the scrap
+  std::vector<Way> ways;
+  std::vector<Limit> limits;
+  Parts parts;
+
+  std::span<Place> held_places() { return {places.data(), places.size() - 2}; }
+
+ private:
+  void add_places(const PlantSpec& plant, std::vector<events::Station>& stations);
+  void add_links(const PlantSpec& plant, const Source& source);
+  void add_inputs(const PlantSpec& plant);
+  void add_limits(const PlantSpec& plant);
+  Limits keep(std::vector<Limit*> list);
+
+  std::vector<Link> links_;
+  std::vector<Link*> feeders_;
+  std::vector<Input> inputs_;
+  std::deque<std::vector<Limit*>> limit_lists_;
+  std::deque<Draws> chances_;
+};
+
+}  // namespace taktline::graph

@@ -1,0 +1,116 @@
+#include "simulation/plant/graph/graph_engine.h"
+
+#include <stdexcept>
+
+#include "simulation/plant/deadlock.h"
+#include "simulation/plant/graph/graph_flow.h"
+#include "simulation/plant/graph/knot.h"
+
+namespace taktline {
+namespace graph {
+namespace {
+
+// No run of a stable plant has so many more parts in one buffer than the finite ones hold.
+constexpr std::int64_t kMostInQueue = 1'000'000;
+// So many moves without a part that leaves or comes are taken for a round that never ends.
+constexpr std::uint64_t kMostMoves = 50'000'000;
+// The search for a knot looks at every link, so it is made only after so many batches of events.
+constexpr std::uint64_t kBatchesPerSearch = 16;
+
+std::size_t count_own_clocks(const PlantSpec& plant) {
+  std::size_t count = 0;
+  for (const auto& station : plant.stations) count += station.batch.most > 1;
+  for (const auto& buffer : plant.buffers) count += buffer.supply || buffer.transit > 0;
+  return count;
+}
+
+}  // namespace
+
+GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source& source)
+    : EventLoop(plant, source, count_own_clocks(*plant)), graph_(*plant, stations_, source_) {
+  for (Kind kind : {Kind::belt, Kind::supply, Kind::station}) {
+    for (Place& place : graph_.places) {
+      if (place.kind != kind || (place.station && place.batch.most == 1)) continue;
+      place.clock = clocked_.size();
+      clocked_.push_back(&place);
+    }
+  }
+  for (Place& place : graph_.held_places()) {
+    if (place.room <= kMostInQueue) finite_places_ += place.room;
+    if (place.station) {
+      finite_places_ += std::int64_t{plant->stations[place.number].servers} * place.batch.most;
+    } else if (place.kind == Kind::endless) {
+      hold(*place.way, graph_.parts.create(0), 0);  // it stands for all the raw parts
+    } else if (place.kind == Kind::supply) {
+      const int buffer = place.number - static_cast<int>(stations_.size());
+      supplies_.push_back({*supply_draws(*plant, buffer, source_), place.number});
+      set_own(place.clock, supplies_.back().gaps.next());
+    }
+  }
+  open();
+  after_event(0);
+}
+
+void GraphFlow::collect_own(double* totals, double now) {
+  for (Place& place : graph_.held_places()) {
+    const double time = place.count.collect(now);
+    if (place.station) {
+      const double barred = std::min(time, place.station->up_time[events::idle]);
+      place.station->up_time[events::idle] -= barred;
+      place.station->up_time[events::blocked] += barred;
+    } else {
+      layout_.of_buffer(totals, place.number - stations_.size())[kWaiting] += time;
+    }
+  }
+  totals[kPartTime] += wip_.collect(now);
+  collect_supplies(supplies_, layout_, totals);
+}
+
+void GraphFlow::require_motion(double now, bool clocks_stopped, bool last) {
+  require_bounded(now);
+  if (++batches_ % kBatchesPerSearch != 0 && !last) return;
+  if (auto knot = find_knot(graph_, servers_)) throw std::move(*knot);
+  if (clocks_stopped || is_at_rest()) {
+    throw Deadlock(Deadlock::Cause::knot, places_with_parts(graph_, servers_), epoch_ + now);
+  }
+}
+
+void GraphFlow::require_bounded(double now) {
+  for (const Place& place : graph_.held_places()) {
+    if (place.count.value > finite_places_ + kMostInQueue) {
+      throw Deadlock(Deadlock::Cause::overflow, {place.number}, epoch_ + now);
+    }
+  }
+  if (counts_[kGood] + counts_[kScrapped] > 0 || wip_.value > most_wip_) moves_ = 0;
+  most_wip_ = std::max(most_wip_, wip_.value);
+  if (moves_ > kMostMoves) {
+    throw Deadlock(Deadlock::Cause::circling, places_with_parts(graph_, servers_), epoch_ + now);
+  }
+}
+
+// Whether nothing is left to happen but failures, and arrivals that change nothing.
+bool GraphFlow::is_at_rest() const {
+  const auto may_move_a_part = [&](const Place* place) {
+    if (place->kind != Kind::supply) return own_time(place->clock) != Clocks::kNever;
+    const std::uint32_t waiting = place->way->queue.size;
+    return waiting == 0 || (place->room > 0 && waiting < place->way->links[0].to->batch.most);
+  };
+  const auto may_work = [](const Server& server) {
+    return server.activity == events::working || (server.down && server.activity == events::idle);
+  };
+  return std::ranges::none_of(servers_, may_work) &&
+         std::ranges::none_of(clocked_, may_move_a_part);
+}
+
+}  // namespace graph
+
+std::unique_ptr<EventEngine> make_graph_engine(const std::shared_ptr<const PlantSpec>& plant,
+                                               const Source& source) {
+  const auto has_pallets = [](const PlantSpec::Buffer& buffer) { return buffer.pallets > 0; };
+  if (plant->control || plant->shared || std::ranges::any_of(plant->buffers, has_pallets)) {
+    throw std::invalid_argument("cards, pallets and shared places need stations in chains");
+  }
+  return std::make_unique<graph::GraphFlow>(plant, source);
+}
+
+}  // namespace taktline

@@ -1,0 +1,274 @@
+#pragma once
+
+#include "simulation/plant/event_loop.h"
+#include "simulation/plant/graph/graph.h"
+
+namespace taktline::graph {
+
+// Moves the parts of a plant along any links.
+//
+// Between two events no part can move. So a part that becomes ready goes as far as it can, and the
+// room that it leaves passes back from place to place. That is done at once for single parts, here.
+// All else waits for its turn in a worklist: see serving.cpp, gathering.cpp and belts.cpp.
+class GraphFlow final : public events::EventLoop<GraphFlow, false> {
+ public:
+  GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source& source);
+
+ private:
+  friend EventLoop;
+  using Station = events::Station;
+
+  TAKTLINE_INLINE void finished(Station& station, Server& server, bool good, double now) {
+    Place& place = graph_.places[station.number];
+    ++moves_;
+    if (place.splits) [[unlikely]]
+      return unload(place, server, good, now);
+    if (!good) [[unlikely]] {
+      scrap(place, server.part, now);
+    } else if (Way& way = draw(place, place.way); !send(way, server.part, now)) {
+      server.pieces = 1;
+      graph_.parts[server.part].holder = server.clock;
+      hold(way, server.part, now);
+      return rest(station, server, events::blocked, now);
+    }
+    pass_room_back(take_next<true>(place, server, now), now);
+  }
+
+  void vacate(Station& station, Server& server, double now) {
+    pass_room_back(take_next<false>(graph_.places[station.number], server, now), now);
+  }
+
+  TAKTLINE_INLINE void after_event(double now) {
+    if (!awake_.empty() || !freed_limits_.empty()) settle(now);
+  }
+
+  TAKTLINE_INLINE static Way& draw(Place& place, Way* way) {
+    if (place.chance) {
+      for (const double drawn = place.chance->next(); drawn > way->below;) ++way;
+    }
+    return *way;
+  }
+
+  TAKTLINE_INLINE static bool is_within_limits(const Link& link) {
+    return !link.limited || room_in(link.enters) > 0;
+  }
+
+  // The link by which a part that has just become ready can go on, if any.
+  TAKTLINE_INLINE static Link* open_link(Way& way) {
+    if (way.queue.size > 0) return nullptr;
+    for (Link& link : way.links) {
+      if (link.to->room > 0 && is_within_limits(link)) return &link;
+    }
+    return nullptr;
+  }
+
+  TAKTLINE_INLINE bool send(Way& way, PartId part, double now) {
+    Link* link = open_link(way);
+    if (!link) return false;
+    cross(*link);
+    move(link, part, now);
+    return true;
+  }
+
+  // Keeps the counts of the limits as a part goes along a link.
+  TAKTLINE_INLINE void cross(const Link& link) {
+    if (!link.limited) return;
+    for (Limit* limit : link.enters) --limit->room;
+    release(link.leaves);
+  }
+
+  TAKTLINE_INLINE void release(Limits limits, std::int64_t parts = 1) {
+    for (Limit* limit : limits) {
+      limit->room += parts;
+      if (limit->gates.empty()) continue;
+      if (!limit->contested) {
+        wake(*limit->gates.front()->to);
+      } else if (!std::exchange(limit->awake, true)) {
+        freed_limits_.push(limit);
+      }
+    }
+  }
+
+  TAKTLINE_INLINE void wake(Place& place) {
+    if (!std::exchange(place.awake, true)) awake_.push(&place);
+  }
+
+  // A part has crossed a link. It passes through the buffers in which it need not wait.
+  TAKTLINE_INLINE void move(const Link* link, PartId part, double now) {
+    while (link->to->kind == Kind::buffer) {
+      Place& buffer = *link->to;
+      Way& way = draw(buffer, buffer.way);
+      if (!(link = open_link(way))) {
+        --buffer.room;
+        buffer.count.add(1, now);
+        return hold(way, part, now);
+      }
+      cross(*link);
+    }
+    Place& place = *link->to;
+    if (place.kind == Kind::station) {
+      --place.room;
+      Server& server = *place.station->idle_servers.pop();
+      server.part = part;
+      begin<false>(*place.station, server, now);
+    } else if (place.kind == Kind::exit) {
+      count_departure(graph_.parts[part].born, kGood, now);
+      remove(part, now);
+    } else if (place.kind == Kind::belt) {
+      board(place, part, now);
+    } else {
+      discard(*link->way->origin, part, now);
+    }
+  }
+
+  TAKTLINE_INLINE void remove(PartId part, double now) {
+    graph_.parts.remove(part);
+    wip_.add(-1, now);
+  }
+
+  TAKTLINE_INLINE void hold(Way& way, PartId part, double now) {
+    graph_.parts[part].ready = epoch_ + now;
+    way.queue.push(part, graph_.parts);
+    if (way.gathered) [[unlikely]]
+      wake_destinations(way);
+  }
+
+  TAKTLINE_INLINE double ready_since(const Link& link) const {
+    return graph_.parts[link.way->queue.head].ready;
+  }
+
+  // The link with the part that is to enter next, if any waits.
+  TAKTLINE_INLINE Link* first_waiting(std::span<Link* const> links) const {
+    Link* first = nullptr;
+    for (Link* link : links) {
+      if (first && first->rank < link->rank) break;
+      if (link->way->queue.size == 0 || !is_within_limits(*link)) continue;
+      if (!first || ready_since(*link) < ready_since(*first)) first = link;
+    }
+    return first;
+  }
+
+  // The room that a part has left: a place of a buffer, or a server that is now empty.
+  struct Room {
+    Place* place = nullptr;
+    Server* server = nullptr;
+  };
+
+  // Takes the first part that waits for a link out of its place, and across the link.
+  TAKTLINE_INLINE PartId fetch(const Link& link, Room& left, double now) {
+    Way& way = *link.way;
+    Place& origin = *way.origin;
+    left = {};
+    cross(link);
+    if (origin.kind == Kind::endless) {
+      graph_.parts[way.queue.head].ready = epoch_ + now;
+      wip_.add(1, now);
+      return graph_.parts.create(epoch_ + now);
+    }
+    const PartId part = way.queue.pop(graph_.parts);
+    if (origin.kind == Kind::station) {
+      Server& server = servers_[graph_.parts[part].holder];
+      if (--server.pieces == 0) left = {&origin, &server};
+    } else {
+      ++origin.room;
+      origin.count.add(-1, now);
+      left.place = &origin;
+      if (origin.kind != Kind::buffer) [[unlikely]]
+        fetched_from(origin, part, now);
+    }
+    if (way.watched) [[unlikely]]
+      wake_destinations(way);
+    return part;
+  }
+
+  // An empty server looks for work. While a limit is to be shared out, it waits for its turn.
+  template <bool kWasWorking>
+  TAKTLINE_INLINE Room take_next(Place& place, Server& server, double now) {
+    Room left;
+    if (place.intricate || !freed_limits_.empty() || (!kWasWorking && server.down)) [[unlikely]] {
+      set_idle(place, server, now);
+      wake(place);
+    } else if (const Link* link = first_waiting(place.feeders)) {
+      server.part = fetch(*link, left, now);
+      begin<kWasWorking>(*place.station, server, now);
+    } else {
+      set_idle(place, server, now);
+    }
+    return left;
+  }
+
+  TAKTLINE_INLINE void set_idle(Place& place, Server& server, double now) {
+    rest(*place.station, server, events::idle, now);
+    if (server.down) return;
+    place.station->idle_servers.push(&server);
+    if (!place.gathers) ++place.room;
+  }
+
+  // Fills the room that a part has left, then that which the next part leaves, and so on.
+  TAKTLINE_INLINE void pass_room_back(Room left, double now) {
+    while (Place* place = left.place) {
+      if (left.server) {
+        left = take_next<false>(*place, *left.server, now);
+        continue;
+      }
+      if (place->intricate || !freed_limits_.empty()) [[unlikely]]
+        return wake(*place);
+      const Link* link = place->room > 0 ? first_waiting(place->feeders) : nullptr;
+      if (!link) return;
+      move(link, fetch(*link, left, now), now);
+      if (place->room > 0) [[unlikely]]
+        wake(*place);
+    }
+  }
+
+  // serving.cpp
+  void ring_own(std::size_t clock, double now);
+  void idle_failed(Station& station);
+  void settle(double now);
+  void share_out(Limit& limit, double now);
+  void serve(Place& place, double now);
+  void admit(const Link& link, double now);
+  void put_off(Room left, double now);
+  void wake_destinations(const Way& way);
+  void fetched_from(Place& origin, PartId part, double now);
+  void supply(events::Supply& raw, double now);
+  void scrap(Place& place, PartId part, double now);
+  void discard(const Place& origin, PartId part, double now);
+
+  // gathering.cpp
+  void unload(Place& place, Server& server, bool first_is_good, double now);
+  void gather(Place& place, double now);
+  std::int64_t kits(const Place& place) const;
+  std::int64_t startable(Place& place, double now);
+  void start(Place& place, std::int64_t parts, double now);
+  PartId take_kit(Place& place, double now);
+  void serve_claims(Place& place, double now);
+  bool deliver_reserved(Place& place, double now);
+  std::int64_t room_to_reserve(const Link& link) const;
+  void reserve(const Link& link, std::int64_t parts);
+
+  // belts.cpp
+  void board(Place& belt, PartId part, double now);
+  void reach_end(Place& belt, double now);
+  void restart(Place& belt, double now);
+  void set_belt_clock(const Place& belt, double now);
+
+  // graph_engine.cpp
+  void collect_own(double* totals, double now);
+  void require_motion(double now, bool clocks_stopped, bool last);
+  void require_bounded(double now);
+  bool is_at_rest() const;
+
+  Graph graph_;
+  Fifo<Place*> awake_;
+  Fifo<Limit*> freed_limits_;                     // contested ones
+  std::vector<std::pair<double, Place*>> waits_;  // at the gates of one of them
+  Count wip_;
+  std::vector<Place*> clocked_;  // the place of each of its own clocks
+  std::vector<events::Supply> supplies_;
+  std::uint64_t moves_ = 0;  // operations and trips since a part last left or the WIP last grew
+  std::int64_t most_wip_ = 0, finite_places_ = 0;
+  std::uint64_t batches_ = 0;
+};
+
+}  // namespace taktline::graph

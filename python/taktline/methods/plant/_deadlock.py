@@ -1,0 +1,225 @@
+"""The deadlocks that the structure of a plant allows, and the error for one that a run meets."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+from ... import _core
+from ..._core import DeadlockCause
+from ..._errors import DeadlockError, UnstableError
+from ..._wording import counted, shown, some
+from ...models._network_checks import reached
+from ._flows import FILLABLE
+from ._graph import (
+    components,
+    downstream,
+    inputs_of,
+    labels,
+    limits_entered,
+    most_in,
+    upstream,
+)
+from ._jams import find_jam, parts_in_jam
+from ._spec import LimitSpec, Link, PlantSpec
+from ._traffic import unbalanced_assemblies
+
+_MOST_RISKS = 20  # of loops, since each takes a search
+
+
+class Risk(NamedTuple):
+    """The `places` that can get stuck, a sentence on how, and one on what would prevent it.
+
+    `limit` is a further one that does so, if there is any.
+    """
+
+    places: list[int]
+    cause: str
+    remedy: str
+    limit: LimitSpec | None = None
+
+    def warning(self) -> str:
+        return f"the plant can deadlock: {self.cause}; {self.remedy}"
+
+
+def risks(plant: PlantSpec) -> Iterator[Risk]:
+    """It errs on the side of caution where batches meet limits."""
+    yield from _of_loops(plant)
+    yield from _of_limits(plant)
+    yield from _of_assemblies(plant)
+
+
+def _of_loops(plant: PlantSpec) -> Iterator[Risk]:
+    for _ in range(_MOST_RISKS):
+        if not (jam := find_jam(plant)):
+            return
+        count = len(plant.places)
+        places = [member for member in jam if member < count]
+        members = [*labels(plant, places), *(f"limit {n - count + 1}" for n in jam if n >= count)]
+        cause = f"{some(members)} can fill up with parts that wait for one another"
+        if not (limit := _limit_against(plant, jam)):
+            yield Risk(places, cause, "no limit prevents that until the loop has a larger buffer")
+            return
+        over = some([shown(plant.places[place].name) for place in sorted(limit.places)])
+        remedy = f"a limit of {counted(limit.parts, 'part')} over {over} would prevent that"
+        yield Risk(places, cause, remedy, limit)
+        plant = replace(plant, limits=(*plant.limits, limit))
+
+
+def _limit_against(plant: PlantSpec, jam: list[int]) -> LimitSpec | None:
+    """The loosest one over the whole loop of a jam that leaves no jam in that loop."""
+    count = len(plant.places)
+    held = {
+        n
+        for member in jam
+        for n in (plant.limits[member - count].places if member >= count else [member])
+    }
+    region = frozenset(upstream(plant, held) & downstream(plant, held))
+    least = 1 + sum(_held_for_a_batch(plant, place) for place in region)
+    found: list[int] | None = jam
+    limit = LimitSpec(region, FILLABLE + 1)
+    while found and not region.isdisjoint(found):
+        parts = min(int(parts_in_jam(plant, found, region)), limit.parts) - 1
+        if parts < least:
+            return None
+        limit = LimitSpec(region, parts)
+        if any(plant.ways[place][-1][0].piece for place in region):
+            return None  # pieces multiply under a limit
+        found = find_jam(_only_jams_in(replace(plant, limits=(*plant.limits, limit)), region))
+    return limit
+
+
+def _only_jams_in(plant: PlantSpec, region: frozenset[int]) -> PlantSpec:
+    """The plant in which whatever is outside the region leaves at once."""
+    links = (k if k.origin in region else k._replace(to=_core.EXIT) for k in plant.links)
+    entering = (k for k in plant.links if k.origin not in region and k.to in region)
+    # A second link from the same branch keeps the way in, and an open way out beside it.
+    return replace(
+        plant, links=tuple(sorted([*links, *entering], key=lambda k: (k.origin, *k[2:4])))
+    )
+
+
+def _held_for_a_batch(plant: PlantSpec, place: int) -> int:
+    """The most parts that can wait for a station's next batch for ever."""
+    if place >= len(plant.stations) or math.isfinite((station := plant.stations[place]).batch.wait):
+        return 0
+    endless = all(getattr(plant.places[k.origin], "entry", False) for k in plant.feeders[place])
+    return 0 if endless else station.batch.least * max(station.needs, default=1) - 1
+
+
+def _of_limits(plant: PlantSpec) -> Iterator[Risk]:
+    """All the room in a limit can go to parts that wait for others, which then cannot enter."""
+    entered = limits_entered(plant)
+    for number, limit in enumerate(plant.limits):
+        gates = [link for link, limits in entered.items() if number in limits]
+        batching = [
+            j
+            for j in range(len(plant.stations))
+            if _held_for_a_batch(plant, j)
+            and any(k.origin in limit.places for k in plant.feeders[j])
+        ]
+        waiting: list[tuple[float, list[int]]] = [
+            (sum(_held_for_a_batch(plant, j) for j in batching), batching)
+        ]
+        if len(gates) > 1:
+            waiting += _waiting_for_pieces(plant, limit, gates)
+        most, stations = max(waiting, key=lambda each: each[0])
+        if most >= limit.parts:
+            remedy = "put the limit over one feeder only"
+            if math.isfinite(most):
+                remedy = f"a limit of {most + 1:,.0f} parts in its place would prevent that"
+            cause = (
+                f"all the room in limit {number + 1} can go to parts that wait at "
+                f"{some(labels(plant, stations))} for others, which then cannot enter"
+            )
+            yield Risk(stations, cause, remedy)
+
+
+def _waiting_for_pieces(
+    plant: PlantSpec, limit: LimitSpec, gates: list[Link]
+) -> Iterator[tuple[float, list[int]]]:
+    """If the gates before one input of an assembly let nothing in: the parts that can pile up under
+    the limit meanwhile, and the assemblies that they wait at."""
+    inputs = {j: found for j in range(len(plant.stations)) if (found := inputs_of(plant, j))}
+    tried: set[frozenset[Link]] = set()
+    for links in (links for each in inputs.values() for links in each):
+        before = upstream(plant, (link.origin for link in links))
+        shut = frozenset(gate for gate in gates if gate.to in before or gate in links)
+        if shut and len(shut) < len(gates) and shut not in tried:
+            tried.add(shut)
+            dry = _without_parts(plant, shut)
+            stuck = [
+                j for j in inputs if j in dry and any(k.origin not in dry for k in plant.feeders[j])
+            ]
+            piling = (upstream(plant, stuck) - dry) & limit.places
+            short = sum(max(plant.stations[j].needs) - 1 for j in stuck)
+            if piling:
+                yield sum(most_in(plant, place) for place in piling) + short, stuck
+
+
+def _without_parts(plant: PlantSpec, shut: frozenset[Link]) -> set[int]:
+    """The places that pass nothing on while these links are shut."""
+    fed: dict[int, set[int]] = {}
+
+    def onward(place: int) -> Iterator[int]:
+        for link in (link for way in plant.ways[place] for link in way):
+            if link.to >= 0 and link not in shut:
+                fed.setdefault(link.to, set()).add(link.input)
+                if len(fed[link.to]) >= len(getattr(plant.places[link.to], "needs", ())):
+                    yield link.to
+
+    return set(range(len(plant.places))) - reached(plant.entries, onward)
+
+
+def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
+    if not (any(len(station.needs) > 1 for station in plant.stations) and components(plant)[1]):
+        return
+    unbalanced = unbalanced_assemblies(plant)
+    if causes := [j for j in unbalanced if _has_common_source(plant, j)]:
+        yield Risk(
+            causes,
+            f"the pieces for {some(labels(plant, causes))} come from one source, and scrap, shares "
+            "or quantities put them out of step until one kind fills its buffers",
+            "no limit prevents that; repair such pieces, or give each kind a source of its own",
+        )
+
+
+def _has_common_source(plant: PlantSpec, station: int) -> bool:
+    before = [upstream(plant, (k.origin for k in links)) for links in inputs_of(plant, station)]
+    return len(set().union(*before)) < sum(map(len, before))
+
+
+@contextmanager
+def naming_deadlocks(plant: PlantSpec) -> Iterator[None]:
+    """Turns what stops the event engine into an error with the names of the places."""
+    try:
+        yield
+    except _core.Deadlock as deadlock:
+        raise _error_of(plant, *deadlock.args) from None
+
+
+def _error_of(
+    plant: PlantSpec, cause: DeadlockCause, places: list[int], time: float, limits: list[int]
+) -> UnstableError:
+    when = f"time {time:.6g} {plant.model.time_unit or ''}".rstrip()
+    members = some([*labels(plant, places), *(f"limit {number + 1}" for number in limits)])
+    if cause == DeadlockCause.OVERFLOW:
+        return UnstableError(
+            f"the queue grows without limit: it held over {FILLABLE:,} parts by {when}; give the "
+            "buffer a size, or add capacity after it",
+            (members,),
+        )
+    if cause == DeadlockCause.CIRCLING:
+        return UnstableError(
+            f"parts go round and round among {members}, and by {when} had long ceased to leave; in "
+            "a list of destinations, put the way out first"
+        )
+    if cause == DeadlockCause.NO_PARTS:
+        return DeadlockError(f"the plant deadlocks by {when}: no part can reach {members} any more")
+    remedies = (risk.remedy for risk in risks(plant) if not set(places).isdisjoint(risk.places))
+    remedy = next(remedies, "no further limit prevents that; give these places more room")
+    return DeadlockError(
+        f"the plant deadlocks at {when}: the parts in the knot of {members} wait for one another "
+        f"for good; {remedy}"
+    )
