@@ -72,7 +72,7 @@ def investigate(model: Model[Any], method: str, context: RunContext) -> Findings
         found.warnings += [
             f"for the gains, {warning}"
             for warning in found.changes.warnings
-            if warning not in found.warnings
+            if warning not in result.warnings
         ]
         if chart := _content.gains(found.changes):
             found.charts["gains"] = chart
@@ -86,5 +86,5 @@ def investigate(model: Model[Any], method: str, context: RunContext) -> Findings
     ):
         if (further := attempt(what, work)) and further.chart:
             found.charts[name] = further.chart
-            found.warnings += further.warnings
+            found.warnings += [w for w in further.warnings if not w.endswith(result.warnings)]
     return found

@@ -125,13 +125,14 @@ def cards(
     model: Any,
     *,
     total: Annotated[int | None, Option(help="To share out (default: today's).")] = None,
+    target: _Target = None,
     fill_rate: _FillRate = None,
     backlog_tail: _Tail = None,
     **options: Any,
 ) -> Any:
-    """Find the best split of a total of cards, or the cheapest setting for a service target."""
-    tail = _tail(backlog_tail)
-    return searches.cards(model, total=total, fill_rate=fill_rate, backlog_tail=tail, **options)
+    """Set a line's cards or a plant's limits, for a total or for a target of output or service."""
+    service = {"fill_rate": fill_rate, "backlog_tail": _tail(backlog_tail)}
+    return searches.cards(model, total=total, target=target, **service, **options)
 
 
 @design.command()

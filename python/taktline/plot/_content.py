@@ -14,6 +14,7 @@ from ..design import _levers as levers
 from ..design._capacity._sensitivity import Sensitivity, choose_evaluator
 from ..design._search._evaluators import Evaluation, evaluate_candidate
 from ..design._search._options import SearchOptions, answer
+from ..design._search._safety import cannot_deadlock
 from ..methods._kinds import kind_of
 from ..methods._shared._context import RunContext, SimulationRun
 from ..models._model import Model
@@ -140,14 +141,17 @@ def tradeoff(
         model, replace(pilot, effort=0 if exact else math.inf), method, quiet, _EFFORT
     )
     method = "auto" if method == "auto" and not evaluator.fixed_run_length else evaluator.method
-    warnings = []
+    warnings, is_safe = [], cannot_deadlock(model)
     for total, build in variants:
         context.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
         if total not in points:
             with suppress(InputError):  # such as more pallets than places
                 precision = context.options.precision or _PRECISION
+                variant = build()
+                if points and is_safe:
+                    levers.require_no_deadlock(variant)
                 points[total] = evaluate_candidate(
-                    build(), method, quiet, evaluator.fixed_run_length, precision=precision
+                    variant, method, quiet, evaluator.fixed_run_length, precision=precision
                 ).result
                 warnings += points[total].warnings
     if len(points) < 2:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Self, Unpack, cast
 
@@ -14,7 +15,6 @@ from ..._values import Many, NotNegative, Places, Positive, is_number, whole
 from ..._wording import counted
 from ...methods._shared._context import RunContext
 from ...methods._shared._statistics import Array
-from ...models._line import Line
 from ...models._station import MOST_SERVERS
 from .. import _levers as levers
 from .._search._allocation import Allocation
@@ -23,7 +23,8 @@ from .._search._margins import ROUNDING
 from .._search._options import SearchOptions, answer
 from .._search._plan import Plan
 from .._search._planner import Planner
-from ._target import TargetSearch
+from .._search._safety import safe_floors
+from .._search._target import TargetSearch
 from ._workload import busy_shares
 
 LARGEST_BUFFER = 10**6  # places; no search makes a buffer larger
@@ -83,11 +84,12 @@ def buffers(
     """The buffer sizes that make the most of a `total`, or that reach a `target` throughput.
 
     With neither, today's places are shared out anew. The plan's choice has the sizes under
-    "buffers".
+    "buffers". A plant keeps the places that its conveyors, batches and assemblies need, and gets no
+    sizes with which it could deadlock.
 
     Args:
-        model: A `Line`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine` of at least two
-            stations. A slotted line has a size for each product in each buffer.
+        model: A `Line`, `Plant`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine` with
+            at least one buffer. A slotted line has a size for each product in each buffer.
         total: The whole number of places to share out, or with `costs` the budget. None, the
             default, means what today's buffers have or cost, so they must then be finite.
         target: In place of `total`, the throughput to reach with the fewest places or at the least
@@ -115,20 +117,23 @@ def buffers(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
     if not today:
-        raise InputError("a line of one station has no buffers to size")
+        alone = len(levers.names_of(model)) == 1
+        raise InputError(
+            f"{'a line of one station' if alone else 'the plant'} has no buffers to size"
+        )
     space = Allocation(
         lambda sizes: levers.with_buffers(model, sizes),
-        lambda sizes: {"buffers": levers.with_buffers(model, sizes).buffers},
+        lambda sizes: {"buffers": levers.buffer_sizes(levers.with_buffers(model, sizes))},
         *question.limits("buffer", len(today), levers.smallest_buffer(model), LARGEST_BUFFER),
         total=0,
-        clues=_buffer_clues,
+        clues=lambda result, _: levers.buffer_clues(model, result),
     )
     ceiling = levers.ceiling(model)
     return answer(partial(_allocate, model, space, today, question, ceiling), options)
 
 
 def servers(
-    model: Line,
+    model: ModelT,
     *,
     total: float | None = None,
     target: float | None = None,
@@ -136,14 +141,14 @@ def servers(
     most: float | Iterable[float] = math.inf,
     costs: float | Iterable[float] = 1.0,
     **options: Unpack[SearchOptions],
-) -> Plan[Line, Any]:
+) -> Plan[ModelT, Any]:
     """The servers of each station that make the most of a `total`, or that reach a `target`.
 
     With neither, today's servers are shared out anew. The plan's choice has the count for each
     station under "servers".
 
     Args:
-        model: A `Line`.
+        model: A `Line` or a `Plant`.
         total: The whole number of servers to share out, or with `costs` the budget. None, the
             default, means what today's servers number or cost.
         target: In place of `total`, the throughput to reach with the fewest servers or at the least
@@ -185,12 +190,6 @@ def _station_clues(result: Any, counts: Point) -> Array:
     return busy_shares(result) ** _BUSY_SHARE_POWER
 
 
-def _buffer_clues(result: Any, sizes: Point) -> Array:
-    """In a queue of one server, a place gains about the product of P(full) and P(empty)."""
-    blocked, starved = np.array([(s.blocked.value, s.starved.value) for s in result.stations]).T
-    return np.repeat(blocked[:-1] * starved[1:], len(sizes) // (len(blocked) - 1))
-
-
 def _allocate(
     line: ModelT,
     space: Allocation[ModelT],
@@ -207,16 +206,21 @@ def _allocate(
     """
     finite = all(map(math.isfinite, today))
     given = tuple(map(int, today)) if finite else None
+    if levers.offers(line, levers.require_no_deadlock):
+        context.report("Looking for deadlocks")
+        least, safe = safe_floors(space.build, space.least, space.most, np.array(tuple(today)))
+        space = replace(space, least=least, safe=safe)
     lowest, highest = (float(space.costs @ ends) for ends in (space.least, space.most))
     if question.target is not None:
-        modest = min(highest, lowest + float(space.costs.sum()))
+        safely = lowest if space.safe is None else float(space.costs @ space.safe)
+        modest = min(highest, safely + float(space.costs.sum()))
         space = space.around(shape, modest)
         return TargetSearch(
             Planner(line, Search(space, method, context)), space, question.target, ceiling
         ).plan()
 
     if question.total is None and given is None:
-        raise InputError("the line has an unlimited buffer, so give a total or a target")
+        raise InputError("there is an unlimited buffer, so give a total or a target")
     total = question.total
     if total is None:
         total = float(space.costs @ tuple(today))

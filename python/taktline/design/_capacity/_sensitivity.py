@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Unpack
 
 from pydantic import BeforeValidator
 
-from ..._errors import ComputationError, UnstableError
+from ..._errors import ComputationError, DeadlockError, UnstableError
 from ..._record import Record
 from ..._results._estimate import Estimate
 from ..._results._result import FORMAT, as_data
@@ -29,6 +29,7 @@ from .._search._evaluators import (
 )
 from .._search._options import SearchOptions, answer
 from .._search._plan import gain
+from .._search._safety import cannot_deadlock
 from ._resources import LARGEST_BUFFER
 
 EFFORT = 10.0  # nominal seconds for all the changes together
@@ -117,7 +118,7 @@ def sensitivity(
     common random numbers, so that small gains stand out from the noise.
 
     Args:
-        model: A `Line`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`.
+        model: A `Line`, `Plant`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`.
         step: The share by which operations and repairs are shortened, above 0 and below 1. The
             default, 0.1, makes them 10% shorter.
         **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
@@ -184,7 +185,7 @@ def rank_changes(
     screened = ""
     if most and len(wanted) > most:
         screened = f" Of {len(wanted):,} changes, the {most} likeliest were tried."
-        wanted = _likeliest(wanted, pilot.result, most)
+        wanted = _likeliest(line, wanted, pilot.result, most)
     evaluator = choose_evaluator(line, pilot, method, quiet, effort / (len(wanted) + 1))
     fixed_run_length = evaluator.fixed_run_length
     today = (
@@ -193,13 +194,20 @@ def rank_changes(
         else pilot
     )
     changes, warnings = [], list(pilot.result.warnings)
+    is_safe = cannot_deadlock(line)
     deadline = Deadline(context)
     with deadline.cutting_short():
         for number, (lever, index, description, build) in enumerate(wanted):
             context.report("Trying each change", number / len(wanted))
             context.watch(1.0)
             try:
-                new = evaluate_candidate(build(), today.result.method, quiet, fixed_run_length)
+                changed = build()
+                if lever == "buffer" and is_safe:
+                    levers.require_no_deadlock(changed)
+                new = evaluate_candidate(changed, today.result.method, quiet, fixed_run_length)
+            except DeadlockError:
+                warnings.append(f"{description}: the plant can then deadlock")
+                continue
             except UnstableError:
                 warnings.append(f"{description}: the line then has no steady state")
                 continue
@@ -242,15 +250,15 @@ def choose_evaluator(
     return simulation_evaluator(pilot.simulation, each)
 
 
-def _likeliest(wanted: list[_Trial], result: Any, count: int) -> list[_Trial]:
+def _likeliest(line: Model[Any], wanted: list[_Trial], result: Any, count: int) -> list[_Trial]:
     """So many changes, with the most promising of each lever in turn."""
     stations = result.stations
+    clues = levers.buffer_clues(line, result) if levers.buffers_of(line) else ()
 
     def promise(change: _Trial) -> float:
         lever, j = change[:2]
         if lever == "buffer":
-            j = j * len(result.buffers) // sum(1 for other in wanted if other[0] == lever)
-            return float(stations[j].blocked.value * stations[j + 1].starved.value)
+            return float(clues[j])
         busy = stations[j].working.value + stations[j].down.value
         return float(busy if lever == "speed" else busy * stations[j].down.value)
 

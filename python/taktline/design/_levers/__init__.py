@@ -4,10 +4,12 @@ A lever is a function that a kind registers. Without that, it refuses the kind b
 answer for a model that has no such thing.
 """
 
-from . import _automated, _line  # noqa: F401  (they register their kinds)
+from . import _automated, _line, _plant  # noqa: F401  (they register their kinds)
 from ._demand import demand_change, imposed_throughput, without_demand
 from ._generic import (
+    buffer_clues,
     buffer_labels,
+    buffer_sizes,
     buffers_of,
     ceiling,
     cycle_times,
@@ -18,6 +20,7 @@ from ._generic import (
     offers,
     pallets_of,
     refuse,
+    require_no_deadlock,
     server_loads,
     servers_of,
     smallest_buffer,
@@ -30,7 +33,9 @@ from ._pull import Pull, pull_of
 
 __all__ = [
     "Pull",
+    "buffer_clues",
     "buffer_labels",
+    "buffer_sizes",
     "buffers_of",
     "ceiling",
     "cycle_times",
@@ -44,6 +49,7 @@ __all__ = [
     "pallets_of",
     "pull_of",
     "refuse",
+    "require_no_deadlock",
     "server_loads",
     "servers_of",
     "smallest_buffer",

@@ -1,13 +1,16 @@
-"""What a search can change in a line. A kind without a lever is refused by name."""
+"""What a search can change in a line or a plant. A kind without a lever is refused by name."""
 
 import math
 from collections.abc import Sequence
 from functools import singledispatch
 from typing import Any, NoReturn
 
+import numpy as np
+
 from ..._errors import InputError
 from ..._wording import shown
 from ...methods._kinds import kind_of
+from ...methods._shared._statistics import Array
 from ...models._pallets import Pallets
 
 
@@ -35,6 +38,24 @@ def names_of(model: Any) -> list[str]:
 def buffers_of(model: Any) -> tuple[float, ...]:
     names_of(model)
     return tuple(model.buffers)
+
+
+@singledispatch
+def buffer_sizes(model: Any) -> tuple[Any, ...]:
+    """As a plan gives them, which is in the form that the model has them in."""
+    return tuple(model.buffers)
+
+
+@singledispatch
+def buffer_clues(model: Any, result: Any) -> Array:
+    """In a queue of one server, a place gains about the product of P(full) and P(empty)."""
+    blocked, starved = np.array([(s.blocked.value, s.starved.value) for s in result.stations]).T
+    return np.repeat(blocked[:-1] * starved[1:], len(buffers_of(model)) // (len(blocked) - 1))
+
+
+@singledispatch
+def require_no_deadlock(model: Any) -> None:
+    """Raises UnstableError if its structure allows one. Most kinds refuse that in the model."""
 
 
 @singledispatch

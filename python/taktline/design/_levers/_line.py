@@ -1,4 +1,4 @@
-"""The levers of lines and of cyclic lines."""
+"""The levers of lines and of cyclic lines, and those that plants share with lines."""
 
 from collections.abc import Sequence
 
@@ -9,12 +9,13 @@ from ...methods.plant._from_line import spec_of
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._pallets import Pallets
+from ...models._plant import Plant
 from . import _generic as levers
 from ._stations import modes_of, rearranged, repaired
 
 
 @levers.names_of.register
-def _(line: Line | CyclicLine) -> list[str]:
+def _(line: Line | Plant | CyclicLine) -> list[str]:
     return line._names()
 
 
@@ -33,12 +34,12 @@ def _(line: Line) -> tuple[float, str]:
 
 
 @levers.cycle_times.register
-def _(line: Line) -> list[float]:
+def _(line: Line | Plant) -> list[float]:
     return [station.time.mean for station in line.stations]
 
 
 @levers.with_times.register
-def _(line: Line, factors: Sequence[float]) -> Line:
+def _(line: Line | Plant, factors: Sequence[float]) -> Line | Plant:
     pairs = zip(line.stations, factors, strict=True)
     return line.replace(
         stations=[s if f == 1 else s.replace(time=s.time._scaled(f)) for s, f in pairs]
@@ -46,12 +47,12 @@ def _(line: Line, factors: Sequence[float]) -> Line:
 
 
 @levers.servers_of.register
-def _(line: Line) -> list[int]:
+def _(line: Line | Plant) -> list[int]:
     return [station.servers for station in line.stations]
 
 
 @levers.with_servers.register
-def _(line: Line, counts: Sequence[int]) -> Line:
+def _(line: Line | Plant, counts: Sequence[int]) -> Line | Plant:
     pairs = zip(line.stations, counts, strict=True)
     return line.replace(stations=[station.replace(servers=count) for station, count in pairs])
 
@@ -68,12 +69,12 @@ def _(line: Line) -> Pallets | None:
 
 
 @levers.failure_modes.register
-def _(line: Line) -> list[tuple[int, int, str | None]]:
+def _(line: Line | Plant) -> list[tuple[int, int, str | None]]:
     return modes_of(line.stations)
 
 
 @levers.with_repair.register
-def _(line: Line, station: int, mode: int, factor: float) -> Line:
+def _(line: Line | Plant, station: int, mode: int, factor: float) -> Line | Plant:
     return line.replace(stations=repaired(line.stations, station, mode, factor))
 
 

@@ -1,25 +1,28 @@
-"""The best cards and stocks of a controlled line."""
+"""The best cards and stocks of a controlled line, or the limits of a plant."""
 
 import math
 from functools import partial
-from typing import Annotated, Any, Unpack
+from typing import Annotated, Any, Self, Unpack
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from ..._errors import InputError
 from ..._record import Record
-from ..._values import whole
+from ..._values import Positive, whole
 from ..._wording import shown
 from ...methods._shared._context import RunContext
 from ...methods.line.pull.decomposition._method import PUBLISHED
 from ...models._control import MOST_CARDS
+from ...models._plant import Plant
 from .. import _levers as levers
 from .._search._allocation import Allocation
 from .._search._integer_search import ModelT, Point, Search
 from .._search._options import METHODS, SearchOptions, answer
 from .._search._plan import Plan
 from .._search._planner import Planner
+from .._search._target import TargetSearch
+from ._limits import set_limits
 from ._service import Service, check_service
 from ._service_level import ServicePlanner
 from ._settings import with_control
@@ -30,6 +33,15 @@ EFFORT = 8.0  # nominal seconds for the search for a service target, at the defa
 
 class _Question(Record):
     total: Annotated[int, BeforeValidator(whole(0, MOST_CARDS))] | None
+    target: Positive | None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.total is not None and self.target is not None:
+            raise ValueError(
+                f"give total or target, not both, got {self.total:,} and {self.target:g}"
+            )
+        return self
 
 
 class _ShortestWait(Allocation[Any]):
@@ -41,11 +53,12 @@ def cards(
     model: ModelT,
     *,
     total: int | None = None,
+    target: float | None = None,
     fill_rate: float | None = None,
     backlog_tail: tuple[int, float] | None = None,
     **options: Unpack[SearchOptions],
 ) -> Plan[ModelT, Any]:
-    """The best cards and stocks for the pull policy that a line already has.
+    """The best cards and stocks for the pull policy that a line has, or the limits of a plant.
 
     With a service target, which is a `fill_rate` or a `backlog_tail`, all numbers of the control
     are set for the least holding cost that keeps it. Otherwise a `total` of cards is shared out for
@@ -53,10 +66,17 @@ def cards(
     keys of the control that were set, such as "cards". Its gain is the holding cost saved, except
     where throughput was sought.
 
+    For a `Plant` the choice has the parts of each of the new model's `limits`, and none lets it
+    deadlock. A loop that can jam gets a limit, by default as loose as is safe. A plant that then
+    has none gets one over its main flow, by default the tightest that keeps 99% of its output.
+
     Args:
-        model: A `Line` with a `control`, or a `PeriodLine`. A service target needs a demand.
+        model: A `Line` with a `control`, a `PeriodLine` or a `Plant`. A service target needs a
+            demand.
         total: The cards to share out among the stages or loops, or under base stock the stocks.
             None, the default, means today's total. It cannot be given with a service target.
+        target: In place of `total`, the throughput to reach with the fewest cards, in parts per
+            time unit. If it is out of reach, the plan is not `met`. None, the default, sets none.
         fill_rate: The least share of demands to fill at once, above 0 and below 1. None, the
             default, sets no such target.
         backlog_tail: In place of `fill_rate`, a pair (n, p) that allows more than n demands to wait
@@ -80,13 +100,17 @@ def cards(
         >>> tl.design.cards(line).choice
         {'cards': (1, 4, 1)}
     """
-    levers.pull_of(model)  # which refuses a kind without cards
     given: Any = model
+    asked, serves = _Question(total=total, target=target), (fill_rate, backlog_tail) != (None, None)
+    if isinstance(model, Plant) and not serves:
+        return answer(partial(set_limits, given, asked.total, asked.target), options)
+    levers.pull_of(model)  # which refuses a kind without cards
     if given.control is None:
         raise InputError('the line has no cards; give it a control, such as policy "kanban"')
-    total = _Question(total=total).total
-    if fill_rate is None and backlog_tail is None:
-        return answer(partial(_share, given, total), options, CARD_METHODS)
+    if not serves:
+        return answer(partial(_share, given, asked), options, CARD_METHODS)
+    if target is not None:
+        raise InputError(f"give a target of throughput or of service, not both, got {target:g}")
     if total is not None:
         raise InputError(f"give a total or a service target, not both, got a total of {total:,}")
     service = Service(fill_rate=fill_rate, backlog_tail=backlog_tail)
@@ -100,11 +124,11 @@ def cards(
     return answer(work, options, CARD_METHODS)
 
 
-def _share(line: Any, total: int | None, method: str, context: RunContext) -> Plan[Any, Any]:
+def _share(line: Any, asked: _Question, method: str, context: RunContext) -> Plan[Any, Any]:
     control = line.control
     key = "stocks" if control.policy == "base-stock" else "cards"
     least, today = _counts(line, key)
-    total = sum(today) if total is None else total
+    total = sum(today) if asked.total is None else asked.total
     if total < sum(least):
         raise InputError(f"total must be at least {sum(least):,} for these stages, got {total:,}")
 
@@ -130,6 +154,13 @@ def _share(line: Any, total: int | None, method: str, context: RunContext) -> Pl
     planner = Planner(
         line, Search(space, method, context), "holding_cost" if waits else "throughput"
     )
+    if asked.target is not None:
+        if waits:
+            raise InputError(
+                "all demands wait, so the throughput is that of the demand; in place of a target "
+                "give a fill_rate or a backlog_tail"
+            )
+        return TargetSearch(planner, space, asked.target, levers.ceiling(line)).plan()
     return planner.plan(given_qualifies=not waits and space.start == today)
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..._errors import InputError
 from ...methods._shared._statistics import Array
 from ._integer_search import ModelT, Point, Search, Space
 from ._margins import ROUNDING
@@ -46,7 +47,8 @@ _FILLING_PORTIONS = 4
 class Allocation(Space[ModelT]):
     """Counts from `least` to `most` whose `costs` add up to as much of `total` as they can.
 
-    More is never worse. `clues` guesses from one result which counts are the most wanted.
+    More is never worse. `clues` guesses from one result which counts are the most wanted. Where
+    some counts make no model or one that can deadlock, starts have at least the `safe` ones.
     """
 
     build: Callable[[Point], ModelT]
@@ -59,9 +61,18 @@ class Allocation(Space[ModelT]):
     clues: Callable[[Any, Point], Array] | None = None
     offset: float = 2.0
     noun: str = "allocation"
+    safe: Array | None = None
 
     def model(self, point: Point) -> ModelT:
         return self.build(point)
+
+    def candidate(self, point: Point) -> ModelT | None:
+        try:
+            return self.build(point)
+        except InputError:
+            if self.safe is None:
+                raise
+            return None
 
     def choice(self, point: Point) -> dict[str, Any]:
         return self.describe(point)
@@ -77,7 +88,8 @@ class Allocation(Space[ModelT]):
         """The same space with another total, starting in the proportions of `point` or evenly."""
         space = replace(self, total=total)
         shape = np.ones(len(self.costs)) if point is None else np.array(point) + self.offset
-        space.start = space._in_proportion(shape)
+        floor = self.safe if self.safe is not None and space._within(self.safe) else self.least
+        space.start = replace(space, least=floor)._in_proportion(shape)
         return space
 
     @cached_property

@@ -118,8 +118,9 @@ class Evaluator:
         return self.spent + evaluations * self.cost <= self.budget
 
     def __call__(self, model: Model[Any], context: RunContext) -> Evaluation | None:
-        """None for a model that has no steady state, or that the method cannot take."""
+        """None for a model that can deadlock or is unstable, or that the method cannot take."""
         try:
+            levers.require_no_deadlock(model)
             evaluation = evaluate_candidate(
                 model, self.method, context, self.fixed_run_length, width=self.width
             )
@@ -144,6 +145,7 @@ def evaluators_for(
         return [_decomposition_evaluator(model, context, evaluations, budget)]
     precision = max(ROUGH_PRECISION, context.options.precision or 0.0)
     try:
+        levers.require_no_deadlock(model)
         first = evaluate_candidate(model, method, context, precision=precision)
     except UnstableError:  # other candidates may be stable, and each then gets its own method
         return [Evaluator(method, budget / evaluations, budget)]

@@ -44,6 +44,10 @@ class Space(ABC, Generic[ModelT]):
     @abstractmethod
     def model(self, point: Point) -> ModelT: ...
 
+    def candidate(self, point: Point) -> ModelT | None:
+        """The model, or None for a point that is to be passed over because it makes none."""
+        return self.model(point)
+
     @abstractmethod
     def choice(self, point: Point) -> dict[str, Any]:
         """The point in the form of a plan's `choice`."""
@@ -142,7 +146,8 @@ class Search(Generic[ModelT]):
                 sum(getattr(each, name) for each in self.evaluators) for name in ("spent", "budget")
             )
             self.context.report(f"Comparing {self.space.noun}s", min(1.0, spent / budget))
-            self._evaluations[key] = self.evaluator(self.space.model(point), self._inner)
+            model = self.space.candidate(point)
+            self._evaluations[key] = self.evaluator(model, self._inner) if model else None
             self.tried.add(point)
         return self._evaluations[key]
 

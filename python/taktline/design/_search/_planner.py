@@ -8,6 +8,7 @@ from ..._errors import ComputationError, InputError, UnstableError
 from ..._results._estimate import Estimate
 from ...methods._shared._context import OutOfTime, RunContext, SimulationRun
 from ...models._model import Model
+from .. import _levers as levers
 from ._deadline import WINNER_SHARE, Deadline
 from ._evaluators import Evaluation, difference, evaluate_candidate, fresh_seed
 from ._integer_search import Point, Search
@@ -44,6 +45,7 @@ class Planner:
         """Evaluates a point by the exact chain, or by a simulation with fresh random numbers."""
         if point not in self._confirmed:
             model = self.search.space.model(point)
+            levers.require_no_deadlock(model)
             self._confirmed[point] = self._evaluate(model, None, WINNER_SHARE)
         return self._confirmed[point]
 

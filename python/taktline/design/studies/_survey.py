@@ -12,6 +12,7 @@ from ...methods._kinds import kind_of
 from ...methods._shared._context import DEFAULT_PRECISION, OutOfTime, RunContext
 from ...models._changes import changed
 from ...models._model import Model
+from .. import _levers as levers
 from .._search._evaluators import (
     ROUGH_PRECISION,
     Evaluation,
@@ -70,6 +71,7 @@ class _ScreeningEvaluator(Evaluator):
     precision: float = ROUGH_PRECISION
 
     def __call__(self, model: Model[Any], context: RunContext) -> Evaluation:
+        levers.require_no_deadlock(model)
         evaluation = evaluate_candidate(model, self.method, context, precision=self.precision)
         self.spent += evaluation.effort
         return evaluation

@@ -75,7 +75,7 @@ class _Equations:
             for row, column, value in self._terms(plant, chance)
         ]
         row, column, value = zip(*terms, strict=True)
-        self.balance = coo_array((value, (row, column)), shape=(len(rows), self.size))
+        self.balance: Any = coo_array((value, (row, column)), shape=(len(rows), self.size))
 
     def _terms(
         self, plant: PlantSpec, chance: random.Random | None

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..._wording import shown
-from .._search._allocation import Allocation
-from .._search._integer_search import Search
-from .._search._margins import ROUNDING
-from .._search._plan import Plan
-from .._search._planner import Planner
+from ._allocation import Allocation
+from ._integer_search import Search
+from ._margins import ROUNDING
+from ._plan import Plan
+from ._planner import Planner
 
 _SEARCHES = 4  # the full searches that all the quick and the thorough ones are together worth
 _NEAR_CEILING = 0.99  # the share of the ceiling to aim for when the target itself is out of reach
