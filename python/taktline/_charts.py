@@ -2,6 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+MOST_NAMED = 30  # more bars than this stand upright and are numbered
 
 
 @dataclass(frozen=True)
@@ -34,14 +38,45 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Place:
+    """A symbol in a `Drawing`. The kind "more" stands for places that are left out."""
+
+    kind: Literal["station", "buffer", "conveyor", "supply", "exit", "scrap", "more"]
+    name: str
+    notes: Sequence[str] = ()  # the first of a buffer or a conveyor is its size
+    number: int | None = None  # that of its bar, where the charts number them
+    limits: Sequence[int] = ()  # the numbers of those that cover it
+    named: bool = True  # False if the name says no more than the drawing does
+    assembles: bool = False
+    forks: bool = False
+    bottleneck: bool = False
+
+
+@dataclass(frozen=True)
+class Link:
+    """An arrow between two places of a `Drawing`, which are given by their indices."""
+
+    origin: int
+    target: int
+    label: str = ""
+    share: float = 1.0
+
+
+@dataclass(frozen=True)
 class Drawing:
-    """Stations in a row, with the size of the buffer after each but the last."""
+    """Stations and buffers, and how parts flow between them."""
 
     title: str
-    names: Sequence[str]
-    notes: Sequence[str]
-    buffers: Sequence[str]
-    bottleneck: str | None
+    places: Sequence[Place]
+    links: Sequence[Link]
+    key: Sequence[str]  # sentences that explain the symbols
+    summary: str  # for a reader who cannot see it
+
+    @cached_property
+    def in_a_row(self) -> bool:
+        """Whether the flow nowhere parts or meets."""
+        origins, targets = {k.origin for k in self.links}, {k.target for k in self.links}
+        return len(origins) == len(targets) == len(self.links)
 
 
 Chart = Bars | Curve | Drawing

@@ -1,6 +1,5 @@
 """The report page and the charts."""
 
-import os
 import re
 import shutil
 from functools import cache
@@ -10,34 +9,14 @@ from typer.testing import CliRunner
 
 import taktline as tl
 from support.lines import EXAMPLES, balanced, exponential
-from support.reports import take_little_effort
+from support.reports import NAMES, take_little_effort
 from taktline.cli._main import app
 from taktline.methods._kinds import KINDS, kind_of
-
-NAMES = ["<script>alert(1)</script>", "=1+1", "[red]", "$x$", r"$\frac{$"]
 
 
 @pytest.fixture(autouse=True)
 def _little_effort(monkeypatch):
     take_little_effort(monkeypatch)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    def give_up(reason):
-        (pytest.fail if os.environ.get("TAKTLINE_REQUIRE_BROWSER") else pytest.skip)(reason)
-
-    try:
-        from playwright.sync_api import Error, sync_playwright
-    except ImportError:
-        give_up("Playwright is not installed")
-    with sync_playwright() as playwright:
-        try:
-            chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        except Error:
-            give_up("Chromium is not installed; .ci/run installs it")
-        yield chromium
-        chromium.close()
 
 
 def written(model, folder):
@@ -53,7 +32,7 @@ def test_the_page_opens_with_the_answer(tmp_path):
     assert "The line makes 28 parts an hour." in answer  # 30 * (1 - 1/15)
     assert "The bottleneck is &#34;lathe&#34;" in answer
     assert re.findall("<strong>(.*?)</strong>", answer)[0].endswith("at &#34;lathe&#34;")
-    assert text.count("<svg") == 6
+    assert text.count("<figure") == 6
 
 
 @cache
@@ -93,7 +72,7 @@ def test_in_a_browser_names_stay_text_and_the_page_fits_a_phone(count, browser, 
     if count == 5:
         assert set(NAMES[1:]) <= set(page.locator("svg text").all_text_contents())
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert page.locator("figure svg").first.bounding_box()["width"] > 300
+    assert page.locator("figure svg:visible").first.bounding_box()["width"] > 300
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 3 + count // 12
 
 

@@ -3,6 +3,8 @@
 from taktline._report import _findings
 from taktline.plot import _content
 
+NAMES = ["<script>alert(1)</script>", "=1+1", "[red]", "$x$", r"$\frac{$"]
+
 
 def take_little_effort(monkeypatch):
     monkeypatch.setattr(_findings, "PRECISION", 0.02)

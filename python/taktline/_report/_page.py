@@ -5,7 +5,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from .._charts import Bars, Chart, Curve, Drawing
 from .._wording import printable, shown
 from ..files._disk import PathLike, as_path, write_atomically
 from ..methods._shared._call import run_context
@@ -13,14 +12,6 @@ from ..methods._shared._progress import Listener
 from ..models._display import tables_of
 from ..models._model import Model
 from ._findings import Findings, investigate
-
-_CAPTIONS = {
-    "line": "Parts flow as text is read. A circle gives the places of a buffer.",
-    "shares": "Blocked: no room for a finished part. Starved: no part to work on.",
-    "levels": "Buffers before the bottleneck tend to be full, and those after it empty.",
-    "gains": "Each change on its own. The lines give the errors.",
-    "tradeoff": "All in today's proportions.",
-}
 
 
 def report(
@@ -103,7 +94,7 @@ def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
     from markupsafe import Markup
 
     from .. import __version__
-    from ..plot._drawing import as_svg, draw
+    from ._figures import drawings, figures
 
     environment = Environment(
         autoescape=True,
@@ -115,15 +106,6 @@ def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
         ),
     )
     source = files(__package__)
-    figures = [
-        {
-            "title": chart.title,
-            "caption": _CAPTIONS.get(name, ""),
-            "alternative": _in_short(chart),
-            "svg": Markup(as_svg(draw(chart, titled=False), name)),
-        }
-        for name, chart in found.charts.items()
-    ]
     result = found.result
     return environment.from_string((source / "page.html").read_text("utf-8")).render(
         style=Markup((source / "page.css").read_text("utf-8")),
@@ -134,7 +116,8 @@ def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
         measure="capacity" if found.of_capacity else "output",
         tried_changes=found.changes is not None,
         warnings=found.warnings,
-        figures=figures,
+        drawings=drawings(found.charts),
+        figures=figures(found.charts),
         tables=result._tables(),
         inputs=tables_of(found.model),
         method=result._notes()[0],
@@ -170,14 +153,3 @@ def _best_changes(found: Findings) -> list[tuple[str, str]]:
         (c.description, f"+{c.gain.value / today.throughput.value:.1%}, or {today._parts(c.gain)}")
         for c in sure[:3]
     ]
-
-
-def _in_short(chart: Chart) -> str:
-    """For a reader who cannot see it."""
-    match chart:
-        case Bars():
-            return f"{chart.title}: a bar chart of {', '.join(chart.parts).lower()}"
-        case Curve():
-            return f"{chart.title}: from {chart.y[0]:.3g} to {chart.y[-1]:.3g}"
-        case Drawing():
-            return f"A drawing of {len(chart.names):,} stations"

@@ -21,21 +21,24 @@ __all__ = ["charts", "gains", "lead_times", "levels", "line", "shares", "tradeof
 
 
 def line(model: Model[Any], result: Result | None = None) -> "Figure":
-    """A drawing of the stations and buffers.
+    """A drawing of the stations and buffers, from left to right, with a key to its symbols.
+
+    A long one is wrapped into bands. Of more than 600 stations, buffers and exits, or 1,000 links,
+    it shows those nearest to the bottleneck, and says so.
 
     Args:
-        model: A line of any kind that has buffers between its stations.
+        model: A `Plant`, or a line of any kind that has buffers between its stations.
         result: What `evaluate` gave for it, to mark the bottleneck. With None, the default, nothing
             is marked.
     """
-    return _draw(_content.drawing(model, result), "a drawing needs a line of stations")
+    return _draw(_content.drawing(model, result), "a drawing needs a plant or a line of stations")
 
 
 def shares(result: Result) -> "Figure":
     """A bar chart of the time that each station is working, blocked, starved and down.
 
     Args:
-        result: What `evaluate` gave for a line.
+        result: What `evaluate` gave for a line or a plant.
     """
     return _draw(_of(result).get("shares"), "this result has no stations")
 
@@ -44,8 +47,8 @@ def levels(result: Result, model: Model[Any] | None = None) -> "Figure":
     """A bar chart of the mean level of each buffer.
 
     Args:
-        result: What `evaluate` gave for a line with at least one buffer.
-        model: That line, to show the sizes of its buffers too. With None, the default, they are
+        result: What `evaluate` gave for a line or a plant with at least one buffer.
+        model: That model, to show the sizes of its buffers too. With None, the default, they are
             left out.
     """
     return _draw(_of(result, model).get("levels"), "this result has no buffers")

@@ -18,6 +18,8 @@ from ..design._search._safety import cannot_deadlock
 from ..methods._kinds import kind_of
 from ..methods._shared._context import RunContext, SimulationRun
 from ..models._model import Model
+from ._flow._description import describe, sizes_of
+from ._flow._excerpt import excerpt
 
 _FACTORS = (0, 0.25, 0.5, 1, 1.5, 2, 3)
 _PRECISION = 0.008
@@ -39,30 +41,16 @@ def computed(
 
 
 def drawing(model: Any, result: Result | None) -> Drawing | None:
-    kind_of(model)
-    if not levers.has_stations(model):
-        return None
-    times = levers.cycle_times(model)
-    notes = [f"{time:.3g} {model.time_unit or ''}".rstrip() for time in times or ()]
-    if levers.offers(model, levers.servers_of):
-        notes = [
-            f"{count} \N{MULTIPLICATION SIGN} {note}" if count > 1 else note
-            for count, note in zip(levers.servers_of(model), notes, strict=True)
-        ]
-    sizes = ["\N{INFINITY}" if math.isinf(size) else f"{size:g}" for size in _sizes(model)]
-    names, slowest = levers.names_of(model), result._bottleneck() if result else None
-    bottleneck = next((name for name in names if name == slowest), None)
-    return Drawing("The line", names, notes, sizes, bottleneck)
-
-
-def _sizes(model: Any) -> list[float]:
-    return [sum(size) if isinstance(size, tuple) else size for size in model.buffers]
+    slowest = result._bottleneck() if result else None
+    whole = describe(model, slowest if isinstance(slowest, str) else None)
+    return whole and excerpt(whole)
 
 
 def of_result(result: Result, model: Model[Any] | None) -> dict[str, Chart]:
     charts = dict(result._charts())
-    if model and levers.has_stations(model) and isinstance(levels := charts.get("levels"), Bars):
-        if len(sizes := _sizes(model)) != len(levels.labels):
+    sizes = sizes_of(model) if model else None
+    if sizes is not None and isinstance(levels := charts.get("levels"), Bars):
+        if len(sizes) != len(levels.labels):
             raise InputError(
                 f"the result has {len(levels.labels)} buffers, and the model {len(sizes)}"
             )

@@ -5,35 +5,28 @@ import math
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from .._charts import Bars, Chart, Curve, Drawing
+from .._charts import MOST_NAMED, Bars, Chart, Curve, Drawing
 from .._wording import printable
+from ._flow._figure import paint
+from ._palette import BLUE, COLOURS, FAINT, INK, VERMILION, WHITE
 
-# From the palette of Okabe and Ito, which stays distinct with any kind of colour blindness.
-_BLUE, _ORANGE, _SKY, _VERMILION, _GREEN, _PURPLE = _COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#56B4E9",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-)
-_INK, _FAINT = "#1c2430", "#c9cfd6"
 _WIDTH, _FONT = 4.7, 9.5  # inches, points
-_MOST_NAMED = 30  # more bars than this stand upright and are numbered
-_MOST_DRAWN = 200
+_DPI = 150
+_BARS_IN_ROW, _MOST_ROWS, _TICK = 35, 6, 5  # every fifth bar has its number under it
 
 # Users' text goes through this, so that `$x$` is never read as a formula.
-_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK, "fontsize": _FONT}
+_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK, "fontsize": _FONT}
 _SETTINGS = threading.Lock()  # Matplotlib's are global
 
 
@@ -43,16 +36,11 @@ class _Figure(Figure):
 
 
 def draw(chart: Chart, titled: bool = True) -> Figure:
-    figure = _Figure(figsize=(_WIDTH, 3), layout="constrained", dpi=150)
-    axes = figure.add_subplot()
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set_color(_FAINT)
-    axes.tick_params(labelsize=_FONT, color=_FAINT, labelcolor=_INK)
-    axes.set_axisbelow(True)
-    if isinstance(chart, Bars):
-        height = _bars(axes, chart)
-    else:
-        height = _curve(axes, chart) if isinstance(chart, Curve) else _line(axes, chart)
+    if isinstance(chart, Drawing):
+        paint(figure := _Figure(dpi=_DPI), chart)
+        return figure
+    figure = _Figure(figsize=(_WIDTH, 3), layout="constrained", dpi=_DPI)
+    height = _bars(figure, chart) if isinstance(chart, Bars) else _curve(_axes(figure), chart)
     if titled:
         figure.suptitle(printable(chart.title), **_with(_TEXT, fontsize=11, weight="bold"))
     figure.set_figheight(height + 0.3 * titled)
@@ -84,114 +72,106 @@ def _short(text: str, width: int, lines: int = 1) -> str:
     return "\n".join(rows[:lines])
 
 
-def _bars(axes: Axes, chart: Bars) -> float:
-    count, upright = len(chart.labels), len(chart.labels) > _MOST_NAMED
-    places, thickness = np.arange(1, count + 1), 1.0 if upright else 0.7
-    values, names = (axes.yaxis, axes.xaxis) if upright else (axes.xaxis, axes.yaxis)
+def _axes(figure: Figure, rows: int = 1, row: int = 0) -> Axes:
+    axes = figure.add_subplot(rows, 1, row + 1, sharey=figure.axes[0] if row else None)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(FAINT)
+    axes.tick_params(labelsize=_FONT, color=FAINT, labelcolor=INK)
+    axes.set_axisbelow(True)
+    return axes
 
-    def bars(start: Any, end: Any, **style: Any) -> None:
-        if upright:
-            edges = np.arange(count + 1) + 0.5
-            axes.stairs(end, edges, baseline=start, fill=True, linewidth=0, **style)
-        else:
-            axes.barh(places, end - start, thickness, start, **style)
 
-    ends = np.zeros(count)
+def _bars(figure: Figure, chart: Bars) -> float:
+    height = (_numbered_bars if len(chart.labels) > MOST_NAMED else _named_bars)(figure, chart)
+    handles, names = figure.axes[0].get_legend_handles_labels()
+    if len(names) <= 1:
+        return height
+    legend = figure.legend(
+        handles,
+        names,
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+        handlelength=1,
+        columnspacing=1.2,
+    )
+    for text in legend.get_texts():
+        text.set(**_TEXT)
+    return height + 0.3
+
+
+def _layers(chart: Bars) -> Iterator[tuple[Any, Any, dict[str, Any]]]:
+    """Where each layer of the bars starts and ends, and its style."""
+    ends = np.zeros(len(chart.labels))
     if any(map(math.isfinite, chart.capacities)):
-        bars(ends, np.nan_to_num(chart.capacities, posinf=0), color="#e3e7eb", label="Size")
-    for number, (name, part) in enumerate(chart.parts.items()):
-        bars(ends, ends := ends + part, color=_COLOURS[number % len(_COLOURS)], label=name)
-    if any(chart.errors) and not upright:
-        axes.errorbar(ends, places, xerr=chart.errors, fmt="none", ecolor=_INK, linewidth=0.8)
+        yield ends, np.nan_to_num(chart.capacities, posinf=0), {"color": "#e3e7eb", "label": "Size"}
+    for (name, part), colour in zip(chart.parts.items(), cycle(COLOURS)):
+        starts, ends = ends, ends + part
+        yield starts, ends, {"color": colour, "label": name}
 
-    long = max(map(len, chart.labels)) > 24
-    if upright:
-        names.set_label_text(f"{chart.noun} number", **_TEXT)
-        axes.set_xlim(0.5, count + 0.5)
-    else:
-        labels = [_short(label, 26 if long else 24, 1 + long) for label in chart.labels]
-        axes.set_yticks(places, labels, **_with(_TEXT, fontsize=_FONT - long))
-        axes.set_ylim(count + 0.6, 0.4)
-        axes.tick_params(axis="y", length=0)
-    values.set_label_text(printable(chart.axis), **_TEXT)
-    values.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    values.grid(color=_FAINT, linewidth=0.5)
+
+def _scale(values: Axis, chart: Bars, steps: int) -> None:
+    values.set_major_locator(MaxNLocator(steps, steps=[1, 2, 2.5, 5, 10]))
+    values.grid(color=FAINT, linewidth=0.5)
     if chart.shares:
         values.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
-    keyed = len(axes.get_legend_handles_labels()[0]) > 1
-    if keyed and isinstance(axes.figure, Figure):
-        legend = axes.figure.legend(
-            loc="outside lower center", ncols=4, frameon=False, handlelength=1, columnspacing=1.2
-        )
-        for text in legend.get_texts():
-            text.set(**_TEXT)
-    return (2.8 if upright else 0.7 + count * (0.36 if long else 0.24)) + 0.3 * keyed
+
+
+def _named_bars(figure: Figure, chart: Bars) -> float:
+    axes, count = _axes(figure), len(chart.labels)
+    places = np.arange(1, count + 1)
+    for start, end, style in _layers(chart):
+        axes.barh(places, end - start, 0.7, start, **style)
+    if any(chart.errors):
+        axes.errorbar(end, places, xerr=chart.errors, fmt="none", ecolor=INK, linewidth=0.8)
+    long = max(map(len, chart.labels)) > 24
+    labels = [_short(label, 26 if long else 24, 1 + long) for label in chart.labels]
+    axes.set_yticks(places, labels, **_with(_TEXT, fontsize=_FONT - long))
+    axes.set_ylim(count + 0.6, 0.4)
+    axes.tick_params(axis="y", length=0)
+    axes.set_xlabel(printable(chart.axis), **_TEXT)
+    _scale(axes.xaxis, chart, 5)
+    return 0.7 + count * (0.36 if long else 0.24)
+
+
+def _numbered_bars(figure: Figure, chart: Bars) -> float:
+    """They stand apart in rows, so that each can be found by its number, unless they are many."""
+    count = len(chart.labels)
+    apart = count <= _MOST_ROWS * _BARS_IN_ROW
+    rows = math.ceil(count / _BARS_IN_ROW) if apart else 1
+    across = _TICK * math.ceil(count / rows / _TICK)
+    for row in range(rows):
+        axes, first = _axes(figure, rows, row), row * across
+        shown = slice(first, first + across)
+        edges = np.arange(count + 1)[first : first + across + 1] + 0.5
+        for start, end, style in _layers(chart):
+            axes.stairs(end[shown], edges, baseline=start[shown], fill=True, linewidth=0, **style)
+        if apart:
+            axes.vlines(edges, 0, 1, WHITE, linewidth=1.5, transform=axes.get_xaxis_transform())
+            axes.set_xticks([first + 1, *range(first + _TICK, first + len(edges), _TICK)])
+        axes.set_xlim(first + 0.5, first + across + 0.5)
+        _scale(axes.yaxis, chart, 3 if rows > 1 else 5)
+    axes.set_xlabel(f"{chart.noun} number", **_TEXT)
+    figure.supylabel(printable(chart.axis), **_TEXT)
+    return max(2.8, 0.4 + 1.05 * rows)
 
 
 def _curve(axes: Axes, chart: Curve) -> float:
     style = "steps-post" if chart.steps else "default"
-    axes.plot(
-        chart.x, chart.y, color=_BLUE, drawstyle=style, marker="o" * (len(chart.x) < 15), ms=4
-    )
+    axes.plot(chart.x, chart.y, color=BLUE, drawstyle=style, marker="o" * (len(chart.x) < 15), ms=4)
     if any(chart.errors):
-        axes.errorbar(chart.x, chart.y, chart.errors, fmt="none", ecolor=_BLUE, linewidth=0.8)
+        axes.errorbar(chart.x, chart.y, chart.errors, fmt="none", ecolor=BLUE, linewidth=0.8)
     middle = (min(chart.x) + max(chart.x)) / 2
     for name, (x, y) in chart.marks.items():
-        axes.plot(x, y, "D", color=_VERMILION, markersize=6)
+        axes.plot(x, y, "D", color=VERMILION, markersize=6)
         side = "left" if x <= middle * 1.4 else "right"
         offset = (7 if side == "left" else 0, -14)
         axes.annotate(name, (x, y), offset, textcoords="offset points", ha=side, **_TEXT)
     axes.set_xlabel(_short(chart.x_axis, 60), **_TEXT)
     axes.set_ylabel(_short(chart.y_axis, 36), **_TEXT)
-    axes.grid(color=_FAINT, linewidth=0.5)
+    axes.grid(color=FAINT, linewidth=0.5)
     if all(x == int(x) for x in chart.x):
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     if chart.shares:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     return 2.9
-
-
-def _line(axes: Axes, chart: Drawing) -> float:
-    """In rows, like text. Each station has a square of 1 by 1, and its buffer the right of it."""
-    count = min(len(chart.names), _MOST_DRAWN)
-    named = count <= 24
-    across = max(3, min(count, 4)) if named else 8
-    rows, tall = math.ceil(count / across), 0.62 if named else 0.72
-    centred = _with(_TEXT, ha="center", va="center", fontsize=8 if named else 7)
-    wide = 0.66 if named else 0.5
-    links = []
-    for j, name in enumerate(chart.names[:count]):
-        x, y = j % across, -(j // across) * tall
-        slowest = name == chart.bottleneck
-        axes.add_artist(
-            FancyBboxPatch(
-                (x + 0.04, y - 0.19),
-                wide - 0.06,
-                0.38,
-                "round,pad=0.03",
-                facecolor="#fbe3d4" if slowest else "#e5f1f8",
-                edgecolor=_VERMILION if slowest else _BLUE,
-                linewidth=2 if slowest else 0.8,
-            )
-        )
-        label = str(j + 1)
-        if named:
-            label = _short(name, 44 // across, 2) + (
-                f"\n{_short(chart.notes[j], 14)}" if chart.notes else ""
-            )
-        axes.text(x + wide / 2 + 0.01, y, label, **centred)
-        if slowest and named:
-            axes.text(x + wide / 2, y - 0.29, "bottleneck", **_with(centred, weight="bold"))
-        if j < len(chart.buffers):
-            links.append([(x + wide + 0.02, y), (x + 1.01, y)])
-            middle, radius = x + (wide + 1.02) / 2, 0.125 if named else 0.19
-            axes.add_artist(Circle((middle, y), radius, facecolor="white", edgecolor="#7a8490"))
-            axes.text(middle, y, chart.buffers[j], **_with(centred, fontsize=7))
-    axes.add_artist(LineCollection(links, color="#7a8490", linewidth=0.8, zorder=0))
-    for artist in (*axes.patches, *(() if named else axes.texts)):
-        artist.set_in_layout(False)  # they lie within the axes, and measuring them is slow
-    if count < len(chart.names):
-        axes.set_title(f"The first {count} of {len(chart.names):,} stations", **_TEXT)
-    axes.set(xlim=(-0.03, across + 0.03), ylim=(-(rows - 1) * tall - 0.37, 0.27), aspect="equal")
-    axes.set_axis_off()
-    return _WIDTH / across * (rows * tall + 0.05) + 0.1
