@@ -205,9 +205,8 @@ def test_the_figure_says_what_the_model_does():
         *(each.name for each in (*plant.stations, *plant.buffers)),
         *(f"2 {times} 3 min", f"batch 1{dash}6", "3% scrap", infinity, "12", "takes 2.5 min"),
         *("every 0.6 min", "5 places", "1st", "2nd", f"{times}2", "93%", "6%", "exit", "scrap"),
-        "The whole plant holds at most 40 parts.",
-        "The places on green hold at most 1 part together.",
     }
+    assert "at most 40 parts. The places on green hold at most 1 part together." in " ".join(texts)
     assert texts[texts.index("bottleneck") - 2] == "weld"
 
 
@@ -228,12 +227,13 @@ def test_many_stations_have_the_numbers_of_their_bars():
     assert ticks == [[1, 5, 10, 15, 20], [21, 25, 30, 35, 40]]
 
 
-@pytest.mark.parametrize("shape", ["long", "wide", "dense"])
+@pytest.mark.parametrize("shape", ["long", "wide", "dense", "apart"])
 def test_a_huge_plant_is_drawn_around_its_bottleneck(shape):
     names = [str(j) for j in range(60 if shape == "dense" else 2000)]
     onward = {
         "long": lambda j: names[j + 1 : j + 2],
         "wide": lambda j: [] if j else names[1:],
+        "apart": lambda j: [],
         "dense": lambda j: names[j + 1 :],
     }[shape]
     plant = tl.Plant([tl.Station(n, time=1, to=onward(j) or None) for j, n in enumerate(names)])
@@ -244,7 +244,7 @@ def test_a_huge_plant_is_drawn_around_its_bottleneck(shape):
         if "more" not in {drawing.places[j].kind for j in (k.origin, k.target)}
     ]
     assert len(inner) <= MOST_LINKS
-    assert sum(place.kind != "more" for place in drawing.places) <= MOST_PLACES
+    assert 40 < sum(place.kind != "more" for place in drawing.places) <= MOST_PLACES
     assert [place.name for place in drawing.places if place.bottleneck] == [names[-9]]
     assert f"of the {len(names):,} stations" in drawing.key[0]
     assert arranged(drawing, PAGE_WIDTH)

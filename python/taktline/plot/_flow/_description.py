@@ -176,7 +176,8 @@ def _ways(network: Network, name: str) -> Iterator[tuple[str, str, float]]:
 def _key(plant: Plant, places: Sequence[Place]) -> Iterator[str]:
     """It explains only the symbols that occur."""
     kinds = {place.kind for place in places}
-    yield "A box is a station, with its mean time."
+    servers = f"its servers {_TIMES} " if any(each.servers > 1 for each in plant.stations) else ""
+    yield f"A box is a station, with {servers}its mean time."
     if "buffer" in kinds:
         yield _CIRCLE
     if "conveyor" in kinds:
@@ -184,7 +185,7 @@ def _key(plant: Plant, places: Sequence[Place]) -> Iterator[str]:
     if any(place.assembles for place in places):
         yield "A plus before a station marks an assembly, which needs a piece from every arrow."
     if any(count > 1 for each in plant.stations for count in (each.needs or {}).values()):
-        yield f"A number after {_TIMES} says how many."
+        yield f"{_TIMES}2 on an arrow means that it needs two."
     if any(place.forks for place in places):
         yield "A plus after a station sends a piece along every arrow."
     routes = (place.to for place in plant._network.places.values())

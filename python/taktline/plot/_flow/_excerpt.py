@@ -1,11 +1,12 @@
 """The part of a very large drawing that is shown."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._charts import Drawing, Link, Place
 
-# This is about 300 stations with their buffers, which fill ten pages.
+# This is about 300 stations with their buffers.
 MOST_PLACES, MOST_LINKS = 600, 1000
 
 
@@ -37,19 +38,29 @@ def excerpt(whole: Drawing) -> Drawing:
 
 
 def _nearest(whole: Drawing, centre: int) -> set[int]:
-    """A breadth-first search along and against the links, for as long as they fit."""
+    """As many places as fit, by their distance along and against the links."""
     neighbours: list[list[int]] = [[] for _ in whole.places]
     for link in whole.links:
         neighbours[link.origin].append(link.target)
         neighbours[link.target].append(link.origin)
     kept: set[int] = set()
-    queue, queued, links = [centre], {centre}, 0
-    for index in queue:
-        links += sum(other in kept for other in neighbours[index])
+    links = 0
+    for index in _breadth_first(neighbours, centre):
+        links += sum(other in kept or other == index for other in neighbours[index])
         if len(kept) == MOST_PLACES or links > MOST_LINKS:
             break
         kept.add(index)
-        new = [other for other in dict.fromkeys(neighbours[index]) if other not in queued]
-        queued.update(new)
-        queue += new
     return kept
+
+
+def _breadth_first(neighbours: list[list[int]], centre: int) -> Iterator[int]:
+    """Parts of the plant that have no link to the centre come last."""
+    seen: set[int] = set()
+    for start in (centre, *range(len(neighbours))):
+        queue = [] if start in seen else [start]
+        seen.add(start)
+        for index in queue:
+            yield index
+            new = [other for other in dict.fromkeys(neighbours[index]) if other not in seen]
+            seen.update(new)
+            queue += new

@@ -1,5 +1,6 @@
 """A drawing on a Matplotlib figure, with its bands one below the other and its key at the end."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,6 @@ from matplotlib.path import Path
 
 from ..._charts import Drawing
 from .._palette import INK, MUTED
-from ._lettering import wrapped
 from ._picture import PAGE_WIDTH, pictures
 from ._shapes import Outline, Shape, Text
 from ._symbols import NOTE
@@ -17,7 +17,8 @@ from ._symbols import NOTE
 _PIXELS_PER_INCH, _POINTS_PER_PIXEL = 96, 0.75
 _LEAST_WIDTH, _MARGIN, _BETWEEN_BANDS = 440.0, 8.0, 14.0
 _TITLE, _TITLE_HEIGHT, _KEY_HEIGHT = 15.0, 30.0, 15.0
-_MOST_KEY_LINES = 4  # for one sentence
+_KEY_LETTER = 0.58 * NOTE  # a little more than the mean width of a letter in running text
+_MOST_DOTS = 30_000  # in height; older versions of Matplotlib refuse an image of 65,536
 _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "C": Path.CURVE4, "Z": Path.CLOSEPOLY}
 
 
@@ -31,12 +32,12 @@ def paint(figure: Figure, drawing: Drawing) -> None:
     for band in bands:
         shapes += [s.moved((width - widest) / 2, y) for group in band.groups for s in group.shapes]
         y += band.height + _BETWEEN_BANDS
-    for sentence in key:
-        for line in wrapped(sentence, NOTE, width - 2 * _MARGIN, _MOST_KEY_LINES):
-            shapes.append(Text(width / 2, y, line, NOTE, MUTED))
-            y += _KEY_HEIGHT
+    for line in textwrap.wrap(" ".join(key), int(width / _KEY_LETTER)):
+        shapes.append(Text(width / 2, y, line, NOTE, MUTED))
+        y += _KEY_HEIGHT
 
     figure.set_size_inches(width / _PIXELS_PER_INCH, y / _PIXELS_PER_INCH)
+    figure.set_dpi(min(figure.dpi, _MOST_DOTS * _PIXELS_PER_INCH / y))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(y, 0))
     axes.set_axis_off()
     axes.add_collection(_collection([s for s in shapes if isinstance(s, Outline)]), autolim=False)
