@@ -1,5 +1,6 @@
 """The rules that hold between the stations, buffers and limits of a plant."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -20,12 +21,8 @@ def check(network: Network, limits: Sequence[Limit]) -> None:
     _check_exits(network)
     for name, station in network.stations.items():
         _check_gathering(network, name, station)
-        if station.blocking == "before" and (ways := len(list(network.paths(name)))) > 1:
-            raise InputError(
-                f'blocking "before" needs one destination, got {ways:,}; send its parts to one '
-                "buffer with places, and from there on",
-                (network.label(name),),
-            )
+        if station.blocking == "before":
+            _check_reserving(network, name)
     for name in network.pieces:
         _check_inputs_apart(network, name)
     covered = sum(len(limit.over or network.places) for limit in limits)
@@ -110,7 +107,7 @@ def _check_exits(network: Network) -> None:
         raise InputError(f"there is no way to the exit: every part ends as {shown(SCRAP)}")
 
 
-def waiting_room(network: Network, paths: Iterable[Path]) -> float:
+def _waiting_room(network: Network, paths: Iterable[Path]) -> float:
     """The most parts that can be ready at once to go along these paths."""
     room = 0.0
     for origin in (path[0] for path in paths):
@@ -122,13 +119,41 @@ def waiting_room(network: Network, paths: Iterable[Path]) -> float:
     return room
 
 
-def least_batch(station: Station) -> int:
-    """The fewest parts with which it ever starts, unless it is a source that never runs out."""
-    return station.batch._least() if station.batch and station.batch.wait is None else 1
+def _least_batch(network: Network, name: str) -> int:
+    """The fewest parts with which a station ever starts."""
+    station = network.stations[name]
+    if not (batch := station.batch):
+        return 1
+    if not network.feeders[name]:
+        if not station.supply:
+            return batch.most
+        if not station.supply.buffer and batch.wait:  # no part can wait for the time to pass
+            return batch._least()
+    return batch._least() if batch.wait is None else 1
+
+
+def _check_reserving(network: Network, name: str) -> None:
+    path, *others = network.paths(name)
+    if others:
+        raise InputError(
+            f'blocking "before" needs one destination, got {len(others) + 1:,}; send its parts to '
+            "one buffer with places, and from there on",
+            (network.label(name),),
+        )
+    places = network.buffers[path[-1]].size if path[-1] in network.buffers else math.inf
+    if taker := network.stations.get(path[-1]):
+        places = taker.servers * (taker.batch.most if taker.batch else 1)
+        places *= taker.needs[path[-2]] if taker.needs else 1
+    if (least := _least_batch(network, name)) > places:
+        raise InputError(
+            f'with blocking "before" a batch must reserve {least:,} places, but '
+            f"{network.label(path[-1])} has {places:,}",
+            (network.label(name),),
+        )
 
 
 def _check_gathering(network: Network, name: str, station: Station) -> None:
-    least, paths = least_batch(station), network.paths_into[name]
+    least, paths = _least_batch(network, name), network.paths_into[name]
     if not paths and not station.supply:
         return
     wanted: list[tuple[str, int, list[Path], float]] = [
@@ -140,7 +165,7 @@ def _check_gathering(network: Network, name: str, station: Station) -> None:
         raw = station.supply.buffer if station.supply else 0
         wanted.append((f"a batch needs {least:,} parts", least, paths, raw))
     for what, count, through, raw in wanted:
-        if count > (room := raw + waiting_room(network, through)):
+        if count > (room := raw + _waiting_room(network, through)):
             places = dict.fromkeys(network.label(path[-2]) for path in through)
             standing = any(not getattr(network.places[p[0]], "accumulating", True) for p in through)
             raise InputError(
@@ -170,14 +195,11 @@ def _check_limit(network: Network, limit: Limit, where: str) -> None:
     for name in limit.over or network.places:
         if name not in network.places:
             raise network.unknown(name, "over", where)
-        if (station := network.stations.get(name)) and station.batch:
-            endless = not (station.supply or network.feeders[name])
-            least = station.batch.most if endless else least_batch(station)
-            if least > limit.parts:
-                raise InputError(
-                    f"parts must be at least {least:,} for a batch of {network.label(name)}, "
-                    f"got {limit.parts:,}",
-                    (where,),
-                )
+        if name in network.stations and (least := _least_batch(network, name)) > limit.parts:
+            raise InputError(
+                f"parts must be at least {least:,} for a batch of {network.label(name)}, "
+                f"got {limit.parts:,}",
+                (where,),
+            )
     if limit.over and network.pieces.keys().isdisjoint(limit.over):
         raise InputError("over names only buffers of size 0, which hold no parts", (where,))

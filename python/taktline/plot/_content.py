@@ -17,6 +17,7 @@ from ..design._search._options import SearchOptions, answer
 from ..design._search._safety import cannot_deadlock
 from ..methods._kinds import kind_of
 from ..methods._shared._context import RunContext, SimulationRun
+from ..methods.plant._deadlock import CAN_DEADLOCK
 from ..models._model import Model
 from ._flow._description import describe, sizes_of
 from ._flow._excerpt import excerpt
@@ -120,6 +121,8 @@ def tradeoff(
     what, variants = _variants(model)
     quiet = replace(context, listener=lambda _: context.listener(context.progress))
     points: dict[float, Any] = {}
+    first, *others = variants
+    today = first[0]
     pilot = pilot or evaluate_candidate(
         model, method, quiet, precision=context.options.precision or _PRECISION
     )
@@ -130,21 +133,21 @@ def tradeoff(
     )
     method = "auto" if method == "auto" and not evaluator.fixed_run_length else evaluator.method
     warnings, is_safe = [], cannot_deadlock(model)
-    for total, build in variants:
+    for total, build in (first, *others):
         context.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
         if total not in points:
             with suppress(InputError):  # such as more pallets than places
                 precision = context.options.precision or _PRECISION
                 variant = build()
-                if points and is_safe:
+                if is_safe:
                     levers.require_no_deadlock(variant)
                 points[total] = evaluate_candidate(
                     variant, method, quiet, evaluator.fixed_run_length, precision=precision
                 ).result
-                warnings += points[total].warnings
-    if len(points) < 2:
+                warnings += (w for w in points[total].warnings if not w.startswith(CAN_DEADLOCK))
+    if len(points) < 2 or today not in points:
         return Computed(None)
-    today, totals = next(iter(points)), sorted(points)
+    totals = sorted(points)
     measure = "Throughput" if model is given else "Capacity"
     factor, unit = pilot.result._rate_unit()
     chart = Curve(

@@ -46,7 +46,7 @@ void GraphFlow::gather(Place& place, double now) {
   const std::int64_t most = place.batch.most;
   const std::int64_t barred = startable(place, now) > 0 ? (kits(place) + most - 1) / most : 0;
   if (place.count.value == 0) place.barred_since = epoch_ + now;
-  const bool applies = barred > place.count.value;
+  const bool applies = barred > place.count.value || (barred > 0 && place.ripe);
   place.count.add(static_cast<int>(barred - place.count.value), now);
   if (applies) wake(*place.way->links[0].to);
 }
@@ -73,10 +73,11 @@ std::int64_t GraphFlow::kits(const Place& place) const {
   return std::max<std::int64_t>(kits, 0);
 }
 
-// The parts with which a server may start now. A batch that is not full waits for its clock, which
-// rings after the other events of its moment, since those may bring more.
-std::int64_t GraphFlow::startable(Place& place, double now) {
-  const std::int64_t parts = std::min<std::int64_t>(kits(place), place.batch.most);
+// The parts with which a server may start now, if it has this `room` for them. A batch that is not
+// full waits for its clock, which rings after the other events of its moment, since those may bring
+// more.
+std::int64_t GraphFlow::startable(Place& place, double now, std::int64_t room) {
+  const std::int64_t parts = std::min<std::int64_t>({kits(place), place.batch.most, room});
   if (parts == place.batch.most || place.batch.most == 1) return parts;
   double due = parts > 0 ? now : Clocks::kNever;
   if (0 < parts && parts < place.batch.least) {
@@ -145,12 +146,12 @@ void GraphFlow::serve_claims(Place& place, double now) {
       if (first && std::pair(first->rank, since) <= std::pair(link->rank, origin.barred_since)) {
         continue;
       }
-      const std::int64_t wanted = startable(origin, now), room = room_to_reserve(*link);
-      if (wanted == 0) wake(origin);
-      if (wanted == 0 || room < std::min<std::int64_t>(wanted, origin.batch.least)) continue;
+      const std::int64_t room = room_to_reserve(*link);
+      const std::int64_t wanted = room > 0 ? startable(origin, now, room) : 0;
+      if (wanted == 0) continue;
       first = link;
       since = origin.barred_since;
-      parts = std::min(wanted, room);
+      parts = wanted;
     }
     if (!first) return;
     if (parts == 0) {

@@ -71,7 +71,10 @@ void GraphFlow::require_motion(double now, bool clocks_stopped, bool last) {
   if (++batches_ % kBatchesPerSearch != 0 && !last) return;
   if (auto knot = find_knot(graph_, servers_)) throw std::move(*knot);
   if (clocks_stopped || is_at_rest()) {
-    throw Deadlock(Deadlock::Cause::knot, places_with_parts(graph_, servers_), epoch_ + now);
+    std::vector<int> places = places_with_parts(graph_, servers_);
+    if (!places.empty()) throw Deadlock(Deadlock::Cause::knot, places, epoch_ + now);
+    for (const Station& station : stations_) places.push_back(station.number);
+    throw Deadlock(Deadlock::Cause::no_parts, places, epoch_ + now);
   }
 }
 

@@ -239,7 +239,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void unload(Place& place, Server& server, bool first_is_good, double now);
   void gather(Place& place, double now);
   std::int64_t kits(const Place& place) const;
-  std::int64_t startable(Place& place, double now);
+  std::int64_t startable(Place& place, double now, std::int64_t room = Place::kPlenty);
   void start(Place& place, std::int64_t parts, double now);
   PartId take_kit(Place& place, double now);
   void serve_claims(Place& place, double now);

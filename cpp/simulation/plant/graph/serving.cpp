@@ -99,6 +99,7 @@ void GraphFlow::supply(events::Supply& raw, double now) {
     --entry.room;
     entry.count.add(1, now);
     hold(way, graph_.parts.create(0), now);
+    if (entry.room < 0) way.links[0].to->ripe = true;  // a batch cannot wait for more
     wake(*way.links[0].to);
     settle(now);
     accepted = entry.room >= 0;

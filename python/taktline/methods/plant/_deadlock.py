@@ -1,6 +1,7 @@
 """The deadlocks that the structure of a plant allows, and the error for one that a run meets."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,9 +23,10 @@ from ._graph import (
     upstream,
 )
 from ._jams import find_jam, parts_in_jam
-from ._spec import LimitSpec, Link, PlantSpec
+from ._spec import BufferSpec, LimitSpec, Link, PlantSpec
 from ._traffic import unbalanced_assemblies
 
+CAN_DEADLOCK = "the plant can deadlock"
 _MOST_RISKS = 20  # of loops, since each takes a search
 
 
@@ -40,7 +42,7 @@ class Risk(NamedTuple):
     limit: LimitSpec | None = None
 
     def warning(self) -> str:
-        return f"the plant can deadlock: {self.cause}; {self.remedy}"
+        return f"{CAN_DEADLOCK}: {self.cause}; {self.remedy}"
 
 
 def risks(plant: PlantSpec) -> Iterator[Risk]:
@@ -48,6 +50,7 @@ def risks(plant: PlantSpec) -> Iterator[Risk]:
     yield from _of_loops(plant)
     yield from _of_limits(plant)
     yield from _of_assemblies(plant)
+    yield from _of_batches(plant)
 
 
 def _of_loops(plant: PlantSpec) -> Iterator[Risk]:
@@ -175,8 +178,11 @@ def _without_parts(plant: PlantSpec, shut: frozenset[Link]) -> set[int]:
 def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
     if not (any(len(station.needs) > 1 for station in plant.stations) and components(plant)[1]):
         return
-    unbalanced = unbalanced_assemblies(plant)
-    if causes := [j for j in unbalanced if _has_common_source(plant, j)]:
+    unbalanced = set(unbalanced_assemblies(plant))
+    causes = [
+        j for j in range(len(plant.stations)) if _falls_out_of_step(plant, j, j in unbalanced)
+    ]
+    if causes:
         yield Risk(
             causes,
             f"the pieces for {some(labels(plant, causes))} come from one source, and scrap, shares "
@@ -185,9 +191,64 @@ def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
         )
 
 
-def _has_common_source(plant: PlantSpec, station: int) -> bool:
-    before = [upstream(plant, (k.origin for k in links)) for links in inputs_of(plant, station)]
-    return len(set().union(*before)) < sum(map(len, before))
+def _falls_out_of_step(plant: PlantSpec, station: int, unbalanced: bool) -> bool:
+    """Whether its inputs share a source, and either do not balance or part by a drawn route."""
+    inputs: dict[int, set[int]] = {}  # that each place leads to
+
+    def before(place: int) -> Iterator[int]:
+        return (link.origin for link in plant.feeders[place] if link.origin != station)
+
+    for number, links in enumerate(inputs_of(plant, station)):
+        for place in reached((link.origin for link in links), before):
+            inputs.setdefault(place, set()).add(number)
+
+    def parts_by_chance(place: int) -> bool:
+        drawn = (link for way in plant.ways[place] for link in way if link.share < 1)
+        served = ({k.input} if k.to == station else inputs.get(k.to) for k in drawn)
+        return any(each and each != inputs[place] for each in served)
+
+    common = [place for place, served in inputs.items() if len(served) > 1]
+    return bool(common) and (unbalanced or any(map(parts_by_chance, common)))
+
+
+def _of_batches(plant: PlantSpec) -> Iterator[Risk]:
+    """A server that is blocked with the rest of a batch makes no more, though more are needed."""
+    for number, station in enumerate(plant.stations):
+        least = 1 if math.isfinite(station.batch.wait) else station.batch.least
+        for quantity, links in zip(
+            station.needs or (1,), inputs_of(plant, number) or [plant.feeders[number]], strict=True
+        ):
+            needed = least * quantity
+            if needed > 1 and links and _sure_to_wait(plant, links, needed) < needed:
+                yield Risk(
+                    [number],
+                    f"{station.label} needs {needed:,} parts at once, and the servers before it "
+                    "can be blocked with fewer",
+                    f"a buffer of {needed:,} places before it would prevent that",
+                )
+
+
+def _sure_to_wait(plant: PlantSpec, links: list[Link], needed: int) -> float:
+    """Where a drawn route leads to several of the links, one that is full can hold up the rest."""
+    offers = [_sure_to_offer(plant, link, needed) for link in links]
+    if max(offers) >= needed or sum(offers) < needed:
+        return sum(offers)
+    visits = Counter(place for link in links for place in upstream(plant, [link.origin]))
+    is_drawn = any(len(plant.ways[place]) > 1 for place, count in visits.items() if count > 1)
+    return max(offers) if is_drawn else sum(offers)
+
+
+def _sure_to_offer(plant: PlantSpec, link: Link, needed: int) -> float:
+    """The fewest parts that wait at a link once its origin can take no more."""
+    origin = plant.places[link.origin]
+    if isinstance(origin, BufferSpec):
+        return origin.places if origin.accumulating else 1
+    batch, taker = origin.batch, plant.stations[link.to].batch
+    always_full = batch.least == batch.most and math.isinf(batch.wait) and not origin.scrap
+    taken_whole = len(plant.feeders[link.to]) == (len(plant.stations[link.to].needs) or 1)
+    even = taker.least == taker.most and (batch.most % needed == 0 or needed % batch.most == 0)
+    alone = link.share == 1 and all(len(way) == 1 for way in plant.ways[link.origin])
+    return origin.servers * (batch.most if always_full and taken_whole and even and alone else 1)
 
 
 @contextmanager
