@@ -20,7 +20,9 @@ void register_random(py::module_& module) {
       .value("weibull", Family::weibull)
       .value("lognormal", Family::lognormal)
       .value("uniform", Family::uniform)
-      .value("empirical", Family::empirical);
+      .value("empirical", Family::empirical)
+      .value("normal", Family::normal)
+      .value("triangular", Family::triangular);
 
   py::class_<Law>(module, "Law")
       .def(py::init<Family, std::vector<double>>())

@@ -166,6 +166,46 @@ void sample_gamma(double shape, double scale, Stream& stream, Row* out, int rows
   });
 }
 
+// Whatever the parameters, at least half of the candidates are accepted.
+void sample_positive_normal(double mean, double deviation, Stream& stream, Row* out, int rows) {
+  if (mean >= 0) {
+    return fill(stream, out, rows, [=](Generator& g) {
+      Real result = 0.0;
+      Mask open = ~Mask(0);
+      do {
+        result = select(open, mean + deviation * g.normal(), result);
+        open = ~(Real(0.0) < result);
+      } while (any(open));
+      return result;
+    });
+  }
+  // Only a tail is left. Robert (1995) draws the excess over the cut from an exponential law.
+  const Real cut = -mean / deviation;
+  const Real scale = 2.0 / (cut + sqrt(cut * cut + 4.0));
+  fill(stream, out, rows, [&](Generator& g) {
+    Real result = 0.0;
+    Mask open = ~Mask(0);
+    do {
+      const Real excess = scale * (0.0 - log(g.uniform()));
+      const Real distance = excess - scale;
+      const Mask accepted = log(g.uniform()) < -0.5 * distance * distance;
+      result = select(open, deviation * excess, result);
+      open = open & ~accepted;
+    } while (any(open));
+    return result;
+  });
+}
+
+void sample_triangular(double low, double width, double rising, Stream& stream, Row* out,
+                       int rows) {
+  fill(stream, out, rows, [=](Generator& g) {
+    const Real u = g.uniform();
+    const Mask below_mode = u < rising;
+    const Real from_end = sqrt(select(below_mode, u * rising, (1.0 - u) * (1 - rising)));
+    return low + width * select(below_mode, from_end, 1.0 - from_end);
+  });
+}
+
 void sample_block(const LawView& law, Stream& stream, Row* out, int rows) {
   const double* p = law.parameter;
   const auto uniform = [](Generator& g) { return g.uniform(); };
@@ -201,6 +241,10 @@ void sample_block(const LawView& law, Stream& stream, Row* out, int rows) {
         for (double& u : out[k].lane) u = p[static_cast<int>(u * law.size) % law.size];
       }
       return;
+    case Family::normal:
+      return sample_positive_normal(p[0], p[1], stream, out, rows);
+    case Family::triangular:
+      return sample_triangular(p[0], p[1], p[2], stream, out, rows);
   }
 }
 

@@ -17,6 +17,8 @@ enum class Family {
   lognormal,       // mean and standard deviation of the logarithm
   uniform,         // low, width
   empirical,       // the values
+  normal,          // mean and standard deviation before the cut at zero
+  triangular,      // low, width, the share of the width that lies below the mode
 };
 
 struct LawView {

@@ -50,6 +50,8 @@ EVERY_TIME = [
     tl.PhaseType(initial=[1, 0], generator=[[-2, 1], [0, -1]]),
     *(family(mean=1, scv=0.3) for family in (tl.Gamma, tl.Weibull, tl.LogNormal, tl.fit)),
     tl.Uniform(0, 1),
+    tl.Triangular(0, 1, 3),
+    tl.Normal(mean=1, sd=0.3),
     tl.Empirical([1, 2.5]),
 ]
 

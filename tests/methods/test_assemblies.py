@@ -82,6 +82,8 @@ def test_one_operation_is_a_newsvendor():
         tl.Weibull(mean=2, scv=0.4),
         tl.LogNormal(mean=2, scv=1.5),
         tl.Uniform(1, 4),
+        tl.Triangular(1, 2, 5),
+        *(tl.Normal(mean=2, sd=sd) for sd in (0.2, 1.2, 1.8, 1.999999)),
         tl.Gamma(mean=1, scv=4),
         tl.fit(2, 0.3),
         tl.fit(2, 3),

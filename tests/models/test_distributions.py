@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import taktline as tl
+from taktline.models._changes import changed
 
 SAMPLES = 400_000
 
@@ -23,9 +24,15 @@ MOMENTS = [
         for scv in (0.05, 0.6, 2)
     ),
     (tl.Uniform(1, 3), 2, 1 / 12),
+    (tl.Triangular(1, 2, 6), 3, 7 / 54),
+    (tl.Triangular(0, 0, 3), 1, 0.5),
+    (tl.Triangular(0, 3, 3), 2, 0.125),
+    *((tl.Normal(mean=2, sd=2 * cv), 2, cv**2) for cv in (0.01, 0.3, 0.75, 0.76, 0.98, 1 - 1e-15)),
     (tl.Empirical([1, 1, 4]), 2, 0.5),
     *((tl.fit(4, scv), 4, scv) for scv in (0.013, 0.09, 0.1, 1 / 3, 0.4, 0.5, 0.7, 1, 5, 600)),
 ]
+
+CUT_NORMALS = [stats.truncnorm(cut, np.inf, -3 * cut, 3) for cut in (-12, -2, -0.1, 0.1, 3, 8)]
 
 
 @pytest.mark.parametrize(("time", "mean", "scv"), MOMENTS, ids=repr)
@@ -50,6 +57,8 @@ def test_samples_have_the_stated_moments(time, mean, scv):
         (tl.Weibull(mean=math.sqrt(math.pi) / 2, scv=4 / math.pi - 1), stats.weibull_min(2)),
         (tl.LogNormal(mean=math.exp(0.5), scv=math.e - 1), stats.lognorm(1)),
         (tl.Uniform(0, 5), stats.uniform(0, 5)),
+        (tl.Triangular(1, 2, 5), stats.triang(0.25, 1, 4)),
+        *((tl.Normal(mean=law.mean(), sd=law.std()), law) for law in CUT_NORMALS),
     ],
     ids=lambda value: repr(value) if isinstance(value, tl.Distribution) else "",
 )
@@ -71,6 +80,35 @@ def test_a_queue_before_a_phase_type_server_obeys_pollaczek_khinchine(time, mean
     supply = tl.Supply(time=tl.Exponential(mean=mean / load))
     result = tl.evaluate(tl.Line([tl.Station(time=time)], supply=supply), method="exact")
     assert result.supply.queue.value == pytest.approx(load**2 * (1 + scv) / 2 / (1 - load), 1e-5)
+
+
+@pytest.mark.parametrize("law", CUT_NORMALS)
+def test_a_normal_time_finds_the_law_that_it_was_cut_from(law):
+    assert tl.Normal(mean=law.mean(), sd=law.std())._uncut() == pytest.approx(law.args[2:], 1e-7)
+
+
+def test_times_that_their_family_cannot_have_are_refused():
+    with pytest.raises(tl.InputError, match=r"sd must be below the mean.* got 2 and 2; a gamma"):
+        tl.Normal(mean=2, sd=2)
+    with pytest.raises(tl.InputError, match="rising order, got 1, 4 and 3"):
+        tl.Triangular(1, 4, 3)
+
+
+@pytest.mark.parametrize("time", [tl.Normal(mean=3, sd=0), tl.Triangular(3, 3, 3)], ids=repr)
+def test_a_time_without_spread_is_constant(time):
+    assert (set(time.sample(20)), time.scv) == ({3}, 0)
+
+
+@pytest.mark.parametrize(
+    ("time", "change", "expected"),
+    [
+        (tl.Normal(mean=2, sd=1), {"mean": 0.5}, tl.Normal(mean=0.5, sd=0.25)),
+        (tl.Normal(mean=2, sd=1), {"mean": 4, "sd": 3}, tl.Normal(mean=4, sd=3)),
+        (tl.Triangular(1, 2, 6), {"mean": 6}, tl.Triangular(2, 4, 12)),
+    ],
+)
+def test_a_new_mean_alone_keeps_the_shape(time, change, expected):
+    assert changed(tl.Station(time=time), {"time": change}).time == expected
 
 
 def test_fit_is_constant_at_scv_zero():

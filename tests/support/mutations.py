@@ -29,6 +29,8 @@ TIMES = [
     {"dist": "coxian", "rates": [2, 1], "probabilities": [0.4]},
     {"dist": "hyperexponential", "rates": [2, 0.5], "probabilities": [0.6, 0.4]},
     {"dist": "uniform", "low": 0.5, "high": 1.5},
+    {"dist": "triangular", "low": 0.5, "mode": 0.8, "high": 1.5},
+    {"dist": "normal", "mean": 1, "sd": 0.5},
     {"dist": "gamma", "mean": 1, "scv": 2},
     {"dist": "empirical", "values": [0.5, 1, 2]},
 ]

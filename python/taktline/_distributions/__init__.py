@@ -1,7 +1,8 @@
 """The distributions of times."""
 
 from ._base import Distribution
-from ._general import Constant, Empirical, Gamma, LogNormal, Uniform, Weibull
+from ._general import Constant, Empirical, Gamma, LogNormal, Triangular, Uniform, Weibull
+from ._normal import Normal
 from ._phase_type import Coxian, Erlang, Exponential, Hyperexponential, PhaseType, fit
 from ._phases import Phases
 from ._times import RandomTime, Time, TimeLike
@@ -16,11 +17,13 @@ __all__ = [
     "Gamma",
     "Hyperexponential",
     "LogNormal",
+    "Normal",
     "PhaseType",
     "Phases",
     "RandomTime",
     "Time",
     "TimeLike",
+    "Triangular",
     "Uniform",
     "Weibull",
     "fit",

@@ -53,7 +53,8 @@ class Distribution(Record):
 
     def _scaled(self, factor: float) -> Self:
         """That of `factor` times the time."""
-        times, rates = ("value", "mean", "low", "high", "values"), ("rates", "generator")
+        times = ("value", "mean", "sd", "low", "mode", "high", "values")
+        rates = ("rates", "generator")
         return self.replace(
             **{key: (np.array(each) * factor).tolist() for key, each in self if key in times},
             **{key: (np.array(each) / factor).tolist() for key, each in self if key in rates},

@@ -162,6 +162,59 @@ class Uniform(Distribution):
         return Law(Family.uniform, [self.low, self.high - self.low])
 
 
+class Triangular(Distribution):
+    """A time from three estimates. Its density rises straight to `mode`, and then falls straight.
+
+    Args:
+        low: The shortest time, zero or more.
+        mode: The most likely time, from `low` to `high`.
+        high: The longest time, which must be positive.
+
+    Example:
+        >>> import taktline as tl
+        >>> tl.Triangular(2, 3, 7).mean
+        4.0
+    """
+
+    _noun = "triangular"
+    _positional = ("low", "mode", "high")
+
+    low: NotNegative
+    mode: NotNegative
+    high: Positive
+
+    if TYPE_CHECKING:
+
+        def __init__(self, low: float, mode: float, high: float) -> None: ...
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.low <= self.mode <= self.high:
+            raise ValueError(
+                "low, mode and high must be in rising order, "
+                f"got {shown(self.low)}, {shown(self.mode)} and {shown(self.high)}"
+            )
+        return self
+
+    @property
+    def mean(self) -> float:
+        """The mean time, which is the average of `low`, `mode` and `high`."""
+        return (self.low + self.mode + self.high) / 3
+
+    @property
+    def scv(self) -> float:
+        """The variance over the squared mean, which is 1/2 at most."""
+        rise, fall = (self.mode - self.low) / self.mean, (self.high - self.mode) / self.mean
+        return (rise**2 + rise * fall + fall**2) / 18
+
+    def _below_mode(self) -> float:
+        """The probability of a time below the mode."""
+        return (self.mode - self.low) / (self.high - self.low) if self.high > self.low else 0.0
+
+    def _law(self) -> Law:
+        return Law(Family.triangular, [self.low, self.high - self.low, self._below_mode()])
+
+
 class Empirical(Distribution):
     """Measured times, each drawn with the same probability.
 

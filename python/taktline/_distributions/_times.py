@@ -10,14 +10,15 @@ from .._errors import InputError
 from .._values import broken, is_number, positive
 from .._wording import shown, suggestion
 from ._base import Distribution
-from ._general import Constant, Empirical, Gamma, LogNormal, Uniform, Weibull
+from ._general import Constant, Empirical, Gamma, LogNormal, Triangular, Uniform, Weibull
+from ._normal import Normal
 from ._phase_type import Coxian, Erlang, Exponential, Fit, Hyperexponential, PhaseType, fit
 
 FAMILIES: dict[str, type[Distribution]] = {
     family._noun: family
     for family in (
         *(Constant, Exponential, Erlang, Coxian, Hyperexponential, PhaseType),
-        *(Gamma, Weibull, LogNormal, Uniform, Empirical, Fit),
+        *(Gamma, Weibull, LogNormal, Normal, Uniform, Triangular, Empirical, Fit),
     )
 }
 

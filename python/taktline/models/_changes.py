@@ -120,6 +120,12 @@ def _entry(items: tuple[Any, ...], steps: list[str], where: str, path: str) -> t
     raise InputError(f"{where} has no entry {shown(step)}; {advice}", _place(path))
 
 
+def _needs_stretching(time: Distribution, new: Mapping[str, Any]) -> bool:
+    """Whether setting the field `mean` would not do: there is none, or the shape would change."""
+    fields = type(time).model_fields
+    return "mean" not in fields or ("sd" in fields and "sd" not in new)
+
+
 def _rebuilt(part: Any, edits: Edits) -> Any:
     if () in edits:
         return edits[()]
@@ -131,7 +137,7 @@ def _rebuilt(part: Any, edits: Edits) -> Any:
     if isinstance(part, tuple):
         return [_rebuilt(item, within[i]) if i in within else item for i, item in enumerate(part)]
     new = {key: _rebuilt(getattr(part, key), inner) for key, inner in within.items()}
-    if isinstance(part, Distribution) and "mean" in new and "mean" not in type(part).model_fields:
+    if isinstance(part, Distribution) and "mean" in new and _needs_stretching(part, new):
         try:
             mean = positive(new.pop("mean"))
         except ValueError as error:

@@ -158,6 +158,8 @@ def test_a_seed_gives_one_result_on_any_threads_and_instruction_set(engine, monk
         *(tl.fit(1, scv) for scv in (0.03, 0.3, 1, 2, 900)),
         *(family(mean=1, scv=2) for family in (tl.Gamma, tl.Weibull, tl.LogNormal)),
         tl.Uniform(0, 2),
+        tl.Triangular(0, 1, 2),
+        *(tl.Normal(mean=1, sd=sd) for sd in (0.6, 0.95)),
         tl.Empirical([0.5, 1.5]),
         tl.Hyperexponential(rates=[1, 2], probabilities=[0.5, 0.5]),
     ]

@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from ..._distributions._base import Distribution
-from ..._distributions._general import Empirical, Gamma, LogNormal, Uniform, Weibull
+from ..._distributions._general import Empirical, Gamma, LogNormal, Triangular, Uniform, Weibull
+from ..._distributions._normal import Normal
 from ..._distributions._phase_type import Erlang, Exponential, Fit
 from .._shared._statistics import Array
 
@@ -57,6 +58,13 @@ def curve_of(time: Distribution) -> Curve:
             return _measured(time)
         case Uniform():
             return Curve(time.low + (time.high - time.low) * below, _ODDS)
+        case Triangular():
+            rising = time._below_mode()
+            early, late = np.sqrt(below * rising), 1 - np.sqrt(above * (1 - rising))
+            shares = np.where(below < rising, early, late)
+            return Curve(time.low + (time.high - time.low) * shares, _ODDS)
+        case Normal():
+            return _positive_normal(time, below, above)
         case LogNormal():
             variance = math.log1p(time.scv)
             normal = np.where(_ODDS < 0, special.ndtri(below), -special.ndtri(above))
@@ -76,6 +84,23 @@ def curve_of(time: Distribution) -> Curve:
             )
             return Curve.through(x / rate, *tails)
     return _phase_type(time)
+
+
+def _positive_normal(time: Normal, below: Array, above: Array) -> Curve:
+    from scipy.special import erfcx, ndtr, ndtri
+
+    mean, sd = time._uncut()
+    cut = -mean / sd
+    if cut <= 0:
+        kept = ndtr(-cut)
+        normal = np.where(_ODDS < 0, ndtri(ndtr(cut) + below * kept), -ndtri(above * kept))
+        return Curve(np.maximum(mean + sd * normal, 0), _ODDS)
+    # So far out the normal's tail underflows. An exponential's quantiles cover this lighter one.
+    times = time.mean * np.logaddexp(0, _ODDS)
+    excess = times / sd
+    ratio = erfcx((cut + excess) / math.sqrt(2)) / erfcx(cut / math.sqrt(2))
+    log_above = np.log(ratio) - excess * (cut + excess / 2)
+    return Curve.through(times, -np.expm1(log_above), np.exp(log_above))
 
 
 def _measured(time: Empirical) -> Curve:
