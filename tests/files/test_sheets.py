@@ -212,7 +212,7 @@ def test_a_saved_line_loads_as_it_was(tmp_path, suffix):
     "line",
     [
         LINE.replace(supply=tl.Supply(time=100)),
-        tl.Line([tl.Station(time=tl.Uniform(1, 2))]),
+        tl.Line([tl.Station(time=tl.Empirical([1, 2]))]),
         tl.Line([tl.Station("a\nb", time=1)]),
     ],
 )

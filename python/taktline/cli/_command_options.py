@@ -10,9 +10,9 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from ..design import Plan
-from ..files._disk import check_not_input
+from ..files._disk import check_not_input, naming
 from ..files._models import check_answer_name, check_model_name, save
-from ..files.sheets._line_writing import has_a_sheet
+from ..files.sheets._model_writing import check_sheet, has_a_sheet
 from ..files.sheets._table import SUFFIXES
 from . import _options as flags
 from ._output import reporting, show
@@ -103,10 +103,13 @@ def _parts(found: Any) -> tuple[Any, Any]:
 def _check_output(output: Path, file: Path, asked: Any, saves: str) -> None:
     """A slip in its name must not cost a long search."""
     check_not_input(output, file)
-    fits_a_sheet = has_a_sheet(getattr(asked, "model", asked))  # a study has a model
+    model = getattr(asked, "model", asked)  # a study has a model
     if saves == "answer":
         check_answer_name(output)
-    elif not (fits_a_sheet and output.suffix.lower() in SUFFIXES):
+    elif has_a_sheet(model) and output.suffix.lower() in SUFFIXES:
+        with naming(output):
+            check_sheet(model, output)
+    else:
         check_model_name(output)
     if not output.parent.is_dir():
         raise InputError("cannot be written: there is no such folder", (str(output),))

@@ -14,6 +14,8 @@ from .._wording import listed, shown, suggestion
 from ..files._disk import write_atomically
 from ..files._models import save
 from ..models._line import Line
+from ..models._places import Buffer
+from ..models._plant import Plant
 from ..models._station import Failure, Station
 from ._output import reporting
 
@@ -26,16 +28,21 @@ def init(
     example: Annotated[
         str | None, Option(metavar="NAME", help="Copy this example instead; list shows them all.")
     ] = None,
+    plant: Annotated[
+        bool, Option("--plant", help="Write a plant, with an assembly and a repair bay, instead.")
+    ] = False,
 ) -> None:
-    """Write a small line to fill in with your own stations."""
+    """Write a small line or plant to fill in with your own stations."""
     with reporting():
+        if plant and example is not None:
+            raise InputError("give --plant or --example, not both")
         if example == "list":
             print(*_examples(), sep="\n")
         elif example is not None:
             _copy(example, file)
         else:
-            _require_new(file := file or Path("line.xlsx"))
-            save(_template(), file)
+            _require_new(file := file or Path("plant.xlsx" if plant else "line.xlsx"))
+            save(_plant_template() if plant else _template(), file)
             print(f"Wrote {file}. Put in your own stations, then run: taktline report {file}")
 
 
@@ -46,6 +53,33 @@ def _template() -> Line:
         Station("Pack", time=0.7, scrap=0.02),
     ]
     return Line(stations, [5, 3], time_unit="min")
+
+
+def _plant_template() -> Plant:
+    """Its places are named as reading a sheet names them, so that each station takes one row."""
+    stops = [Failure(mttf=240, mttr=10)]
+    stations = [
+        Station("Housing", time=fit(0.9, 0.25), failures=stops, to="after Housing"),
+        Station("Shaft", time=fit(0.4, 0.25), to="after Shaft"),
+        Station(
+            "Assemble", time=0.8, needs={"after Housing": 1, "after Shaft": 2}, to="after Assemble"
+        ),
+        Station("New grinder", time=fit(1.5, 0.25), failures=stops, to="after New grinder"),
+        Station("Old grinder", time=fit(2.2, 0.5), failures=stops, to="after Old grinder"),
+        Station("Test", time=0.7, to={"after Test": 0.95, "Repair": 0.05}, prefer=["after Repair"]),
+        Station("Repair", time=fit(6, 1), to="after Repair"),
+        Station("Pack", time=0.6),
+    ]
+    buffers = [
+        Buffer("after Housing", size=4, to="Assemble"),
+        Buffer("after Shaft", size=8, to="Assemble"),
+        Buffer("after Assemble", size=3, to=["New grinder", "Old grinder"]),
+        Buffer("after New grinder", size=2, to="Test"),
+        Buffer("after Old grinder", size=2, to="Test"),
+        Buffer("after Test", size=2, to="Pack"),
+        Buffer("after Repair", size=3, to="Test"),
+    ]
+    return Plant(stations, buffers, time_unit="min")
 
 
 def _require_new(file: Path) -> None:

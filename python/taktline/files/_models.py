@@ -18,9 +18,9 @@ from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
 from .sheets._fields import fill_from_sheets
 from .sheets._line_columns import COLUMNS
-from .sheets._line_reading import line_from
-from .sheets._line_writing import sheet_of
 from .sheets._linked_sheets import LINKED_SHEETS
+from .sheets._model_reading import model_in
+from .sheets._model_writing import sheet_of
 from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
 
 STUDY = "study"
@@ -36,7 +36,7 @@ def load(path: PathLike) -> Model[Any]:
 
     Args:
         path: A .toml or .json file with a model of any kind, or an .xlsx, .csv or .tsv file with a
-            line, one station to a row.
+            line or a plant, one station to a row.
 
     Raises:
         InputError: The file cannot be read, or the model in it breaks a rule.
@@ -61,8 +61,8 @@ def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
             file, lambda data: _model_noted(data, file.parent), SUFFIXES
         )
         return model, notes, guesses + warnings
-    sheet = read_table(file, COLUMNS)
-    return line_from(sheet), sheet.notes, list(dict.fromkeys(sheet.warnings))
+    model, sheet = model_in(read_table(file, COLUMNS))
+    return model, sheet.notes, list(dict.fromkeys(sheet.warnings))
 
 
 def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
@@ -71,8 +71,8 @@ def save(model: Model[Any] | Tabulated, path: PathLike) -> None:
     Args:
         model: A model of any kind, or a result, a plan or another answer.
         path: The file, whose ending chooses the format. Any model goes to .toml or .json, and a
-            line that a sheet can hold also to .xlsx, .csv or .tsv. An answer goes to .xlsx, .csv,
-            .tsv or .json. An old file is replaced only by a complete one.
+            line or a plant that a sheet can hold also to .xlsx, .csv or .tsv. An answer goes to
+            .xlsx, .csv, .tsv or .json. An old file is replaced only by a complete one.
 
     Raises:
         InputError: The format cannot hold this model or answer, or the file cannot be written.

@@ -21,6 +21,7 @@ _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,]|[ '](?=\d{3}))*(?:[eE][-+]?\d{1,
 _CURRENCY_FIRST = re.compile(rf"^({_units.CURRENCY}) ?([\d.,' ]*\d)", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_TERMS = re.compile(r"(?:\d++ ?[a-zA-Z]++ ?){2,}")
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
@@ -113,6 +114,19 @@ class Cell:
         return isinstance(self.content, str) and self.content.lower() in _BLANKS
 
     @property
+    def readable(self) -> bool:
+        """False for an error such as #DIV/0!, and for a formula with no saved value."""
+        return not isinstance(self.content, Unreadable)
+
+    @property
+    def holds_an_amount(self) -> bool:
+        """Whether it looks like a number or a time, and not like a word or a date."""
+        if not isinstance(raw := self.raw, str):
+            return isinstance(raw, int | float | time | timedelta)
+        text = _tidy(raw[:_LONGEST_NUMBER])
+        return any(form.fullmatch(text) for form in (_QUANTITY, _CLOCK, _TERMS))
+
+    @property
     def raw(self) -> object:
         """Text, or from a workbook also a number, a datetime, a time or a timedelta."""
         if isinstance(self.content, Unreadable):
@@ -171,7 +185,7 @@ class Cell:
             text = _tidy(raw)
             if clock := _CLOCK.fullmatch(text):
                 return self._clock_time(clock)
-            if re.fullmatch(r"(?:\d++ ?[a-zA-Z]++ ?){2,}", text):
+            if _TERMS.fullmatch(text):
                 terms = re.findall(r"(\d+) ?([a-zA-Z]+)", text)
                 seconds = sum(int(n) * SECONDS[self._time_unit(unit)] for n, unit in terms)
                 return Duration(Fraction(seconds), "s")

@@ -3,7 +3,7 @@
 from ._table import Column
 
 
-def _column(
+def column(
     name: str, synonyms: str, fallbacks: str = "", *, ranked: bool = False, alternative: str = ""
 ) -> Column:
     vague = fallbacks.split(",") if fallbacks else []
@@ -13,7 +13,7 @@ def _column(
 
 
 COLUMNS = (
-    _column(
+    column(
         "name",
         "station name, machine name, station, workstation, machine, work center, work centre,"
         "operation, operation name, process, process name, process step, equipment, resource,"
@@ -22,7 +22,7 @@ COLUMNS = (
         "machine id, op, id",
         ranked=True,
     ),
-    _column(
+    column(
         "cycle_time",
         "ct, cycle, mean cycle time, avg cycle time, average cycle time, cycle time mean,"
         "cycle time per part, machine cycle time, process time, processing time, proc time,"
@@ -32,30 +32,30 @@ COLUMNS = (
         "taktzeit, time, mean time, mean, duration, takt time, takt",
         alternative="rate",
     ),
-    _column(
+    column(
         "rate",
         "production rate, processing rate, process rate, run rate, service rate, ausbringung,"
         "leistung, cadence, cadencia",
         "speed, output rate, throughput, output, parts, pieces, pcs, units, uph, pph, jph",
         alternative="cycle_time",
     ),
-    _column(
+    column(
         "scv",
         "cv2, cv squared, squared cv, c2, squared coefficient of variation, cycle time scv",
     ),
-    _column(
+    column(
         "cv",
         "coefficient of variation, coeff of variation, cov, cycle time cv, variationskoeffizient,"
         "coefficient de variation, coeficiente de variación",
     ),
-    _column(
+    column(
         "sd",
         "standard deviation, std, std dev, st dev, std deviation, sigma, cycle time sd, ct sd,"
         "cycle time std, cycle time std dev, cycle time standard deviation, standardabweichung,"
         "stdabw, écart type, desviación estándar, desviación típica",
     ),
-    _column("distribution", "dist, verteilung, loi, distribución"),
-    _column(
+    column("distribution", "dist, verteilung, loi, distribución"),
+    column(
         "servers",
         "machines, parallel machines, parallel servers, number of machines, number of servers,"
         "no of machines, no machines, num machines, n machines, # machines, # of machines,"
@@ -63,39 +63,58 @@ COLUMNS = (
         "nombre de machines, nb machines, máquinas, número de máquinas",
         "parallel, server, qty, quantity, count, anzahl",
     ),
-    _column("mttf", "mean time to failure, time to failure, mean uptime"),
-    _column(
+    column("mttf", "mean time to failure, time to failure, mean uptime"),
+    column(
         "mtbf",
         "mean time between failures, mean time between failure, time between failures,"
         "mittlerer ausfallabstand, temps moyen entre pannes, tiempo medio entre fallos",
     ),
-    _column(
+    column(
         "availability",
         "avail, technical availability, verfügbarkeit, verfuegbarkeit, disponibilité,"
         "disponibilidad",
         "uptime",
     ),
-    _column(
+    column(
         "mttr",
         "mean time to repair, time to repair, repair time, mean repair time, mean downtime, mdt,"
         "reparaturzeit, stördauer, temps de réparation, tiempo de reparación",
     ),
-    _column("failure", "failure mode, failure name, störung, panne, avería", ranked=True),
-    _column("clock", "failure clock"),
-    _column(
+    column("failure", "failure mode, failure name, störung, panne, avería", ranked=True),
+    column("clock", "failure clock"),
+    column(
         "scrap",
         "scrap rate, scrap share, scrap fraction, reject, rejects, reject rate, defect rate,"
         "ausschuss, ausschussquote, rebut, rebuts, taux de rebut, desecho, rechazo, merma",
     ),
-    _column("yield", "ausbeute, gutanteil"),
-    _column("rework", "rework rate, nacharbeit, retouche, retrabajo"),
-    _column("holding_cost", "lagerkosten"),
-    _column(
+    column("yield", "ausbeute, gutanteil"),
+    column("rework", "rework rate, nacharbeit, retouche, retrabajo"),
+    column("holding_cost", "lagerkosten"),
+    column(
         "buffer",
         "buffers, buffer after, buffer after it, buffer after station, buffer size, buffer places,"
         "buffer capacity, buffer slots, buffer space, output buffer, downstream buffer, puffer,"
         "puffer danach, puffergröße, pufferplätze, tampon, stock tampon, pulmón, búfer",
     ),
-    _column("time_unit", "zeiteinheit", "unit, einheit"),
-    _column("line_name", "linienname", ranked=True),
+    column("time_unit", "zeiteinheit", "unit, einheit"),
+    column("line_name", "linienname", ranked=True),
+)
+
+
+def _of_a_time(words: str) -> str:
+    forms = ("{}", "{} time", "{} cycle time", "{} ct", "cycle time {}", "ct {}", "time {}")
+    return ",".join(form.format(word) for form in forms for word in words.split(","))
+
+
+# Headings such as "Max" and "Mode" often mean something else, so these count only where a row's
+# distribution asks for them.
+RANGE_COLUMNS = (
+    column("min", _of_a_time("min,minimum,low,lowest,shortest,optimistic,best case,mini,mínimo")),
+    column(
+        "mode",
+        _of_a_time("most likely,mode,likely,most probable,modal,peak,typical,modus,modalwert,moda"),
+    ),
+    column(
+        "max", _of_a_time("max,maximum,high,highest,longest,pessimistic,worst case,maxi,máximo")
+    ),
 )

@@ -5,12 +5,15 @@ from contextlib import suppress
 
 from ..._errors import InputError
 from ..._wording import shown
+from ._line_columns import COLUMNS, RANGE_COLUMNS
 from ._table import Row, Sheet
 from ._units import is_total
 
 FAILURE_COLUMNS = ("mttf", "mtbf", "availability", "mttr", "failure", "clock")
 
 _ANY_ROW = ("name", "time_unit", "line_name")
+_WORK_TIMES = {"cycle_time", "rate", "max"}
+_OF_A_LINE = {column.name for column in (*COLUMNS, *RANGE_COLUMNS)}
 
 
 def station_rows(sheet: Sheet) -> list[list[Row]]:
@@ -21,6 +24,8 @@ def station_rows(sheet: Sheet) -> list[list[Row]]:
     for row in sheet.rows:
         cell = row["name"]
         name, filled = cell.text(), _filled(row)
+        if not name and filled.isdisjoint(_OF_A_LINE):
+            filled = set()  # a remark that happens to stand in one of a plant's columns
         if _is_total(row, stations, last):
             sheet.warnings.append(f"Ignored row {cell.row}, which holds totals.")
         elif not filled and (name[:1] in ("", "#") or (cell.row > last and _ended(stations))):
@@ -51,13 +56,16 @@ def _labelled_total(row: Row) -> bool:
 
 
 def _is_station(row: Row) -> bool:
-    return bool(_filled(row) & {"cycle_time", "rate"}) and not _labelled_total(row)
+    return bool(_filled(row) & _WORK_TIMES) and not _labelled_total(row)
 
 
 def _ended(stations: list[list[Row]]) -> bool:
     """Whether the line can end here, because no buffer follows its last station so far."""
-    buffer = stations[-1][0]["buffer"] if stations else None
-    return buffer is not None and (buffer.empty or buffer.text() == "0")
+    if not stations:
+        return False
+    row = stations[-1][0]
+    in_any_order = "next" in row and row["next"].heading.index is not None
+    return in_any_order or row["buffer"].empty or row["buffer"].text() == "0"
 
 
 def _adds_up(row: Row, stations: list[list[Row]]) -> bool:
@@ -72,7 +80,7 @@ def _is_total(row: Row, stations: list[list[Row]], last: int) -> bool:
     if not _labelled_total(row):
         named = cell.row == last and all(rows[0]["name"].content for rows in stations)
         return named and not cell.content and len(stations) > 1 and _adds_up(row, stations)
-    if cell.row > last and (_ended(stations) or not _filled(row) & {"cycle_time", "rate"}):
+    if cell.row > last and (_ended(stations) or not _filled(row) & _WORK_TIMES):
         return True
     if stations and _adds_up(row, stations):
         return True

@@ -1,11 +1,13 @@
 """The operations of an assembly, one in each row of a sheet."""
 
+import math
 from typing import Any
 
 from ._fields import SheetField
 from ._records import Keys, holding_cost_in, name_in, not_negative, one_named, records, time_in
 from ._table import Column, Row, Sheet
 from ._units import key
+from ._work_times import BY_MEAN_AND_SD, with_mean_and_sd
 
 _TIMES = ("fixed_time", "earliest", "start", "started", "finished")
 _COLUMNS = (
@@ -39,6 +41,9 @@ def _duration(row: Row, keys: Keys) -> Any:
     family = "" if row["dist"].empty else key(row["dist"].text())
     if not fields.get("scv") and (fields or family in ("", "constant")):
         return mean
+    if family in BY_MEAN_AND_SD and fields:
+        sd = mean * math.sqrt(fields["scv"]) if cell.empty else time_in(cell, keys)
+        return with_mean_and_sd(row["dist"], family, mean, sd)
     return {"dist": family or "gamma", "mean": mean, **fields}
 
 

@@ -1,8 +1,8 @@
 """Finds a table in a spreadsheet by the headings of its columns."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -43,6 +43,19 @@ class Column:
 
 
 @dataclass(frozen=True)
+class _Layout:
+    """Where a table is, and which of its columns are taken for what."""
+
+    grid: Grid
+    header: int
+    columns: Sequence[Column]
+    headings: dict[str, Heading]
+    place: tuple[str, ...]
+    warnings: tuple[str, ...]
+    wordy: frozenset[str] = frozenset()  # further columns of names, in which "M" is no unit
+
+
+@dataclass(frozen=True)
 class Sheet:
     """A table that was read.
 
@@ -61,6 +74,39 @@ class Sheet:
     ignored: list[Heading]
     notes: list[str]
     warnings: list[str]
+    _layout: _Layout
+
+    def candidates(self, columns: Sequence[Column]) -> dict[str, list[Heading]]:
+        """The headings that match further columns, the best first, be they taken already or not."""
+        found: dict[str, list[Heading]] = {column.name: [] for column in columns}
+        top = self._layout.grid.rows[self._layout.header]
+        for column, _, heading in _Finder(columns).matches(top):
+            found[column.name].append(heading)
+        return found
+
+    def is_free(self, heading: Heading) -> bool:
+        return all(heading.index != taken.index for taken in self.headings.values())
+
+    def cells_under(self, heading: Heading) -> list[Cell]:
+        """One for each row. Reading them adds no warnings to the sheet."""
+        firsts = [next(iter(row.values())) for row in self.rows]
+        source = Source(self.place, self._layout.grid.separator, [])
+        return [
+            Cell(_at(first.whole_row, heading.index), first.row, heading, source, first.whole_row)
+            for first in firsts
+        ]
+
+    def widened(self, columns: Sequence[Column], headings: Mapping[str, Heading]) -> "Sheet":
+        """The table read anew with further columns, of which it has those in `headings`.
+
+        Such columns have no say in where the table is, so the caller can look at their cells
+        before it takes them. A heading that was taken for something else changes its meaning.
+        """
+        old, indices = self._layout, {heading.index for heading in headings.values()}
+        kept = {name: at for name, at in old.headings.items() if at.index not in indices}
+        merged = dict(sorted({**kept, **headings}.items(), key=lambda item: item[1].index or 0))
+        wordy = old.wordy.union(column.name for column in columns if column.ranked)
+        return _sheet(replace(old, columns=(*old.columns, *columns), headings=merged, wordy=wordy))
 
 
 def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
@@ -84,10 +130,10 @@ def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
         headings = finder.headings(grid, header)
         _check_widths(grid, header)
     place = (str(file), f"worksheet {shown(grid.sheet)}") if len(grids) > 1 else (str(file),)
-    source = Source(place, grid.separator, list(grid.warnings))
+    warnings = list(grid.warnings)
     if others := [shown(other.sheet) for other in grids if other is not grid and other.rows]:
-        source.warnings.append(f"Ignored worksheets: {some(others)}.")
-    return _sheet(grid, header, headings, columns, source)
+        warnings.append(f"Ignored worksheets: {some(others)}.")
+    return _sheet(_Layout(grid, header, columns, headings, place, tuple(warnings)))
 
 
 class _Finder:
@@ -117,9 +163,22 @@ class _Finder:
                 column, rank = self._known[key(name)]
                 if not is_unit(unit):
                     continue
-                units = [u for u in (unit, *inside) if self._known.get(key(u), [0])[0] != column]
+                units = [u for u in (unit, *inside) if not self._is_synonym(u, column)]
                 return column, rank, " ".join(filter(None, units))
         return None
+
+    def _is_synonym(self, text: str, column: Column) -> bool:
+        """In "Min (min)" the second word is the unit."""
+        return key(text) != "min" and self._known.get(key(text), [0])[0] == column
+
+    def matches(self, row: Sequence[object]) -> list[tuple[Column, int, Heading]]:
+        """The headings that stand for a column, by the rank of their synonyms."""
+        found = [
+            (match[0], match[1], Heading(" ".join(str(text).split()), index, match[2]))
+            for index, text in enumerate(row)
+            if (match := self._match(text))
+        ]
+        return sorted(found, key=lambda match: match[1])
 
     def _found(self, row: Sequence[object]) -> set[str]:
         return {match[0].name for match in map(self._match, row[:MOST_COLUMNS]) if match}
@@ -149,11 +208,9 @@ class _Finder:
 
     def headings(self, grid: Grid, header: int) -> dict[str, Heading]:
         row = grid.rows[header]
-        matches = [(match, index) for index, match in enumerate(map(self._match, row)) if match]
         headings: dict[str, Heading] = {}
         ranks: dict[str, int] = {}
-        for (column, rank, unit), index in sorted(matches, key=lambda item: item[0][1]):
-            heading = Heading(" ".join(str(row[index]).split()), index, unit)
+        for column, rank, heading in self.matches(row):
             first = headings.setdefault(column.name, heading)
             yields = column.ranked or rank > len(column.synonyms)
             outranked = ranks.setdefault(column.name, rank) < rank and yields
@@ -186,7 +243,7 @@ def _check_widths(grid: Grid, header: int) -> None:
             )
 
 
-def _at(row: list[object], index: int | None) -> object:
+def _at(row: Sequence[object], index: int | None) -> object:
     return row[index] if index is not None and index < len(row) else ""
 
 
@@ -211,14 +268,15 @@ def _with_unit(heading: Heading, unit: str) -> Heading:
     return Heading(heading.text, heading.index, f"{heading.unit} {unit}".strip())
 
 
-def _sheet(
-    grid: Grid, header: int, headings: dict[str, Heading], columns: Sequence[Column], source: Source
-) -> Sheet:
+def _sheet(layout: _Layout) -> Sheet:
+    grid, header, columns, headings = layout.grid, layout.header, layout.columns, layout.headings
+    source = Source(layout.place, grid.separator, list(layout.warnings))
     top = grid.rows[header]
     body = {number: row for number, row in grid.rows.items() if number > header and row != top}
     notes = [f"Read as {grid.how}, with the header in row {header}."]
-    if with_units := _units_in(body.get(header + 1, []), headings):
-        headings = with_units
+    measured = {name: at for name, at in headings.items() if name not in layout.wordy}
+    if with_units := _units_in(body.get(header + 1, []), measured):
+        headings = headings | with_units
         del body[header + 1]
         notes.append(f"Row {header + 1} gives the units.")
     taken = {heading.index for heading in headings.values()}
@@ -250,4 +308,4 @@ def _sheet(
         source.warnings.append(f"Rows that end early, as if cut off: {some([*map(str, short)])}.")
     if hidden := [str(number) for number in body if number in grid.hidden_rows]:
         source.warnings.append(f"Hidden rows were read like the others: {some(hidden)}.")
-    return Sheet(headings, rows, source.place, ignored, notes, source.warnings)
+    return Sheet(headings, rows, source.place, ignored, notes, source.warnings, layout)

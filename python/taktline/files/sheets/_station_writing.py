@@ -1,0 +1,54 @@
+"""Stations as the rows of a sheet, for lines and plants alike."""
+
+from ..._distributions import Constant, Distribution, Exponential, Normal, Triangular, Uniform
+from ..._distributions._phase_type import Fit
+from ..._errors import InputError
+from ..._record import labelled
+from ...models._station import Station
+from .._csv import Cell
+from ._work_times import DISTRIBUTIONS
+
+Record = dict[str, Cell]  # the cells of a row, by the names of their columns
+
+
+def refusal(what: str) -> InputError:
+    return InputError(f"a sheet cannot hold {what}; save the model as .toml or .json")
+
+
+def station_records(station: Station, index: int) -> list[Record]:
+    """Its own row, and one for each further failure mode."""
+    time, label = station.time, labelled("station", station.name, index)
+    implied = isinstance(time, Constant | Fit)
+    if not implied and time._noun not in DISTRIBUTIONS:
+        raise refusal(f"the {time._noun} time of {label}")
+    if not all(isinstance(t, Exponential) for f in station.failures for t in (f.mttf, f.mttr)):
+        raise refusal(f"the failures of {label}, whose times are not exponential")
+    modes: list[Record] = [
+        {
+            "mttf": failure.mttf.mean,
+            "mttr": failure.mttr.mean,
+            "failure": failure.name,
+            "clock": None if failure.clock == "operation" else failure.clock,
+        }
+        for failure in station.failures
+    ] or [{}]
+    modes[0] |= {
+        **_time_cells(time),
+        "distribution": None if implied else time._noun,
+        "servers": station.servers,
+        "scrap": station.scrap or None,
+        "rework": station.rework or None,
+        "holding_cost": None if station.holding_cost == 1 else station.holding_cost,
+    }
+    return modes
+
+
+def _time_cells(time: Distribution) -> Record:
+    match time:
+        case Normal():
+            return {"cycle_time": time.mean, "sd": time.sd}
+        case Uniform():
+            return {"min": time.low, "max": time.high}
+        case Triangular():
+            return {"min": time.low, "mode": time.mode, "max": time.high}
+    return {"cycle_time": time.mean, "scv": time.scv or None}
