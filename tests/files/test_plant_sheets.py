@@ -170,7 +170,7 @@ def test_a_sheet_gives_its_plant_and_takes_it_back(read, tmp_path, text, station
 
 
 def test_the_order_of_the_rows_does_not_change_the_junctions(read):
-    rows = ["s,1,p; q,1,,", "p,1,m,1,,", "q,1,m,1,,", "f,1,m,1,,", "m,1,t,1,,", "t,1,,,0.1,r"]
+    rows = ["a,1,p; q,1,,", "p,1,m,1,,", "q,1,m,1,,", "f,1,m,1,,", "m,2,t,1,,", "t,1,,,0.1,r"]
     shuffler, junctions = random.Random(0), set()
     for _ in range(10):
         shuffler.shuffle(rows)
@@ -230,6 +230,7 @@ def test_a_fault_names_its_cell(read, text, row, column, problem):
         ("Rework to", "vendor", "", "Ignored columns"),
         ("Batch size", "1", "1", "Ignored columns"),
         ("Min,Mode,Max", "5,auto,9 kg", "1,manual,", "Ignored columns"),
+        ("Op,To", "1,1", "1,2", "Ignored columns"),
         ("Type,Limit", "conveyor,5", "robot,5", "Ignored columns"),
         ("Batch size", "1", "50", 'Read as a line, without "Batch size" (D), since it makes no'),
         ("Transit", "5 min", "", "it has no unit"),

@@ -21,13 +21,9 @@ MERGE, ASSEMBLE, ASSEMBLE_EACH = "merge", "assemble", "assemble each"
 _Fits = Callable[[list[Cell], Names], bool]
 
 
-def _by_word(meanings: dict[str, str]) -> dict[str, str]:
-    return {_units.key(word): key for key, words in meanings.items() for word in words.split(",")}
-
-
 # For each column of words, what they mean.
 WORDS = {
-    "joins": _by_word(
+    "joins": _units.by_word(
         {
             ASSEMBLE: "assemble,assembly,assembled,assembles,montage,montieren,assemblage,"
             "assembler,ensamblar,ensamblaje,montaje",
@@ -35,9 +31,13 @@ WORDS = {
             ASSEMBLE_EACH: ASSEMBLE_EACH,
         }
     ),
-    "kind": _by_word({"buffer": "buffer,conveyor,belt,queue,store,puffer,band,tampon,convoyeur"}),
-    "blocking": _by_word({"after": "after,bas", "before": "before,bbs"}),
-    "accumulating": _by_word({"yes": "yes,y,true,1,ja,oui,sí", "no": "no,n,false,0,nein,non"}),
+    "kind": _units.by_word(
+        {"buffer": "buffer,conveyor,belt,queue,store,puffer,band,tampon,convoyeur"}
+    ),
+    "blocking": _units.by_word({"after": "after,bas", "before": "before,bbs"}),
+    "accumulating": _units.by_word(
+        {"yes": "yes,y,true,1,ja,oui,sí", "no": "no,n,false,0,nein,non"}
+    ),
 }
 
 
@@ -155,7 +155,10 @@ def plant_headings(sheet: Sheet) -> dict[str, Heading]:
     if routing and not any(map(names.are_in, routing)):
         # The rows may be called by their numbers, in a column beside their names.
         for heading in filter(sheet.is_free, found["id"]):
-            if any(map((by_id := spelt_as(sheet.cells_under(heading), labels)).are_in, routing)):
+            cells = sheet.cells_under(heading)
+            if _tell_apart(cells, labels) and any(
+                map((by_id := spelt_as(cells, labels)).are_in, routing)
+            ):
                 taken["id"], names = heading, by_id
                 break
     for each in _FURTHER:
@@ -172,13 +175,23 @@ def plant_headings(sheet: Sheet) -> dict[str, Heading]:
     return taken
 
 
+def _tell_apart(words: list[Cell], labels: list[Cell]) -> bool:
+    """Whether each named row has one word, which no other has. Further failure modes repeat it."""
+    pairs = {
+        (word.text(), label.text())
+        for word, label in zip(words, labels, strict=True)
+        if word.readable and label.readable and not (word.empty or label.empty)
+    }
+    return len(pairs) == len(dict(pairs)) > 1
+
+
 def spelt_as(words: list[Cell], labels: list[Cell]) -> Names:
     """The rows with these `labels`, called by those `words`. An unnamed row has its number."""
     spellings = {}
     for number, (word, label) in enumerate(zip(words, labels, strict=True), 1):
         name = (label.readable and label.text()) or f"station {number}"
         spellings[name] = name
-        if word is not label and word.readable and not word.empty:
+        if word.readable and not (word.empty or label.empty):
             spellings.setdefault(word.text(), name)
     return Names(spellings)
 

@@ -54,6 +54,11 @@ def key(text: str) -> str:
     return re.sub(r"[^\w#]", "", plain(text))
 
 
+def by_word(meanings: dict[str, str]) -> dict[str, str]:
+    """From each meaning's words, with commas between them, to the meaning of each word's key."""
+    return {key(word): meaning for meaning, words in meanings.items() for word in words.split(",")}
+
+
 def folded(name: str) -> str:
     """What is left of a name when case, spacing, Unicode form and a full stop do not count."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")

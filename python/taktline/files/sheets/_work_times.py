@@ -30,15 +30,13 @@ RANGE = tuple(column.name for column in RANGE_COLUMNS)
 
 _RANGES = {"triangular": RANGE, "uniform": ("min", "max")}
 _HALF_WIDTHS = {"triangular": math.sqrt(6), "uniform": math.sqrt(3)}  # in standard deviations
-_OTHER_NAMES = {
-    other: family
-    for family, others in {
-        "normal": "norm gauss gaussian normale normalverteilung normalverteilt truncatednormal",
-        "triangular": "tri tria triang triangle triangulaire dreieck dreiecksverteilung",
-        "uniform": "unif uniforme rectangular gleichverteilung gleichverteilt",
-    }.items()
-    for other in others.split()
-}
+_OTHER_NAMES = _units.by_word(
+    {
+        "normal": "norm,gauss,gaussian,normale,normalverteilung,normalverteilt,truncated normal",
+        "triangular": "tri,tria,triang,triangle,triangulaire,dreieck,dreiecksverteilung",
+        "uniform": "unif,uniforme,rectangular,gleichverteilung,gleichverteilt",
+    }
+)
 
 
 def with_ranges(sheet: Sheet) -> Sheet:
