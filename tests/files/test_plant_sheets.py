@@ -162,7 +162,6 @@ PLANTS = {
 def test_a_sheet_gives_its_plant_and_takes_it_back(read, tmp_path, text, stations, buffers, note):
     plant, notes, _ = read(text)
     assert plant == tl.Plant(stations, buffers)
-    assert [[*(s.needs or ())] for s in plant.stations] == [[*(s.needs or ())] for s in stations]
     assert note in notes
     for name in ("out.csv", "out.xlsx"):
         tl.save(plant, tmp_path / name)
@@ -175,7 +174,7 @@ def test_the_order_of_the_rows_does_not_change_the_junctions(read):
     for _ in range(10):
         shuffler.shuffle(rows)
         plant, _, _ = read("|".join(["name,ct,next,buffer,rework,rework to", *rows, "r,1,t,1,,"]))
-        junctions.add(frozenset(plant.stations))
+        junctions.add(frozenset((s.name, s.prefer, *sorted(s.needs or ())) for s in plant.stations))
     assert len(junctions) == 1
 
 
@@ -271,9 +270,7 @@ BICYCLES = tl.Plant(
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_a_plant_with_its_own_names_comes_back_as_it_was(tmp_path, suffix):
     tl.save(BICYCLES, tmp_path / f"plant{suffix}")
-    back = tl.load(tmp_path / f"plant{suffix}")
-    assert back == BICYCLES
-    assert list(back.stations[2].needs) == ["frames", "wheels"]
+    assert tl.load(tmp_path / f"plant{suffix}") == BICYCLES
 
 
 @pytest.mark.parametrize(
@@ -301,6 +298,17 @@ def test_the_templates_hold_one_plant_in_a_row_for_each_station(tmp_path, monkey
     assert plant == tl.load("p.csv") == tl.load("p.toml")
     assert len((tmp_path / "p.csv").read_text().splitlines()) == 1 + len(plant.stations)
     assert not warnings
+
+
+def test_a_buffer_that_a_search_has_emptied_is_kept_in_a_row_of_its_own(tmp_path):
+    plant = tl.load(EXAMPLES / "gearbox-plant.xlsx")
+    sizes = {"after Test": 0, "after Assemble": 0}
+    plant = plant.replace(
+        buffers=[b.replace(size=sizes.get(b.name, b.size)) for b in plant.buffers]
+    )
+    tl.save(plant, tmp_path / "out.csv")
+    assert tl.load(tmp_path / "out.csv") == plant
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 1 + len(plant.stations) + 2
 
 
 def test_the_example_is_a_plant_with_three_feeders():

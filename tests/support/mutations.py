@@ -28,9 +28,9 @@ TIMES = [
     {"dist": "erlang", "mean": 1, "k": 3},
     {"dist": "coxian", "rates": [2, 1], "probabilities": [0.4]},
     {"dist": "hyperexponential", "rates": [2, 0.5], "probabilities": [0.6, 0.4]},
-    {"dist": "uniform", "low": 0.5, "high": 1.5},
     {"dist": "triangular", "low": 0.5, "mode": 0.8, "high": 1.5},
     {"dist": "normal", "mean": 1, "sd": 0.5},
+    {"dist": "uniform", "low": 0.5, "high": 1.5},
     {"dist": "gamma", "mean": 1, "scv": 2},
     {"dist": "empirical", "values": [0.5, 1, 2]},
 ]
@@ -53,7 +53,8 @@ def _beyond_the_examples():
     yield tl.Line(plain, [2, math.inf], supply={"time": TIMES[0], "buffer": 3})
     yield tl.Line([station.replace(failures=failures) for station in plain], [1, 2])
     yield tl.Line([tl.Station(time=time, failures=failures) for time in (1, 0.9, 1.1)], [4, 3])
-    yield tl.Line([tl.Station(time=time) for time in TIMES[4:]], [0, 1])
+    yield tl.Line([tl.Station(time=time) for time in TIMES[-3:]], [0, 1])
+    yield tl.Line([tl.Station(time=time) for time in TIMES[4:6]], [1])
     yield tl.Line(plain, [2, 1], pallets=tl.Pallets(count=4))
     yield tl.Line(plain, control=tl.Control(policy="conwip", cards=3))
     echelon = tl.Control(policy="echelon", cards=[5, 4, 2])

@@ -180,7 +180,7 @@ def _tell_apart(words: list[Cell], labels: list[Cell]) -> bool:
     pairs = {
         (word.text(), label.text())
         for word, label in zip(words, labels, strict=True)
-        if word.readable and label.readable and not (word.empty or label.empty)
+        if word.readable and label.readable and not label.empty and _units.key(word.text())
     }
     return len(pairs) == len(dict(pairs)) > 1
 

@@ -54,12 +54,10 @@ def difference(plant: Plant, back: Line | Plant) -> str | None:
 
 
 def _spelt(place: Station | Buffer) -> dict[str, Any]:
-    """Its fields, each in one spelling. Equal tables may differ in the main piece, their first."""
+    """Its fields, each in one spelling."""
     fields = dict(place) | {"name": None}
     if not isinstance(place.to, Shares):
         fields["to"] = destinations(place)
-    if needs := fields.get("needs"):
-        fields["needs"] = (next(iter(needs)), needs)
     return fields
 
 
@@ -79,7 +77,7 @@ class _Layout:
             or (name, "station" if name in self._network.stations else "buffer")
             for name in self._network.places
         }
-        self._rows = [name for name, (row, _) in self._owners.items() if row == name]
+        self._rows = self._ordered()
         self._numbers = {name: number for number, name in enumerate(self._rows)}
 
     def records(self) -> list[Record]:
@@ -91,6 +89,19 @@ class _Layout:
         for name, text in limit_cells(self._plant.limits, self._owners).items():
             rows[name][0]["limit"] = text
         return [record for records in rows.values() for record in records]
+
+    def _ordered(self) -> list[str]:
+        """Reading leaves out a buffer of 0 places, so to be kept it gets a row below its own."""
+        below: dict[str, list[str]] = {}
+        for name, (row, role) in list(self._owners.items()):
+            if name != row and role == "buffer" and not _is_kept(self._network, name, row):
+                self._owners[name] = (name, "buffer")
+                below.setdefault(row, []).append(name)
+        moved = {name for names in below.values() for name in names}
+        rows = (
+            name for name, (row, _) in self._owners.items() if row == name and name not in moved
+        )
+        return [name for row in rows for name in (row, *below.get(row, ()))]
 
     def _row(self, place: str) -> str:
         return self._owners[place][0] if place in self._owners else place
@@ -162,6 +173,13 @@ def _cells(buffer: Buffer) -> Record:
         "transit": buffer.transit_time or None,
         "accumulating": None if buffer.accumulating else "no",
     }
+
+
+def _is_kept(network: Network, name: str, station: str) -> bool:
+    """Whether reading gives a station this buffer, which with no places needs rejects beside it."""
+    buffer = network.buffers[name]
+    beside_rejects = isinstance(network.stations[station].to, Shares)
+    return bool(buffer.size) or (beside_rejects and not isinstance(buffer.to, str))
 
 
 def _added_to(network: Network, name: str) -> Owner | None:
