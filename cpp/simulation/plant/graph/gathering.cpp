@@ -27,7 +27,7 @@ void GraphFlow::unload(Place& place, Server& server, bool first_is_good, double 
     for (Way* first : place.pieces) {
       const PartId piece = first == place.way ? part : graph_.parts.create(born);
       Way& way = draw(place, first);
-      if (!place.reserves && send(way, piece, now)) continue;
+      if (send(way, piece, now)) continue;
       ++server.pieces;
       graph_.parts[piece].holder = server.clock;
       hold(way, piece, now);
@@ -46,9 +46,8 @@ void GraphFlow::gather(Place& place, double now) {
   const std::int64_t most = place.batch.most;
   const std::int64_t barred = startable(place, now) > 0 ? (kits(place) + most - 1) / most : 0;
   if (place.count.value == 0) place.barred_since = epoch_ + now;
-  const bool applies = barred > place.count.value || (barred > 0 && place.ripe);
   place.count.add(static_cast<int>(barred - place.count.value), now);
-  if (applies) wake(*place.way->links[0].to);
+  if (barred > 0) wake(*place.way->links[0].to);
 }
 
 // The parts that could be taken or assembled now, up to what the idle servers hold.
@@ -146,6 +145,7 @@ void GraphFlow::serve_claims(Place& place, double now) {
       if (first && std::pair(first->rank, since) <= std::pair(link->rank, origin.barred_since)) {
         continue;
       }
+      if (kits(origin) == 0) wake(origin);  // its parts or its room in a limit went elsewhere
       const std::int64_t room = room_to_reserve(*link);
       const std::int64_t wanted = room > 0 ? startable(origin, now, room) : 0;
       if (wanted == 0) continue;

@@ -56,7 +56,7 @@ using Limits = std::span<Limit* const>;
 // The parts that are ready to leave a place by one branch of its route, longest first.
 struct Way {
   Queue queue;
-  bool gathered = false;  // whether a link leads to a place that must be told of each part
+  bool gathered = false;  // whether its parts always queue, for their destinations to take them
   bool watched = false;   // whether a station that reserves must be told when one goes elsewhere
   std::span<Link> links;  // the first that is open is taken
   Place* origin = nullptr;

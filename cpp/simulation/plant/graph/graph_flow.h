@@ -55,7 +55,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   // The link by which a part that has just become ready can go on, if any.
   TAKTLINE_INLINE static Link* open_link(Way& way) {
-    if (way.queue.size > 0) return nullptr;
+    if (way.queue.size > 0 || way.gathered) return nullptr;
     for (Link& link : way.links) {
       if (link.to->room > 0 && is_within_limits(link)) return &link;
     }

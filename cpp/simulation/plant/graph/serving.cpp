@@ -15,6 +15,13 @@ void GraphFlow::ring_own(std::size_t clock, double now) {
     return set_own(clock, now + raw.gaps.next());
   }
   set_own(clock, Clocks::kNever);
+  // The batches that its parts would rather join get their turn first.
+  for (const Link* feeder : place.feeders) {
+    for (const Link* link = feeder->way->links.data(); link != feeder; ++link) {
+      link->to->ripe = true;
+      wake(*link->to);
+    }
+  }
   place.ripe = true;
   wake(place);
 }
@@ -77,9 +84,11 @@ void GraphFlow::put_off(Room left, double now) {
   if (left.place) wake(*left.place);
 }
 
+// They are served as listed. A short batch cannot wait for more if a later one would take its part.
 void GraphFlow::wake_destinations(const Way& way) {
   for (const Link& link : way.links) {
-    if (link.to->intricate) wake(*link.to);
+    if (&link != &way.links.back() && way.links.back().to->batch.most == 1) link.to->ripe = true;
+    wake(*link.to);
   }
 }
 
