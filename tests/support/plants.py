@@ -1,9 +1,12 @@
-"""Plants that several tests share, and their measures under one set of keys."""
+"""Plants that several tests share, simulated and random, and their measures by common keys."""
 
 import json
+import math
 from pathlib import Path
 
 import taktline as tl
+
+from .plant_layouts import Layout
 
 SHARES = ("working", "blocked", "starved", "down")
 
@@ -37,3 +40,27 @@ def measures(result):
         for item in getattr(result, group):
             found |= {f"{group}/{item.name}/{key}": getattr(item, key) for key in keys}
     return found
+
+
+def disagreements(found, expected):
+    """The measures that differ by more than 2.5 times their combined 95% half-widths, which is five
+    standard errors. The 0.002 is for rare states, which have no useful interval in a short run."""
+    assert found.keys() == expected.keys()
+    return {
+        key: (str(one), str(other))
+        for key, one in found.items()
+        for other in [expected[key]]
+        if not abs(one.value - other.value) <= 2.5 * math.hypot(one.error, other.error) + 0.002
+    }
+
+
+def random_plant(seed):
+    """3 to 9 stations with any mix of features. It is stable and cannot deadlock, and its times
+    are continuous, so that the order of simultaneous events does not matter."""
+    return Layout(seed, tree=False).plant()
+
+
+def random_tree(seed):
+    """As `random_plant`, but with single servers, full batches, failures on the operation clock
+    only, and no choices or merges."""
+    return Layout(seed, tree=True).plant()
