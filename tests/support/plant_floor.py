@@ -266,7 +266,7 @@ class Floor:
         limited = bool(self._limits_on(move.target, move.kits[0]))
         return (
             any(name in targets for name in passed_over),
-            bool(station and station.batch),
+            bool(station and station.batch) and not limited,
             limited,
             0 if limited else len(passed_over),
             max(offer.part.ready for offer in move.kits[0]),
@@ -344,6 +344,8 @@ class Floor:
         if server.parts:
             return "blocked" if server.work is None else "working"
         if self.stations[name].blocking == "before" and self.room_ahead(name) < 1:
-            waiting = self.kits(name, self.offers()[name])
+            batch, idle = self.stations[name].batch, self.idle(name)
+            ahead = idle.index(server) if server in idle and name not in self.last_start else 0
+            waiting = self.kits(name, self.offers()[name])[ahead * (batch.most if batch else 1) :]
             return "blocked" if self.enough(name, waiting) else "starved"
         return "starved"
