@@ -54,6 +54,19 @@ def plain_line(_):
     return solved_by("exact", tl.Line([tl.Station(time=time) for time in times], line.buffers))
 
 
+def as_plant(source):
+    """A plant that is a plain line has the line's methods."""
+
+    def converted(_):
+        line, truth = source("line")
+        return tl.Plant.from_line(line), {
+            key: truth[key] for key in (".throughput", ".wip", ".lead_time")
+        }
+
+    converted.__name__ = source.__name__
+    return converted
+
+
 def saturated_kanban(_):
     return solved_by("exact", model_of("line-control").replace(demand=None))
 
@@ -131,6 +144,10 @@ CASES = [
     Case("line", "helber", plain_line, off=flow(0.004, 0.02)),
     Case("line", "van-vuuren", plain_line, off=flow(0.003, 0.005)),
     Case("line", "koukoumialos decomposition", saturated_kanban, off=flow(0.008, 0.01)),
+    Case("plant", "auto simulation", widest=SAMPLING),
+    Case("plant", "exact decomposition", as_plant(plain_line)),
+    Case("plant", "helber", as_plant(plain_line), off=flow(0.004, 0.02)),
+    Case("plant", "van-vuuren", as_plant(plain_line), off=flow(0.003, 0.005)),
     Case("cyclic-line", "auto exact"),
     Case("cyclic-line", "simulation", widest=SAMPLING),
     Case("cyclic-line", "lee", off=flow(0.025, 0.02)),

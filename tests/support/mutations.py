@@ -5,7 +5,7 @@ import math
 from functools import cache
 
 import taktline as tl
-from support.lines import EXAMPLES
+from support.lines import DATA, EXAMPLES
 from taktline.methods._kinds import KINDS, kind_of
 
 TABLES = {  # each with the model file that names it
@@ -59,6 +59,9 @@ def _beyond_the_examples():
     yield tl.Line(plain, control=tl.Control(policy="conwip", cards=3))
     echelon = tl.Control(policy="echelon", cards=[5, 4, 2])
     yield tl.Line(plain, control=echelon, demand={"time": TIMES[0], "backlog": 3})
+    yield tl.load(DATA / "format-1" / "plant.toml")
+    yield tl.Plant.from_line(tl.Line(plain, [1, 2]))
+    yield tl.Plant.from_line(tl.Line(plain, control=tl.Control(policy="kanban", cards=[1, 2, 1])))
     yield tl.BernoulliLine(efficiencies=[0.9, 0.8, 0.85], buffers=[2, 3])
     machine = tl.SlottedStation(failure=0.05, repair=0.4)
     yield tl.SlottedLine(stations=[machine] * 3, buffers=[3, 4])

@@ -40,6 +40,9 @@ class TokenEngine final : public Engine {
     std::vector<bool> timed(drafts_.size());
     for (int place : order) add_links_into(place, timed);
     for (const PlantSpec::Limit& limit : spec_->limits) add_limit(limit);
+    for (int station = 0; station < first_buffer_; ++station) {
+      if (spec_->stations[station].reserves) add_claims(station);
+    }
     lay_out(order);
   }
 
@@ -63,6 +66,10 @@ class TokenEngine final : public Engine {
   bool is_station(int place) const { return 0 <= place && place < first_buffer_; }
   const PlantSpec::Buffer& buffer(int place) const { return spec_->buffers[place - first_buffer_]; }
 
+  const Link& first_link(int place) const {
+    return *std::ranges::lower_bound(spec_->links.all(), place, {}, &Link::from);
+  }
+
   void add_steps() {
     for (int place = 0; place < static_cast<int>(drafts_.size()); ++place) {
       Step& step = drafts_[place].step;
@@ -76,8 +83,10 @@ class TokenEngine final : public Engine {
         step.timed = station.timed;
         plant_.scraps |= station.scrap > 0;
       } else if (buffer(place).supply) {
-        step.kind = Step::Kind::arrival;
-        step.gaps = &gaps_.emplace_back(*supply_draws(*spec_, place - first_buffer_, source_));
+        const int taker = buffer(place).places > 0 ? place : first_link(place).to;
+        drafts_[taker].step.gaps =
+            &gaps_.emplace_back(*supply_draws(*spec_, place - first_buffer_, source_));
+        supplied_.push_back(taker);
       }
     }
     for (const Link& link : spec_->links.all()) {
@@ -153,11 +162,18 @@ class TokenEngine final : public Engine {
       if (const std::uint64_t size = buffer(link->from).places; size != PlantSpec::kUnlimited) {
         Tokens* places = add_tokens(size, size, taken);
         taker.frees.push_back({places, taken});
-        const int feeder = from_entry ? Links::kExit : into_[link->from][0]->from;
-        const bool reserved = is_station(feeder) && spec_->stations[feeder].reserves;
-        (reserved ? drafts_[feeder].claims : giver.places).push_back({places, 1});
+        giver.places.push_back({places, 1});
       }
     }
+  }
+
+  // A station that reserves waits for all that the next step will, except for parts.
+  void add_claims(int station) {
+    const int next = first_link(station).to;
+    std::vector<Arc>& claims = drafts_[station].claims;
+    claims = drafts_[next].servers;
+    if (is_station(next) && !spec_->stations[next].needs.empty()) return;
+    claims.insert(claims.end(), drafts_[next].places.begin(), drafts_[next].places.end());
   }
 
   // Single parts enter it at one step and leave it at one. The pieces for an assembly in it do not
@@ -196,7 +212,8 @@ class TokenEngine final : public Engine {
       step.parts = store(draft.parts);
       step.places = store(draft.places);
       step.claims = store(draft.claims);
-      step.takes = {step.servers.first, step.claims.last};
+      step.takes = {step.servers.first, step.places.last};
+      step.awaits = {step.servers.first, step.claims.last};
       step.frees = store(draft.frees);
       step.makes = store(draft.makes);
     }
@@ -234,11 +251,10 @@ class TokenEngine final : public Engine {
       if (!is_station(place)) layout_.of_buffer(totals, place - first_buffer_)[kWaiting] += waited;
       if (is_station(place) || !buffer(place).entry) totals[kPartTime] += waited;
     }
-    for (std::size_t number = 0, supply = 0; number < spec_->buffers.size(); ++number) {
-      if (!spec_->buffers[number].supply) continue;
-      Step& step = steps_[step_of_[first_buffer_ + number]];
+    for (std::size_t supply = 0; supply < supplied_.size(); ++supply) {
+      Step& step = steps_[step_of_[supplied_[supply]]];
       layout_.of_supply(totals, supply)[kAccepted] += take(step.accepted);
-      layout_.of_supply(totals, supply++)[kLost] += take(step.lost);
+      layout_.of_supply(totals, supply)[kLost] += take(step.lost);
     }
     totals[kGood] += take(plant_.good);
     totals[kScrapped] += take(plant_.scrapped);
@@ -248,7 +264,10 @@ class TokenEngine final : public Engine {
   // Restarts time at the last station's latest operation, to keep its precision.
   void rebase() {
     const Row origin = steps_[step_of_[last_station_]].latest;
-    for (Step& step : steps_) shift_back(step.latest, origin);
+    for (Step& step : steps_) {
+      shift_back(step.latest, origin);
+      shift_back(step.arrived, origin);
+    }
     for (std::vector<Row>& ring : rows_) {
       for (Row& times : ring) shift_back(times, origin);
     }
@@ -262,6 +281,7 @@ class TokenEngine final : public Engine {
   std::vector<std::vector<const Link*>> into_;
   LaneWorks works_;
   std::deque<Draws> gaps_;
+  std::vector<int> supplied_;  // the place whose step draws each supply
   std::deque<Tokens> tokens_;
   std::deque<std::vector<Row>> rows_;
   std::uint64_t rows_in_all_ = 0;

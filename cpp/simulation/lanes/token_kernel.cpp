@@ -8,7 +8,7 @@ namespace {
 // The lanes in which a step is taken, where all move in step.
 struct AllLanes {
   TAKTLINE_INLINE bool can_take(const Step& step, const Mask&) const {
-    for (const Arc& arc : step.takes) {
+    for (const Arc& arc : step.awaits) {
       if (arc.tokens->given[0] - arc.tokens->taken[0] < arc.count) return false;
     }
     for (const Arc& arc : step.makes) {
@@ -34,7 +34,7 @@ struct AllLanes {
 struct SomeLanes {
   TAKTLINE_INLINE bool can_take(const Step& step, const Mask& owing) {
     owing.store(on);
-    for (const Arc& arc : step.takes) {
+    for (const Arc& arc : step.awaits) {
       const Tokens& tokens = *arc.tokens;
       for (int lane = 0; lane < kLanes; ++lane) {
         on[lane] = tokens.given[lane] - tokens.taken[lane] < arc.count ? 0 : on[lane];
@@ -135,11 +135,23 @@ TAKTLINE_INLINE void count_departure(TokenPlant& plant, Row& fate, const Mask& l
   plant.record(plant.engine, row);
 }
 
+// When the next raw part comes that finds `room`.
+template <class Lanes>
+TAKTLINE_INLINE Real arrive(Step& step, const Lanes& lanes, const Real& room) {
+  const Real latest = load(step.arrived);
+  const Real time =
+      next_arrival(step.arrived, *step.gaps, select(lanes.mask(), room, kLongAgo), step.lost);
+  store(step.arrived, select(lanes.mask(), time, latest));
+  add(step.accepted, lanes.only(1.0));
+  return time;
+}
+
 template <class Lanes>
 TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) {
   const Real latest = load(step.latest), freed = when_there<Lanes>(step.servers, latest);
-  const Real ready = when_there<Lanes>(step.places, when_there<Lanes>(step.parts, freed));
-  const Real start = when_there<Lanes>(step.claims, ready);
+  Real ready = when_there<Lanes>(step.places, when_there<Lanes>(step.parts, freed));
+  Real start = when_there<Lanes>(step.claims, ready);
+  if (step.gaps) ready = start = arrive(step, lanes, start);
 
   const LaneWork& station = step.work;
   Real work = load(station.work->next_row());
@@ -169,16 +181,6 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
 }
 
 template <class Lanes>
-TAKTLINE_INLINE void arrive(Step& step, const Lanes& lanes) {
-  const Real latest = load(step.latest);
-  const Real room = select(lanes.mask(), when_there<Lanes>(step.places, kLongAgo), kLongAgo);
-  const Real time = next_arrival(step.latest, *step.gaps, room, step.lost);
-  store(step.latest, select(lanes.mask(), time, latest));
-  add(step.accepted, lanes.only(1.0));
-  pass_on(lanes, lanes, step, time, time);
-}
-
-template <class Lanes>
 bool sweep(TokenPlant& plant, const Mask& owing) {
   bool moved = false;
   for (Step* step = plant.steps; step < plant.steps + plant.step_count; ++step) {
@@ -187,10 +189,9 @@ bool sweep(TokenPlant& plant, const Mask& owing) {
     moved = true;
     if (step->kind == Step::Kind::operation) {
       operate(plant, *step, lanes);
-    } else if (step->kind == Step::Kind::arrival) {
-      arrive(*step, lanes);
     } else {
-      const Real time = when_there<Lanes>(step->takes, kLongAgo);
+      Real time = when_there<Lanes>(step->takes, kLongAgo);
+      if (step->gaps) time = arrive(*step, lanes, time);
       if (step->kind == Step::Kind::exit) {
         count_departure(plant, plant.good, lanes.mask(), time - birth<Lanes>(*step, 0, time));
       }

@@ -35,24 +35,25 @@ struct Arcs {
   TAKTLINE_INLINE const Arc* end() const { return last; }
 };
 
-// The start of an operation, the move of a part into a buffer or to the exit, or an arrival.
+// The start of an operation, or the move of a part into a buffer or to the exit.
 struct Step {
-  enum class Kind { operation, move, exit, arrival };
+  enum class Kind { operation, move, exit };
 
-  Row latest;                            // the end of its last operation, or the last arrival
+  Row latest;                            // the end of its last operation
   Row occupied, down, starved, blocked;  // totals of a station; occupied is working or down
-  Row accepted, lost;                    // totals of a supply
+  Row arrived, accepted, lost;           // the latest raw part of a supply, and its totals
   Kind kind;
-  // The arcs stand in one array in this order, so that `takes` spans the next four.
-  Arcs takes;
+  // The arcs stand in one array in this order, so that `takes` spans the next three, and `awaits`
+  // the next four.
+  Arcs takes, awaits;
   Arcs servers;  // the pieces of its last operation have left
   Arcs parts;    // the first gives the birth
   Arcs places;   // in its buffer, and in limits
-  Arcs claims;   // the places that it reserves in the next buffer
+  Arcs claims;   // the room that it reserves, which the next step will take
   Arcs frees;    // what it gives as it happens
   Arcs makes;    // the parts that it gives at its end
   LaneWork work;
-  Draws* gaps;
+  Draws* gaps;  // of a supply; a station has them if its supply has no place to wait
   std::uint32_t batch;
   bool starts_parts;  // whether lead times begin here
   bool timed;         // whether the parts that it scraps count

@@ -16,9 +16,14 @@ _NEVER = Estimate(0.0, 0.0)
 class PlantStationResult(StationResult):
     """The shares of its time that one server of a plant's station spends in each state.
 
-    They add up to 1 with those that `StationResult` explains.
+    They add up to 1.
 
     Attributes:
+        name: The name of the station.
+        working: The share in which it processes parts.
+        blocked: The share in which it cannot go on because there is no room after it.
+        starved: The share in which it lacks parts, or room in a limit to take them.
+        down: The share in which it is under repair.
         off: The share outside its working hours.
         waiting: The share in which it waits for a person.
         setup: The share in which it is set up for another product.
@@ -31,10 +36,11 @@ class PlantStationResult(StationResult):
 
 @dataclass(frozen=True, kw_only=True)
 class PlantBufferResult(BufferResult):
-    """How full a buffer of a plant is. Its `level` counts the parts in transit too.
+    """How full a buffer of a plant is.
 
     Attributes:
         name: The name of the buffer.
+        level: The mean number of parts in it, those in transit included.
     """
 
     name: str
@@ -42,10 +48,12 @@ class PlantBufferResult(BufferResult):
 
 @dataclass(frozen=True, kw_only=True)
 class PlantSupplyResult(SupplyResult):
-    """The `queue` of raw parts before a station of a plant, and the share that is `lost`.
+    """What becomes of the raw parts that arrive at a station of a plant.
 
     Attributes:
         name: The name of the station.
+        queue: The mean number that wait before it.
+        lost: The share of arrivals that find no room.
     """
 
     name: str

@@ -15,8 +15,10 @@ from taktline._core import PlantColumn, StationColumn
 from taktline.methods._shared._call import run_context
 from taktline.methods._shared._replications import seeding
 from taktline.methods._shared._statistics import ratio
-from taktline.methods.plant._compiled import compiled, naming_deadlocks
+from taktline.methods.plant._compiled import compiled
+from taktline.methods.plant._deadlock import naming_deadlocks
 from taktline.methods.plant._from_line import spec_of
+from taktline.methods.plant._simulated_result import result_of
 from taktline.methods.plant._simulation import simulate_plant
 from taktline.methods.plant._spec import (
     EXIT,
@@ -36,7 +38,7 @@ ANY_TIME = tl.Failure(mttf=5, mttr=1, clock="time")
 
 def simulate(plant, **options):
     with run_context(**{"parts": 6400, "threads": 2} | options) as context:
-        return simulate_plant(plant, context)
+        return simulate_plant(plant, context, result_of)
 
 
 def rows_of(plant, parts):
@@ -79,7 +81,7 @@ def relisted(plant):
         plant,
         stations=tuple(plant.stations[old] for old in stations),
         buffers=tuple(plant.buffers[old] for old in buffers),
-        links=tuple(Link(new[a], new[b]) for a, b in plant.links),
+        links=tuple(Link(new[a], new[b]) for a, b, *_ in plant.links),
         tie_order=tuple(new[old] for old in plant.tie_order),
         control=control,
     )
@@ -149,8 +151,8 @@ def test_two_feeders_that_merge_make_a_jackson_network():
 def test_the_tie_order_decides_which_of_two_parts_gets_a_place(tie_order, blocked):
     """Both feeders finish at 1. The winner makes a second part, and is blocked only from 2 to 5."""
     times = {"a": tl.Constant(1), "b": tl.Constant(1), "c": tl.Constant(10)}
-    buffers = [BufferSpec("1", entry=True), BufferSpec("2", entry=True), BufferSpec("3", 0)]
-    plant = graph(times, buffers, ["1a3c.", "2b3c."], tie_order)
+    buffers = [BufferSpec("1", entry=True), BufferSpec("2", entry=True)]
+    plant = graph(times, buffers, ["1ac.", "2bc."], tie_order)
     runs = _core.HorizonRuns(compiled(plant), 5, 0, 1)
     runs.run(1, "baseline", 1, lambda: None)
     stations = Totals(plant, np.array(runs.totals[0])).stations
@@ -165,7 +167,7 @@ def test_a_loop_with_a_pallet_on_every_place_deadlocks(shared, failures, options
     places = 2 + 1 + 1 + shared
     assert simulate(with_pallets(line, places - 1, buffer=1, shared=shared), **options).wip.value
     with pytest.raises(
-        tl.InputError, match='deadlocks: every server of station "saw" and station "weld" holds'
+        tl.InputError, match=r'deadlocks at .* knot of station "saw" and station "weld" wait'
     ):
         simulate(with_pallets(line, places, buffer=1, shared=shared), **options)
 
@@ -177,7 +179,7 @@ def test_a_knot_in_one_corner_is_found_while_the_rest_runs_on():
         BufferSpec("2", 0, entry=True, pallets=2),
         BufferSpec("3", 0),
     ]
-    with pytest.raises(tl.InputError, match='every server of station "b" and station "c" holds'):
+    with pytest.raises(tl.InputError, match='knot of station "b" and station "c" wait'):
         rows_of(graph(times, buffers, ["1a.", "2b3c2"]), 20_000)
 
 
@@ -200,7 +202,7 @@ def test_stations_that_wait_for_a_shared_place_are_no_knot_if_others_will_free_i
 def test_a_loop_whose_pallets_are_all_scrapped_stops(failures):
     plant = with_pallets(tl.Line([exponential(1, "saw", failures=failures)]), 3)
     lossy = replace(plant, stations=(plant.stations[0]._replace(scrap=0.1),))
-    with pytest.raises(tl.InputError, match='deadlocks: no part can reach station "saw"'):
+    with pytest.raises(tl.InputError, match=r'deadlocks by .*: no part can reach station "saw"'):
         simulate(lossy)
 
 
@@ -225,23 +227,7 @@ def test_a_line_that_stands_idle_for_long_is_not_deadlocked(part):
     assert tl.evaluate(line, horizon=50_000, parts=32).output.parts == (2,)
 
 
-@pytest.mark.parametrize(
-    ("ways", "problem"),
-    [
-        (["1a2b.", "a."], "one way out"),
-        (["1a2b.", "1b"], "one way"),
-        (["1a2b"], "needs a way out"),
-        (["1ab.", "2b"], "must join a station to a buffer"),
-    ],
-)
-def test_links_that_the_engine_cannot_follow_are_refused(ways, problem):
+def test_a_place_without_a_way_out_is_refused():
     buffers = [BufferSpec("1", entry=True), BufferSpec("2")]
-    with pytest.raises(ValueError, match=problem):
-        compiled(graph(dict.fromkeys("ab", tl.Constant(1)), buffers, ways))
-
-
-def test_the_lane_kernel_refuses_stations_that_are_not_in_one_row():
-    buffers = [BufferSpec("1", entry=True), BufferSpec("2", entry=True), BufferSpec("3", 1)]
-    plant = graph(dict.fromkeys("abc", tl.Constant(1)), buffers, ["1a3c.", "2b3c."])
-    with pytest.raises(ValueError, match="one row"):
-        _core.simulate_plant(compiled(plant), True, seeding(0), lambda: None)
+    with pytest.raises(ValueError, match="needs a way out"):
+        compiled(graph(dict.fromkeys("ab", tl.Constant(1)), buffers, ["1a2b"]))

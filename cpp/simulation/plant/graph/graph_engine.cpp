@@ -68,7 +68,7 @@ void GraphFlow::collect_own(double* totals, double now) {
 
 void GraphFlow::require_motion(double now, bool clocks_stopped, bool last) {
   require_bounded(now);
-  if (++batches_ % kBatchesPerSearch != 0 && !last) return;
+  if (batches_++ % kBatchesPerSearch != 0 && !last) return;
   if (auto knot = find_knot(graph_, servers_)) throw std::move(*knot);
   if (clocks_stopped || is_at_rest()) {
     std::vector<int> places = places_with_parts(graph_, servers_);

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,12 +14,12 @@ from ..._wording import counted, shown, some
 from ...models._network_checks import reached
 from ._flows import FILLABLE
 from ._graph import (
-    components,
     downstream,
     inputs_of,
     labels,
     limits_entered,
     most_in,
+    places_in_meshes,
     upstream,
 )
 from ._jams import find_jam, parts_in_jam
@@ -79,7 +79,7 @@ def _limit_against(plant: PlantSpec, jam: list[int]) -> LimitSpec | None:
         for n in (plant.limits[member - count].places if member >= count else [member])
     }
     region = frozenset(upstream(plant, held) & downstream(plant, held))
-    least = 1 + sum(_held_for_a_batch(plant, place) for place in region)
+    least = 1 + sum(_held_for_more(plant, j, region) for j in region if j < len(plant.stations))
     found: list[int] | None = jam
     limit = LimitSpec(region, FILLABLE + 1)
     while found and not region.isdisjoint(found):
@@ -103,27 +103,30 @@ def _only_jams_in(plant: PlantSpec, region: frozenset[int]) -> PlantSpec:
     )
 
 
-def _held_for_a_batch(plant: PlantSpec, place: int) -> int:
-    """The most parts that can wait for a station's next batch for ever."""
-    if place >= len(plant.stations) or math.isfinite((station := plant.stations[place]).batch.wait):
-        return 0
-    endless = all(getattr(plant.places[k.origin], "entry", False) for k in plant.feeders[place])
-    return 0 if endless else station.batch.least * max(station.needs, default=1) - 1
+def _held_for_more(plant: PlantSpec, station: int, region: Container[int]) -> int:
+    """The most parts in a region that can wait for ever for the rest of a batch or a quantity."""
+    spec = plant.stations[station]
+    least = 1 if math.isfinite(spec.batch.wait) else spec.batch.least
+    inputs = {link.input for link in plant.feeders[station] if link.origin in region}
+    return sum(least * (spec.needs or (1,))[number] - 1 for number in inputs)
 
 
 def _of_limits(plant: PlantSpec) -> Iterator[Risk]:
     """All the room in a limit can go to parts that wait for others, which then cannot enter."""
-    entered = limits_entered(plant)
+    gates_of: list[list[Link]] = [[] for _ in plant.limits]
+    for link, numbers in limits_entered(plant).items():
+        for number in numbers:
+            gates_of[number].append(link)
     for number, limit in enumerate(plant.limits):
-        gates = [link for link, limits in entered.items() if number in limits]
-        batching = [
-            j
-            for j in range(len(plant.stations))
-            if _held_for_a_batch(plant, j)
-            and any(k.origin in limit.places for k in plant.feeders[j])
-        ]
+        gates = gates_of[number]
+        fed = {k.to for place in limit.places for way in plant.ways[place] for k in way}
+        held = {
+            j: _held_for_more(plant, j, limit.places)
+            for j in sorted(fed)
+            if 0 <= j < len(plant.stations)
+        }
         waiting: list[tuple[float, list[int]]] = [
-            (sum(_held_for_a_batch(plant, j) for j in batching), batching)
+            (sum(held.values()), [j for j in held if held[j]])
         ]
         if len(gates) > 1:
             waiting += _waiting_for_pieces(plant, limit, gates)
@@ -156,7 +159,7 @@ def _waiting_for_pieces(
                 j for j in inputs if j in dry and any(k.origin not in dry for k in plant.feeders[j])
             ]
             piling = (upstream(plant, stuck) - dry) & limit.places
-            short = sum(max(plant.stations[j].needs) - 1 for j in stuck)
+            short = sum(_held_for_more(plant, j, dry & limit.places) for j in stuck)
             if piling:
                 yield sum(most_in(plant, place) for place in piling) + short, stuck
 
@@ -176,7 +179,7 @@ def _without_parts(plant: PlantSpec, shut: frozenset[Link]) -> set[int]:
 
 
 def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
-    if not (any(len(station.needs) > 1 for station in plant.stations) and components(plant)[1]):
+    if not (any(len(station.needs) > 1 for station in plant.stations) and places_in_meshes(plant)):
         return
     unbalanced = set(unbalanced_assemblies(plant))
     causes = [
@@ -185,9 +188,10 @@ def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
     if causes:
         yield Risk(
             causes,
-            f"the pieces for {some(labels(plant, causes))} come from one source, and scrap, shares "
-            "or quantities put them out of step until one kind fills its buffers",
-            "no limit prevents that; repair such pieces, or give each kind a source of its own",
+            f"the pieces for {some(labels(plant, causes))} come from one source, and one kind can "
+            "fill its buffers while another is missing",
+            "no limit prevents that, since scrap, shares or quantities put them out of step; "
+            "repair such pieces, or give each kind a source of its own",
         )
 
 

@@ -1,7 +1,8 @@
 """Questions about the shape of a plant."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from ...models._network_checks import reached
 from ._flows import FILLABLE
@@ -20,20 +21,33 @@ def downstream(plant: PlantSpec, places: Iterable[int]) -> set[int]:
     )
 
 
-def components(plant: PlantSpec) -> tuple[int, bool]:
-    """The number of its unconnected pieces, and whether any flows part and meet again."""
+def _neighbours(plant: PlantSpec, place: int) -> list[int]:
+    after = (link.to for way in plant.ways[place] for link in way if link.to >= 0)
+    return [*(link.origin for link in plant.feeders[place]), *after]
 
-    def neighbours(place: int) -> Iterable[int]:
-        yield from (link.origin for link in plant.feeders[place])
-        yield from (link.to for way in plant.ways[place] for link in way if link.to >= 0)
 
+def count_pieces(plant: PlantSpec) -> int:
+    """Those that no link connects."""
     count, seen = 0, set[int]()
     for place in range(len(plant.places)):
         if place not in seen:
             count += 1
-            seen |= reached([place], neighbours)
-    inner_links = sum(map(len, plant.feeders))
-    return count, inner_links > len(plant.places) - count
+            seen |= reached([place], partial(_neighbours, plant))
+    return count
+
+
+def places_in_meshes(plant: PlantSpec) -> set[int]:
+    """Those where flows part and meet again, which are left when all loose ends are cut off."""
+    links = [len(_neighbours(plant, place)) for place in range(len(plant.places))]
+
+    def loosened(place: int) -> Iterator[int]:
+        for other in _neighbours(plant, place):
+            links[other] -= 1
+            if links[other] == 1:
+                yield other
+
+    ends = [place for place, count in enumerate(links) if count <= 1]
+    return set(range(len(links))) - reached(ends, loosened)
 
 
 def inputs_of(plant: PlantSpec, station: int) -> list[list[Link]]:

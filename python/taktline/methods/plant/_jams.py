@@ -54,6 +54,13 @@ class _Search:
                 self.waiters.setdefault(awaited, set()).add(waiter)
         self._rule_out([n for n in self.waiters if n not in self.choices])
         self._rule_out([n for n, choices in self.choices.items() if not choices])
+        limits = enumerate(plant.limits, len(plant.places))
+        self._rule_out([n for n, limit in limits if self._most_stuck(limit.places) < limit.parts])
+
+    def _most_stuck(self, region: frozenset[int]) -> float:
+        plant = self.plant
+        stuck = (p for p in region if p in self.choices or math.isinf(size_of(plant, p)))
+        return sum(most_in(plant, place) for place in stuck)
 
     def _choices(self, ways: list[list[Link]]) -> Iterator[Choice]:
         count = len(self.plant.places)

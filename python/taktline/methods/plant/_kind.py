@@ -21,6 +21,7 @@ from ._simulation import simulate_plant
 from ._stability import require_stable
 
 _FOR_ANY_PLANT = ("auto", "simulation")
+_NEEDS_CARDS = "koukoumialos"  # and a plant that is a plain line has none
 
 
 def plant_kind(lines: Kind[Line]) -> Kind[Plant]:
@@ -33,6 +34,7 @@ def plant_kind(lines: Kind[Line]) -> Kind[Plant]:
             options=method.options,
         )
         for name, method in lines.methods.items()
+        if name != _NEEDS_CARDS
     }
     return Kind("plant", Plant, methods)
 

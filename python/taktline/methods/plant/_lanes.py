@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from .._shared._features import Obstacle, unknown_feature
 from ._compiled import remembered_parts
 from ._features import CONTROL, FAILURES, FLOW, ROW, SCRAP_AND_REWORK, SUPPLY
-from ._graph import components
+from ._graph import count_pieces, places_in_meshes
 from ._spec import SCRAP, LimitSpec, Link, PlantSpec
 
 LANES = 8  # replications that one engine runs side by side
@@ -50,16 +50,14 @@ def _obstacles_in_graph(plant: PlantSpec) -> Iterator[Obstacle]:
             yield Obstacle("takes no choice of routes", here)
         if len(feeders) > len({link.input for link in feeders}):
             yield Obstacle("takes no flows that merge", here)
-    pieces, rejoins = components(plant)
-    if pieces > 1:
+    if (pieces := count_pieces(plant)) > 1:
         yield Obstacle(f"needs a plant in one piece, got {pieces:,}", ())
     for buffer in plant.buffers:
         if not buffer.accumulating:
             yield Obstacle("takes no belt that stands", (buffer.label,))
-        if buffer.supply and not buffer.places:
-            yield Obstacle("takes no supply without a place to wait", (buffer.label,))
+    meshed = places_in_meshes(plant)
     for number, station in enumerate(plant.stations):
-        for problem in _problems_at(plant, number, rejoins):
+        for problem in _problems_at(plant, number, meshed):
             yield Obstacle(problem, (station.label,))
     for number, limit in enumerate(plant.limits, 1):
         if not _is_simple(plant, limit):
@@ -67,17 +65,19 @@ def _obstacles_in_graph(plant: PlantSpec) -> Iterator[Obstacle]:
             yield Obstacle(problem, (f"limit {number}",))
 
 
-def _problems_at(plant: PlantSpec, number: int, rejoins: bool) -> Iterator[str]:
+def _problems_at(plant: PlantSpec, number: int, meshed: set[int]) -> Iterator[str]:
     station = plant.stations[number]
     batch, onward = station.batch, [way[0] for way in plant.ways[number]]
     if batch.least < batch.most or (batch.most > 1 and math.isfinite(batch.wait)):
         yield "takes only full batches"
-    if station.scrap and (batch.most > 1 or station.reserves):
-        yield 'takes no scrap from a batch or with blocking "before"'
-    if rejoins and (station.scrap or batch.most > 1 or max(station.needs, default=1) > 1):
+    if station.scrap and batch.most > 1:
+        yield "takes no scrap from a batch"
+    gathers = any(_taken_at_once(plant, k) > 1 for k in plant.feeders[number] if k.origin in meshed)
+    thins = (station.scrap or batch.most > 1) and any(link.to in meshed for link in onward)
+    if number in meshed and (gathers or thins):
         yield "takes no scrap, batches or quantities where pieces part and join again"
-    if station.reserves and (batch.most > 1 or plant.limits or onward[0].to < len(plant.stations)):
-        yield 'takes blocking "before" only for single parts, into a buffer and without limits'
+    if station.reserves and (batch.most > 1 or _taken_at_once(plant, onward[0]) > 1):
+        yield 'takes blocking "before" only for single parts'
     if any(batch.most % _taken_at_once(plant, link) for link in onward):
         yield "needs a buffer between batches that do not divide evenly"
 

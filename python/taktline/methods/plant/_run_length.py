@@ -49,7 +49,7 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
         rarest = max(rarest, samples_for_tail(plant.demand.time) / good)
     modes = []
     for station, share in zip(plant.stations, shares, strict=True):
-        operations = share / station.batch.most
+        operations = share / station.batch.least
         events += (1 if plant.is_line else share) / (1 - station.rework)
         # Off a line, a station may get too few parts to matter.
         weight = 1.0 if plant.is_line else min(1.0, share + share * rate / capacity(station))

@@ -19,6 +19,9 @@ from ._spec import EXIT, SCRAP, BufferSpec, PlantSpec
 
 # Flows are in multiples of the least capacity. The solver cannot tell smaller or larger ones.
 _NO_FLOW, _ANY_FLOW = 1e-7, 1e12
+# Loads are spread for this share of the most output. For all of it, a parallel machine would be run
+# flat out just because it scraps a little less.
+_MOST_OF_THE_OUTPUT = 0.9
 
 
 class Traffic(NamedTuple):
@@ -123,23 +126,25 @@ class _Equations:
         found = self.solve(costs, self.bounds(self.limits))
         return np.where(found.x > _NO_FLOW, found.x, 0.0) if found else np.zeros(self.size)
 
-    def least_strain(self, fixed: Mapping[int, float], loaded: list[int]) -> Strain | None:
-        """With these unknowns fixed, spreads the other flows for the least load on these places."""
+    def least_strain(
+        self, fixed: Mapping[int, float], loaded: list[int], output: float = 0.0
+    ) -> Strain | None:
+        """The least load on the `loaded` places, with these flows and at least this output."""
         from scipy.sparse import coo_array
 
         costs, bounds = np.zeros(self.size), self.bounds(math.inf)
         costs[-1] = 1
         for column, flow in fixed.items():
             bounds[column] = flow
-        rows = [*range(len(loaded))]
-        values = [*(1 / self.limits[loaded]), *[-1.0] * len(loaded)]
-        loads = coo_array(
-            (values, (rows + rows, loaded + [self.size - 1] * len(loaded))),
-            shape=(len(loaded), self.size),
-        )
-        if not (found := self.solve(costs, bounds, A_ub=loads, b_ub=np.zeros(len(loaded)))):
+        count = len(loaded)
+        terms = [(row, place, 1 / self.limits[place]) for row, place in enumerate(loaded)]
+        terms += [(row, self.size - 1, -1.0) for row in range(count)]
+        terms += [(count, column, -1.0) for column in self.exits]
+        rows, columns, values = zip(*terms, strict=True)
+        sums = coo_array((values, (rows, columns)), shape=(count + 1, self.size))
+        if not (found := self.solve(costs, bounds, A_ub=sums, b_ub=[*[0.0] * count, -output])):
             return None
-        binding = np.flatnonzero(found.ineqlin.marginals < -_NO_FLOW)
+        binding = np.flatnonzero(found.ineqlin.marginals[:count] < -_NO_FLOW)
         return Strain(found.fun, [loaded[row] for row in binding], found.x * self.unit)
 
 
@@ -190,8 +195,11 @@ def most_loaded(plant: PlantSpec) -> list[int]:
     equations, flows = _solved(plant)
     stations = [*range(len(plant.stations))]
     if flows.any() and _leaves_choices(plant):
-        fixed = {column: flows[column] for column in (*equations.exits, *plant.supplies)}
-        if (strain := equations.least_strain(fixed, stations)) and strain.places:
+        supplied = {place: flows[place] for place in plant.supplies}
+        strain = equations.least_strain(
+            supplied, stations, _MOST_OF_THE_OUTPUT * flows[equations.exits].sum()
+        )
+        if strain and strain.places:
             return strain.places
     loads = flows[stations] / equations.limits[stations]
     return np.flatnonzero(loads >= loads.max() * (1 - ROUNDING)).tolist()
