@@ -35,7 +35,7 @@ def evaluate(
     """The long-run performance of a model, each number with its error.
 
     Args:
-        model: A `Line` or a model of any other kind.
+        model: A `Line`, a `Plant` or a model of any other kind.
         method: "exact", "decomposition", "simulation", a paper's own approximation by the name of
             its first author, or "auto", the default: the exact chain where that takes about a
             second, and otherwise a simulation. Not every kind of model has every method.
@@ -57,8 +57,8 @@ def evaluate(
         engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
         width: The stations in each window of a decomposition, at least 2. Wider is slower and more
             accurate. By default it is chosen by a budget of work.
-        horizon: In place of the long run, simulate a line many times from an empty start up to this
-            time. The result's `output` is the distribution of the parts made.
+        horizon: In place of the long run, simulate a line or a plant many times from an empty start
+            up to this time. The result's `output` is the distribution of the parts made.
 
     Returns:
         The `Result` of the model's kind, such as a `LineResult` for a `Line`.

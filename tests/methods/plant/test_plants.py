@@ -188,7 +188,7 @@ def test_a_merge_takes_turns_unless_it_prefers_one_feeder(prefer, shares):
     ("needs", "lead_time"), [({"slow": 1, "fast": 1}, 11), ({"fast": 1, "slow": 1}, 5.5)]
 )
 def test_only_the_main_piece_has_a_lead_time_as_scrap(needs, lead_time, engine):
-    """Half of the fast pieces are scrapped at once. Each good one takes 10, and 1 to join."""
+    """Half of the fast pieces are scrapped at once. A good one takes 10, and 1 to join."""
     stations = [
         tl.Station("slow", time=10, to="join"),
         tl.Station("fast", time=1e-6, to="join", scrap=0.5),
