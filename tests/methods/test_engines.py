@@ -9,6 +9,8 @@ import pytest
 
 import taktline as tl
 from support.lines import DATA, assert_agree, balanced, exponential, measures, random_line
+from support.plants import disagreements, random_plant, random_tree
+from support.plants import measures as plant_measures
 from support.pull_lines import random_control, without_far_tail
 from taktline.methods._kinds import KINDS
 
@@ -257,6 +259,19 @@ def test_card_loops(seed):
     exact = without_far_tail(tl.evaluate(line, method="exact"))
     for engine in ("lanes", "events"):
         assert_agree(exact, without_far_tail(simulate(line, engine=engine)), slack=0.02)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plants_on_lanes_and_on_events(seed):
+    """Where lanes do not apply, the two seeds of the event engine must agree."""
+    for plant in (random_tree(seed), random_plant(seed)):
+        first, second = simulate(plant), simulate(plant, engine="events", seed=1)
+        assert disagreements(plant_measures(first), plant_measures(second)) == {}
+
+
+def test_a_plant_that_deadlocks():
+    with pytest.raises(tl.UnstableError, match="deadlocks at time"):
+        simulate(model_of("plant").replace(limits=[]))
 
 
 def test_pallets_and_shifts():

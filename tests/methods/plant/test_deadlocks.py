@@ -174,6 +174,13 @@ def test_the_limits_that_are_advised_keep_a_random_plant_from_deadlock(seed):
     assert not any("deadlock" in warning for warning in result.warnings)
 
 
+def test_a_supply_that_loses_every_part_is_an_error_and_no_hang():
+    """The second part of a batch could come only from the oven itself."""
+    oven = exponential(1, "oven", supply=poisson(1, 0), batch=2, to={"back": 0.5, "exit": 0.5})
+    with pytest.raises(tl.UnstableError, match='no part can reach station "oven"'):
+        tl.evaluate(tl.Plant([oven], buffers(2, back="oven")))
+
+
 def test_parts_that_never_leave_a_loop_are_an_error_and_no_hang():
     stations = [
         tl.Station("feed", time=1, to="a"),

@@ -218,7 +218,7 @@ def flows_by_the_stations(plant, result):
 
 
 def random_graph(seed):
-    """Stations with a buffer each, which send parts on, back, to the exit and to scrap by shares."""
+    """Stations with a buffer each, which send parts on, back, out and to scrap by shares."""
     rng = np.random.default_rng(seed)
     count = int(rng.integers(3, 9))
     stations, buffers = [], []

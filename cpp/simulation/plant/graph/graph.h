@@ -117,6 +117,8 @@ struct alignas(64) Place {
   bool ripe = false;  // whether the events of this moment are over, so that a batch may be short
   double barred_since = 0;
 
+  std::uint64_t changes_at_loss = 0;  // the moves and repairs before a supply last lost a part
+
   Queue in_transit;
   double transit = 0;
   double stood = 0, stopped_at = 0;  // a belt's stops that are over, and the start of this one

@@ -84,9 +84,10 @@ void GraphFlow::require_bounded(double now) {
       throw Deadlock(Deadlock::Cause::overflow, {place.number}, epoch_ + now);
     }
   }
-  if (counts_[kGood] + counts_[kScrapped] > 0 || wip_.value > most_wip_) moves_ = 0;
+  if (counts_[kGood] + counts_[kScrapped] > 0 || wip_.value > most_wip_)
+    moves_at_progress_ = moves_;
   most_wip_ = std::max(most_wip_, wip_.value);
-  if (moves_ > kMostMoves) {
+  if (moves_ - moves_at_progress_ > kMostMoves) {
     throw Deadlock(Deadlock::Cause::circling, places_with_parts(graph_, servers_), epoch_ + now);
   }
 }
@@ -95,8 +96,8 @@ void GraphFlow::require_bounded(double now) {
 bool GraphFlow::is_at_rest() const {
   const auto may_move_a_part = [&](const Place* place) {
     if (place->kind != Kind::supply) return own_time(place->clock) != Clocks::kNever;
-    const std::uint32_t waiting = place->way->queue.size;
-    return waiting == 0 || (place->room > 0 && waiting < place->way->links[0].to->batch.most);
+    if (place->changes_at_loss == moves_ + repairs_) return false;
+    return place->way->queue.size < place->way->links[0].to->batch.most;
   };
   const auto may_work = [](const Server& server) {
     return server.activity == events::working || (server.down && server.activity == events::idle);

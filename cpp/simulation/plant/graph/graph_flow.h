@@ -35,6 +35,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   }
 
   void vacate(Station& station, Server& server, double now) {
+    ++repairs_;
     pass_room_back(take_next<false>(graph_.places[station.number], server, now), now);
   }
 
@@ -266,7 +267,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   Count wip_;
   std::vector<Place*> clocked_;  // the place of each of its own clocks
   std::vector<events::Supply> supplies_;
-  std::uint64_t moves_ = 0;  // operations and trips since a part last left or the WIP last grew
+  std::uint64_t moves_ = 0, repairs_ = 0;  // operations and trips; repairs of idle servers
+  std::uint64_t moves_at_progress_ = 0;    // when a part last left, or the WIP last grew
   std::int64_t most_wip_ = 0, finite_places_ = 0;
   std::uint64_t batches_ = 0;
 };

@@ -119,6 +119,7 @@ void GraphFlow::supply(events::Supply& raw, double now) {
     graph_.parts.remove(way.queue.pop(graph_.parts));
     wake_destinations(way);
   }
+  if (!accepted) entry.changes_at_loss = moves_ + repairs_;
   ++raw.counts[accepted ? kAccepted : kLost];
 }
 
