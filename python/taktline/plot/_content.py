@@ -132,7 +132,8 @@ def tradeoff(
         model, replace(pilot, effort=0 if exact else math.inf), method, quiet, _EFFORT
     )
     method = "auto" if method == "auto" and not evaluator.fixed_run_length else evaluator.method
-    warnings, is_safe = [], cannot_deadlock(model)
+    warnings: list[str] = []
+    is_safe = cannot_deadlock(model)
     for total, build in (first, *others):
         context.report(f"Varying the {what.split()[0].lower()}", len(points) / len(_FACTORS))
         if total not in points:

@@ -78,7 +78,7 @@ def _guarded(plant: Plant) -> Plant:
         else:
             over = [spec.places[place].name for place in sorted(guard.places)]
             limits.append(Limit(over=over, parts=guard.parts))
-    return plant if tuple(limits) == plant.limits else plant.replace(limits=limits)
+    return plant if tuple(limits) == plant.limits else _guarded(plant.replace(limits=limits))
 
 
 def _over_main_flow(plant: Plant) -> Limit:

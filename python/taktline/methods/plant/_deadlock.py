@@ -1,16 +1,19 @@
 """The deadlocks that the structure of a plant allows, and the error for one that a run meets."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from ... import _core
 from ..._core import DeadlockCause
 from ..._errors import DeadlockError, UnstableError
 from ..._wording import counted, shown, some
+from ...models._control import MOST_CARDS
 from ...models._network_checks import reached
 from ._flows import FILLABLE
 from ._graph import (
@@ -18,8 +21,8 @@ from ._graph import (
     inputs_of,
     labels,
     limits_entered,
+    makes_pieces,
     most_in,
-    places_in_meshes,
     upstream,
 )
 from ._jams import find_jam, parts_in_jam
@@ -28,6 +31,8 @@ from ._traffic import unbalanced_assemblies
 
 CAN_DEADLOCK = "the plant can deadlock"
 _MOST_RISKS = 20  # of loops, since each takes a search
+# Each input of an assembly that is tried takes a walk over the plant, so a large one tries few.
+_LEAST_TRIALS, _MOST_VISITS = 4, 200_000
 
 
 class Risk(NamedTuple):
@@ -80,17 +85,17 @@ def _limit_against(plant: PlantSpec, jam: list[int]) -> LimitSpec | None:
     }
     region = frozenset(upstream(plant, held) & downstream(plant, held))
     least = 1 + sum(_held_for_more(plant, j, region) for j in region if j < len(plant.stations))
-    found: list[int] | None = jam
-    limit = LimitSpec(region, FILLABLE + 1)
-    while found and not region.isdisjoint(found):
-        parts = min(int(parts_in_jam(plant, found, region)), limit.parts) - 1
-        if parts < least:
-            return None
-        limit = LimitSpec(region, parts)
-        if any(plant.ways[place][-1][0].piece for place in region):
-            return None  # pieces multiply under a limit
-        found = find_jam(_only_jams_in(replace(plant, limits=(*plant.limits, limit)), region))
-    return limit
+    if makes_pieces(plant, region):
+        return None
+    alone = _only_jams_in(plant, region)
+
+    def jams_under(parts: int) -> bool:
+        return bool(find_jam(replace(alone, limits=(*plant.limits, LimitSpec(region, parts)))))
+
+    most = min(int(parts_in_jam(plant, jam, region)) - 1, MOST_CARDS)
+    if most >= least and jams_under(most):
+        most = least - 1 + bisect_left(range(least, most), True, key=jams_under)
+    return LimitSpec(region, most) if most >= least else None
 
 
 def _only_jams_in(plant: PlantSpec, region: frozenset[int]) -> PlantSpec:
@@ -149,7 +154,8 @@ def _waiting_for_pieces(
     the limit meanwhile, and the assemblies that they wait at."""
     inputs = {j: found for j in range(len(plant.stations)) if (found := inputs_of(plant, j))}
     tried: set[frozenset[Link]] = set()
-    for links in (links for each in inputs.values() for links in each):
+    last_first = (links for each in reversed(inputs.values()) for links in each)
+    for links in islice(last_first, max(_LEAST_TRIALS, _MOST_VISITS // len(plant.places))):
         before = upstream(plant, (link.origin for link in links))
         shut = frozenset(gate for gate in gates if gate.to in before or gate in links)
         if shut and len(shut) < len(gates) and shut not in tried:
@@ -179,12 +185,15 @@ def _without_parts(plant: PlantSpec, shut: frozenset[Link]) -> set[int]:
 
 
 def _of_assemblies(plant: PlantSpec) -> Iterator[Risk]:
-    if not (any(len(station.needs) > 1 for station in plant.stations) and places_in_meshes(plant)):
-        return
-    unbalanced = set(unbalanced_assemblies(plant))
-    causes = [
-        j for j in range(len(plant.stations)) if _falls_out_of_step(plant, j, j in unbalanced)
+    forks = (place for place, ways in enumerate(plant.ways) if sum(map(len, ways)) > 1)
+    parted = downstream(plant, forks)
+    rejoining = [
+        j
+        for j in range(len(plant.stations))
+        if sum(any(k.origin in parted for k in links) for links in inputs_of(plant, j)) > 1
     ]
+    unbalanced = set(unbalanced_assemblies(plant) if rejoining else ())
+    causes = [j for j in rejoining if _falls_out_of_step(plant, j, j in unbalanced)]
     if causes:
         yield Risk(
             causes,

@@ -74,6 +74,11 @@ def most_in(plant: PlantSpec, place: int) -> float:
     return spec.servers * spec.batch.most * (plant.ways[place][-1][0].piece + 1)
 
 
+def makes_pieces(plant: PlantSpec, places: Iterable[int]) -> bool:
+    """Whether any of these makes several pieces of one part."""
+    return any(plant.ways[place][-1][0].piece for place in places)
+
+
 def limits_entered(plant: PlantSpec) -> dict[Link, list[int]]:
     """For the links on which a part must wait for room in limits, the numbers of those."""
     entered: dict[Link, list[int]] = {}

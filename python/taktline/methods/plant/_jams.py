@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from ...models._network_checks import reached
-from ._graph import limits_entered, most_in, size_of
-from ._spec import BufferSpec, Link, PlantSpec
+from ._graph import limits_entered, makes_pieces, most_in, size_of
+from ._spec import BufferSpec, LimitSpec, Link, PlantSpec
 
 # A search that takes more steps than this gives up, and counts what is left as able to jam.
 _MOST_STEPS = 300_000
@@ -48,6 +48,11 @@ class _Search:
             ways = (way for place in sorted(limit.places) for way in plant.ways[place])
             leaving = [way for way in ways if any(link.to not in limit.places for link in way)]
             self.choices[number] = list(self._choices(leaving))
+        # A limit holds more than its parts if a station under it makes several pieces.
+        self.firm_limits: dict[int, list[LimitSpec]] = {}
+        for limit in plant.limits:
+            for place in () if makes_pieces(plant, limit.places) else limit.places:
+                self.firm_limits.setdefault(place, []).append(limit)
         self.waiters: dict[int, set[int]] = {}
         for waiter, choices in self.choices.items():
             for awaited in (awaited for choice in choices for awaited in choice):
@@ -82,24 +87,28 @@ class _Search:
                         free.append(waiter)
 
     def run(self) -> list[int] | None:
-        for start in self._on_cycles():
+        self._keep_cycles()
+        for start in sorted(self.choices):
             if start in self.choices:
                 if jam := self._jam_through(start):
                     return jam
                 self._rule_out([start])
         return None
 
-    def _on_cycles(self) -> list[int]:
+    def _keep_cycles(self) -> None:
+        """A member of a jam waits only for members that lead back to it."""
         if not self.choices:
-            return []
+            return
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
         waits = [(a, b) for a, choices in self.choices.items() for c in choices for b in c]
         size = max(self.choices) + 1
         graph = coo_array(([1] * len(waits), tuple(zip(*waits, strict=True))), shape=(size, size))
-        group = connected_components(graph, connection="strong")[1]
-        return sorted({a for a, b in waits if group[a] == group[b]})
+        group = connected_components(graph, connection="strong")[1].tolist()
+        for waiter, choices in self.choices.items():
+            choices[:] = [c for c in choices if all(group[n] == group[waiter] for n in c)]
+        self._rule_out([n for n, choices in self.choices.items() if not choices])
 
     def _jam_through(self, start: int) -> list[int] | None:
         """Tries each choice for each member in turn, depth first."""
@@ -124,13 +133,12 @@ class _Search:
         return None
 
     def _fits(self, jam: list[int]) -> bool:
-        """A limit holds more than its parts only where a station under it makes several pieces."""
-        plant = self.plant
-        return all(
-            parts_in_jam(plant, jam, limit.places) <= limit.parts
-            or any(plant.ways[place][-1][0].piece for place in limit.places)
-            for limit in plant.limits
-        )
+        """Whether the limits over its places allow so many parts."""
+        count = len(self.plant.places)
+        places = (n if n < count else min(self.plant.limits[n - count].places) for n in jam)
+        limits = {limit for place in places for limit in self.firm_limits.get(place, ())}
+        self.steps += len(limits) * len(jam)
+        return all(parts_in_jam(self.plant, jam, each.places) <= each.parts for each in limits)
 
     def _can_form(self, start: int, chosen: dict[int, Choice]) -> bool:
         """Not if a member merely waits for the rest, or if the part that would fill it can't come.
@@ -153,7 +161,7 @@ class _Search:
                 rivals = [link for link in inner if link.input == outer.input]
                 if rivals and not any(self._keeps_out(link, outer, spare) for link in rivals):
                     return True
-        return any(plant.ways[place][-1][0].piece for place in chosen)
+        return makes_pieces(plant, chosen)
 
     def _keeps_out(self, inner: Link, outer: Link, spare: float) -> bool:
         buffer = self.plant.places[inner.origin]

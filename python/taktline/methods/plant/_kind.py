@@ -59,9 +59,9 @@ def _run(lines: Kind[Line], name: str, plant: Plant, context: RunContext) -> Pla
     spec = spec_of_plant(plant)
     if not context.options.horizon:
         require_stable(spec, context)
-    found = simulate_plant(spec, context, partial(result_of_plant, plant))
+    context.report("Looking for deadlocks")
     context.warnings += [risk.warning() for risk in risks(spec)]
-    return found
+    return simulate_plant(spec, context, partial(result_of_plant, plant))
 
 
 @contextmanager
