@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <deque>
-#include <ranges>
 #include <stdexcept>
 #include <utility>
 
@@ -17,7 +16,7 @@ namespace {
 // A step while the plant is being laid out.
 struct Draft {
   Step step{};
-  std::vector<Arc> servers, parts, places, claims, frees, makes;
+  std::vector<Arc> servers, parts, places, onward, claims, frees, makes;
 };
 
 // Each link has the parts that are ready to go along it, and the room that they leave behind. A
@@ -43,6 +42,7 @@ class TokenEngine final : public Engine {
     for (int station = 0; station < first_buffer_; ++station) {
       if (spec_->stations[station].reserves) add_claims(station);
     }
+    for (int station = 0; station < first_buffer_; ++station) join_next_step(station);
     lay_out(order);
   }
 
@@ -116,7 +116,7 @@ class TokenEngine final : public Engine {
   // `most` may be there at once, and are put in so many at a time.
   Tokens* add_tokens(std::uint64_t at_start, std::uint64_t most, std::uint32_t together) {
     Tokens& tokens = tokens_.emplace_back();
-    const std::uint64_t rows = std::bit_ceil(most + (plant_.scraps ? together : 0));
+    const std::uint64_t rows = std::bit_ceil(most + (plant_.scraps && most > 1 ? together : 0));
     tokens.times = allocate(rows);
     tokens.mask = static_cast<std::uint32_t>(rows - 1);
     tokens.most = static_cast<std::uint32_t>(most);
@@ -190,11 +190,30 @@ class TokenEngine final : public Engine {
     }
   }
 
+  // A station that makes single parts for a buffer moves them there itself, which saves a step.
+  void join_next_step(int station) {
+    const PlantSpec::Station& spec = spec_->stations[station];
+    const int next = first_link(station).to;
+    const auto reserves = [&](const Link* link) {
+      return is_station(link->from) && spec_->stations[link->from].reserves;
+    };
+    Draft& draft = drafts_[station];
+    if (next < first_buffer_ || draft.makes.size() > 1 || drafts_[next].frees.size() > 1 ||
+        spec.batch.most > 1 || spec.scrap > 0 || spec.reserves ||
+        std::ranges::any_of(into_[station], reserves)) {
+      return;
+    }
+    draft.servers.clear();
+    draft.onward = drafts_[next].places;
+    draft.makes = drafts_[next].makes;
+    drafts_[next] = {};
+  }
+
   void lay_out(const std::vector<int>& from_last) {
     std::size_t count = 0;
     for (const Draft& draft : drafts_) {
       count += draft.servers.size() + draft.parts.size() + draft.places.size() +
-               draft.claims.size() + draft.frees.size() + draft.makes.size();
+               draft.onward.size() + draft.claims.size() + draft.frees.size() + draft.makes.size();
     }
     arcs_.reserve(count);
     const auto store = [&](const std::vector<Arc>& arcs) {
@@ -202,21 +221,35 @@ class TokenEngine final : public Engine {
       return Arcs{arcs_.data() + arcs_.size() - arcs.size(), arcs_.data() + arcs_.size()};
     };
     step_of_.resize(drafts_.size());
-    for (int place : from_last | std::views::reverse) {
+    // Against the flow, a step need not wait for the result of the one before it. But parts then go
+    // only one step in each sweep, which would hold up a limit or the shorter branch of a fork. And
+    // a step must look at the room that it claims before the next one takes it.
+    const auto follows_flow = [](const Draft& draft) {
+      return draft.makes.size() > 1 || !draft.claims.empty();
+    };
+    std::vector<int> order = from_last;
+    if (!spec_->limits.empty() || std::ranges::any_of(drafts_, follows_flow)) {
+      std::ranges::reverse(order);
+    }
+    last_station_ = *std::ranges::find_if(from_last, [&](int place) { return is_station(place); });
+    for (int place : order) {
       const Draft& draft = drafts_[place];
-      if (draft.makes.empty() && draft.parts.empty()) continue;  // raw parts that never run out
+      if (draft.makes.empty() && draft.parts.empty()) continue;  // endless raw parts, or joined
       step_of_[place] = steps_.size();
-      if (is_station(place)) last_station_ = place;
       Step& step = steps_.emplace_back(draft.step);
       step.servers = store(draft.servers);
       step.parts = store(draft.parts);
       step.places = store(draft.places);
+      step.onward = store(draft.onward);
       step.claims = store(draft.claims);
-      step.takes = {step.servers.first, step.places.last};
+      step.takes = {step.servers.first, step.onward.last};
       step.awaits = {step.servers.first, step.claims.last};
       step.frees = store(draft.frees);
       step.makes = store(draft.makes);
+      step.in_chain = draft.parts.size() == 1 && draft.frees.size() == 1 &&
+                      draft.onward.size() == 1 && draft.places.empty();
     }
+    plant_.single = std::ranges::all_of(arcs_, [](const Arc& arc) { return arc.count == 1; });
     plant_.steps = steps_.data();
     plant_.step_count = static_cast<int>(steps_.size());
     drafts_ = {};
@@ -243,7 +276,9 @@ class TokenEngine final : public Engine {
       row[kBlocked] += blocked;
       row[kStarved] += starved;
       row[kDown] += down;
-      totals[kPartTime] += occupied * step.batch;
+      const bool holds_blocked_part =
+          step.servers.first == step.servers.last;  // no tokens count it
+      totals[kPartTime] += occupied * step.batch + (holds_blocked_part ? blocked : 0);
       if (station == last_station_) totals[kSpan] += occupied + blocked + starved;
     }
     for (const auto& [parts, place] : held_) {

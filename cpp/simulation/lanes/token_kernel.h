@@ -11,16 +11,15 @@
 // them is there, and gives tokens in turn. So steps can be computed in any order, without a clock.
 namespace taktline {
 
-// Tokens in a ring, in eight replications. Without scrap the lanes move in step, and the first
-// lane's counts serve all.
+// Tokens in a ring, in eight replications.
 struct Tokens {
-  Row waited;  // by the parts that were taken, their transit included
-  std::uint32_t taken[kLanes], given[kLanes];
   Row* times;
   Row* births;  // null unless the tokens are parts whose lead time counts
+  double transit;
   std::uint32_t mask;
   std::uint32_t most;  // the steps that give parts run ahead of those that take them by so many
-  double transit;
+  std::uint32_t taken[kLanes], given[kLanes];
+  Row waited;  // by the parts that were taken, their transit included
 };
 
 struct Arc {
@@ -43,18 +42,21 @@ struct Step {
   Row occupied, down, starved, blocked;  // totals of a station; occupied is working or down
   Row arrived, accepted, lost;           // the latest raw part of a supply, and its totals
   Kind kind;
-  // The arcs stand in one array in this order, so that `takes` spans the next three, and `awaits`
-  // the next four.
+  // The arcs stand in one array in this order, so that `takes` spans the next four, and `awaits`
+  // the next five.
   Arcs takes, awaits;
   Arcs servers;  // the pieces of its last operation have left
   Arcs parts;    // the first gives the birth
   Arcs places;   // in its buffer, and in limits
+  Arcs onward;   // in the buffer after a station, if this step also moves the part there
   Arcs claims;   // the room that it reserves, which the next step will take
   Arcs frees;    // what it gives as it happens
   Arcs makes;    // the parts that it gives at its end
   LaneWork work;
   Draws* gaps;  // of a supply; a station has them if its supply has no place to wait
   std::uint32_t batch;
+  // Whether it takes one part, frees one place, and awaits nothing else but one place onward.
+  bool in_chain;
   bool starts_parts;  // whether lead times begin here
   bool timed;         // whether the parts that it scraps count
 };
@@ -62,9 +64,10 @@ struct Step {
 struct TokenPlant {
   Row owed;                       // the parts that are still to leave
   Row good, scrapped, lead_time;  // totals
-  Step* steps;                    // each after those that it takes parts from
+  Step* steps;
   int step_count;
   bool scraps;
+  bool single;  // whether every arc is for one token
   // If not null, it is called with each row of lead times. Lanes without one have a negative value.
   void (*record)(void* engine, const Row& lead_times);
   void* engine;
