@@ -66,27 +66,30 @@ inline void collect_supplies(std::vector<Supply>& supplies, const TotalsLayout& 
   }
 }
 
+// What every operation needs comes first, in one cache line.
 struct Station {
   Station(const PlantSpec::Station& spec, int index, const Source& source)
       : number(index),
         fails(!spec.failures.empty()),
         rework(spec.rework),
         rejects(spec.rework + spec.scrap),
-        draws(spec, source),
-        next_work(draws.time.next()) {}
+        draws(spec, source) {
+    next_work = draws.time.next();
+  }
 
   double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
 
-  Buffer* input = nullptr;
-  Buffer* output = nullptr;  // null for the exit
   int number;
   bool fails;
-  bool finishes = false;                      // whether a good part's lead time ends here
-  double rework, rejects;                     // rejects: rework or scrap
-  Fifo<Server*> idle_servers;                 // those that are up, longest first
-  double up_time[3] = {}, down_time[3] = {};  // by activity
+  bool finishes = false;   // whether a good part's lead time ends here
+  double rework, rejects;  // rejects: rework or scrap
+  double next_work;        // drawn ahead, so that setting a clock need not wait for it
+  double up_time[3] = {};  // by activity
+  Buffer* input = nullptr;
+  Buffer* output = nullptr;    // null for the exit
+  Fifo<Server*> idle_servers;  // those that are up, longest first
+  double down_time[3] = {};
   StationDraws draws;
-  double next_work;  // drawn ahead, so that setting a clock need not wait for it
 };
 
 }  // namespace taktline::events

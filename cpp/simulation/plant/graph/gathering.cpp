@@ -60,10 +60,10 @@ std::int64_t GraphFlow::kits(const Place& place) const {
     for (const Link* link : input.links) {
       const std::int64_t waiting =
           link->way->origin->kind == Kind::endless ? Place::kPlenty : link->way->queue.size;
-      if (link->enters.empty()) {
+      if (link->limits->enters.empty()) {
         free += waiting;
       } else {
-        limited += std::clamp<std::int64_t>(room_in(link->enters) - limited, 0, waiting);
+        limited += std::clamp<std::int64_t>(room_in(link->limits->enters) - limited, 0, waiting);
       }
     }
     if (free + limited < input.quantity) return 0;
@@ -142,7 +142,8 @@ void GraphFlow::serve_claims(Place& place, double now) {
     for (const Link* link : place.feeders) {
       Place& origin = *link->way->origin;
       if (!link->claims || origin.count.value == 0) continue;
-      if (first && std::pair(first->rank, since) <= std::pair(link->rank, origin.barred_since)) {
+      if (first &&
+          std::pair(int{first->rank}, since) <= std::pair(int{link->rank}, origin.barred_since)) {
         continue;
       }
       if (kits(origin) == 0) wake(origin);  // its parts or its room in a limit went elsewhere
@@ -171,7 +172,7 @@ bool GraphFlow::deliver_reserved(Place& place, double now) {
   if (place.standing || (place.station && place.station->idle_servers.empty())) return false;
   for (const Link* link : place.feeders) {
     if (!link->claims || link->way->queue.size == 0) continue;
-    --link->input->reserved;
+    --link->input().reserved;
     ++place.room;
     admit(*link, now);
     return true;
@@ -185,17 +186,17 @@ std::int64_t GraphFlow::room_to_reserve(const Link& link) const {
   std::int64_t room = place.room;
   if (place.gathers) {
     room = std::int64_t{place.station->idle_servers.size()} * place.batch.most;
-    room = room * link.input->quantity - link.input->reserved;
+    room = room * link.input().quantity - link.input().reserved;
   }
-  return std::min(room, room_in(link.claimed));
+  return std::min(room, room_in(link.limits->claimed));
 }
 
 // A negative number gives places back.
 void GraphFlow::reserve(const Link& link, std::int64_t parts) {
-  link.input->reserved += parts;
+  link.input().reserved += parts;
   if (!link.to->gathers) link.to->room -= parts;
-  if (parts < 0) return release(link.claimed, -parts);
-  for (Limit* limit : link.claimed) limit->room -= parts;
+  if (parts < 0) return release(link.limits->claimed, -parts);
+  for (Limit* limit : link.limits->claimed) limit->room -= parts;
 }
 
 }  // namespace taktline::graph

@@ -82,6 +82,7 @@ void Graph::add_links(const PlantSpec& plant, const Source& source) {
     link.to = &to;
     link.way = &ways.back();
     link.rank = spec.rank;
+    link.input_number = spec.input;
     link.claims = origin.reserves;
     extend(link.way->links, link);
     if (link.claims) to.intricate = to.claimed = true;
@@ -100,6 +101,7 @@ void Graph::add_links(const PlantSpec& plant, const Source& source) {
       const std::uint64_t stream = place.station
                                        ? plant.stations[place.number].stream
                                        : plant.buffers[place.number - plant.stations.size()].stream;
+      place.draws = true;
       place.chance = &chances_.emplace_back(route_draws(stream, source));
     }
   }
@@ -110,12 +112,9 @@ void Graph::add_links(const PlantSpec& plant, const Source& source) {
 }
 
 void Graph::add_inputs(const PlantSpec& plant) {
-  const auto input_of = [&](const Link* link) {
-    return plant.links.all()[link - links_.data()].input;
-  };
   for (Link& link : links_) feeders_.push_back(&link);
-  std::ranges::stable_sort(feeders_, {}, [&](const Link* link) {
-    return std::tuple(link->to->number, input_of(link), link->rank);
+  std::ranges::stable_sort(feeders_, {}, [](const Link* link) {
+    return std::tuple(link->to->number, link->input_number, int{link->rank});
   });
 
   std::size_t count = places.size();
@@ -130,8 +129,7 @@ void Graph::add_inputs(const PlantSpec& plant) {
     }
   }
   for (Link*& link : feeders_) {
-    link->input = &link->to->inputs[input_of(link)];
-    extend(link->input->links, link);
+    extend(link->input().links, link);
     extend(link->to->feeders, link);
   }
 }
@@ -162,10 +160,13 @@ void Graph::add_limits(const PlantSpec& plant) {
     // The pieces for an assembly leave all their limits, and the part that they become enters its.
     const Limits from = link.way->origin->limits,
                  to = link.to->assembles ? Limits{} : link.to->limits;
-    (link.claims ? link.claimed : link.enters) = keep(without(to, from));
-    link.leaves = keep(without(from, to));
-    link.limited = !link.enters.empty() || !link.leaves.empty();
-    for (Limits awaited : {link.enters, link.claimed, link.to->kit_limits}) {
+    Crossing crossing;
+    (link.claims ? crossing.claimed : crossing.enters) = keep(without(to, from));
+    crossing.leaves = keep(without(from, to));
+    link.limited = !crossing.enters.empty() || !crossing.leaves.empty();
+    const bool crosses = link.limited || !crossing.claimed.empty();
+    link.limits = crosses ? &crossings_.emplace_back(crossing) : &crossings_.front();
+    for (Limits awaited : {crossing.enters, crossing.claimed, link.to->kit_limits}) {
       for (Limit* limit : awaited) {
         limit->gates.push_back(&link);
         limit->contested |= limit->gates.front()->to != link.to;

@@ -70,15 +70,21 @@ struct Input {
   std::int64_t reserved = 0;  // places for parts that are still in work
 };
 
+// The limits that a part on a link enters and leaves, and those that it enters by a reservation.
+struct Crossing {
+  Limits enters, leaves, claimed;
+};
+
 struct Link {
   Place* to;
   Way* way;
-  int rank;
-  bool limited;  // whether it enters or leaves a limit
-  bool claims;   // whether its origin reserves the place before it starts
-  Input* input;
-  Limits enters, leaves;
-  Limits claimed;  // those that it enters by a reservation instead
+  const Crossing* limits;
+  int rank : 30;
+  bool limited : 1;  // whether it enters or leaves a limit
+  bool claims : 1;   // whether its origin reserves the place before it starts
+  int input_number;
+
+  Input& input() const;
 };
 
 enum class Kind : std::uint8_t { buffer, station, exit, scrap, belt, supply, endless };
@@ -96,14 +102,16 @@ struct alignas(64) Place {
   bool intricate = false;  // either of these
   bool splits = false;     // an operation gives several parts or pieces, or ends a reservation
   bool awake = false;
+  bool draws = false;  // whether it has branches to draw from
   bool timed = true;
-  events::Station* station = nullptr;
   std::span<Link* const> feeders;  // those of all its inputs
   Way* way = nullptr;              // the first
-  Draws* chance = nullptr;         // if it has branches to draw from
+  events::Station* station = nullptr;
   // A buffer's parts, or the idle servers of a station that lack only a place to reserve.
   Count count;
 
+  // Single parts need nothing of the rest, which lies beyond the first cache line.
+  Draws* chance = nullptr;
   int number = 0;
   std::span<Way> ways;
   std::vector<Way*> pieces;  // the first way of each
@@ -124,6 +132,8 @@ struct alignas(64) Place {
   double stood = 0, stopped_at = 0;  // a belt's stops that are over, and the start of this one
   bool accumulating = true, standing = false;
 };
+
+inline Input& Link::input() const { return to->inputs[input_number]; }
 
 TAKTLINE_INLINE std::int64_t room_in(Limits limits) {
   std::int64_t room = Place::kPlenty;
@@ -155,6 +165,7 @@ class Graph {
   std::vector<Link*> feeders_;
   std::vector<Input> inputs_;
   std::deque<std::vector<Limit*>> limit_lists_;
+  std::deque<Crossing> crossings_{1};  // the first is for the links that cross nothing
   std::deque<Draws> chances_;
 };
 

@@ -44,14 +44,14 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   }
 
   TAKTLINE_INLINE static Way& draw(Place& place, Way* way) {
-    if (place.chance) {
+    if (place.draws) {
       for (const double drawn = place.chance->next(); drawn > way->below;) ++way;
     }
     return *way;
   }
 
   TAKTLINE_INLINE static bool is_within_limits(const Link& link) {
-    return !link.limited || room_in(link.enters) > 0;
+    return !link.limited || room_in(link.limits->enters) > 0;
   }
 
   // The link by which a part that has just become ready can go on, if any.
@@ -74,8 +74,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   // Keeps the counts of the limits as a part goes along a link.
   TAKTLINE_INLINE void cross(const Link& link) {
     if (!link.limited) return;
-    for (Limit* limit : link.enters) --limit->room;
-    release(link.leaves);
+    for (Limit* limit : link.limits->enters) --limit->room;
+    release(link.limits->leaves);
   }
 
   TAKTLINE_INLINE void release(Limits limits, std::int64_t parts = 1) {

@@ -53,18 +53,19 @@ class Prospects {
     const Place& place = graph_.places[waiter];
     for (const Way& way : place.ways) {
       for (const Link& link : is_stuck(way) ? way.links : std::span<Link>{}) {
-        if (!add_closed(link.enters)) awaited.push_back(link.to->number);
+        if (!add_closed(link.limits->enters)) awaited.push_back(link.to->number);
       }
     }
     if (!of(place).frees || of(place).fills) return awaited;
     add_closed(place.kit_limits);
-    if (place.reserves && !may_reserve(place) && !add_closed(place.way->links[0].claimed)) {
+    if (place.reserves && !may_reserve(place) && !add_closed(place.way->links[0].limits->claimed)) {
       awaited.push_back(place.way->links[0].to->number);
     }
     for (const Input& input : place.inputs) {
       for (const Link* link : gets_enough(place, input) ? std::span<Link* const>{} : input.links) {
         const Place& origin = *link->way->origin;
-        if (!add_closed(link->enters) && !is_entry(origin)) awaited.push_back(origin.number);
+        if (!add_closed(link->limits->enters) && !is_entry(origin))
+          awaited.push_back(origin.number);
       }
     }
     return awaited;
@@ -90,13 +91,13 @@ class Prospects {
 
   bool may_reserve(const Place& place) const {
     const Link& link = place.way->links[0];
-    return of(*link.to).frees && open(link.claimed);
+    return of(*link.to).frees && open(link.limits->claimed);
   }
 
   bool gets_enough(const Place& place, const Input& input) const {
     std::int64_t waiting = 0;
     for (const Link* link : input.links) {
-      if (!open(link->enters)) continue;
+      if (!open(link->limits->enters)) continue;
       if (of(*link->way->origin).fills) return true;
       waiting += link->way->queue.size;
     }
@@ -106,7 +107,7 @@ class Prospects {
 
   bool may_pass(const Link& link) const {
     const bool has_place = link.claims && !link.to->station && !link.to->standing;
-    return has_place || (open(link.enters) && of(*link.to).takes);
+    return has_place || (open(link.limits->enters) && of(*link.to).takes);
   }
 
   void review(const Place& place) {

@@ -26,7 +26,7 @@ from ._traffic import most_flow, strain_of, unbalanced_assemblies
 _DOUBLINGS = 3
 _SETTLED, _CREEPING, _GROWING = 1.3, 2.0, 6.0
 _NEGLIGIBLE_LEVEL, _LONG_QUEUE = 0.1, 100  # parts
-_FIRST_PARTS = 64
+_FIRST_PARTS, _LEAST_PARTS = 64, 1024  # in each replication
 _MOST_WORK = 3e9  # in operations of the lane kernel
 _SHARE_OF_THE_TIME_LIMIT = 0.25
 
@@ -155,7 +155,7 @@ def _require_level(plant: PlantSpec, queues: list[int], context: RunContext) -> 
         levels.append(waiting / np.maximum(rows[:, [PlantColumn.SPAN]], np.finfo(float).tiny))
         context.charge(simulation_effort(parts * work))
         parts = done = done + parts
-        if len(levels) <= _DOUBLINGS or done < 2 * bounds.least_warm_up:
+        if len(levels) <= _DOUBLINGS or done < max(_LEAST_PARTS, bounds.least_run):
             continue
         then, now = levels[-1 - _DOUBLINGS], levels[-1]
         if (now.mean(axis=0) <= _SETTLED * then.mean(axis=0) + _NEGLIGIBLE_LEVEL).all():
