@@ -46,7 +46,8 @@ def cells(count: int) -> tl.Plant:
         buffers.append(tl.Buffer(f"castings {k}", size=5, to=f"mount {k}"))
         loop = [f"{name} {k}" for name in ("to test", "test", "to repair", "repair")]
         limits.append(tl.Limit(over=loop, parts=8))
-    supply = tl.Supply(time=tl.Exponential(mean=1 / _CELL_SUPPLY_RATE))
+    # So long a queue loses next to nothing, and spares the trial run for stability.
+    supply = tl.Supply(time=tl.Exponential(mean=1 / _CELL_SUPPLY_RATE), buffer=100)
     stations[0] = stations[0].replace(supply=supply)
     return tl.Plant(stations, buffers, limits=limits)
 
