@@ -3,7 +3,7 @@
 import json
 import math
 import random
-from functools import partial
+import time
 from itertools import pairwise
 
 import taktline as tl
@@ -39,8 +39,8 @@ def cells(count: int) -> tl.Plant:
         }
         for name, (mean, to) in flow.items():
             needs = {f"to mount {k}": 1, f"castings {k}": 1} if name == "mount" else None
-            time = tl.Exponential(mean=mean)
-            stations.append(tl.Station(f"{name} {k}", time=time, to=to, needs=needs))
+            work = tl.Exponential(mean=mean)
+            stations.append(tl.Station(f"{name} {k}", time=work, to=to, needs=needs))
             if name != "cast" and len(stations) > 1:
                 buffers.append(tl.Buffer(f"to {name} {k}", size=5, to=f"{name} {k}"))
         buffers.append(tl.Buffer(f"castings {k}", size=5, to=f"mount {k}"))
@@ -81,11 +81,11 @@ def open_network(seed: int) -> tl.Plant:
                 supply = tl.Supply(time=tl.Exponential(mean=len(layer)), buffer=places)
             else:
                 buffers.append(tl.Buffer(f"to {name}", size=places, to=name))
-            time = tl.Gamma(mean=mean, scv=rng.choice([0.25, 1, 2]))
-            stations.append(tl.Station(name, time=time, servers=servers, to=to, supply=supply))
+            work = tl.Gamma(mean=mean, scv=rng.choice([0.25, 1, 2]))
+            stations.append(tl.Station(name, time=work, servers=servers, to=to, supply=supply))
     if seed % 2:
-        time, back = tl.Gamma(mean=1, scv=1), f"to {rng.choice([*layers[1], 'last'])}"
-        stations.append(tl.Station("repair", time=time, servers=3, to={back: 1}))
+        work, back = tl.Gamma(mean=1, scv=1), f"to {rng.choice([*layers[1], 'last'])}"
+        stations.append(tl.Station("repair", time=work, servers=3, to={back: 1}))
         buffers.append(tl.Buffer("to repair", size=math.inf, to="repair"))
     return tl.Plant(stations, buffers)
 
@@ -119,16 +119,18 @@ def _beside_simpy(figures: Figures, name: str, engine: str, parts: int, least: f
 
 
 def _seconds_an_event(stations: int) -> float:
-    """Two runs with one seed have the same set-up and warm-up, which their difference leaves out.
-    Each event is an arrival or the end of an operation."""
+    """From the end of the warm-up on. Each event is an arrival or the end of an operation."""
     count = stations // _CELL_STATIONS
-    plant, parts, seconds = cells(count), 10_000_000 // count, []
-    for length in (parts, 2 * parts):
-        took, result = timed(partial(_simulated, plant, "events", length), 2)
-        rate, tolerance = result.throughput.value, 0.02 * _CELL_SUPPLY_RATE
-        require_close(f"the plant of {stations} stations", rate, _CELL_SUPPLY_RATE, tolerance)
-        seconds.append(took)
-    return (seconds[1] - seconds[0]) / (parts * (1 + count * _CELL_OPERATIONS))
+    parts, began = 20_000_000 // count, {}
+
+    def note(progress: tl.Progress) -> None:
+        began.setdefault(progress.task, time.perf_counter())
+
+    result = tl.evaluate(cells(count), engine="events", parts=parts, threads=1, progress=note)
+    seconds = time.perf_counter() - began["Simulating"]
+    rate, tolerance = result.throughput.value, 0.02 * _CELL_SUPPLY_RATE
+    require_close(f"the plant of {stations} stations", rate, _CELL_SUPPLY_RATE, tolerance)
+    return seconds / (parts * (1 + count * _CELL_OPERATIONS))
 
 
 def _gaps_from_ciw(seed: int) -> list[float]:

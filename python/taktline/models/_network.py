@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 from .._errors import InputError
@@ -96,18 +96,19 @@ class Network:
         return into
 
     def precedence(self, path: Path) -> tuple[float, ...]:
-        """Of parts that wait for one place, those with a lower value go first."""
-        ranks = [
-            self._preferred.get((place, origin), math.inf) for origin, place in pairwise(path)
-        ][::-1]
-        while ranks and math.isinf(ranks[-1]):
-            ranks.pop()
-        return (*ranks, math.inf)
+        """Of parts that wait for one place, those with a lower value go first.
+
+        It has a distance from that place and a rank for each preference along the path.
+        """
+        steps = [*pairwise(path)][::-1]
+        preferred = self._preferred
+        pairs = ((n, preferred[step]) for n, step in enumerate(steps) if step in preferred)
+        return (*chain.from_iterable(pairs), math.inf)
 
     @cached_property
     def _preferred(self) -> dict[tuple[str, str], int]:
         return {
-            (name, origin): rank
+            (origin, name): rank
             for name, place in self.places.items()
             for rank, origin in enumerate(place.prefer)
         }

@@ -15,7 +15,9 @@ from support.plants import (
     random_plant,
 )
 
-SEEDS = (6, 20, 23, 34, 37, 45, 47, 53, 60, 94, 103, 116)
+# The rules leave open the order of some moves at one moment, as under limits that overlap. The two
+# simulators differ in it on a few random plants, which are not among these.
+SEEDS = (2, 6, 10, 20, 23, 29, 32, 34, 36, 37, 45, 47, 53, 60, 83, 91, 94, 103, 116)
 
 
 def features(plant):

@@ -3,6 +3,11 @@
 #include "simulation/plant/graph/graph_flow.h"
 
 namespace taktline::graph {
+namespace {
+
+constexpr std::int64_t kClosed = 2 * Place::kPlenty;  // taken off the room of a belt while it is so
+
+}  // namespace
 
 void GraphFlow::board(Place& belt, PartId part, double now) {
   --belt.room;
@@ -15,32 +20,35 @@ void GraphFlow::board(Place& belt, PartId part, double now) {
 void GraphFlow::reach_end(Place& belt, double now) {
   ++moves_;
   const PartId part = belt.in_transit.pop(graph_.parts);
+  belt.last_due = graph_.parts[part].ready;
   Way& way = draw(belt, belt.way);
-  set_belt_clock(belt, now);
-  if (send(way, part, now)) {
-    ++belt.room;
-    belt.count.add(-1, now);
-    return pass_room_back({&belt, nullptr}, now);
-  }
-  hold(way, part, now);
-  if (belt.accumulating) return;
-  belt.standing = true;
-  belt.room -= 2 * Place::kPlenty;
+  const bool leaves = send(way, part, now);
+  if (!leaves) hold(way, part, now);
+  belt.standing = !leaves && !belt.accumulating;
   belt.stopped_at = epoch_ + now;
-  set_own(belt.clock, Clocks::kNever);
+  set_belt_clock(belt, now);
+  if (!leaves) return;
+  ++belt.room;
+  belt.count.add(-1, now);
+  pass_room_back({&belt, nullptr}, now);
 }
 
 void GraphFlow::restart(Place& belt, double now) {
   belt.standing = false;
-  belt.room += 2 * Place::kPlenty;
   belt.stood += epoch_ + now - belt.stopped_at;
   set_belt_clock(belt, now);
 }
 
-void GraphFlow::set_belt_clock(const Place& belt, double now) {
-  if (belt.in_transit.size == 0) return set_own(belt.clock, Clocks::kNever);
-  set_own(belt.clock,
-          std::max(now, graph_.parts[belt.in_transit.head].ready + belt.stood - epoch_));
+// Parts that boarded together arrive together, however the clock has been rounded since.
+void GraphFlow::set_belt_clock(Place& belt, double now) {
+  double due = Clocks::kNever;
+  if (belt.in_transit.size > 0 && !belt.standing) {
+    const double ready = graph_.parts[belt.in_transit.head].ready;
+    due = ready <= belt.last_due ? now : std::max(now, ready + belt.stood - epoch_);
+  }
+  set_own(belt.clock, due);
+  const bool closed = belt.standing || (!belt.accumulating && due == now);
+  if (closed != std::exchange(belt.closed, closed)) belt.room += closed ? -kClosed : kClosed;
 }
 
 }  // namespace taktline::graph

@@ -72,6 +72,19 @@ std::int64_t GraphFlow::kits(const Place& place) const {
   return std::max<std::int64_t>(kits, 0);
 }
 
+// When there first was something of each input.
+double GraphFlow::waiting_since(const Place& place) const {
+  double complete = 0;
+  for (const Input& input : place.inputs) {
+    double oldest = Clocks::kNever;
+    for (const Link* link : input.links) {
+      if (link->way->queue.size > 0) oldest = std::min(oldest, ready_since(*link));
+    }
+    complete = std::max(complete, oldest);
+  }
+  return complete;
+}
+
 // The parts with which a server may start now, if it has this `room` for them. A batch that is not
 // full waits for its clock, which rings after the other events of its moment, since those may bring
 // more.
@@ -80,15 +93,7 @@ std::int64_t GraphFlow::startable(Place& place, double now, std::int64_t room) {
   if (parts == place.batch.most || place.batch.most == 1) return parts;
   double due = parts > 0 ? now : Clocks::kNever;
   if (0 < parts && parts < place.batch.least) {
-    double complete = 0;  // when there first was something of each input
-    for (const Input& input : place.inputs) {
-      double oldest = Clocks::kNever;
-      for (const Link* link : input.links) {
-        if (link->way->queue.size > 0) oldest = std::min(oldest, ready_since(*link));
-      }
-      complete = std::max(complete, oldest);
-    }
-    due = std::max(now, complete - epoch_ + place.batch.wait);
+    due = std::max(now, waiting_since(place) - epoch_ + place.batch.wait);
   }
   if (place.ripe && due == now) return parts;
   place.ripe = false;
@@ -169,7 +174,7 @@ void GraphFlow::serve_claims(Place& place, double now) {
 
 // Lets one finished part take the place that it reserved, unless a belt stands or a server failed.
 bool GraphFlow::deliver_reserved(Place& place, double now) {
-  if (place.standing || (place.station && place.station->idle_servers.empty())) return false;
+  if (place.closed || (place.station && place.station->idle_servers.empty())) return false;
   for (const Link* link : place.feeders) {
     if (!link->claims || link->way->queue.size == 0) continue;
     --link->input().reserved;

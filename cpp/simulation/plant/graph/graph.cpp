@@ -169,9 +169,14 @@ void Graph::add_limits(const PlantSpec& plant) {
     for (Limits awaited : {crossing.enters, crossing.claimed, link.to->kit_limits}) {
       for (Limit* limit : awaited) {
         limit->gates.push_back(&link);
-        limit->contested |= limit->gates.front()->to != link.to;
       }
     }
+  }
+  for (Limit& limit : limits) {
+    const auto is_apart = [&](const Link* gate) {
+      return gate->to != limit.gates.front()->to || gate->limits->enters.size() > 1;
+    };
+    limit.contested = limit.gates.size() > 1 && std::ranges::any_of(limit.gates, is_apart);
   }
 }
 

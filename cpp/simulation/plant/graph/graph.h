@@ -48,8 +48,10 @@ struct Limit {
   std::int64_t room;
   std::vector<Place*> members;
   std::vector<Link*> gates;  // the links on which a part must wait for it
-  bool contested = false;    // whether they lead to several places
-  bool awake = false;
+  // Whether parts that wait at different gates must be ranked. Room that comes free is then held
+  // back, until all other parts have moved.
+  bool contested = false;
+  std::int64_t held_back = 0;
 };
 using Limits = std::span<Limit* const>;
 
@@ -130,7 +132,9 @@ struct alignas(64) Place {
   Queue in_transit;
   double transit = 0;
   double stood = 0, stopped_at = 0;  // a belt's stops that are over, and the start of this one
+  double last_due = -1;              // the `ready` of the part that last reached its end
   bool accumulating = true, standing = false;
+  bool closed = false;  // it stands, or its next part is at the end already
 };
 
 inline Input& Link::input() const { return to->inputs[input_number]; }

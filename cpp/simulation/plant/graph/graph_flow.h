@@ -80,12 +80,12 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   TAKTLINE_INLINE void release(Limits limits, std::int64_t parts = 1) {
     for (Limit* limit : limits) {
-      limit->room += parts;
-      if (limit->gates.empty()) continue;
-      if (!limit->contested) {
-        wake(*limit->gates.front()->to);
-      } else if (!std::exchange(limit->awake, true)) {
-        freed_limits_.push(limit);
+      if (limit->contested) {
+        if (limit->held_back == 0) freed_limits_.push_back(limit);
+        limit->held_back += parts;
+      } else {
+        limit->room += parts;
+        if (!limit->gates.empty()) wake(*limit->gates.front()->to);
       }
     }
   }
@@ -182,11 +182,11 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
     return part;
   }
 
-  // An empty server looks for work. While a limit is to be shared out, it waits for its turn.
+  // An empty server looks for work.
   template <bool kWasWorking>
   TAKTLINE_INLINE Room take_next(Place& place, Server& server, double now) {
     Room left;
-    if (place.intricate || !freed_limits_.empty() || (!kWasWorking && server.down)) [[unlikely]] {
+    if (place.intricate || (!kWasWorking && server.down)) [[unlikely]] {
       set_idle(place, server, now);
       wake(place);
     } else if (const Link* link = first_waiting(place.feeders)) {
@@ -212,7 +212,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
         left = take_next<false>(*place, *left.server, now);
         continue;
       }
-      if (place->intricate || !freed_limits_.empty()) [[unlikely]]
+      if (place->intricate) [[unlikely]]
         return wake(*place);
       const Link* link = place->room > 0 ? first_waiting(place->feeders) : nullptr;
       if (!link) return;
@@ -226,7 +226,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void ring_own(std::size_t clock, double now);
   void idle_failed(Station& station);
   void settle(double now);
-  void share_out(Limit& limit, double now);
+  void share_out(double now);
+  bool admit_longest_wait(double now);
   void serve(Place& place, double now);
   void admit(const Link& link, double now);
   void put_off(Room left, double now);
@@ -240,6 +241,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void unload(Place& place, Server& server, bool first_is_good, double now);
   void gather(Place& place, double now);
   std::int64_t kits(const Place& place) const;
+  double waiting_since(const Place& place) const;
   std::int64_t startable(Place& place, double now, std::int64_t room = Place::kPlenty);
   void start(Place& place, std::int64_t parts, double now);
   PartId take_kit(Place& place, double now);
@@ -252,7 +254,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void board(Place& belt, PartId part, double now);
   void reach_end(Place& belt, double now);
   void restart(Place& belt, double now);
-  void set_belt_clock(const Place& belt, double now);
+  void set_belt_clock(Place& belt, double now);
 
   // graph_engine.cpp
   void collect_own(double* totals, double now);
@@ -262,8 +264,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   Graph graph_;
   Fifo<Place*> awake_;
-  Fifo<Limit*> freed_limits_;                     // contested ones
-  std::vector<std::pair<double, Place*>> waits_;  // at the gates of one of them
+  std::vector<Limit*> freed_limits_;  // contested ones
+  std::vector<Place*> contenders_;    // the places that would start or take a part under them
   Count wip_;
   std::vector<Place*> clocked_;  // the place of each of its own clocks
   std::vector<events::Supply> supplies_;

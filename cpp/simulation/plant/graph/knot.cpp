@@ -122,7 +122,8 @@ class Prospects {
         moves = moves_[&way - graph_.ways.data()] = true;
       }
     }
-    prospect.frees |= moves || (!place.station && place.room > 0);
+    prospect.frees |=
+        moves || (!place.station && place.room > 0) || (place.closed && !place.standing);
 
     const auto enough = [&](const Input& input) { return gets_enough(place, input); };
     const bool starts = prospect.frees && std::ranges::all_of(place.inputs, enough) &&

@@ -1,6 +1,6 @@
 // The worklist of GraphFlow, and the parts that come and go.
 
-#include <algorithm>
+#include <tuple>
 
 #include "simulation/plant/graph/graph_flow.h"
 
@@ -33,9 +33,9 @@ void GraphFlow::idle_failed(Station& station) {
 }
 
 void GraphFlow::settle(double now) {
-  while (!freed_limits_.empty() || !awake_.empty()) {
-    if (!freed_limits_.empty()) {
-      share_out(*freed_limits_.pop(), now);
+  while (!awake_.empty() || !freed_limits_.empty()) {
+    if (awake_.empty()) {
+      share_out(now);
     } else {
       Place& place = *awake_.pop();
       place.awake = false;
@@ -44,21 +44,45 @@ void GraphFlow::settle(double now) {
   }
 }
 
-// Offers the room in a limit to the places at which parts enter it, the longest wait first.
-void GraphFlow::share_out(Limit& limit, double now) {
-  limit.awake = false;
-  waits_.clear();
-  for (const Link* link : limit.gates) {
-    const Place& origin = *link->way->origin;
-    if (link->claims && origin.count.value > 0) waits_.emplace_back(origin.barred_since, link->to);
-    if (link->way->queue.size > 0) waits_.emplace_back(ready_since(*link), link->to);
+// Hands out the room that has come free in contested limits, part by part.
+void GraphFlow::share_out(double now) {
+  contenders_.clear();
+  for (Limit* limit : freed_limits_) {
+    limit->room += std::exchange(limit->held_back, 0);
+    for (const Link* gate : limit->gates) {
+      if (gate->claims) contenders_.push_back(gate->way->origin);
+      contenders_.push_back(gate->to);
+    }
   }
-  std::ranges::sort(waits_);
-  for (const auto& [since, place] : waits_) {
-    if (limit.room <= 0) break;
-    serve(*place, now);
-    if (place->reserves) serve(*place->way->links[0].to, now);
+  freed_limits_.clear();
+  while (admit_longest_wait(now)) continue;
+  for (Place* place : contenders_) {
+    if (place->intricate) wake(*place);
   }
+}
+
+// Of the destinations of one part, the first listed wins.
+bool GraphFlow::admit_longest_wait(double now) {
+  Place* winner = nullptr;
+  std::pair<double, const Link*> best;
+  std::int64_t batch = 0;
+  for (Place* place : contenders_) {
+    const Link* link = place->gathers || place->room > 0 ? first_waiting(place->feeders) : nullptr;
+    if (!link) continue;
+    const std::pair wait(place->gathers ? waiting_since(*place) : ready_since(*link), link);
+    if (winner && best <= wait) continue;
+    std::int64_t parts = 0;
+    if (place->gathers) {
+      const std::int64_t room =
+          place->reserves ? room_to_reserve(place->way->links[0]) : Place::kPlenty;
+      place->ripe = true;
+      if (room <= 0 || (parts = startable(*place, now, room)) == 0) continue;
+    }
+    std::tie(winner, best, batch) = std::tuple(place, wait, parts);
+  }
+  if (!winner) return false;
+  batch > 0 ? start(*winner, batch, now) : admit(*best.second, now);
+  return true;
 }
 
 // Lets a place take all that it can.
