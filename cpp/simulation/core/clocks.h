@@ -27,6 +27,15 @@ class Clocks {
   std::size_t first() const { return first_; }
   double time(std::size_t clock) const { return time_[clock]; }
 
+  // The one that rings after the first, if nothing changes.
+  [[gnu::always_inline]] std::size_t second() const {
+    std::uint64_t winner = ~std::uint64_t{0};
+    for (std::size_t node = leaves_ + first_; node > 1; node /= 2) {
+      winner = std::min(winner, tree_[node ^ 1]);
+    }
+    return winner & (leaves_ - 1);
+  }
+
   // Times must not be negative.
   [[gnu::always_inline]] void set(std::size_t clock, double time) {
     time_[clock] = time;

@@ -18,7 +18,7 @@ namespace taktline::events {
 //   vacate(station, server, now)          a server that was not working is empty
 //   ring_own(number, now)                 one of its own clocks
 //   idle_failed(station)                  a server has failed while it was idle
-//   after_event(now)
+//   before_event(clocks), after_event(now)
 //   collect_own(totals, now)              the parts in the plant, before servers' times are cleared
 //   require_motion(now, stopped, last)    throws Deadlock; it is called after each batch of events,
 //                                         with whether all clocks stand and whether the run ends
@@ -144,6 +144,7 @@ class EventLoop : public EventEngine {
       const std::size_t clock = clocks_.first();
       if (kMayEnd && clocks_.time(clock) > end) break;
       now = std::max(now, clocks_.time(clock));
+      routing().before_event(clocks_);
       ring(clock, now);
       routing().after_event(now);
     }

@@ -98,6 +98,7 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
   }
 
   void idle_failed(Station&) {}
+  void before_event(const Clocks&) {}
 
   TAKTLINE_INLINE void after_event(double now) {
     while (kShared && !unloaded_.empty()) wake(unloaded_.pop(), now);

@@ -27,7 +27,9 @@ std::size_t count_own_clocks(const PlantSpec& plant) {
 }  // namespace
 
 GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source& source)
-    : EventLoop(plant, source, count_own_clocks(*plant)), graph_(*plant, stations_, source_) {
+    : EventLoop(plant, source, count_own_clocks(*plant)),
+      graph_(*plant, stations_, source_),
+      look_ahead_(graph_, servers_) {
   for (Kind kind : {Kind::belt, Kind::supply, Kind::station}) {
     for (Place& place : graph_.places) {
       if (place.kind != kind || (place.station && place.batch.most == 1)) continue;

@@ -2,6 +2,7 @@
 
 #include "simulation/plant/event_loop.h"
 #include "simulation/plant/graph/graph.h"
+#include "simulation/plant/graph/look_ahead.h"
 
 namespace taktline::graph {
 
@@ -38,6 +39,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
     ++repairs_;
     pass_room_back(take_next<false>(graph_.places[station.number], server, now), now);
   }
+
+  TAKTLINE_INLINE void before_event(const Clocks& clocks) { look_ahead_.fetch(clocks); }
 
   TAKTLINE_INLINE void after_event(double now) {
     if (!awake_.empty() || !freed_limits_.empty()) settle(now);
@@ -263,6 +266,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   bool is_at_rest() const;
 
   Graph graph_;
+  LookAhead look_ahead_;
   Fifo<Place*> awake_;
   std::vector<Limit*> freed_limits_;  // contested ones
   std::vector<Place*> contenders_;    // the places that would start or take a part under them

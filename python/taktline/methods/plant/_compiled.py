@@ -13,7 +13,7 @@ from ._spec import Arrivals, PlantSpec
 # In each engine. A server's failure modes add a sixteenth each.
 _BYTES_A_STREAM, _BYTES_A_SERVER = 2500, 150
 _BYTES_A_STATION = 2e5  # for the totals of all replications during the warm-up
-_BYTES_A_PLACE, _BYTES_A_LINK = 1200, 200  # of a graph, in each engine
+_BYTES_A_PLACE, _BYTES_A_LINK, _BYTES_AHEAD = 1200, 200, 256  # of a graph; the last for a server
 _BYTES_A_TIME, _BYTES_A_PALLET, _BYTES_A_PART = 8, 24, 56  # in each replication
 
 
@@ -101,5 +101,9 @@ def require_engine_memory(plant: PlantSpec, engines: int) -> None:
     needed += _BYTES_A_STATION * max(len(plant.stations), len(plant.buffers))
     needed += REPLICATIONS * of_parts
     if not plant.is_line:
-        needed += engines * (_BYTES_A_PLACE * len(plant.places) + _BYTES_A_LINK * len(plant.links))
+        needed += engines * (
+            _BYTES_A_PLACE * len(plant.places)
+            + _BYTES_A_LINK * len(plant.links)
+            + _BYTES_AHEAD * servers
+        )
     require_memory(needed, "the simulation")
