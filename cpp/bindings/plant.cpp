@@ -45,7 +45,7 @@ void register_plant_spec(py::module_& module) {
   py::class_<Spec>(module, "SimulatedPlant")
       .def(py::init<std::vector<Spec::Station>, std::vector<Spec::Buffer>, Links,
                     std::vector<Spec::Limit>, std::vector<int>, std::optional<Spec::Control>,
-                    std::optional<Spec::SharedPlaces>>());
+                    std::optional<Spec::SharedPlaces>, double>());
 }
 
 void register_plant_totals(py::module_& module) {

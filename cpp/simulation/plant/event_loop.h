@@ -34,6 +34,7 @@ class EventLoop : public EventEngine {
   }
 
   void run_until(double end, double* totals) final {
+    end /= tick_;
     parts_left_ = std::numeric_limits<std::int64_t>::max();
     for (bool ended = false; !ended;) {
       const double left = end - epoch_, latest = left + kRounding * end,
@@ -48,6 +49,7 @@ class EventLoop : public EventEngine {
       : EventEngine(source, 1),
         plant_(std::move(plant)),
         layout_(plant_->layout()),
+        tick_(plant_->tick),
         servers_(count_servers(*plant_)),
         clocks_(servers_.size() + own_clocks) {
     stations_.reserve(plant_->stations.size());
@@ -85,7 +87,7 @@ class EventLoop : public EventEngine {
     ++counts_[fate];
     --parts_left_;
     lead_times_ += epoch_ + now - born;
-    if (histograms_[0].started()) histograms_[0].add(epoch_ + now - born);
+    if (histograms_[0].started()) histograms_[0].add(tick_ * (epoch_ + now - born));
   }
 
   // These take the server's station too, which callers know sooner than the server can tell.
@@ -112,6 +114,7 @@ class EventLoop : public EventEngine {
 
   std::shared_ptr<const PlantSpec> plant_;
   TotalsLayout layout_;
+  double tick_;
   std::vector<Station> stations_;
   std::vector<Server> servers_;  // by clock
   double epoch_ = 0;             // the time since the start of the run from which `now` counts
@@ -226,18 +229,18 @@ class EventLoop : public EventEngine {
     for (Station& station : stations_) {
       double* row = layout_.of_station(totals, station.number);
       const double *up = station.up_time, *down = station.down_time;
-      row[kWorking] += up[working];
-      row[kBlocked] += up[blocked];
-      row[kStarved] += up[idle];
-      row[kDown] += down[working] + down[blocked] + down[idle];
+      row[kWorking] += tick_ * up[working];
+      row[kBlocked] += tick_ * up[blocked];
+      row[kStarved] += tick_ * up[idle];
+      row[kDown] += tick_ * (down[working] + down[blocked] + down[idle]);
       std::fill_n(station.up_time, 3, 0.0);
       std::fill_n(station.down_time, 3, 0.0);
     }
     for (int column = 0; column < kPlantColumns; ++column) {
       totals[column] += static_cast<double>(std::exchange(counts_[column], 0));
     }
-    totals[kSpan] += now;
-    totals[kLeadTime] += std::exchange(lead_times_, 0.0);
+    totals[kSpan] += tick_ * now;
+    totals[kLeadTime] += tick_ * std::exchange(lead_times_, 0.0);
     clocks_.shift(now);
     epoch_ += now;
   }

@@ -94,7 +94,8 @@ struct PlantSpec {
       return each.needs.empty() && each.batch.most == 1 && !each.reserves;
     };
     const auto plain_buffer = [](const Buffer& each) { return each.transit == 0; };
-    return links.are_chains() && limits.empty() && std::ranges::all_of(stations, plain_station) &&
+    return links.are_chains() && tick == 1 && limits.empty() &&
+           std::ranges::all_of(stations, plain_station) &&
            std::ranges::all_of(buffers, plain_buffer);
   }
 
@@ -106,6 +107,9 @@ struct PlantSpec {
   std::vector<int> tie_order;
   std::optional<Control> control;
   std::optional<SharedPlaces> shared;
+  // The unit of all the times above, in that of the totals. Only the event engine's tier for graphs
+  // takes another than 1.
+  double tick;
 };
 
 }  // namespace taktline

@@ -82,6 +82,7 @@ class SimulatedPlant:
         tie_order: Sequence[int],
         control: SimulatedControl | None,
         shared: SimulatedSharedPlaces | None,
+        tick: float,
         /,
     ) -> None: ...
 

@@ -141,6 +141,21 @@ def test_a_batch_starts_when_enough_parts_wait_or_the_oldest_has_waited(batch, l
     assert tl.evaluate(plant).lead_time.value == pytest.approx(lead_time, rel=1e-3)
 
 
+@pytest.mark.parametrize("unit", [0.1, 0.7, 1 / 60, 3e7])
+def test_events_that_are_simultaneous_in_decimals_are_so_in_the_engine(unit):
+    """The two pieces reach the oven after 1 + 2 and after 3, and so always share a batch."""
+    stations = [
+        tl.Station("cut", time=11 * unit, to_each=["belt", "c"]),
+        tl.Station("b", time=2 * unit, to="oven"),
+        tl.Station("c", time=3 * unit, to="oven"),
+        tl.Station("oven", time=unit, batch={"least": 1, "most": 3}),
+    ]
+    plant = tl.Plant(stations, [tl.Buffer("belt", size=1, to="b", transit_time=unit)])
+    result = simulate(plant, 1_000_000)
+    assert result.stations[3].working.value == pytest.approx(1 / 11)
+    assert result.lead_time.value == pytest.approx(15 * unit)
+
+
 @pytest.mark.parametrize("first", [{"least": 1, "most": 4}, None])
 @pytest.mark.parametrize("second", [{"least": 1, "most": 4}, None])
 def test_a_part_goes_to_the_first_of_a_list_that_can_take_it(first, second):

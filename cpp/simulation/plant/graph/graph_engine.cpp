@@ -61,36 +61,40 @@ void GraphFlow::collect_own(double* totals, double now) {
       place.station->up_time[events::idle] -= barred;
       place.station->up_time[events::blocked] += barred;
     } else {
-      layout_.of_buffer(totals, place.number - stations_.size())[kWaiting] += time;
+      layout_.of_buffer(totals, place.number - stations_.size())[kWaiting] += tick_ * time;
     }
   }
-  totals[kPartTime] += wip_.collect(now);
+  totals[kPartTime] += tick_ * wip_.collect(now);
   collect_supplies(supplies_, layout_, totals);
 }
 
 void GraphFlow::require_motion(double now, bool clocks_stopped, bool last) {
   require_bounded(now);
   if (batches_++ % kBatchesPerSearch != 0 && !last) return;
-  if (auto knot = find_knot(graph_, servers_)) throw std::move(*knot);
+  if (auto knot = find_knot(graph_, servers_)) {
+    knot->time *= tick_;
+    throw std::move(*knot);
+  }
   if (clocks_stopped || is_at_rest()) {
     std::vector<int> places = places_with_parts(graph_, servers_);
-    if (!places.empty()) throw Deadlock(Deadlock::Cause::knot, places, epoch_ + now);
+    if (!places.empty()) throw Deadlock(Deadlock::Cause::knot, places, tick_ * (epoch_ + now));
     for (const Station& station : stations_) places.push_back(station.number);
-    throw Deadlock(Deadlock::Cause::no_parts, places, epoch_ + now);
+    throw Deadlock(Deadlock::Cause::no_parts, places, tick_ * (epoch_ + now));
   }
 }
 
 void GraphFlow::require_bounded(double now) {
   for (const Place& place : graph_.held_places()) {
     if (place.count.value > finite_places_ + kMostInQueue) {
-      throw Deadlock(Deadlock::Cause::overflow, {place.number}, epoch_ + now);
+      throw Deadlock(Deadlock::Cause::overflow, {place.number}, tick_ * (epoch_ + now));
     }
   }
   if (counts_[kGood] + counts_[kScrapped] > 0 || wip_.value > most_wip_)
     moves_at_progress_ = moves_;
   most_wip_ = std::max(most_wip_, wip_.value);
   if (moves_ - moves_at_progress_ > kMostMoves) {
-    throw Deadlock(Deadlock::Cause::circling, places_with_parts(graph_, servers_), epoch_ + now);
+    throw Deadlock(Deadlock::Cause::circling, places_with_parts(graph_, servers_),
+                   tick_ * (epoch_ + now));
   }
 }
 

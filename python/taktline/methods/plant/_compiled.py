@@ -7,8 +7,9 @@ from typing import get_args
 from ... import _core
 from ..._host import require_memory
 from ...models._control import MOST_CARDS, Circuit, Return
-from .._shared._context import REPLICATIONS
+from .._shared._context import REPLICATIONS, Engine
 from ._spec import Arrivals, PlantSpec
+from ._ticks import in_ticks
 
 # In each engine. A server's failure modes add a sixteenth each.
 _BYTES_A_STREAM, _BYTES_A_SERVER = 2500, 150
@@ -17,7 +18,11 @@ _BYTES_A_PLACE, _BYTES_A_LINK, _BYTES_AHEAD = 1200, 200, 256  # of a graph; the 
 _BYTES_A_TIME, _BYTES_A_PALLET, _BYTES_A_PART = 8, 24, 56  # in each replication
 
 
-def compiled(plant: PlantSpec) -> _core.SimulatedPlant:
+def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlant:
+    """On a line and on lanes, the order of parts does not depend on how times are rounded."""
+    tick = 1.0
+    if engine == "events" and not plant.is_line:
+        plant, tick = in_ticks(plant)
     stations = [
         _core.SimulatedStation(
             station.time._law(),
@@ -60,7 +65,9 @@ def compiled(plant: PlantSpec) -> _core.SimulatedPlant:
     )
     limits = [_core.SimulatedLimit(sorted(each.places), each.parts) for each in plant.limits]
     shared = _core.SimulatedSharedPlaces(*plant.shared) if plant.shared else None
-    return _core.SimulatedPlant(stations, buffers, links, limits, plant.tie_order, control, shared)
+    return _core.SimulatedPlant(
+        stations, buffers, links, limits, plant.tie_order, control, shared, tick
+    )
 
 
 def compiled_loops(loops: Iterable[Circuit], offset: int = 0) -> list[_core.CardLoop]:

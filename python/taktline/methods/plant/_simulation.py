@@ -38,7 +38,9 @@ def start_replications(plant: PlantSpec, context: RunContext) -> tuple[_core.Rep
     engine = _choose_engine(plant, context.options.engine)
     require_engine_memory(plant, REPLICATIONS if engine == "events" else REPLICATIONS // LANES)
     seeds = seeding(context.options.seed)
-    return _core.simulate_plant(compiled(plant), engine == "lanes", seeds, context.poll), engine
+    return _core.simulate_plant(
+        compiled(plant, engine), engine == "lanes", seeds, context.poll
+    ), engine
 
 
 def run_replications(
