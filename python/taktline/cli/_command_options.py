@@ -12,8 +12,8 @@ from .._errors import InputError
 from ..design import Plan
 from ..files._disk import check_not_input, naming
 from ..files._models import check_answer_name, check_model_name, save
-from ..files.sheets._model_writing import check_sheet, has_a_sheet
 from ..files.sheets._table import SUFFIXES
+from ..files.sheets.stations._model_writing import check_sheet, has_a_sheet
 from . import _options as flags
 from ._output import reporting, show
 from ._reading import read_model

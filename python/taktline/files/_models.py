@@ -17,11 +17,11 @@ from ._encodings import decode, guessed
 from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
 from .sheets._fields import fill_from_sheets
-from .sheets._line_columns import COLUMNS
 from .sheets._linked_sheets import LINKED_SHEETS
-from .sheets._model_reading import model_in
-from .sheets._model_writing import sheet_of
 from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
+from .sheets.stations._line_columns import COLUMNS
+from .sheets.stations._model_reading import model_in
+from .sheets.stations._model_writing import sheet_of
 
 STUDY = "study"
 DEFAULT_KIND = "line"

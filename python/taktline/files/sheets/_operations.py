@@ -7,7 +7,7 @@ from ._fields import SheetField
 from ._records import Keys, holding_cost_in, name_in, not_negative, one_named, records, time_in
 from ._table import Column, Row, Sheet
 from ._units import key
-from ._work_times import BY_MEAN_AND_SD, with_mean_and_sd
+from .stations._work_times import BY_MEAN_AND_SD, with_mean_and_sd
 
 _TIMES = ("fixed_time", "earliest", "start", "started", "finished")
 _COLUMNS = (

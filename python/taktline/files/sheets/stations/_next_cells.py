@@ -8,12 +8,12 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import Literal, TypeVar
 
-from ..._errors import InputError
-from ..._wording import shown, suggestion
-from ...models._routes import EXIT, SCRAP, RouteLike, route
-from . import _units
+from ...._errors import InputError
+from ...._wording import shown, suggestion
+from ....models._routes import EXIT, SCRAP, RouteLike, route
+from .. import _units
+from .._cells import Cell
 from ._cell_rules import checked
-from ._cells import Cell
 
 _LONGEST_CELL = 20_000
 _LONGEST_SHARE = 40  # with its brackets and spaces

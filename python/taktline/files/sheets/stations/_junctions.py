@@ -7,8 +7,8 @@ Flows that parted by a choice or a reject carry the same piece.
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ..._wording import shown
-from ._cells import Cell
+from ...._wording import shown
+from .._cells import Cell
 from ._flow import Flow, Link
 from ._plant_columns import ASSEMBLE, ASSEMBLE_EACH, MERGE
 from ._plant_rows import Step

@@ -1,6 +1,6 @@
 """The columns of a sheet of stations, with headings in English, German, French and Spanish."""
 
-from ._table import Column
+from .._table import Column
 
 
 def column(

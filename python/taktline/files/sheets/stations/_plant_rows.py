@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ... import _values
-from ..._wording import shown
-from ...models._batch import Batch
-from ...models._routes import EXIT, MOST_PIECES, SCRAP
-from ...models._station import Station
-from . import _units
+from .... import _values
+from ...._wording import shown
+from ....models._batch import Batch
+from ....models._routes import EXIT, MOST_PIECES, SCRAP
+from ....models._station import Station
+from .. import _units
+from .._cells import Cell
+from .._table import Row
 from ._cell_rules import blaming, checked, time_from_zero
-from ._cells import Cell
 from ._line_reading import buffer_size, station_from
 from ._line_rows import FAILURE_COLUMNS
 from ._next_cells import Names, Onward
 from ._plant_columns import WORDS, is_buffer, spelt_as
-from ._table import Row
 
 TIME_COLUMNS = ("transit", "batch_wait")
 

@@ -4,16 +4,16 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from ... import _values
-from ..._errors import InputError
-from ..._wording import counted, shown, some
-from ...models._line import Line
-from ...models._station import MOST_SERVERS, Failure, Station
-from . import _units
+from .... import _values
+from ...._errors import InputError
+from ...._wording import counted, shown, some
+from ....models._line import Line
+from ....models._station import MOST_SERVERS, Failure, Station
+from .. import _units
+from .._cells import Cell
+from .._table import Row, Sheet
 from ._cell_rules import agreed, blaming, checked, duration_in, endless, positive_time, share_in
-from ._cells import Cell
 from ._line_rows import station_rows
-from ._table import Row, Sheet
 from ._work_times import RANGE, range_of, work_time
 
 _TIME_COLUMNS = ("cycle_time", "rate", "min", "mode", "max", "sd", "mttf", "mtbf", "mttr")

@@ -3,23 +3,23 @@
 from pathlib import Path
 from typing import Any, TypeGuard
 
-from ..._errors import InputError
-from ..._record import labelled
-from ..._wording import listed, shown
-from ...models._line import Line
-from ...models._model import Model
-from ...models._plant import Plant
-from .._csv import Cell
+from ...._errors import InputError
+from ...._record import labelled
+from ...._wording import listed, shown
+from ....models._line import Line
+from ....models._model import Model
+from ....models._plant import Plant
+from ..._csv import Cell
+from .._table import table_in
+from .._units import SECONDS, time_unit
+from .._writing import Rows, delimited, workbook
 from ._line_columns import COLUMNS
 from ._model_reading import model_in
 from ._plant_columns import PLANT_COLUMNS
 from ._plant_rows import TIME_COLUMNS
 from ._plant_writing import difference, layouts
 from ._station_writing import Record, refusal, station_records
-from ._table import table_in
-from ._units import SECONDS, time_unit
 from ._work_times import RANGE
-from ._writing import Rows, delimited, workbook
 
 _ALWAYS = ("name", "cycle_time", "scv", "servers", "mttf", "mttr", "buffer")
 _TIMES = ("cycle_time", "sd", *RANGE, "mttf", "mttr", *TIME_COLUMNS)

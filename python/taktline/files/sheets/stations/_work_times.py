@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from ... import _values
-from ..._distributions import Distribution, Normal, Triangular, Uniform, fit
-from ..._distributions._times import FAMILIES
-from . import _units
+from .... import _values
+from ...._distributions import Distribution, Normal, Triangular, Uniform, fit
+from ...._distributions._times import FAMILIES
+from .. import _units
+from .._cells import Cell, Heading
+from .._table import Row, Sheet
 from ._cell_rules import (
     ROUNDING,
     agreed,
@@ -17,9 +19,7 @@ from ._cell_rules import (
     positive_time,
     time_from_zero,
 )
-from ._cells import Cell, Heading
 from ._line_columns import RANGE_COLUMNS
-from ._table import Row, Sheet
 
 BY_MEAN_AND_SD = ("normal", "triangular", "uniform")
 DISTRIBUTIONS = (

@@ -1,11 +1,11 @@
 """Stations as the rows of a sheet, for lines and plants alike."""
 
-from ..._distributions import Constant, Distribution, Exponential, Normal, Triangular, Uniform
-from ..._distributions._phase_type import Fit
-from ..._errors import InputError
-from ..._record import labelled
-from ...models._station import Station
-from .._csv import Cell
+from ...._distributions import Constant, Distribution, Exponential, Normal, Triangular, Uniform
+from ...._distributions._phase_type import Fit
+from ...._errors import InputError
+from ...._record import labelled
+from ....models._station import Station
+from ..._csv import Cell
 from ._work_times import DISTRIBUTIONS
 
 Record = dict[str, Cell]  # the cells of a row, by the names of their columns

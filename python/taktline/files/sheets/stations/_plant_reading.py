@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..._errors import InputError
-from ..._record import labelled
-from ..._wording import shown
-from ...models._places import Buffer
-from ...models._plant import Plant
-from ...models._routes import EXIT, SCRAP
-from ...models._station import Station
+from ...._errors import InputError
+from ...._record import labelled
+from ...._wording import shown
+from ....models._places import Buffer
+from ....models._plant import Plant
+from ....models._routes import EXIT, SCRAP
+from ....models._station import Station
+from .._cells import Cell
+from .._table import Sheet
 from ._cell_rules import blaming
-from ._cells import Cell
 from ._flow import Flow, Link
 from ._junctions import Junction, cell_of, junctions_of
 from ._line_reading import model_name, model_unit, note_stations, row_groups
 from ._plant_limits import Owner, Role, limits_from
 from ._plant_notes import note_flow
 from ._plant_rows import TIME_COLUMNS, Step, steps_from
-from ._table import Sheet
 
 RAW_PARTS = "raw parts"
 

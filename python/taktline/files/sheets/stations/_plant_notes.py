@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..._wording import counted, listed, shown, some
-from ...models._places import Limit
-from ...models._routes import EXIT, SCRAP
+from ...._wording import counted, listed, shown, some
+from ....models._places import Limit
+from ....models._routes import EXIT, SCRAP
+from .._table import Sheet
 from ._flow import Flow, Link
 from ._junctions import Junction
 from ._plant_rows import Step
-from ._table import Sheet
 
 _MOST_NOTES = 200
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from ..._wording import shown
-from ...models._places import Limit
-from . import _units
+from ...._wording import shown
+from ....models._places import Limit
+from .. import _units
+from .._cells import Cell
 from ._cell_rules import blaming
-from ._cells import Cell
 
 Role = Literal["station", "buffer"]
 Owner = tuple[str, Role]  # the row that a place comes from, and which part of that row it is

@@ -3,11 +3,11 @@
 import math
 from contextlib import suppress
 
-from ..._errors import InputError
-from ..._wording import shown
+from ...._errors import InputError
+from ...._wording import shown
+from .._table import Row, Sheet
+from .._units import is_total
 from ._line_columns import COLUMNS, RANGE_COLUMNS
-from ._table import Row, Sheet
-from ._units import is_total
 
 FAILURE_COLUMNS = ("mttf", "mtbf", "availability", "mttr", "failure", "clock")
 

@@ -1,14 +1,14 @@
 """The line or the plant in a sheet with one row a station."""
 
-from ..._errors import InputError
-from ..._wording import some
-from ...models._line import Line
-from ...models._plant import Plant
-from ._cells import Heading
+from ...._errors import InputError
+from ...._wording import some
+from ....models._line import Line
+from ....models._plant import Plant
+from .._cells import Heading
+from .._table import Sheet
 from ._line_reading import line_from
 from ._plant_columns import PLANT_COLUMNS, ROUTING, plant_headings
 from ._plant_reading import NothingAssembles, plant_from
-from ._table import Sheet
 from ._work_times import with_ranges
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ... import _values
-from ..._errors import InputError
-from ..._wording import listed
-from . import _units
-from ._cells import Cell, Duration
-from ._table import Row
+from .... import _values
+from ...._errors import InputError
+from ...._wording import listed
+from .. import _units
+from .._cells import Cell, Duration
+from .._table import Row
 
 ROUNDING = 0.02  # how far two columns that say the same thing may differ
 

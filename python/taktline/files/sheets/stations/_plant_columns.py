@@ -8,12 +8,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import _units
-from ._cells import Cell, Heading
+from .. import _units
+from .._cells import Cell, Heading
+from .._table import Column, Row, Sheet
 from ._line_columns import column
 from ._next_cells import Names
 from ._plant_limits import is_limit
-from ._table import Column, Row, Sheet
 
 ROUTING = ("next", "rework_to", "reject_to")
 MERGE, ASSEMBLE, ASSEMBLE_EACH = "merge", "assemble", "assemble each"

@@ -1,0 +1,1 @@
+"""Lines and plants as sheets with one row a station."""
