@@ -23,7 +23,7 @@ from ._statistics import Array, quantile
 from ._warm_up import SEGMENTS, settled
 
 # Work is counted in operations of the lane kernel, a few hundred million of which take a second.
-_STEP_WORK = 3e7
+STEP_WORK = 3e7
 _MOST_WARM_UP_WORK = 1e10
 _FEW_BEYOND_A_QUANTILE = 10
 # A run that has not settled is first made so many times as long. It goes on only if that brings
@@ -38,6 +38,7 @@ class Experiment:
     replications: _core.Replications
     unit: str = "parts"  # what the engines count their runs in, and so what `parts` means here
     work: float  # for one part
+    step_work: float = STEP_WORK  # between two looks at the precision and the time
     # Parts for each replication, before which rare events cannot have had their say.
     least_warm_up: float
     least_run: float
@@ -79,7 +80,7 @@ class _Driver(GrowingRun):
         self.unit = experiment.unit
         self.engines = experiment.replications.engines
         self.work = experiment.work * REPLICATIONS  # for one part in each replication
-        super().__init__(context, max(1, int(_STEP_WORK / self.work)))
+        super().__init__(context, max(1, int(experiment.step_work / self.work)))
         self.totals: Array = np.zeros(())
         self.parts = 0  # in `totals`
         self.segments: list[Array] = []  # the totals of the warm-up so far

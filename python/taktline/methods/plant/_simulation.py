@@ -7,7 +7,7 @@ from ... import _core
 from ..._errors import MethodError
 from ..._results._estimate import Estimate
 from .._shared._context import REPLICATIONS, Engine, RunContext
-from .._shared._replications import Experiment, seeding, simulate
+from .._shared._replications import STEP_WORK, Experiment, seeding, simulate
 from . import _totals
 from ._compiled import compiled, require_engine_memory
 from ._deadlock import naming_deadlocks
@@ -18,6 +18,7 @@ from ._simulated_result import Reader, ResultT
 from ._spec import PlantSpec
 
 WORK_OF_AN_EVENT = {"events": 15, "lanes": 1}  # in operations of the lane kernel
+_PLACES_FOR_A_SHORT_STEP, _LONGEST_STEP = 200, 10  # the latter in short steps
 
 
 def simulate_plant(plant: PlantSpec, context: RunContext, read: Reader[ResultT]) -> ResultT:
@@ -55,6 +56,7 @@ def run_replications(
     experiment = Experiment(
         replications=replications,
         work=bounds.events * work_of_an_event,
+        step_work=STEP_WORK * (1 if plant.is_line else _longer_steps(plant)),
         least_warm_up=bounds.least_warm_up,
         least_run=bounds.least_run,
         throughput=_totals.throughput,
@@ -71,6 +73,11 @@ def run_replications(
         for each in (result.throughput, result.wip)
     )
     return replace(result, throughput=throughput, wip=wip, lead_time_quantiles=outcome.quantiles)
+
+
+def _longer_steps(plant: PlantSpec) -> float:
+    """In each step every replication must be brought into the cache again."""
+    return min(max(1, len(plant.places) / _PLACES_FOR_A_SHORT_STEP), _LONGEST_STEP)
 
 
 def _choose_engine(plant: PlantSpec, wanted: Engine | None) -> Engine:
