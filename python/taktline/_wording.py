@@ -9,6 +9,7 @@ from numbers import Real
 
 _DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _LONGEST_SHOWN = 60
+_MOST_SUGGESTED = 12
 
 
 def printable(text: str) -> str:
@@ -56,11 +57,17 @@ def roughly(count: float) -> str:
     return f"{count:,.0f}" if count < 1e12 else f"{count:.1e}"
 
 
-def suggestion(word: object, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or else all of them."""
-    known = list(choices)
+def suggestion(word: object, choices: Iterable[str], *fixed: str, if_many: str = "") -> str:
+    """The end of a message about an unknown word: the nearest known one, or else all of them.
+
+    `if_many` stands in for a long list of the user's own `choices`. `fixed` words are known too.
+    """
+    own = list(choices)
+    known = [*own, *fixed]
     lowered = {choice.lower(): choice for choice in reversed(known)}
     nearest = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].lower(), lowered, n=1)
     if nearest:
         return f"did you mean {shown(lowered[nearest[0]])}?"
+    if if_many and len(own) > _MOST_SUGGESTED:
+        return if_many
     return f"expected {listed(map(shown, known))}" if known else "there is none to choose from"

@@ -14,8 +14,6 @@ RecordT = TypeVar("RecordT", bound=Record)
 Address = tuple[str | int, ...]  # fields, and positions from 0
 Edits = dict[Address, Any]
 
-_MOST_SUGGESTED = 12
-
 
 def changed(model: RecordT, changes: Mapping[str, Any]) -> RecordT:
     """A checked copy with all changes made at once, so only their sum has to be valid.
@@ -115,8 +113,7 @@ def _entry(items: tuple[Any, ...], steps: list[str], where: str, path: str) -> t
         return int(step) - 1, 1
     advice = f"entries are counted from 1 to {len(items):,}" if items else "it is empty"
     if names and not step.isdigit():
-        hint = suggestion(step, names)
-        advice = hint if hint.endswith("?") or len(names) <= _MOST_SUGGESTED else advice
+        advice = suggestion(step, names, if_many=advice)
     raise InputError(f"{where} has no entry {shown(step)}; {advice}", _place(path))
 
 

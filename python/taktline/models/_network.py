@@ -15,7 +15,6 @@ from ._routes import EXIT, SCRAP, Shares
 from ._station import Station
 
 MOST_LINKS = 10**6
-_MOST_SUGGESTED = 12  # more names than this are not listed in a message
 
 # The names along a link: its origin, any buffers of size 0 that it passes, and its destination.
 Path = tuple[str, ...]
@@ -69,9 +68,7 @@ class Network:
         return labelled(place._noun, name) if place.name else name
 
     def unknown(self, name: str, key: str, where: str, *others: str) -> InputError:
-        hint = suggestion(name, (*self.places, *others))
-        if not hint.endswith("?") and len(self.places) > _MOST_SUGGESTED:
-            hint = "check its spelling"
+        hint = suggestion(name, self.places, *others, if_many="check its spelling")
         problem = f"{key} names {shown(name)}, which is no station or buffer; {hint}"
         return InputError(problem, (where,))
 

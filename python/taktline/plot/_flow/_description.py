@@ -22,17 +22,11 @@ _MOST_IN_SUMMARY = 5
 _CIRCLE = "A circle gives the places of a buffer."
 
 
-@singledispatch
 def sizes_of(model: Any) -> list[float] | None:
     """The places of each buffer, as results list them. None if the kind has no stations."""
     if not levers.has_stations(model):
         return None
-    return [sum(size) if isinstance(size, tuple) else size for size in model.buffers]
-
-
-@sizes_of.register
-def _(plant: Plant) -> list[float]:
-    return [buffer.size for buffer in plant.buffers]
+    return [sum(size) if isinstance(size, tuple) else size for size in levers.buffer_sizes(model)]
 
 
 @singledispatch

@@ -17,7 +17,6 @@ from ._cell_rules import checked
 
 _LONGEST_CELL = 20_000
 _LONGEST_SHARE = 40  # with its brackets and spaces
-_MOST_SUGGESTED = 12
 _MOST_COMPARED, _MOST_KNOWN = 20, 1000  # cells and names in the slow search for misspellings
 _NEAR = 0.75  # the likeness from which a word is a misspelt name
 
@@ -177,7 +176,6 @@ class Names:
                 'one of "A", "A, B" (whichever is free), "A + B" (a piece to each) and '
                 '"A 70%, B 30%" (with a share for each)'
             )
-        hint = suggestion(unknown[0], (*self._spellings, EXIT))
-        if not hint.endswith("?") and len(self._spellings) > _MOST_SUGGESTED:
-            hint = f"check its spelling, or write {shown(EXIT)} if parts leave here"
+        advice = f"check its spelling, or write {shown(EXIT)} if parts leave here"
+        hint = suggestion(unknown[0], self._spellings, EXIT, if_many=advice)
         return cell.error(f"names {shown(unknown[0])}, which is no station; {hint}")
