@@ -58,13 +58,13 @@ from .models._pallets import Pallets
 from .models._parallel_machines import JobStream, ParallelMachines
 from .models._period_control import PeriodControl
 from .models._period_line import PeriodLine, PeriodStage
-from .models._places import Buffer, Limit
-from .models._plant import Plant
 from .models._product_loops import ProductLoop, ProductLoops
 from .models._repair_network import RepairBase, RepairDepot, RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedStation
 from .models._station import Failure, Station
 from .models._supply import Supply
+from .models.plant._places import Buffer, Limit
+from .models.plant._plant import Plant
 from .sweeps._sweep import sweep
 from .sweeps._table import Sweep
 

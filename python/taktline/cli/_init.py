@@ -14,9 +14,9 @@ from .._wording import listed, shown, suggestion
 from ..files._disk import write_atomically
 from ..files._models import save
 from ..models._line import Line
-from ..models._places import Buffer
-from ..models._plant import Plant
 from ..models._station import Failure, Station
+from ..models.plant._places import Buffer
+from ..models.plant._plant import Plant
 from ._output import reporting
 
 

@@ -9,7 +9,7 @@ from ...methods.plant._from_line import spec_of
 from ...models._cyclic_line import CyclicLine
 from ...models._line import Line
 from ...models._pallets import Pallets
-from ...models._plant import Plant
+from ...models.plant._plant import Plant
 from . import _generic as levers
 from ._stations import modes_of, rearranged, repaired
 

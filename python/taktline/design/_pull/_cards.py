@@ -14,7 +14,7 @@ from ..._wording import shown
 from ...methods._shared._context import RunContext
 from ...methods.line.pull.decomposition._method import PUBLISHED
 from ...models._control import MOST_CARDS
-from ...models._plant import Plant
+from ...models.plant._plant import Plant
 from .. import _levers as levers
 from .._search._allocation import Allocation
 from .._search._integer_search import ModelT, Point, Search

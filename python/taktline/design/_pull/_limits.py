@@ -13,8 +13,8 @@ from ...methods.plant._deadlock import risks
 from ...methods.plant._from_plant import spec_of_plant
 from ...methods.plant._graph import most_in
 from ...models._control import MOST_CARDS
-from ...models._places import Limit
-from ...models._plant import Plant
+from ...models.plant._places import Limit
+from ...models.plant._plant import Plant
 from .. import _levers as levers
 from .._search._allocation import Allocation
 from .._search._evaluators import evaluate_candidate

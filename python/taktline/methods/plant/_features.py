@@ -4,10 +4,10 @@ from ...models._batch import Batch
 from ...models._control import Control, Demand, Loop
 from ...models._line import Line
 from ...models._pallets import Pallets
-from ...models._places import Buffer, Limit
-from ...models._plant import Plant
 from ...models._station import Failure, Station
 from ...models._supply import Supply
+from ...models.plant._places import Buffer, Limit
+from ...models.plant._plant import Plant
 from .._shared._features import features
 
 # Holding costs change no flow, and only a result under pull control has them.

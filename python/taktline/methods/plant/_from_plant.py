@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from ...models import _routes
-from ...models._network import Network, Path
-from ...models._network_checks import reached
-from ...models._plant import Plant
 from ...models._station import Station
+from ...models.plant._network import Network, Path
+from ...models.plant._network_checks import reached
+from ...models.plant._plant import Plant
 from ._spec import (
     EXIT,
     SCRAP,

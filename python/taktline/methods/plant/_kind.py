@@ -9,8 +9,8 @@ from ..._errors import InputError, MethodError
 from ..._results._plant import PlantResult
 from ..._wording import shown
 from ...models._line import Line
-from ...models._line_as_plant import row_of
-from ...models._plant import Plant
+from ...models.plant._line_as_plant import row_of
+from ...models.plant._plant import Plant
 from .._shared._context import RunContext
 from .._shared._method import Kind, Method
 from ._deadlock import risks

@@ -15,8 +15,8 @@ from ..._results._plant import (
     PlantStationResult,
     PlantSupplyResult,
 )
-from ...models._line_as_plant import row_of
-from ...models._plant import Plant
+from ...models.plant._line_as_plant import row_of
+from ...models.plant._plant import Plant
 from .._shared._context import RunContext
 from .._shared._statistics import Array, ratio, ratios
 from ._bottleneck import bottleneck

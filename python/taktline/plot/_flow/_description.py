@@ -10,12 +10,12 @@ from ..._charts import MOST_NAMED, Drawing, Link, Place
 from ..._wording import counted, shown, some
 from ...design import _levers as levers
 from ...methods._kinds import kind_of
-from ...models._network import Network, destinations
-from ...models._places import Buffer, Limit
-from ...models._plant import Plant
 from ...models._routes import EXIT, SCRAP
 from ...models._station import Station
 from ...models._supply import Supply
+from ...models.plant._network import Network, destinations
+from ...models.plant._places import Buffer, Limit
+from ...models.plant._plant import Plant
 
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _MOST_IN_SUMMARY = 5

@@ -8,7 +8,7 @@ from ...._record import labelled
 from ...._wording import listed, shown
 from ....models._line import Line
 from ....models._model import Model
-from ....models._plant import Plant
+from ....models.plant._plant import Plant
 from ..._csv import Cell
 from .._table import table_in
 from .._units import SECONDS, time_unit

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from ...._wording import shown
-from ....models._places import Limit
+from ....models.plant._places import Limit
 from .. import _units
 from .._cells import Cell
 from ._cell_rules import blaming

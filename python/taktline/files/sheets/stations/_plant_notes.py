@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...._wording import counted, listed, shown, some
-from ....models._places import Limit
 from ....models._routes import EXIT, SCRAP
+from ....models.plant._places import Limit
 from .._table import Sheet
 from ._flow import Flow, Link
 from ._junctions import Junction

@@ -7,10 +7,10 @@ from typing import Any
 from ...._errors import InputError
 from ...._record import labelled
 from ...._wording import shown
-from ....models._places import Buffer
-from ....models._plant import Plant
 from ....models._routes import EXIT, SCRAP
 from ....models._station import Station
+from ....models.plant._places import Buffer
+from ....models.plant._plant import Plant
 from .._cells import Cell
 from .._table import Sheet
 from ._cell_rules import blaming

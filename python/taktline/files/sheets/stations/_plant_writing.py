@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from ....models._line import Line
-from ....models._network import Network, destinations
-from ....models._places import Buffer
-from ....models._plant import Plant
 from ....models._routes import EXIT, Shares
 from ....models._station import Station
+from ....models.plant._network import Network, destinations
+from ....models.plant._places import Buffer
+from ....models.plant._plant import Plant
 from ._next_cells import Onward
 from ._plant_columns import ASSEMBLE, ASSEMBLE_EACH, MERGE
 from ._plant_limits import Owner, limit_cells

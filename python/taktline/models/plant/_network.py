@@ -7,12 +7,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain, pairwise, product
 from typing import NamedTuple
 
-from .._errors import InputError
-from .._record import labelled
-from .._wording import shown, some, suggestion
+from ..._errors import InputError
+from ..._record import labelled
+from ..._wording import shown, some, suggestion
+from .._routes import EXIT, SCRAP, Shares
+from .._station import Station
 from ._places import Buffer
-from ._routes import EXIT, SCRAP, Shares
-from ._station import Station
 
 MOST_LINKS = 10**6
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import InputError
-from ._control import MOST_CARDS
-from ._line import Line
+from ..._errors import InputError
+from .._control import MOST_CARDS
+from .._line import Line
+from .._routes import EXIT, SCRAP
+from .._station import PLANT_FIELDS, Station
 from ._network import Network
 from ._places import Buffer, Limit
-from ._routes import EXIT, SCRAP
-from ._station import PLANT_FIELDS, Station
 
 # With these a station still works as on a line, if it has one place before it and one after.
 _IN_A_ROW = {"to", "prefer", "supply"}

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from .._record import Record
-from .._values import NotNegative, Places, Text, broken
-from ._control import Count
-from ._routes import Names, Route, RouteLike
+from ..._record import Record
+from ..._values import NotNegative, Places, Text, broken
+from .._control import Count
+from .._routes import Names, Route, RouteLike
 
 
 def _true_or_false(value: Any) -> bool:

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
-from .._errors import InputError
-from .._results._plant import PlantResult
-from .._values import Many
-from .._wording import shown
+from ..._errors import InputError
+from ..._results._plant import PlantResult
+from ..._values import Many
+from ..._wording import shown
+from .._line import MOST_STATIONS, Line
+from .._model import Model
+from .._station import Station
 from . import _network_checks
-from ._line import MOST_STATIONS, Line
 from ._line_as_plant import line_of, plant_fields
-from ._model import Model
 from ._network import Network
 from ._places import Buffer, Limit
-from ._station import Station
 
 MOST_BUFFERS, MOST_LIMITS = 2 * MOST_STATIONS, MOST_STATIONS
 

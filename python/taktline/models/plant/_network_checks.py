@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from .._errors import InputError
-from .._wording import counted, shown, some
+from ..._errors import InputError
+from ..._wording import counted, shown, some
+from .._routes import EXIT, SCRAP
+from .._station import Station
 from ._network import MOST_LINKS, Network, Path, destinations
 from ._places import Limit
-from ._routes import EXIT, SCRAP
-from ._station import Station
 
 _Place = TypeVar("_Place")
 

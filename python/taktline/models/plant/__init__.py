@@ -1,0 +1,1 @@
+"""A plant: its places, products, people and hours, and the rules between them."""
