@@ -63,8 +63,11 @@ from .models._repair_network import RepairBase, RepairDepot, RepairNetwork
 from .models._slotted_line import SlottedLine, SlottedStation
 from .models._station import Failure, Station
 from .models._supply import Supply
+from .models.plant._calendar import Calendar
+from .models.plant._crew import Crew
 from .models.plant._places import Buffer, Limit
 from .models.plant._plant import Plant
+from .models.plant._product import Product
 from .sweeps._sweep import sweep
 from .sweeps._table import Sweep
 
@@ -74,12 +77,14 @@ __all__ = [
     "BernoulliLine",
     "Bounds",
     "Buffer",
+    "Calendar",
     "ComputationError",
     "Constant",
     "ContainerLoop",
     "ContainerLoopResult",
     "Control",
     "Coxian",
+    "Crew",
     "CyclicLine",
     "CyclicLineResult",
     "Demand",
@@ -117,6 +122,7 @@ __all__ = [
     "PhaseType",
     "Plant",
     "PlantResult",
+    "Product",
     "ProductLoop",
     "ProductLoops",
     "ProductLoopsResult",

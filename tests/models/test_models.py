@@ -17,7 +17,7 @@ BAD_MODELS = [
     (lambda: tl.Station(time=math.inf), "time must be finite"),
     (lambda: tl.Station(time="5"), 'time must be a number or a distribution, got "5"'),
     (lambda: tl.Station(time=True), "got True"),
-    (lambda: tl.Station("saw"), 'station "saw": time is missing'),
+    (lambda: tl.Line([tl.Station("saw")]), 'station "saw": time is missing'),
     (lambda: tl.Station("saw", 1.0), "by keyword, got 1 by position"),
     (lambda: tl.Station(time=1, servers=1.5), "servers must be a whole number from 1 to 10,000"),
     (lambda: tl.Station(time=1, servers=0), "got 0"),

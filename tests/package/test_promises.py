@@ -27,7 +27,10 @@ def within(old, new):
 
 
 def test_nothing_public_has_gone_or_changed():
-    assert sorted(pinned() - surface()) == []
+    present = surface()
+    # A program that gives a required argument still works once that has become optional.
+    present |= {line.replace(", optional)", ", required)") for line in present}
+    assert sorted(pinned() - present) == []
 
 
 def test_nothing_has_become_public_unnoticed():

@@ -5,7 +5,7 @@ from ._general import Constant, Empirical, Gamma, LogNormal, Triangular, Uniform
 from ._normal import Normal
 from ._phase_type import Coxian, Erlang, Exponential, Hyperexponential, PhaseType, fit
 from ._phases import Phases
-from ._times import RandomTime, Time, TimeLike
+from ._times import RandomTime, Time, TimeLike, TimeOrZero
 
 __all__ = [
     "Constant",
@@ -23,6 +23,7 @@ __all__ = [
     "RandomTime",
     "Time",
     "TimeLike",
+    "TimeOrZero",
     "Triangular",
     "Uniform",
     "Weibull",

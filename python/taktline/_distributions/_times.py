@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator
 
 from .._errors import InputError
-from .._values import broken, is_number, positive
+from .._values import broken, is_number, not_negative, positive
 from .._wording import shown, suggestion
 from ._base import Distribution
 from ._general import Constant, Empirical, Gamma, LogNormal, Triangular, Uniform, Weibull
@@ -46,7 +46,21 @@ def write_time(bare: type[Constant | Exponential], time: Distribution) -> Any:
     return fields if isinstance(time, Fit) else {"dist": time._noun, **fields}
 
 
+def read_time_or_zero(value: Any) -> Distribution | None:
+    """A time of zero is None, as if it had been left out."""
+    if value is None or (is_number(value) and not not_negative(value)):
+        return None
+    return read_time(Constant, value)
+
+
+def write_time_or_zero(time: Distribution | None) -> Any:
+    return write_time(Constant, time) if time else 0
+
+
 TimeLike = Distribution | float
+TimeOrZero = Annotated[
+    Distribution | None, PlainValidator(read_time_or_zero), PlainSerializer(write_time_or_zero)
+]
 
 # A bare number is a constant.
 Time = Annotated[

@@ -21,6 +21,12 @@ UNITS_IN_AN_HOUR = {
 }
 
 
+def hour_in(time_unit: str | None) -> float | None:
+    """The length of an hour in this unit, if it is a known one."""
+    unit = (time_unit or "").lower()
+    return 1 if unit in ("h", "hr", "hrs", "hour", "hours") else UNITS_IN_AN_HOUR.get(unit)
+
+
 def as_data(value: Any) -> Any:
     if is_dataclass(value):
         return {item.name: as_data(getattr(value, item.name)) for item in fields(value)}

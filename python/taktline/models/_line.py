@@ -15,7 +15,7 @@ from .._wording import counted, shown
 from ._control import Circuit, Control, Demand
 from ._model import Model
 from ._pallets import Pallets
-from ._station import PLANT_FIELDS, Station
+from ._station import FLOW_FIELDS, PLANT_FIELDS, Station
 from ._supply import Supply
 
 MOST_STATIONS = 100_000
@@ -115,9 +115,16 @@ class Line(Model[LineResult]):
             self.__dict__["buffers"] = (math.inf,) * (count - 1)  # frozen from here on
         check_layout(self._names(), self.buffers)
         for index, station in enumerate(self.stations):
+            if not station._time():
+                raise InputError("time is missing", (self._label(index),))
             if fields := station._plant_fields():
+                reason = (
+                    "its stations stand in one row"
+                    if fields[0] in FLOW_FIELDS
+                    else "it has no products, crews or calendars"
+                )
                 raise InputError(
-                    f"a Line has no use for {fields[0]}, since its stations stand in one row; "
+                    f"a Line has no use for {fields[0]}, since {reason}; "
                     "Plant.from_line(line) gives a Plant, whose stations may have it",
                     (self._label(index),),
                 )

@@ -1,11 +1,15 @@
-"""The fields by which the stations and buffers of a plant name one another."""
+"""The fields by which the parts of a plant name its stations, buffers and products."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Annotated, Any, NoReturn, Self, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator
 
+from .._distributions import Constant, Distribution
+from .._distributions._times import read_time, read_time_or_zero, write_time_or_zero
+from .._errors import InputError
 from .._values import between, broken, in_order, is_number, text, whole
 from .._wording import shown
 
@@ -18,7 +22,7 @@ _Value = TypeVar("_Value")
 
 
 class ByName(dict[str, _Value]):
-    """A value for each of some places. Like the model that it is part of, it never changes."""
+    """A value for each of some names. Like the model that it is part of, it never changes."""
 
     def changed(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {**self, **values}
@@ -79,6 +83,8 @@ def _by_name(table: Mapping[Any, Any], rule: Callable[[Any], _Value]) -> dict[st
     for name in names(list(table)):
         try:
             checked[name] = rule(table[name])
+        except InputError as error:  # of a distribution
+            raise ValueError(f"{shown(name)}: {error.problem}") from None
         except ValueError as error:
             raise ValueError(f"{shown(name)} {error}") from None
     return checked
@@ -103,9 +109,31 @@ def needs(value: Any) -> Quantities:
     return Quantities(_by_name(value, whole(1, MOST_PIECES)))
 
 
+def _table(rule: Callable[[Any], _Value], example: str) -> Callable[[Any], ByName[_Value]]:
+    def check(value: Any) -> ByName[_Value]:
+        if not isinstance(value, Mapping):
+            raise broken(f"a table such as {example}", value)
+        return ByName(_by_name(value, rule))
+
+    return check
+
+
+def setup_times(value: Any) -> ByName[ByName[Distribution | None]]:
+    table = _table(_table(read_time_or_zero, "{ b = 4 }"), "{ a = { b = 4 } }")(value)
+    for product, row in table.items():
+        if time := row.get(product):
+            raise ValueError(
+                f"must be 0 from {shown(product)} to itself, got {time.mean:g}; a server is set up "
+                "only for another product than its last"
+            )
+    return table
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return dict(value)
+        return {name: _plain(item) for name, item in value.items()}
+    if value is None or isinstance(value, Distribution):
+        return write_time_or_zero(value)
     return list(value) if isinstance(value, tuple) else value
 
 
@@ -113,3 +141,16 @@ RouteLike = str | Iterable[str] | Mapping[str, float]
 Route = Annotated[str | tuple[str, ...] | Shares, PlainValidator(route), PlainSerializer(_plain)]
 Names = Annotated[tuple[str, ...], PlainValidator(names), PlainSerializer(_plain)]
 Needs = Annotated[Quantities, PlainValidator(needs), PlainSerializer(_plain)]
+Routes = Annotated[
+    ByName[str | tuple[str, ...] | Shares],
+    PlainValidator(_table(route, '{ place = "b3" }')),
+    PlainSerializer(_plain),
+]
+Times = Annotated[
+    ByName[Distribution],
+    PlainValidator(_table(partial(read_time, Constant), "{ place = 1.5 }")),
+    PlainSerializer(_plain),
+]
+SetupTimes = Annotated[
+    ByName[ByName[Distribution | None]], PlainValidator(setup_times), PlainSerializer(_plain)
+]

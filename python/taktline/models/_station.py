@@ -5,18 +5,21 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from .._distributions import RandomTime, Time, TimeLike
+from .._distributions import Distribution, RandomTime, Time, TimeLike, TimeOrZero
 from .._record import Record
-from .._values import Many, NotNegative, Probability, Text, one_of, whole
+from .._values import Many, NotNegative, Number, Probability, Text, one_of, whole
 from .._wording import shown
 from ._batch import Batch, Batches
-from ._routes import Names, Needs, Route, RouteLike
+from ._routes import Names, Needs, Route, RouteLike, SetupTimes
 from ._supply import Supply
 
 MOST_SERVERS = 10_000
 MOST_FAILURES = 1000
 
-PLANT_FIELDS = ("to", "to_each", "needs", "prefer", "batch", "blocking", "supply")
+FLOW_FIELDS = ("to", "to_each", "needs", "prefer", "batch", "blocking", "supply")
+CREW_FIELDS = ("crew", "setup_crew", "repair_crew")
+TASK_FIELDS = ("setup_time", "setup_times", "load_time", *CREW_FIELDS, "priority", "calendar")
+PLANT_FIELDS = FLOW_FIELDS + TASK_FIELDS
 
 Clock = Literal["operation", "time"]
 Blocking = Literal["after", "before"]
@@ -72,7 +75,7 @@ class Station(Record):
         name: What results and messages call it. With None, the default, it is "station 1",
             "station 2" and so on by its place in the list of stations.
         time: The time of one operation on one server: a distribution, or a number for a constant
-            time.
+            time. In a `Plant` it may be left out if every product that comes here has its own.
         servers: The machines or workers that work in parallel, from 1 (the default) to 10,000.
         failures: Up to 1,000 `Failure` modes. By default the station never fails.
         scrap: The probability that a part is thrown away after an operation; 0 by default.
@@ -100,6 +103,21 @@ class Station(Record):
             reserves.
         supply: A `Supply`, if raw parts arrive at this station one by one. With None, the default,
             a station that nothing leads to never runs out of them.
+        setup_time: The changeover that a server needs after it has taken a part of another
+            `Product` than its last, in the form of `time`. By default there is none.
+        setup_times: The changeovers that replace `setup_time` from one product to another, such
+            as {"white": {"black": 4}}. The default is None.
+        load_time: The time to load a part, in the form of `time`, after which the machine runs its
+            `time` without its `crew`. By default there is none.
+        crew: The name of the `Crew` of which one attends each whole operation, or only its
+            `load_time` if there is one. With None, the default, it needs nobody.
+        setup_crew: The same for each changeover.
+        repair_crew: The same for each repair, which then follows the hours of that crew. With
+            None, the default, repairs go on at all hours.
+        priority: Of the stations that wait for one crew, that with the highest number goes first.
+            The default is 0.
+        calendar: The name of the `Calendar` of its hours, or "always". With None, the default, it
+            is that of the plant.
 
     Example:
         >>> import taktline as tl
@@ -113,7 +131,10 @@ class Station(Record):
     _lengths: ClassVar = {"failures": (0, MOST_FAILURES)}
 
     name: Text | None = None
-    time: Time
+    if TYPE_CHECKING:  # a line's stations all have one, and those of a plant are asked by `_time`
+        time: Time
+    else:
+        time: Time | None = None
     servers: Annotated[int, BeforeValidator(whole(1, MOST_SERVERS))] = 1
     failures: Many[Failure] = ()
     scrap: Probability = 0.0
@@ -126,6 +147,14 @@ class Station(Record):
     batch: Batches | None = None
     blocking: Annotated[Blocking, BeforeValidator(one_of("after", "before"))] = "after"
     supply: Supply | None = None
+    setup_time: TimeOrZero = None
+    setup_times: SetupTimes | None = None
+    load_time: TimeOrZero = None
+    crew: Text | None = None
+    setup_crew: Text | None = None
+    repair_crew: Text | None = None
+    priority: Number = 0.0
+    calendar: Text | None = None
 
     if TYPE_CHECKING:
 
@@ -133,7 +162,7 @@ class Station(Record):
             self,
             name: str | None = None,
             *,
-            time: TimeLike,
+            time: TimeLike | None = None,
             servers: int = 1,
             failures: Iterable[Failure] = (),
             scrap: float = 0.0,
@@ -146,6 +175,14 @@ class Station(Record):
             batch: Batch | Mapping[str, float] | int | None = None,
             blocking: Blocking = "after",
             supply: Supply | None = None,
+            setup_time: TimeLike | None = None,
+            setup_times: Mapping[str, Mapping[str, TimeLike]] | None = None,
+            load_time: TimeLike | None = None,
+            crew: str | None = None,
+            setup_crew: str | None = None,
+            repair_crew: str | None = None,
+            priority: float = 0.0,
+            calendar: str | None = None,
         ) -> None: ...
 
     @model_validator(mode="after")
@@ -163,6 +200,13 @@ class Station(Record):
                 "to a station before it"
             )
         return self
+
+    def _time(self) -> Distribution | None:
+        return self.time
+
+    def _crews(self) -> dict[str, str]:
+        """The names of those that it needs, by the fields that give them."""
+        return {key: crew for key in CREW_FIELDS if (crew := getattr(self, key))}
 
     def _plant_fields(self) -> list[str]:
         """Those that it uses of the fields that only a `Plant` allows."""

@@ -13,8 +13,7 @@ from ...methods.plant._deadlock import risks
 from ...methods.plant._flows import ROUNDING, capacity
 from ...methods.plant._from_plant import spec_of_plant
 from ...methods.plant._traffic import most_loaded, most_output, traffic
-from ...models.plant._network import destinations
-from ...models.plant._network_checks import reached
+from ...models.plant._network import destinations, reached
 from ...models.plant._plant import Plant
 from . import _generic as levers
 from ._demand import DemandChange, demand_change, imposed_throughput

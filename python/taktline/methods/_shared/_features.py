@@ -16,7 +16,8 @@ from ..._wording import shown
 
 Features = frozenset[tuple[type[Record], str]]
 
-_LABELS = ("name", "time_unit")  # no method needs to know these
+# No method needs to know the labels, and all know a time.
+_KNOWN_TO_ALL = ("name", "time_unit", "time")
 # What messages call a field, where its name will not do. They report these first, in this order.
 _WORDS = {
     "control": "pull control",
@@ -48,7 +49,9 @@ def features_of_kind(record: type[Record], refused: Features = frozenset()) -> F
         for key, part in _parts(record)
         if (record, key) not in refused
     )
-    return features(record, *(key for key in own if key not in _LABELS)).union(*inner) - refused
+    return (
+        features(record, *(key for key in own if key not in _KNOWN_TO_ALL)).union(*inner) - refused
+    )
 
 
 def unknown_feature(model: Record, known: Features) -> Obstacle | None:

@@ -14,7 +14,7 @@ from ..._core import DeadlockCause
 from ..._errors import DeadlockError, UnstableError
 from ..._wording import counted, shown, some
 from ...models._control import MOST_CARDS
-from ...models.plant._network_checks import reached
+from ...models.plant._network import reached
 from ._flows import FILLABLE
 from ._graph import (
     downstream,

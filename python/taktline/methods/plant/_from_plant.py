@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from ...models import _routes
 from ...models._station import Station
-from ...models.plant._network import Network, Path
-from ...models.plant._network_checks import reached
+from ...models.plant._network import Network, Path, reached
 from ...models.plant._plant import Plant
 from ._spec import (
     EXIT,
@@ -30,7 +29,7 @@ def spec_of_plant(plant: Plant) -> PlantSpec:
     buffer changes its random numbers.
     """
     network = plant._network
-    numbers = {name: number for number, name in enumerate(network.pieces)}
+    numbers = {name: number for number, name in enumerate(network.routings)}
     timed = _timed(network)
     stations = [
         _station(network, name, stream, name in timed)
@@ -119,7 +118,7 @@ def _links(
     network: Network, numbers: dict[str, int], ranks: dict[str, dict[tuple[float, ...], int]]
 ) -> Iterator[Link]:
     targets, inputs = numbers | {_routes.EXIT: EXIT, _routes.SCRAP: SCRAP}, _inputs(network)
-    for origin, pieces in network.pieces.items():
+    for origin, pieces in ((n, r[0]) for n, r in network.routings.items()):
         for piece, branches in enumerate(pieces):
             for branch, (share, paths) in enumerate(branches):
                 first_to = {path[-1]: path for path in reversed(paths)}
@@ -146,7 +145,7 @@ def _timed(network: Network) -> set[str]:
 
     def doomed_after(name: str) -> Iterator[str]:
         targets = (path[-1] for path in network.paths(name))
-        return (each for each in targets if each in network.pieces and each not in useful)
+        return (each for each in targets if each in network.routings and each not in useful)
 
     return reached([*main, *(name for name in network.sources if name not in useful)], doomed_after)
 
@@ -159,7 +158,7 @@ def _last_first(network: Network) -> list[str]:
     """
     order: list[str] = []
     seen = {_routes.EXIT, _routes.SCRAP}
-    for start in (*network.sources, *network.pieces):
+    for start in (*network.sources, *network.routings):
         stack = [] if start in seen else [(start, network.paths(start))]
         seen.add(start)
         while stack:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from ...models.plant._network_checks import reached
+from ...models.plant._network import reached
 from ._flows import FILLABLE
 from ._spec import BufferSpec, Link, PlantSpec
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice, product
 
-from ...models.plant._network_checks import reached
+from ...models.plant._network import reached
 from ._graph import limits_entered, makes_pieces, most_in, size_of
 from ._spec import BufferSpec, LimitSpec, Link, PlantSpec
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import PlantColumn
 from ..._errors import UnstableError
 from ..._wording import roughly, some
-from ...models.plant._network_checks import reached
+from ...models.plant._network import reached
 from .._shared._context import REPLICATIONS, RunContext
 from .._shared._effort import simulation_effort
 from .._shared._statistics import Array

@@ -12,8 +12,9 @@ from .._station import PLANT_FIELDS, Station
 from ._network import Network
 from ._places import Buffer, Limit
 
-# With these a station still works as on a line, if it has one place before it and one after.
-_IN_A_ROW = {"to", "prefer", "supply"}
+# With these a station still works as on a line, if it has one place before it and one after,
+# and its plant has no products, crews or calendars.
+_IN_A_ROW = {"to", "prefer", "supply", "setup_time", "priority", "calendar"}
 
 
 def plant_fields(line: Line) -> dict[str, Any]:

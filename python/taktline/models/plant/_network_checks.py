@@ -1,17 +1,15 @@
 """The rules that hold between the stations, buffers and limits of a plant."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
 
 from ..._errors import InputError
+from ..._record import labelled
 from ..._wording import counted, shown, some
 from .._routes import EXIT, SCRAP
 from .._station import Station
-from ._network import MOST_LINKS, Network, Path, destinations
+from ._network import MOST_LINKS, Family, Network, Path, paths_of, reached
 from ._places import Limit
-
-_Place = TypeVar("_Place")
 
 
 def check(network: Network, limits: Sequence[Limit]) -> None:
@@ -19,28 +17,20 @@ def check(network: Network, limits: Sequence[Limit]) -> None:
         _check_feeders(network, name)
     _check_reached(network)
     _check_exits(network)
+    for family in network.families if network.products else ():
+        if network.jobs[family.jobs[0]].step is None:
+            _check_exits_of(network, family)
     for name, station in network.stations.items():
         _check_gathering(network, name, station)
         if station.blocking == "before":
             _check_reserving(network, name)
-    for name in network.pieces:
+    for name in network.routings:
         _check_inputs_apart(network, name)
     covered = sum(len(limit.over or network.places) for limit in limits)
     if covered > MOST_LINKS:
         raise InputError(f"limits may be over {MOST_LINKS:,} places in all, got {covered:,}")
     for number, limit in enumerate(limits, 1):
         _check_limit(network, limit, f"limit {number}")
-
-
-def reached(starts: Iterable[_Place], onward: Callable[[_Place], Iterable[_Place]]) -> set[_Place]:
-    """The `starts`, and all that `onward` leads to from them."""
-    found = set(unvisited := list(starts))
-    while unvisited:
-        for place in onward(unvisited.pop()):
-            if place not in found:
-                found.add(place)
-                unvisited.append(place)
-    return found
 
 
 def _check_feeders(network: Network, name: str) -> None:
@@ -71,18 +61,18 @@ def _check_reached(network: Network) -> None:
     lacking = {name: len(each.needs or ()) for name, each in network.stations.items()}
 
     def onward(name: str) -> Iterable[str]:
-        for target in destinations(network.places[name]):
+        for target in network.targets[name]:
             lacking[target] = lacking.get(target, 0) - 1
             if lacking[target] <= 0 and target in network.places:
                 yield target
 
-    found = reached(network.sources, onward)
+    found = reached(network.starts, onward)
     if not (lost := [name for name in network.places if name not in found]):
         return
     name = next((name for name in lost if not network.feeders[name]), lost[0])
     missing = [shown(other) for other in network.feeders[name] if other not in found]
-    cause = "nothing leads to it"
-    if missing:
+    cause = "nothing leads to it" if network.sources else "it is on no product's route"
+    if missing and network.sources:
         cause = (
             f"it waits for parts from {some(missing)}, which none reach either. Parts start only "
             "at a station that has a supply, or that nothing leads to"
@@ -95,7 +85,7 @@ def _check_exits(network: Network) -> None:
         return (path[0] for path in network.paths_into[name])
 
     leaving = reached([EXIT, SCRAP], before)
-    if trapped := [name for name in network.pieces if name not in leaving]:
+    if trapped := [name for name in network.routings if name not in leaving]:
         name = trapped[-1]
         targets = dict.fromkeys(shown(path[1]) for path in network.paths(name))
         raise InputError(
@@ -103,8 +93,24 @@ def _check_exits(network: Network) -> None:
             f"then round and round; send some to {shown(EXIT)}",
             (network.label(name),),
         )
-    if reached([EXIT], before).isdisjoint(network.sources):
+    if reached([EXIT], before).isdisjoint(network.starts):
         raise InputError(f"there is no way to the exit: every part ends as {shown(SCRAP)}")
+
+
+def _check_exits_of(network: Network, family: Family) -> None:
+    """The ways out that other products take are of no use to these."""
+    before: dict[str, list[str]] = {}
+    for name, number in family.routings.items():
+        for path in paths_of(network.routings[name][number]):
+            before.setdefault(path[-1] if network.is_main(path) else EXIT, []).append(name)
+    leaving = reached([EXIT, SCRAP], lambda name: before.get(name, ()))
+    if trapped := [name for name in family.routings if name not in leaving]:
+        product = network.products[network.jobs[family.jobs[0]].product]
+        raise InputError(
+            f"it has no way from {network.label(trapped[-1])} to the exit, and would go round and "
+            "round",
+            (labelled("product", product.name),),
+        )
 
 
 def _waiting_room(network: Network, paths: Iterable[Path]) -> float:
@@ -124,11 +130,11 @@ def _least_batch(network: Network, name: str) -> int:
     station = network.stations[name]
     if not (batch := station.batch):
         return 1
-    if not network.feeders[name]:
-        if not station.supply:
-            return batch.most
-        if not station.supply.buffer and batch.wait:  # no part can wait for the time to pass
-            return batch._least()
+    if name in network.endless:
+        return batch.most
+    can_wait = network.feeders[name] or (station.supply and station.supply.buffer)
+    if batch.wait and not can_wait:
+        return batch._least()
     return batch._least() if batch.wait is None else 1
 
 
@@ -154,7 +160,7 @@ def _check_reserving(network: Network, name: str) -> None:
 
 def _check_gathering(network: Network, name: str, station: Station) -> None:
     least, paths = _least_batch(network, name), network.paths_into[name]
-    if not paths and not station.supply:
+    if name in network.endless:
         return
     wanted: list[tuple[str, int, list[Path], float]] = [
         (f"needs {least * count:,} from {shown(origin)}", least * count, through, 0)
@@ -170,7 +176,7 @@ def _check_gathering(network: Network, name: str, station: Station) -> None:
             standing = any(not getattr(network.places[p[0]], "accumulating", True) for p in through)
             raise InputError(
                 f"{what}, but only {room:,.0f} can ever wait at "
-                f"{some([*places, *['its supply'] * bool(station.supply)])}; "
+                f"{some([*places, *['its supply'] * bool(station.supply or not places)])}; "
                 + ("a belt that does not accumulate offers one part at a time, so " * standing)
                 + f"put a buffer with {counted(count, 'place')} before it",
                 (network.label(name),),
@@ -179,7 +185,8 @@ def _check_gathering(network: Network, name: str, station: Station) -> None:
 
 def _check_inputs_apart(network: Network, name: str) -> None:
     """An assembly counts the parts that wait at each input, so none may wait at two."""
-    for branch in (branch for piece in network.pieces[name] for branch in piece):
+    pieces = (piece for routing in network.routings[name] for piece in routing)
+    for branch in (branch for piece in pieces for branch in piece):
         inputs: dict[str, str] = {}
         for *_, last, target in branch.paths:
             assembles = getattr(network.places.get(target), "needs", None)
@@ -201,5 +208,5 @@ def _check_limit(network: Network, limit: Limit, where: str) -> None:
                 f"got {limit.parts:,}",
                 (where,),
             )
-    if limit.over and network.pieces.keys().isdisjoint(limit.over):
+    if limit.over and network.routings.keys().isdisjoint(limit.over):
         raise InputError("over names only buffers of size 0, which hold no parts", (where,))

@@ -1,24 +1,30 @@
 """A plant: a graph of stations and buffers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import model_validator
 
 from ..._errors import InputError
 from ..._results._plant import PlantResult
-from ..._values import Many
+from ..._values import Many, Text
 from ..._wording import shown
 from .._line import MOST_STATIONS, Line
 from .._model import Model
 from .._station import Station
-from . import _network_checks
+from . import _network_checks, _product_checks
+from ._calendar import Calendar
+from ._crew import Crew
 from ._line_as_plant import line_of, plant_fields
 from ._network import Network
+from ._people import People
 from ._places import Buffer, Limit
+from ._product import Campaign, Campaigns, Product
 
 MOST_BUFFERS, MOST_LIMITS = 2 * MOST_STATIONS, MOST_STATIONS
+MOST_PRODUCTS, MOST_CAMPAIGNS = 1000, 10_000
+MOST_CREWS = MOST_CALENDARS = 10_000
 
 
 class Plant(Model[PlantResult]):
@@ -26,14 +32,22 @@ class Plant(Model[PlantResult]):
 
     Each names the places that its parts go to. A station that nothing leads to is a source, and
     never starves unless it has a supply. A finished part that finds no room stays on its server
-    and blocks it. `evaluate` gives a `PlantResult`. Only `stations` and `buffers` may be given by
-    position.
+    and blocks it. The stations may make several products, share people and keep to shifts.
+    `evaluate` gives a `PlantResult`. Only `stations` and `buffers` may be given by position.
 
     Args:
         stations: 1 to 100,000 `Station`s, in any order.
         buffers: Up to 200,000 `Buffer`s; none by default. Stations and buffers share one set of
             names, in which "exit" and "scrap" are reserved.
         limits: Each `Limit` on the parts that some of them hold together; none by default.
+        products: Up to 1,000 `Product`s. By default all parts are alike.
+        sequence: In place of the products' shares, the campaigns that each source starts in turn,
+            again and again. Each is a table such as {"product": "white", "count": 40}. By default
+            the order is random.
+        crews: Each `Crew` that stations name; none by default.
+        calendars: Each `Calendar` that the plant, a station or a crew names; none by default.
+        calendar: The name of that which holds for the stations and crews that name none. With
+            None, the default, they work at all hours.
         name: A title for its results. The default is None, for no title.
         time_unit: The unit of all its times, such as "min", or None if unstated; see `Model`.
 
@@ -60,11 +74,20 @@ class Plant(Model[PlantResult]):
         "stations": (1, MOST_STATIONS),
         "buffers": (0, MOST_BUFFERS),
         "limits": (0, MOST_LIMITS),
+        "products": (0, MOST_PRODUCTS),
+        "sequence": (0, MOST_CAMPAIGNS),
+        "crews": (0, MOST_CREWS),
+        "calendars": (0, MOST_CALENDARS),
     }
 
     stations: Many[Station]
     buffers: Many[Buffer] = ()
     limits: Many[Limit] = ()
+    products: Many[Product] = ()
+    sequence: Campaigns = ()
+    crews: Many[Crew] = ()
+    calendars: Many[Calendar] = ()
+    calendar: Text | None = None
 
     if TYPE_CHECKING:
 
@@ -74,6 +97,11 @@ class Plant(Model[PlantResult]):
             buffers: Iterable[Buffer] = (),
             *,
             limits: Iterable[Limit] = (),
+            products: Iterable[Product] = (),
+            sequence: Iterable[Campaign | Mapping[str, Any] | str] = (),
+            crews: Iterable[Crew] = (),
+            calendars: Iterable[Calendar] = (),
+            calendar: str | None = None,
             name: str | None = None,
             time_unit: str | None = None,
         ) -> None: ...
@@ -99,16 +127,24 @@ class Plant(Model[PlantResult]):
     @model_validator(mode="after")
     def _check(self) -> Self:
         _network_checks.check(self._network, self.limits)
+        _product_checks.check(self._network, self.sequence)
+        self._people.check_crews(self._network)
         return self
 
     @cached_property
     def _network(self) -> Network:
-        return Network(self.stations, self.buffers)
+        return Network(self.stations, self.buffers, self.products)
+
+    @cached_property
+    def _people(self) -> People:
+        return People(self._network, self.crews, self.calendars, self.calendar, self.time_unit)
 
     @cached_property
     def _line(self) -> Line | None:
         """The same system as a `Line`, if it is a plain one."""
-        return None if self.limits else line_of(self._network, self.name, self.time_unit)
+        if self.limits or self.products or self.crews or self.calendars:
+            return None
+        return line_of(self._network, self.name, self.time_unit)
 
     def _names(self) -> list[str]:
         """The stations' names, with a number for each unnamed one."""

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ....models.plant._network_checks import reached
+from ....models.plant._network import reached
 from ._plant_rows import Step
 
 Graph = Mapping[str, list[str]]
