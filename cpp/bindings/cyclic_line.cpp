@@ -1,7 +1,6 @@
 #include "bindings/bindings.h"
 #include "bindings/chain.h"
 #include "chains/cyclic_chain.h"
-#include "simulation/lanes/cyclic_engine.h"
 
 namespace taktline {
 namespace {
@@ -18,11 +17,6 @@ void register_cyclic_line(py::module_& module) {
   def_chain<CyclicChain>(module, "CyclicChain")
       .def(py::init<const PhaseCyclicLine&, Interrupt&>(), kReleased)
       .def("marginals", &CyclicChain::marginals, kReleased);
-
-  py::class_<CyclicSpec>(module, "SimulatedCyclicLine")
-      .def(py::init<ByStationAndType<Law>, std::vector<std::uint64_t>, std::vector<std::uint32_t>,
-                    std::vector<double>>());
-  module.def("simulate_cyclic_line", &simulate_cyclic_line, kReleased);
 }
 
 }  // namespace taktline

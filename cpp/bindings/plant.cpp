@@ -22,20 +22,35 @@ Replications simulate_plant(const PlantSpec& plant, bool lanes, const Seeding& s
 void register_plant_spec(py::module_& module) {
   using Spec = PlantSpec;
   module.attr("UNLIMITED") = Spec::kUnlimited;
+  module.attr("NONE") = Spec::kNone;
   module.attr("EXIT") = Links::kExit;
   module.attr("SCRAP") = Links::kScrap;
   py::class_<Spec::Batch>(module, "SimulatedBatch")
       .def(py::init<std::uint32_t, std::uint32_t, double>());
   py::class_<Spec::Limit>(module, "SimulatedLimit").def(py::init<std::vector<int>, std::int64_t>());
   py::class_<Spec::Failure>(module, "SimulatedFailure").def(py::init<Law, Law, bool>());
+  py::class_<Spec::Tasks>(module, "SimulatedTasks")
+      .def(py::init<SortedTable<std::uint32_t, Law>, std::optional<Law>, std::vector<Law>, int,
+                    decltype(Spec::Tasks::changeovers), int, int, int, int, double>());
+  py::class_<Spec::Calendar>(module, "SimulatedCalendar")
+      .def(py::init<double, decltype(Spec::Calendar::spans)>());
+  py::class_<Spec::Crew>(module, "SimulatedCrew")
+      .def(py::init<std::uint32_t, int, std::optional<Law>>());
+  py::class_<Spec::Job>(module, "SimulatedJob")
+      .def(py::init<std::uint32_t, std::uint32_t, std::uint32_t>());
+  py::class_<Spec::Products>(module, "SimulatedProducts")
+      .def(py::init<std::size_t, std::vector<Spec::Job>, decltype(Spec::Products::mix),
+                    decltype(Spec::Products::sequence), decltype(Spec::Products::routings)>());
   py::class_<Spec::Station>(module, "SimulatedStation")
       .def(py::init<Law, std::uint32_t, std::vector<Spec::Failure>, double, double, std::uint64_t,
-                    std::vector<std::uint32_t>, Spec::Batch, bool, bool>());
+                    std::vector<std::uint32_t>, Spec::Batch, bool, bool,
+                    std::optional<Spec::Tasks>>());
   py::class_<Spec::Arrivals>(module, "SimulatedArrivals").def(py::init<Law, std::uint64_t>());
   py::class_<Spec::Buffer>(module, "SimulatedBuffer")
       .def(py::init<std::uint64_t, bool, std::optional<Spec::Arrivals>, std::uint64_t, bool, double,
-                    bool, std::uint64_t, bool>());
-  py::class_<Link>(module, "SimulatedLink").def(py::init<int, int, int, int, double, int, int>());
+                    bool, std::uint64_t, bool, int>());
+  py::class_<Link>(module, "SimulatedLink")
+      .def(py::init<int, int, int, int, int, double, int, int>());
   py::class_<Links>(module, "Links").def(py::init<std::size_t, std::size_t, std::vector<Link>>());
   py::class_<CardLoop>(module, "CardLoop").def(py::init<int, int, std::int64_t, int>());
   py::class_<Spec::Control>(module, "SimulatedControl")
@@ -45,7 +60,11 @@ void register_plant_spec(py::module_& module) {
   py::class_<Spec>(module, "SimulatedPlant")
       .def(py::init<std::vector<Spec::Station>, std::vector<Spec::Buffer>, Links,
                     std::vector<Spec::Limit>, std::vector<int>, std::optional<Spec::Control>,
-                    std::optional<Spec::SharedPlaces>, double>());
+                    std::optional<Spec::SharedPlaces>, std::optional<Spec::Products>,
+                    std::vector<Spec::Crew>, std::vector<Spec::Calendar>, double>())
+      .def("set_sequence", [](Spec& plant, decltype(Spec::Products::sequence) sequence) {
+        plant.products.value().sequence = std::move(sequence);
+      });
 }
 
 void register_plant_totals(py::module_& module) {
@@ -81,15 +100,36 @@ void register_plant_totals(py::module_& module) {
       .value("BACKLOG", kBacklog)
       .value("SPAN", kDemandSpan)
       .finalize();
+  py::native_enum<TaskColumn>(module, "TaskColumn", "enum.IntEnum")
+      .value("OFF", kOff)
+      .value("WAITING", kUnattended)
+      .value("SETUP", kSetup)
+      .finalize();
+  py::native_enum<CrewColumn>(module, "CrewColumn", "enum.IntEnum")
+      .value("ON_SHIFT", kOnShift)
+      .value("ATTENDING", kAttending)
+      .value("AWAITED", kAwaited)
+      .value("REQUESTS", kRequests)
+      .finalize();
+  py::native_enum<ProductColumn>(module, "ProductColumn", "enum.IntEnum")
+      .value("GOOD", kProductGood)
+      .value("SCRAPPED", kProductScrapped)
+      .value("PART_TIME", kProductTime)
+      .value("LEAD_TIME", kProductLeadTime)
+      .finalize();
   module.attr("TAIL") = kTail;
   py::class_<TotalsLayout>(module, "TotalsLayout")
-      .def(py::init<std::size_t, std::size_t, std::size_t, bool, bool>())
+      .def(py::init<std::size_t, std::size_t, std::size_t, bool, bool, bool, std::size_t,
+                    std::size_t>())
       .def_readonly("stations", &TotalsLayout::stations)
       .def_readonly("buffers", &TotalsLayout::buffers)
       .def_readonly("supplies", &TotalsLayout::supplies)
       .def_readonly("stages", &TotalsLayout::stages)
       .def_readonly("demand", &TotalsLayout::demand)
-      .def_readonly("tail", &TotalsLayout::tail);
+      .def_readonly("tail", &TotalsLayout::tail)
+      .def_readonly("tasks", &TotalsLayout::tasks)
+      .def_readonly("crews", &TotalsLayout::crews)
+      .def_readonly("products", &TotalsLayout::products);
 }
 
 // Python's exception has the cause, the places, the time and the limits as its arguments.

@@ -5,15 +5,16 @@
 namespace taktline {
 namespace {
 
-Array<double> advance(Replications& run, const Array<std::uint64_t>& parts, int threads,
+template <class Length, auto kStep>
+Array<double> advance(Replications& run, const Array<Length>& lengths, int threads,
                       Interrupt& interrupt) {
-  const std::size_t segments = parts.size() / run.engines();
+  const std::size_t segments = lengths.size() / run.engines();
   Array<double> totals({segments, run.count(), run.columns()});
   double* out = totals.mutable_data();
   std::fill_n(out, totals.size(), 0.0);
   {
     const py::gil_scoped_release released;
-    run.advance(parts.data(), segments, out, threads, interrupt);
+    (run.*kStep)(lengths.data(), segments, out, threads, interrupt);
   }
   return totals;
 }
@@ -36,7 +37,8 @@ void register_simulation(py::module_& module) {
   py::class_<Seeding>(module, "Seeding").def(py::init<std::uint64_t, std::uint64_t, Isa>());
   py::class_<Replications>(module, "Replications")
       .def_property_readonly("engines", &Replications::engines)
-      .def("advance", &advance)
+      .def("advance", &advance<std::uint64_t, &Replications::advance>)
+      .def("run_for", &advance<double, &Replications::run_for>)
       .def("record_lead_times", &Replications::record_lead_times)
       .def("lead_time_histograms", &lead_time_histograms);
 }

@@ -1,8 +1,14 @@
 #include "simulation/core/replications.h"
 
+#include <stdexcept>
+
 #include "runtime/parallel.h"
 
 namespace taktline {
+
+void Engine::run_for(double, double*) {
+  throw std::invalid_argument("this engine cannot run for a given time");
+}
 
 Replications::Replications(const Seeding& seeding, std::size_t columns, Interrupt& interrupt,
                            const std::function<std::unique_ptr<Engine>(const Source&)>& make)
@@ -15,13 +21,24 @@ Replications::Replications(const Seeding& seeding, std::size_t columns, Interrup
 
 void Replications::advance(const std::uint64_t* parts, std::size_t segments, double* totals,
                            int threads, Interrupt& interrupt) {
+  run(&Engine::advance, parts, segments, totals, threads, interrupt);
+}
+
+void Replications::run_for(const double* times, std::size_t segments, double* totals, int threads,
+                           Interrupt& interrupt) {
+  run(&Engine::run_for, times, segments, totals, threads, interrupt);
+}
+
+template <class Length>
+void Replications::run(void (Engine::*step)(Length, double*), const Length* lengths,
+                       std::size_t segments, double* totals, int threads, Interrupt& interrupt) {
   const std::size_t n = engines();
   const std::size_t per_engine = count() / n * columns_;
   parallel_for(n, threads, interrupt, [&](std::size_t index) {
     Engine& engine = *engines_[index];
     engine.source_.interrupt = &interrupt;
     for (std::size_t at = index; at < segments * n; at += n) {
-      engine.advance(parts[at], totals + at * per_engine);
+      (engine.*step)(lengths[at], totals + at * per_engine);
     }
   });
 }

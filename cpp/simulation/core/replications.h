@@ -20,6 +20,9 @@ class Engine {
   // Runs each replication for `parts` more parts and adds their totals to its row of `totals`.
   virtual void advance(std::uint64_t parts, double* totals) = 0;
 
+  // The same for a span of time, the events at its end included. Not all engines have a clock.
+  virtual void run_for(double time, double* totals);
+
  protected:
   friend class Replications;
 
@@ -53,11 +56,19 @@ class Replications {
   void advance(const std::uint64_t* parts, std::size_t segments, double* totals, int threads,
                Interrupt& interrupt);
 
+  // The same for segments of times[segment][engine].
+  void run_for(const double* times, std::size_t segments, double* totals, int threads,
+               Interrupt& interrupt);
+
   // From now on, counts lead times in bins around `scale`.
   void record_lead_times(double scale);
   const Histogram& histogram(std::size_t replication) const;
 
  private:
+  template <class Length>
+  void run(void (Engine::*step)(Length, double*), const Length* lengths, std::size_t segments,
+           double* totals, int threads, Interrupt& interrupt);
+
   std::vector<std::unique_ptr<Engine>> engines_;
   std::size_t columns_;
 };

@@ -11,15 +11,21 @@ constexpr double kLongAgo = -__builtin_inf();
 
 // Draws the outcome of an operation in the lanes `here`, and adds to its `work` for each time that
 // it is repeated. Returns the lanes in which the part is good.
-TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& work) {
+template <class DrawWork>
+TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& work,
+                             const DrawWork& draw_work) {
   const double rejects = station.rework + station.scrap;
   Real chance = rejects > 0 ? load(station.chance->next_row()) : 1.0;
   for (Mask again = here & (chance < station.rework); any(again);
        again = again & (chance < station.rework)) {
-    work = work + where(again, load(station.work->next_row()));
+    work = work + where(again, draw_work(again));
     chance = select(again, load(station.chance->next_row()), chance);
   }
   return here & ~(chance < rejects);
+}
+
+TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& work) {
+  return inspect(station, here, work, [&](const Mask&) { return load(station.work->next_row()); });
 }
 
 // Takes some work off the uptime that is `left`, and adds up the repairs of the failures in it.

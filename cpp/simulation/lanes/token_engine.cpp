@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <bit>
 #include <deque>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
 #include "runtime/isa.h"
+#include "simulation/lanes/lane_products.h"
 #include "simulation/lanes/lane_work.h"
 #include "simulation/lanes/token_kernel.h"
 
@@ -34,7 +36,9 @@ class TokenEngine final : public Engine {
       if (link.to >= 0) into_[link.to].push_back(&link);
     }
     for (auto& links : into_) std::ranges::sort(links, {}, &Link::input);
+    if (spec_->products) plant_.product_totals = products_.emplace(*spec_, source_).totals();
     add_steps();
+    plant_.products_in_step = products_ && !spec_->products->sequence.empty() && !plant_.scraps;
     const std::vector<int> order = from_last_to_first();
     std::vector<bool> timed(drafts_.size());
     for (int place : order) add_links_into(place, timed);
@@ -79,6 +83,12 @@ class TokenEngine final : public Engine {
         const PlantSpec::Station& station = spec_->stations[place];
         step.kind = Step::Kind::operation;
         step.work = works_.add(station, source_);
+        const auto is_entry = [&](const Link* link) {
+          return !is_station(link->from) && buffer(link->from).entry;
+        };
+        if (products_)
+          step.products =
+              products_->add(station, step.work.work, std::ranges::any_of(into_[place], is_entry));
         step.batch = station.batch.most;
         step.timed = station.timed;
         plant_.scraps |= station.scrap > 0;
@@ -148,6 +158,8 @@ class TokenEngine final : public Engine {
         parts->births = allocate(parts->mask + 1);
         timed[link->from] = true;
       }
+      if (products_ && !from_entry)
+        parts->products = product_rings_.emplace_back(parts->mask + 1, Row{}).data();
       giver.makes.push_back({parts, given});
       taker.parts.push_back({parts, taken});
       held_.emplace_back(parts, link->from);
@@ -247,7 +259,7 @@ class TokenEngine final : public Engine {
       step.frees = store(draft.frees);
       step.makes = store(draft.makes);
       step.in_chain = draft.parts.size() == 1 && draft.frees.size() == 1 &&
-                      draft.onward.size() == 1 && draft.places.empty();
+                      draft.onward.size() == 1 && draft.places.empty() && !products_;
     }
     plant_.single = std::ranges::all_of(arcs_, [](const Arc& arc) { return arc.count == 1; });
     plant_.steps = steps_.data();
@@ -272,7 +284,9 @@ class TokenEngine final : public Engine {
       const double occupied = take(step.occupied), down = take(step.down),
                    blocked = take(step.blocked), starved = take(step.starved);
       double* row = layout_.of_station(totals, station);
-      row[kWorking] += occupied - down;
+      const double setup = step.products ? take(step.products->setup) : 0;
+      if (setup > 0) layout_.of_tasks(totals, station)[kSetup] += setup;
+      row[kWorking] += occupied - down - setup;
       row[kBlocked] += blocked;
       row[kStarved] += starved;
       row[kDown] += down;
@@ -294,6 +308,7 @@ class TokenEngine final : public Engine {
     totals[kGood] += take(plant_.good);
     totals[kScrapped] += take(plant_.scrapped);
     totals[kLeadTime] += take(plant_.lead_time);
+    if (products_) products_->collect(lane, layout_, totals);
   }
 
   // Restarts time at the last station's latest operation, to keep its precision.
@@ -315,10 +330,11 @@ class TokenEngine final : public Engine {
   std::vector<Draft> drafts_;
   std::vector<std::vector<const Link*>> into_;
   LaneWorks works_;
+  std::optional<LaneProducts> products_;
   std::deque<Draws> gaps_;
   std::vector<int> supplied_;  // the place whose step draws each supply
   std::deque<Tokens> tokens_;
-  std::deque<std::vector<Row>> rows_;
+  std::deque<std::vector<Row>> rows_, product_rings_;  // the former hold times
   std::uint64_t rows_in_all_ = 0;
   std::vector<std::pair<Tokens*, int>> held_;  // the parts that wait, and their place
   std::vector<Arc> arcs_;

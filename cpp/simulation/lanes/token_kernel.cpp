@@ -2,6 +2,7 @@
 
 #include "simulation/lanes/lane_draws.h"
 #include "simulation/lanes/token_lanes.h"
+#include "simulation/lanes/token_products.h"
 
 namespace taktline::TAKTLINE_ISA {
 namespace {
@@ -61,9 +62,13 @@ TAKTLINE_INLINE void pass_on(const Lanes& lanes, const Lanes& good, const Step& 
   give(good, fixed<kInChain>(step.makes, 1), end);
 }
 
-TAKTLINE_INLINE void count_departure(TokenPlant& plant, Row& fate, const Mask& leaves,
-                                     const Real& lead_time) {
-  add(fate, where(leaves, 1.0));
+TAKTLINE_INLINE void count_departure(TokenPlant& plant, bool is_good, const Mask& leaves,
+                                     const Real& lead_time, const Row& products) {
+  if (plant.product_totals) {
+    add_by_product(plant, is_good ? kProductGood : kProductScrapped, products, where(leaves, 1.0));
+    add_by_product(plant, kProductLeadTime, products, where(leaves, lead_time));
+  }
+  add(is_good ? plant.good : plant.scrapped, where(leaves, 1.0));
   add(plant.owed, where(leaves, -1.0));
   add(plant.lead_time, where(leaves, lead_time));
   if (!plant.record) return;
@@ -96,11 +101,17 @@ TAKTLINE_INLINE Real arrive(Step& step, const Lanes& lanes, const Real& room) {
 template <bool kInChain, class Lanes>
 TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) {
   const LaneWork& station = step.work;
-  Row work = station.work->next_row(), good;
+  const bool has_products = !kInChain && step.products;
+  Row products, work, good;
+  if (has_products) products = product_of(plant, step, lanes, 0);
+  const auto draw = [&](const Mask& here) __attribute__((always_inline)) {
+    return has_products ? draw_work(plant, step, here, products) : load(station.work->next_row());
+  };
+  store(work, draw(lanes.mask()));
   store(good, real_from(lanes.mask()));
   if (station.rework + station.scrap > 0) {
     Real repeated = load(work);
-    store(good, real_from(inspect(station, lanes.mask(), repeated)));
+    store(good, real_from(inspect(station, lanes.mask(), repeated, draw)));
     store(work, repeated);
   }
   store(work, lanes.only(load(work)));
@@ -114,6 +125,7 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
       store(failure.uptime_left, left);
     }
   }
+  if (has_products) add(occupied, set_up(plant, step, lanes.mask(), products));
 
   const Real latest = load(step.latest);
   const Real freed = when_there(lanes, fixed<kInChain>(step.servers, 0), latest);
@@ -131,8 +143,10 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
   const Mask passes = bits_of(load(good));
   if (!kInChain && station.scrap > 0 && step.timed) {
     const Real lead_time = end - birth(lanes, step, 0, start);
-    count_departure(plant, plant.scrapped, lanes.mask() & ~passes, lead_time);
+    count_departure(plant, false, lanes.mask() & ~passes, lead_time, products);
   }
+  if (has_products)
+    pass_products(plant, step, lanes, lanes.among(passes), products, start, end - start);
   pass_on<kInChain>(lanes, kInChain ? lanes : lanes.among(passes), step, start, end);
   if (!kInChain && station.scrap > 0) give(lanes.among(~passes), step.servers, end);
 }
@@ -141,8 +155,13 @@ template <class Lanes>
 TAKTLINE_INLINE void move(TokenPlant& plant, Step& step, const Lanes& lanes) {
   Real time = when_there(lanes, step.takes, kLongAgo);
   if (step.gaps) time = arrive(step, lanes, time);
+  Row products;
+  if (plant.product_totals && !step.gaps) {
+    products = product_of(plant, step, lanes, 0);
+    pass_products(plant, step, lanes, lanes, products, time, 0.0);
+  }
   if (step.kind == Step::Kind::exit) {
-    count_departure(plant, plant.good, lanes.mask(), time - birth(lanes, step, 0, time));
+    count_departure(plant, true, lanes.mask(), time - birth(lanes, step, 0, time), products);
   }
   pass_on<false>(lanes, lanes, step, time, time);
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "simulation/lanes/lane_kernel.h"
+#include "simulation/plant/tasks/task_draws.h"
 
 // The recursion for departure times in a plant without choices or merges, as a timed event graph.
 //
@@ -14,7 +15,8 @@ namespace taktline {
 // Tokens in a ring, in eight replications.
 struct Tokens {
   Row* times;
-  Row* births;  // null unless the tokens are parts whose lead time counts
+  Row* births;    // null unless the tokens are parts whose lead time counts
+  Row* products;  // null unless they are parts that have started, in a plant with products
   double transit;
   std::uint32_t mask;
   std::uint32_t most;  // the steps that give parts run ahead of those that take them by so many
@@ -34,12 +36,21 @@ struct Arcs {
   TAKTLINE_INLINE const Arc* end() const { return last; }
 };
 
+// What a station has in a plant with products.
+struct StationProducts {
+  Row last;                // the product of its last operation, or -1
+  Row setup;               // a total
+  Draws** times;           // by product
+  TaskDraws* changeovers;  // null if it needs none
+  JobOrder* orders;        // of a source, one for each lane
+};
+
 // The start of an operation, or the move of a part into a buffer or to the exit.
 struct Step {
   enum class Kind { operation, move, exit };
 
   Row latest;                            // the end of its last operation
-  Row occupied, down, starved, blocked;  // totals of a station; occupied is working or down
+  Row occupied, down, starved, blocked;  // totals of a station; occupied is working, down or set-up
   Row arrived, accepted, lost;           // the latest raw part of a supply, and its totals
   Kind kind;
   // The arcs stand in one array in this order, so that `takes` spans the next four, and `awaits`
@@ -53,6 +64,7 @@ struct Step {
   Arcs frees;    // what it gives as it happens
   Arcs makes;    // the parts that it gives at its end
   LaneWork work;
+  StationProducts* products;
   Draws* gaps;  // of a supply; a station has them if its supply has no place to wait
   std::uint32_t batch;
   // Whether it takes one part, frees one place, and awaits nothing else but one place onward.
@@ -64,6 +76,8 @@ struct Step {
 struct TokenPlant {
   Row owed;                       // the parts that are still to leave
   Row good, scrapped, lead_time;  // totals
+  Row* product_totals;            // by product and ProductColumn; null if there are no products
+  bool products_in_step;          // whether all lanes are always at the same product
   Step* steps;
   int step_count;
   bool scraps;

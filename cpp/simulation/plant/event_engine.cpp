@@ -21,8 +21,8 @@ bool is_plain(const PlantSpec& plant) {
 
 }  // namespace
 
-std::unique_ptr<EventEngine> make_event_engine(const std::shared_ptr<const PlantSpec>& plant,
-                                               const Source& source) {
+std::unique_ptr<Engine> make_event_engine(const std::shared_ptr<const PlantSpec>& plant,
+                                          const Source& source) {
   using events::PartFlow, events::Tier;
   if (plant->control && plant->shared) {
     throw std::invalid_argument("a plant cannot have both a control and shared places");

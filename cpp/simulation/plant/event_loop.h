@@ -23,9 +23,14 @@ namespace taktline::events {
 //   require_motion(now, stopped, last)    throws Deadlock; it is called after each batch of events,
 //                                         with whether all clocks stand and whether the run ends
 //
+// If it sets kTakesTasks, it looks after the stations that have tasks, and has two more:
+//
+//   ring_tasks(station, server, now)
+//   ring_own(number, now)                 also returns the time, which it may put forward
+//
 // With kPlain, no station fails, scraps or reworks, and the routing has no clocks.
 template <class Routing, bool kPlain>
-class EventLoop : public EventEngine {
+class EventLoop : public Engine {
  public:
   void advance(std::uint64_t parts, double* totals) final {
     // Parts that leave together can overdraw the count. The next call makes up for it.
@@ -33,8 +38,8 @@ class EventLoop : public EventEngine {
     while (parts_left_ > 0) collect(totals, run_batch<!kPlain>(kLatest));
   }
 
-  void run_until(double end, double* totals) final {
-    end /= tick_;
+  void run_for(double time, double* totals) final {
+    const double end = epoch_ + time / tick_;
     parts_left_ = std::numeric_limits<std::int64_t>::max();
     for (bool ended = false; !ended;) {
       const double left = end - epoch_, latest = left + kRounding * end,
@@ -42,11 +47,12 @@ class EventLoop : public EventEngine {
       ended = clocks_.time(clocks_.first()) > latest;
       collect(totals, ended ? std::max(now, left) : now);
     }
+    parts_left_ = 0;
   }
 
  protected:
   EventLoop(std::shared_ptr<const PlantSpec> plant, const Source& source, std::size_t own_clocks)
-      : EventEngine(source, 1),
+      : Engine(source, 1),
         plant_(std::move(plant)),
         layout_(plant_->layout()),
         tick_(plant_->tick),
@@ -119,6 +125,7 @@ class EventLoop : public EventEngine {
   std::vector<Server> servers_;  // by clock
   double epoch_ = 0;             // the time since the start of the run from which `now` counts
   std::uint64_t counts_[kPlantColumns] = {};
+  Clocks clocks_;
 
  private:
   static constexpr double kLatest = std::numeric_limits<double>::max();  // of a running clock
@@ -156,11 +163,21 @@ class EventLoop : public EventEngine {
     return now;
   }
 
-  TAKTLINE_INLINE void ring(std::size_t clock, double now) {
-    if (!kPlain && clock >= servers_.size())
-      return routing().ring_own(clock - servers_.size(), now);
+  TAKTLINE_INLINE void ring(std::size_t clock, double& now) {
+    if (!kPlain && clock >= servers_.size()) {
+      if constexpr (Routing::kTakesTasks) {
+        now = routing().ring_own(clock - servers_.size(), now);
+      } else {
+        routing().ring_own(clock - servers_.size(), now);
+      }
+      return;
+    }
     Server& server = servers_[clock];
     Station& station = *server.station;
+    if constexpr (Routing::kTakesTasks) {
+      if (station.has_tasks) [[unlikely]]
+        return routing().ring_tasks(station, server, now);
+    }
     if (is_down(server)) return repair(server, now);
     if (!kPlain && server.next_failure != kNoFailure) return fail(server, now);
     const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
@@ -222,7 +239,7 @@ class EventLoop : public EventEngine {
   // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
   void collect(double* totals, double now) {
     for (Server& server : servers_) {
-      account(*server.station, server, now);
+      if (!server.station->has_tasks) account(*server.station, server, now);
       server.since = 0;
     }
     routing().collect_own(totals, now);
@@ -245,7 +262,6 @@ class EventLoop : public EventEngine {
     epoch_ += now;
   }
 
-  Clocks clocks_;
   std::int64_t parts_left_ = 0;
   double lead_times_ = 0;  // of the parts that have departed
 };

@@ -71,6 +71,7 @@ struct Station {
   Station(const PlantSpec::Station& spec, int index, const Source& source)
       : number(index),
         fails(!spec.failures.empty()),
+        has_tasks(spec.tasks.has_value()),
         rework(spec.rework),
         rejects(spec.rework + spec.scrap),
         draws(spec, source) {
@@ -81,6 +82,7 @@ struct Station {
 
   int number;
   bool fails;
+  bool has_tasks;          // its servers are then left to `Tasks`
   bool finishes = false;   // whether a good part's lead time ends here
   double rework, rejects;  // rejects: rework or scrap
   double next_work;        // drawn ahead, so that setting a clock need not wait for it

@@ -19,7 +19,7 @@ void HorizonRuns::run(std::size_t each, Isa isa, int threads, Interrupt& interru
     for (std::uint64_t k = done_; k < done_ + each; ++k) {
       const double before = totals[kGood];
       const Source source{seed_, k * groups + group, isa, &interrupt};
-      make_event_engine(plant_, source)->run_until(horizon_, totals);
+      make_event_engine(plant_, source)->run_for(horizon_, totals);
       ++outputs_[group][static_cast<std::uint64_t>(totals[kGood] - before)];
     }
   });

@@ -8,11 +8,12 @@ namespace taktline {
 
 // A way from one place to another. The places are numbered: first the stations, then the buffers.
 //
-// Each `piece` that comes of a part draws one of its branches. It takes the first link of that
-// `branch` that is open. The links of one place stand together, in the order of these numbers.
+// A part takes the `routing` of its job. Each `piece` that comes of it draws one of its branches,
+// and takes the first link of that `branch` that is open. The links of one place stand together, in
+// the order of these numbers.
 struct Link {
   int from, to;
-  int piece, branch;
+  int routing, piece, branch;
   double share;  // of the branch
   int input;     // of an assembly, the one that it feeds
   int rank;      // of the parts that wait for one place, those of a lower rank go first

@@ -32,6 +32,7 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
   using Loop::epoch_, Loop::layout_, Loop::plant_, Loop::servers_, Loop::stations_;
   friend Loop;
   friend Gates;
+  static constexpr bool kTakesTasks = false;
 
   // Its own clocks: one for the demand or for the trips from shared places, then one a supply.
   static constexpr std::size_t kDemandClock = 0, kTripClock = 0;

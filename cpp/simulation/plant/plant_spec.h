@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "chains/card_loop.h"
@@ -12,10 +13,22 @@
 
 namespace taktline {
 
+// Values in the order of their keys.
+template <class Key, class Value>
+using SortedTable = std::vector<std::pair<Key, Value>>;
+
+// Null if the key is not there.
+template <class Key, class Value>
+const std::pair<Key, Value>* find_entry(const SortedTable<Key, Value>& table, const Key& key) {
+  const auto found = std::ranges::lower_bound(table, key, {}, &std::pair<Key, Value>::first);
+  return found != table.end() && found->first == key ? &*found : nullptr;
+}
+
 // Stations, buffers and the links between them, as the event engine and the lane kernel take them.
 // Python has checked the values, and keeps the names.
 struct PlantSpec {
   static constexpr std::uint64_t kUnlimited = ~std::uint64_t{0};
+  static constexpr int kNone = -1;  // in place of the number of a crew, a calendar and so on
 
   struct Failure {
     Law uptime;
@@ -29,6 +42,18 @@ struct PlantSpec {
     double wait;
   };
 
+  // What a station has if it knows products, needs people or keeps to shifts.
+  struct Tasks {
+    SortedTable<std::uint32_t, Law> times;  // of the jobs that do not take the station's
+    std::optional<Law> loading;
+    std::vector<Law> setups;
+    int setup;  // the one of those that is needed, unless these two products have their own
+    SortedTable<std::pair<std::uint32_t, std::uint32_t>, int> changeovers;
+    int crew, setup_crew, repair_crew;
+    int calendar;
+    double priority;
+  };
+
   struct Station {
     Law time;
     std::uint32_t servers;
@@ -40,6 +65,7 @@ struct PlantSpec {
     Batch batch;
     bool reserves;  // it starts only once it has a place at its one destination
     bool timed;     // whether the parts that are scrapped here count, and their lead times
+    std::optional<Tasks> tasks;
   };
 
   // Raw parts or demands that come one by one.
@@ -61,6 +87,36 @@ struct PlantSpec {
     bool accumulating;
     std::uint64_t stream;  // of its choice among routes
     bool timed;
+    int job;  // of all the parts of an entry that is the start of a route
+  };
+
+  // Its spans of work lie in order within the period, do not touch, and leave a pause.
+  struct Calendar {
+    double period;
+    std::vector<std::pair<double, double>> spans;
+  };
+
+  struct Crew {
+    std::uint32_t size;
+    int calendar;
+    std::optional<Law> walk;
+  };
+
+  // What a part is: a product, or one step on the route of a product.
+  struct Job {
+    std::uint32_t product;
+    std::uint32_t family;  // the jobs of one family go the same ways
+    std::uint32_t next;    // what an operation makes of it
+  };
+
+  struct Products {
+    std::size_t count;
+    std::vector<Job> jobs;
+    // What the sources start: each job with the sum of the shares so far, or else with its count.
+    std::vector<std::pair<std::uint32_t, double>> mix;
+    std::vector<std::pair<std::uint32_t, std::uint64_t>> sequence;
+    // For each place, the families that take another routing than its first.
+    std::vector<SortedTable<std::uint32_t, int>> routings;
   };
 
   // The most pieces that these places may hold together. They are numbered as in the links.
@@ -84,8 +140,18 @@ struct PlantSpec {
 
   TotalsLayout layout() const {
     const auto supplies = std::ranges::count_if(buffers, [](auto& each) { return !!each.supply; });
-    return {stations.size(), buffers.size(), static_cast<std::size_t>(supplies),
-            control.has_value(), control && control->demand};
+    return {stations.size(),
+            buffers.size(),
+            static_cast<std::size_t>(supplies),
+            control.has_value(),
+            control && control->demand,
+            has_tasks(),
+            crews.size(),
+            products ? products->count : 0};
+  }
+
+  bool has_tasks() const {
+    return std::ranges::any_of(stations, [](const Station& each) { return !!each.tasks; });
   }
 
   // Whether it is made of chains, as lines are, and has nothing that a line cannot have.
@@ -94,7 +160,7 @@ struct PlantSpec {
       return each.needs.empty() && each.batch.most == 1 && !each.reserves;
     };
     const auto plain_buffer = [](const Buffer& each) { return each.transit == 0; };
-    return links.are_chains() && tick == 1 && limits.empty() &&
+    return links.are_chains() && tick == 1 && limits.empty() && !products && !has_tasks() &&
            std::ranges::all_of(stations, plain_station) &&
            std::ranges::all_of(buffers, plain_buffer);
   }
@@ -107,6 +173,9 @@ struct PlantSpec {
   std::vector<int> tie_order;
   std::optional<Control> control;
   std::optional<SharedPlaces> shared;
+  std::optional<Products> products;
+  std::vector<Crew> crews;
+  std::vector<Calendar> calendars;
   // The unit of all the times above, in that of the totals. Only the event engine's tier for graphs
   // takes another than 1.
   double tick;

@@ -4,7 +4,6 @@ namespace taktline {
 namespace {
 
 enum Purpose { kArrivals, kTime, kChance, kFirstFailure };
-constexpr std::uint64_t kRoute = ~std::uint64_t{0};  // beyond those of any failure
 
 std::optional<Draws> gaps_of(const std::optional<PlantSpec::Arrivals>& arrivals,
                              const Source& source) {
@@ -34,7 +33,7 @@ double StationDraws::first_uptime(std::size_t mode) {
 }
 
 Draws route_draws(std::uint64_t stream, const Source& source) {
-  return Draws(unit_interval(), source, stream, kRoute);
+  return Draws(unit_interval(), source, stream, kRoutePurpose);
 }
 
 std::optional<Draws> supply_draws(const PlantSpec& plant, int buffer, const Source& source) {

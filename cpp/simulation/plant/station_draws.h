@@ -8,6 +8,13 @@
 
 namespace taktline {
 
+// The purposes of streams beyond those of any failure. A crew's streams have its own number.
+constexpr std::uint64_t kRoutePurpose = ~std::uint64_t{0}, kLoadPurpose = kRoutePurpose - 1,
+                        kWalkPurpose = kRoutePurpose - 2;
+constexpr std::uint64_t kFirstJobPurpose = std::uint64_t{1} << 32,
+                        kFirstSetupPurpose = std::uint64_t{2} << 32,
+                        kFirstMixPurpose = std::uint64_t{3} << 32;
+
 // The random streams of one station, one for each purpose.
 struct StationDraws {
   struct Failure {

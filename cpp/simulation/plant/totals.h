@@ -40,18 +40,42 @@ enum DemandColumn {
 // The tail is the time for which the backlog was above 0, 1, 2 and so on.
 constexpr int kTail = 100;
 
+// The time of a station's servers in three more states: off shift, waiting for a person, set-up.
+enum TaskColumn { kOff, kUnattended, kSetup, kTaskColumns };
+
+enum CrewColumn {
+  kOnShift,    // the time that the crew is there
+  kAttending,  // that which its people spend on tasks, added up
+  kAwaited,    // that which tasks wait for them while their stations are on shift
+  kRequests,   // the number of those tasks
+  kCrewColumns
+};
+
+// One product's part of the plant's columns of those names.
+enum ProductColumn {
+  kProductGood,
+  kProductScrapped,
+  kProductTime,
+  kProductLeadTime,
+  kProductColumns
+};
+
 // Where each block of a row begins. The plant's own columns come first, and a block that the plant
 // has no use for is empty.
 struct TotalsLayout {
   TotalsLayout(std::size_t station_count, std::size_t buffer_count, std::size_t supply_count,
-               bool controlled, bool demanded)
+               bool controlled, bool demanded, bool has_tasks, std::size_t crew_count,
+               std::size_t product_count)
       : stations(kPlantColumns),
         buffers(stations + kStationColumns * station_count),
         supplies(buffers + kBufferColumns * buffer_count),
         stages(supplies + kSupplyColumns * supply_count),
         demand(stages + (controlled ? kStageColumns * station_count : 0)),
         tail(demand + (demanded ? kDemandColumns : 0)),
-        width(tail + (demanded ? kTail : 0)) {}
+        tasks(tail + (demanded ? kTail : 0)),
+        crews(tasks + (has_tasks ? kTaskColumns * station_count : 0)),
+        products(crews + kCrewColumns * crew_count),
+        width(products + kProductColumns * product_count) {}
 
   double* of_station(double* row, std::size_t station) const {
     return row + stations + kStationColumns * station;
@@ -65,8 +89,15 @@ struct TotalsLayout {
   double* of_stage(double* row, std::size_t station) const {
     return row + stages + kStageColumns * station;
   }
+  double* of_tasks(double* row, std::size_t station) const {
+    return row + tasks + kTaskColumns * station;
+  }
+  double* of_crew(double* row, std::size_t crew) const { return row + crews + kCrewColumns * crew; }
+  double* of_product(double* row, std::size_t product) const {
+    return row + products + kProductColumns * product;
+  }
 
-  std::size_t stations, buffers, supplies, stages, demand, tail, width;
+  std::size_t stations, buffers, supplies, stages, demand, tail, tasks, crews, products, width;
 };
 
 }  // namespace taktline

@@ -3,8 +3,6 @@ from collections.abc import Sequence
 from ._types import Poll
 from .line_chain import Phases
 from .markov import Generator, SolverOptions, SteadyState
-from .random import Law
-from .simulation import Replications, Seeding
 
 class PhaseCyclicLine:
     def __init__(
@@ -24,17 +22,3 @@ class CyclicChain:
     def marginals(
         self, station: int, steady: SteadyState, /
     ) -> tuple[list[float], list[float]]: ...
-
-class SimulatedCyclicLine:
-    def __init__(
-        self,
-        times: Sequence[Sequence[Law]],
-        places_before: Sequence[int],
-        sequence: Sequence[int],
-        shares: Sequence[float],
-        /,
-    ) -> None: ...
-
-def simulate_cyclic_line(
-    line: SimulatedCyclicLine, seeding: Seeding, poll: Poll, /
-) -> Replications: ...

@@ -6,6 +6,7 @@ from .random import Law
 from .simulation import Replications, Seeding
 
 UNLIMITED: int
+NONE: int
 EXIT: int
 SCRAP: int
 TAIL: int
@@ -18,6 +19,42 @@ class SimulatedBatch:
 
 class SimulatedLimit:
     def __init__(self, places: Sequence[int], parts: int, /) -> None: ...
+
+class SimulatedTasks:
+    def __init__(
+        self,
+        times: Sequence[tuple[int, Law]],
+        loading: Law | None,
+        setups: Sequence[Law],
+        setup: int,
+        changeovers: Sequence[tuple[tuple[int, int], int]],
+        crew: int,
+        setup_crew: int,
+        repair_crew: int,
+        calendar: int,
+        priority: float,
+        /,
+    ) -> None: ...
+
+class SimulatedCalendar:
+    def __init__(self, period: float, spans: Sequence[tuple[float, float]], /) -> None: ...
+
+class SimulatedCrew:
+    def __init__(self, size: int, calendar: int, walk: Law | None, /) -> None: ...
+
+class SimulatedJob:
+    def __init__(self, product: int, family: int, next: int, /) -> None: ...
+
+class SimulatedProducts:
+    def __init__(
+        self,
+        count: int,
+        jobs: Sequence[SimulatedJob],
+        mix: Sequence[tuple[int, float]],
+        sequence: Sequence[tuple[int, int]],
+        routings: Sequence[Sequence[tuple[int, int]]],
+        /,
+    ) -> None: ...
 
 class SimulatedStation:
     def __init__(
@@ -32,6 +69,7 @@ class SimulatedStation:
         batch: SimulatedBatch,
         reserves: bool,
         timed: bool,
+        tasks: SimulatedTasks | None,
         /,
     ) -> None: ...
 
@@ -53,12 +91,22 @@ class SimulatedBuffer:
         accumulating: bool,
         stream: int,
         timed: bool,
+        job: int,
         /,
     ) -> None: ...
 
 class SimulatedLink:
     def __init__(
-        self, origin: int, to: int, piece: int, branch: int, share: float, input: int, rank: int, /
+        self,
+        origin: int,
+        to: int,
+        routing: int,
+        piece: int,
+        branch: int,
+        share: float,
+        input: int,
+        rank: int,
+        /,
     ) -> None: ...
 
 class Links:
@@ -82,9 +130,13 @@ class SimulatedPlant:
         tie_order: Sequence[int],
         control: SimulatedControl | None,
         shared: SimulatedSharedPlaces | None,
+        products: SimulatedProducts | None,
+        crews: Sequence[SimulatedCrew],
+        calendars: Sequence[SimulatedCalendar],
         tick: float,
         /,
     ) -> None: ...
+    def set_sequence(self, sequence: Sequence[tuple[int, int]], /) -> None: ...
 
 class PlantColumn(IntEnum):
     SPAN = ...
@@ -118,9 +170,35 @@ class DemandColumn(IntEnum):
     BACKLOG = ...
     SPAN = ...
 
+class TaskColumn(IntEnum):
+    OFF = ...
+    WAITING = ...
+    SETUP = ...
+
+class CrewColumn(IntEnum):
+    ON_SHIFT = ...
+    ATTENDING = ...
+    AWAITED = ...
+    REQUESTS = ...
+
+class ProductColumn(IntEnum):
+    GOOD = ...
+    SCRAPPED = ...
+    PART_TIME = ...
+    LEAD_TIME = ...
+
 class TotalsLayout:
     def __init__(
-        self, stations: int, buffers: int, supplies: int, controlled: bool, demanded: bool, /
+        self,
+        stations: int,
+        buffers: int,
+        supplies: int,
+        controlled: bool,
+        demanded: bool,
+        has_tasks: bool,
+        crews: int,
+        products: int,
+        /,
     ) -> None: ...
     @property
     def stations(self) -> int: ...
@@ -134,6 +212,12 @@ class TotalsLayout:
     def demand(self) -> int: ...
     @property
     def tail(self) -> int: ...
+    @property
+    def tasks(self) -> int: ...
+    @property
+    def crews(self) -> int: ...
+    @property
+    def products(self) -> int: ...
 
 class DeadlockCause(IntEnum):
     KNOT = ...

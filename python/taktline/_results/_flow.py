@@ -33,8 +33,8 @@ class FlowResult(Result):
         sentences = [f"The {self._system} makes {self._parts(self.throughput)}."]
         if output := self.output:
             sentences[0] = (
-                f"In {output.horizon:g} {self.time_unit or 'time units'} from an empty start, the "
-                f"{self._system} makes {output.mean._briefly()} parts on average."
+                f"In {output.horizon:g} {self.time_unit or 'time units'} from {output._origin()}, "
+                f"the {self._system} makes {output.mean._briefly()} parts on average."
             )
             sentences.append(f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.")
         return [

@@ -16,7 +16,7 @@ _NORMAL = 1.959963984540054  # its 97.5% point
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
-    """The good parts that leave a line between an empty start and a horizon, over many runs.
+    """The good parts that leave a line or a plant within a horizon, over many runs.
 
     Attributes:
         horizon: The length of each run in time units, such as that of a shift.
@@ -25,6 +25,9 @@ class Output:
         sd: The standard deviation of the parts made in one run.
         parts: Every output that some run had, in rising order.
         counts: How often each occurred: `counts[i]` of the runs made exactly `parts[i]`.
+        start: What the runs started from: "empty", or "steady" for the steady state.
+        independent_runs: Runs from the steady state follow one another, and tell as much as so many
+            independent ones would. From an empty start it is None, since all are independent.
     """
 
     horizon: float
@@ -33,6 +36,8 @@ class Output:
     sd: float
     parts: tuple[int, ...] = field(repr=False)
     counts: tuple[int, ...] = field(repr=False)
+    start: str = field(default="empty", repr=False)
+    independent_runs: int | None = field(default=None, repr=False)
 
     @classmethod
     def _of_runs(cls, horizon: float, counts: Mapping[int, int]) -> Self:
@@ -49,6 +54,9 @@ class Output:
             counts=tuple(counts[n] for n in parts),
         )
 
+    def _origin(self) -> str:
+        return "the steady state" if self.start == "steady" else "an empty start"
+
     def at_least(self, parts: float) -> Estimate:
         """The probability that a run makes so many parts or more.
 
@@ -61,7 +69,7 @@ class Output:
             share = sum(self.counts[bisect_left(self.parts, number(parts)) :]) / self.runs
         except ValueError as error:
             raise InputError(f"parts {error}") from None
-        weight = _NORMAL**2 / self.runs
+        weight = _NORMAL**2 / (self.independent_runs or self.runs)
         half = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
         return Estimate(share, (half + weight * abs(0.5 - share)) / (1 + weight))
 
@@ -77,7 +85,9 @@ class Output:
         except ValueError as error:
             raise InputError(f"probability {error}") from None
         below = list(accumulate(self.counts))
-        margin = _NORMAL * math.sqrt(rank * (1 - probability))
+        margin = _NORMAL * math.sqrt(
+            rank * (1 - probability) * self.runs / (self.independent_runs or self.runs)
+        )
         low, value, high = (
             self.parts[bisect_left(below, min(rank + step, self.runs))]
             for step in (-margin, 0, margin)

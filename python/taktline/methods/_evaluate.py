@@ -10,7 +10,7 @@ from .._wording import listed, shown, suggestion
 from ..models._model import Model
 from ._kinds import KINDS, kind_of
 from ._shared._call import run_context
-from ._shared._context import Engine, Options, RunContext
+from ._shared._context import Engine, Options, RunContext, Start
 from ._shared._method import Kind
 from ._shared._progress import Listener
 
@@ -31,6 +31,7 @@ def evaluate(
     engine: Engine | None = None,
     width: int | None = None,
     horizon: float | None = None,
+    start: Start | None = None,
 ) -> ResultT:
     """The long-run performance of a model, each number with its error.
 
@@ -57,8 +58,11 @@ def evaluate(
         engine: "lanes" or "events" forces that simulator; by default the faster one that fits.
         width: The stations in each window of a decomposition, at least 2. Wider is slower and more
             accurate. By default it is chosen by a budget of work.
-        horizon: In place of the long run, simulate a line or a plant many times from an empty start
-            up to this time. The result's `output` is the distribution of the parts made.
+        horizon: In place of the long run, simulate a line or a plant many times for this time. The
+            result's `output` is the distribution of the parts made.
+        start: What the runs to a `horizon` start from. With "empty", the default, that is time 0
+            and no parts. With "steady" it is whatever the long run leaves behind, and under a
+            calendar the start of a day's first shift.
 
     Returns:
         The `Result` of the model's kind, such as a `LineResult` for a `Line`.
@@ -89,6 +93,7 @@ def evaluate(
         engine=engine,
         width=width,
         horizon=horizon,
+        start=start,
     ) as context:
         result: ResultT = run(model, method, context)
     return result

@@ -21,7 +21,7 @@ void GraphFlow::reach_end(Place& belt, double now) {
   ++moves_;
   const PartId part = belt.in_transit.pop(graph_.parts);
   belt.last_due = graph_.parts[part].ready;
-  Way& way = draw(belt, belt.way);
+  Way& way = draw(belt, part);
   const bool leaves = send(way, part, now);
   if (!leaves) hold(way, part, now);
   belt.standing = !leaves && !belt.accumulating;

@@ -21,12 +21,16 @@ void GraphFlow::unload(Place& place, Server& server, bool first_is_good, double 
       continue;
     }
     const double born = graph_.parts[part].born;
-    const auto more = static_cast<std::int64_t>(place.pieces.size()) - 1;
-    wip_.add(static_cast<int>(more), now);
+    const Pieces& pieces = pieces_of(place, part);
+    const std::uint32_t job = graph_.parts[part].job;
+    const int more = static_cast<int>(pieces.size()) - 1;
+    wip_.add(more, now);
+    if (products_.exist()) products_.add_pieces(job, more, now);
     for (Limit* limit : place.limits) limit->room -= more;
-    for (Way* first : place.pieces) {
-      const PartId piece = first == place.way ? part : graph_.parts.create(born);
-      Way& way = draw(place, first);
+    for (Way* first : pieces) {
+      const PartId piece = first == pieces.front() ? part : graph_.parts.create(born);
+      graph_.parts[piece].job = job;
+      Way& way = draw_branch(place, first);
       if (send(way, piece, now)) continue;
       ++server.pieces;
       graph_.parts[piece].holder = server.clock;

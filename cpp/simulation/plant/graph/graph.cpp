@@ -66,14 +66,16 @@ void Graph::add_links(const PlantSpec& plant, const Source& source) {
   const taktline::Link* last = nullptr;
   for (const taktline::Link& spec : specs) {
     Place& origin = places[spec.from];
-    const bool new_piece = !last || last->from != spec.from || last->piece != spec.piece;
+    const bool new_routing = !last || last->from != spec.from || last->routing != spec.routing;
+    const bool new_piece = new_routing || last->piece != spec.piece;
+    if (new_routing) origin.routings.emplace_back();
     if (new_piece || last->branch != spec.branch) {
       const double drawn = new_piece ? 0 : ways.back().below;
       Way& way = ways.emplace_back();
       way.origin = &origin;
       way.below = drawn + spec.share;
       extend(origin.ways, way);
-      if (new_piece) origin.pieces.push_back(&way);
+      if (new_piece) origin.routings.back().push_back(&way);
     }
     last = &spec;
     const std::size_t end = places.size() - (spec.to == Links::kExit ? 2 : 1);
@@ -89,15 +91,25 @@ void Graph::add_links(const PlantSpec& plant, const Source& source) {
     link.way->gathered |= to.gathers || link.claims;
   }
 
+  const auto has_next_step = [&](const PlantSpec::Job& job) {
+    return &plant.products->jobs[job.next] != &job;
+  };
+  const bool has_routes =
+      plant.products && std::ranges::any_of(plant.products->jobs, has_next_step);
   for (Place& place : held_places()) {
     place.way = place.ways.data();
-    place.splits |= place.pieces.size() > 1;
+    place.draws = place.by_job = place.routings.size() > 1 || (has_routes && place.station);
     // The last branch of each piece takes what rounding leaves.
     place.ways.back().below = 1;
-    for (Way* first : place.pieces) {
-      if (first != place.way) first[-1].below = 1;
+    std::size_t all_pieces = 0;
+    for (const Pieces& pieces : place.routings) {
+      place.splits |= pieces.size() > 1;
+      all_pieces += pieces.size();
+      for (Way* first : pieces) {
+        if (first != place.way) first[-1].below = 1;
+      }
     }
-    if (place.ways.size() > place.pieces.size()) {
+    if (place.ways.size() > all_pieces) {
       const std::uint64_t stream = place.station
                                        ? plant.stations[place.number].stream
                                        : plant.buffers[place.number - plant.stations.size()].stream;

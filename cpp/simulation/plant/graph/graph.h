@@ -21,6 +21,7 @@ struct Part {
   double ready;          // when it became ready to leave its place; on a belt, when it is due
   PartId next;           // in its queue or its batch
   std::uint32_t holder;  // at a station, the clock of the server that it blocks
+  std::uint32_t job;     // kept up only if the plant has products
 };
 using Parts = events::Parts<Part>;
 
@@ -65,6 +66,9 @@ struct Way {
   double below = 1;  // it is drawn by the numbers up to this
 };
 
+// One routing: the first way of each piece that comes of a part.
+using Pieces = std::vector<Way*>;
+
 // What a station or a buffer takes its parts from. An assembly has one for each kind of piece.
 struct Input {
   std::span<Link* const> links;  // by rank
@@ -104,7 +108,7 @@ struct alignas(64) Place {
   bool intricate = false;  // either of these
   bool splits = false;     // an operation gives several parts or pieces, or ends a reservation
   bool awake = false;
-  bool draws = false;  // whether it has branches to draw from
+  bool draws = false;  // whether it has branches to draw from, or is `by_job`
   bool timed = true;
   std::span<Link* const> feeders;  // those of all its inputs
   Way* way = nullptr;              // the first
@@ -114,9 +118,10 @@ struct alignas(64) Place {
 
   // Single parts need nothing of the rest, which lies beyond the first cache line.
   Draws* chance = nullptr;
+  bool by_job = false;  // whether it has several routings, or is a station on a route
   int number = 0;
   std::span<Way> ways;
-  std::vector<Way*> pieces;  // the first way of each
+  std::vector<Pieces> routings;
   std::span<Input> inputs;
   Limits limits;          // all that it is under
   Limits kit_limits;      // those that a part enters by being assembled here
@@ -128,6 +133,7 @@ struct alignas(64) Place {
   double barred_since = 0;
 
   std::uint64_t changes_at_loss = 0;  // the moves and repairs before a supply last lost a part
+  std::uint64_t losses_in_a_row = 0;
 
   Queue in_transit;
   double transit = 0;

@@ -17,7 +17,12 @@ constexpr std::uint64_t kMostMoves = 50'000'000;
 // The search for a knot looks at every link, so it is made only after so many batches of events.
 constexpr std::uint64_t kBatchesPerSearch = 16;
 
-std::size_t count_own_clocks(const PlantSpec& plant) {
+// Where nothing has moved for so many periods, no further turn of a shift will change that. Nor
+// will a supply that has lost so many parts meanwhile.
+constexpr double kPeriodsAtRest = 100;
+constexpr std::uint64_t kLossesAtRest = 1000;
+
+std::size_t count_clocks_of_places(const PlantSpec& plant) {
   std::size_t count = 0;
   for (const auto& station : plant.stations) count += station.batch.most > 1;
   for (const auto& buffer : plant.buffers) count += buffer.supply || buffer.transit > 0;
@@ -27,9 +32,12 @@ std::size_t count_own_clocks(const PlantSpec& plant) {
 }  // namespace
 
 GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source& source)
-    : EventLoop(plant, source, count_own_clocks(*plant)),
+    : EventLoop(plant, source, count_clocks_of_places(*plant) + plant->calendars.size()),
       graph_(*plant, stations_, source_),
-      look_ahead_(graph_, servers_) {
+      look_ahead_(graph_, servers_),
+      products_(*plant_, source_),
+      tasks_(*plant_, servers_, clocks_, servers_.size() + count_clocks_of_places(*plant),
+             source_) {
   for (Kind kind : {Kind::belt, Kind::supply, Kind::station}) {
     for (Place& place : graph_.places) {
       if (place.kind != kind || (place.station && place.batch.most == 1)) continue;
@@ -54,6 +62,8 @@ GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source
 }
 
 void GraphFlow::collect_own(double* totals, double now) {
+  tasks_.collect(totals, layout_, now);
+  products_.collect(totals, layout_, now);
   for (Place& place : graph_.held_places()) {
     const double time = place.count.collect(now);
     if (place.station) {
@@ -75,7 +85,7 @@ void GraphFlow::require_motion(double now, bool clocks_stopped, bool last) {
     knot->time *= tick_;
     throw std::move(*knot);
   }
-  if (clocks_stopped || is_at_rest()) {
+  if (clocks_stopped || is_at_rest(now)) {
     std::vector<int> places = places_with_parts(graph_, servers_);
     if (!places.empty()) throw Deadlock(Deadlock::Cause::knot, places, tick_ * (epoch_ + now));
     for (const Station& station : stations_) places.push_back(station.number);
@@ -98,15 +108,21 @@ void GraphFlow::require_bounded(double now) {
   }
 }
 
-// Whether nothing is left to happen but failures, and arrivals that change nothing.
-bool GraphFlow::is_at_rest() const {
+// Whether nothing is left to happen but failures, and shifts and arrivals that change nothing.
+bool GraphFlow::is_at_rest(double now) {
+  if (std::exchange(moves_at_search_, moves_) != moves_) moved_by_ = epoch_ + now;
+  const bool shifts_are_idle = !plant_->calendars.empty() &&
+                               epoch_ + now - moved_by_ > kPeriodsAtRest * tasks_.longest_period();
   const auto may_move_a_part = [&](const Place* place) {
     if (place->kind != Kind::supply) return own_time(place->clock) != Clocks::kNever;
-    if (place->changes_at_loss == moves_ + repairs_) return false;
+    if (place->changes_at_loss == moves_ + repairs_ && plant_->calendars.empty()) return false;
+    if (shifts_are_idle && place->losses_in_a_row > kLossesAtRest) return false;
     return place->way->queue.size < place->way->links[0].to->batch.most;
   };
-  const auto may_work = [](const Server& server) {
-    return server.activity == events::working || (server.down && server.activity == events::idle);
+  const auto may_work = [&](const Server& server) {
+    if (server.activity != events::idle) return server.activity == events::working;
+    return server.down &&
+           (!shifts_are_idle || !server.station->has_tasks || tasks_.is_broken(server));
   };
   return std::ranges::none_of(servers_, may_work) &&
          std::ranges::none_of(clocked_, may_move_a_part);
@@ -114,8 +130,8 @@ bool GraphFlow::is_at_rest() const {
 
 }  // namespace graph
 
-std::unique_ptr<EventEngine> make_graph_engine(const std::shared_ptr<const PlantSpec>& plant,
-                                               const Source& source) {
+std::unique_ptr<Engine> make_graph_engine(const std::shared_ptr<const PlantSpec>& plant,
+                                          const Source& source) {
   const auto has_pallets = [](const PlantSpec::Buffer& buffer) { return buffer.pallets > 0; };
   if (plant->control || plant->shared || std::ranges::any_of(plant->buffers, has_pallets)) {
     throw std::invalid_argument("cards, pallets and shared places need stations in chains");

@@ -3,6 +3,8 @@
 #include "simulation/plant/event_loop.h"
 #include "simulation/plant/graph/graph.h"
 #include "simulation/plant/graph/look_ahead.h"
+#include "simulation/plant/graph/products.h"
+#include "simulation/plant/tasks/tasks.h"
 
 namespace taktline::graph {
 
@@ -11,6 +13,7 @@ namespace taktline::graph {
 // Between two events no part can move. So a part that becomes ready goes as far as it can, and the
 // room that it leaves passes back from place to place. That is done at once for single parts, here.
 // All else waits for its turn in a worklist: see serving.cpp, gathering.cpp and belts.cpp.
+// Products, people and shifts are met in tending.cpp.
 class GraphFlow final : public events::EventLoop<GraphFlow, false> {
  public:
   GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source& source);
@@ -18,6 +21,21 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
  private:
   friend EventLoop;
   using Station = events::Station;
+  static constexpr bool kTakesTasks = true;
+
+  template <bool kWasWorking>
+  TAKTLINE_INLINE void begin(Station& station, Server& server, double now) {
+    if (station.has_tasks) [[unlikely]]
+      return tasks_.begin(server, graph_.parts[server.part].job, now);
+    EventLoop::begin<kWasWorking>(station, server, now);
+  }
+
+  TAKTLINE_INLINE void rest(Station& station, Server& server, events::Activity activity,
+                            double now) {
+    if (station.has_tasks) [[unlikely]]
+      return tasks_.rest(server, activity, now);
+    EventLoop::rest(station, server, activity, now);
+  }
 
   TAKTLINE_INLINE void finished(Station& station, Server& server, bool good, double now) {
     Place& place = graph_.places[station.number];
@@ -26,7 +44,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
       return unload(place, server, good, now);
     if (!good) [[unlikely]] {
       scrap(place, server.part, now);
-    } else if (Way& way = draw(place, place.way); !send(way, server.part, now)) {
+    } else if (Way& way = draw(place, server.part); !send(way, server.part, now)) {
       server.pieces = 1;
       graph_.parts[server.part].holder = server.clock;
       hold(way, server.part, now);
@@ -44,10 +62,18 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   TAKTLINE_INLINE void after_event(double now) {
     if (!awake_.empty() || !freed_limits_.empty()) settle(now);
+    if (tasks_.is_choosing()) [[unlikely]]
+      let_people_choose(now);
   }
 
-  TAKTLINE_INLINE static Way& draw(Place& place, Way* way) {
-    if (place.draws) {
+  // The way of a part that stays in one piece.
+  TAKTLINE_INLINE Way& draw(Place& place, PartId part) {
+    if (!place.draws) return *place.way;
+    return draw_branch(place, place.by_job ? pieces_of(place, part).front() : place.way);
+  }
+
+  TAKTLINE_INLINE static Way& draw_branch(Place& place, Way* way) {
+    if (place.chance) {
       for (const double drawn = place.chance->next(); drawn > way->below;) ++way;
     }
     return *way;
@@ -101,7 +127,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   TAKTLINE_INLINE void move(const Link* link, PartId part, double now) {
     while (link->to->kind == Kind::buffer) {
       Place& buffer = *link->to;
-      Way& way = draw(buffer, buffer.way);
+      Way& way = draw(buffer, part);
       if (!(link = open_link(way))) {
         --buffer.room;
         buffer.count.add(1, now);
@@ -116,7 +142,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
       server.part = part;
       begin<false>(*place.station, server, now);
     } else if (place.kind == Kind::exit) {
-      count_departure(graph_.parts[part].born, kGood, now);
+      count_departure(part, kGood, now);
       remove(part, now);
     } else if (place.kind == Kind::belt) {
       board(place, part, now);
@@ -125,7 +151,23 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
     }
   }
 
+  // A raw part from this entry becomes work in process.
+  TAKTLINE_INLINE void enter(const Place& entry, PartId part, double now) {
+    wip_.add(1, now);
+    if (products_.exist()) [[unlikely]]
+      graph_.parts[part].job = products_.start(entry.number, now);
+  }
+
+  TAKTLINE_INLINE void count_departure(PartId number, PlantColumn fate, double now) {
+    const Part& part = graph_.parts[number];
+    EventLoop::count_departure(part.born, fate, now);
+    if (products_.exist()) [[unlikely]]
+      products_.count_departure(part.job, fate, epoch_ + now - part.born);
+  }
+
   TAKTLINE_INLINE void remove(PartId part, double now) {
+    if (products_.exist()) [[unlikely]]
+      products_.add_pieces(graph_.parts[part].job, -1, now);
     graph_.parts.remove(part);
     wip_.add(-1, now);
   }
@@ -166,8 +208,9 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
     cross(link);
     if (origin.kind == Kind::endless) {
       graph_.parts[way.queue.head].ready = epoch_ + now;
-      wip_.add(1, now);
-      return graph_.parts.create(epoch_ + now);
+      const PartId raw = graph_.parts.create(epoch_ + now);
+      enter(origin, raw, now);
+      return raw;
     }
     const PartId part = way.queue.pop(graph_.parts);
     if (origin.kind == Kind::station) {
@@ -189,7 +232,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   template <bool kWasWorking>
   TAKTLINE_INLINE Room take_next(Place& place, Server& server, double now) {
     Room left;
-    if (place.intricate || (!kWasWorking && server.down)) [[unlikely]] {
+    if (place.intricate || server.down) [[unlikely]] {
       set_idle(place, server, now);
       wake(place);
     } else if (const Link* link = first_waiting(place.feeders)) {
@@ -226,7 +269,8 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   }
 
   // serving.cpp
-  void ring_own(std::size_t clock, double now);
+  double ring_own(std::size_t clock, double now);
+  void ring_place(Place& place, double now);
   void idle_failed(Station& station);
   void settle(double now);
   void share_out(double now);
@@ -259,24 +303,34 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void restart(Place& belt, double now);
   void set_belt_clock(Place& belt, double now);
 
+  // tending.cpp
+  const Pieces& pieces_of(const Place& place, PartId part);
+  void ring_tasks(Station& station, Server& server, double now);
+  double turn_shift(std::size_t calendar, double now);
+  void let_people_choose(double now);
+
   // graph_engine.cpp
   void collect_own(double* totals, double now);
   void require_motion(double now, bool clocks_stopped, bool last);
   void require_bounded(double now);
-  bool is_at_rest() const;
+  bool is_at_rest(double now);
 
   Graph graph_;
   LookAhead look_ahead_;
+  Products products_;
+  tasks::Tasks tasks_;
   Fifo<Place*> awake_;
   std::vector<Limit*> freed_limits_;  // contested ones
   std::vector<Place*> contenders_;    // the places that would start or take a part under them
   Count wip_;
-  std::vector<Place*> clocked_;  // the place of each of its own clocks
+  std::vector<Place*> clocked_;  // the place of each of its own clocks, before the calendars'
   std::vector<events::Supply> supplies_;
   std::uint64_t moves_ = 0, repairs_ = 0;  // operations and trips; repairs of idle servers
   std::uint64_t moves_at_progress_ = 0;    // when a part last left, or the WIP last grew
   std::int64_t most_wip_ = 0, finite_places_ = 0;
   std::uint64_t batches_ = 0;
+  std::uint64_t moves_at_search_ = 0;
+  double moved_by_ = 0;  // the time of the first search for a knot since the last move
 };
 
 }  // namespace taktline::graph

@@ -6,8 +6,14 @@
 
 namespace taktline::graph {
 
-void GraphFlow::ring_own(std::size_t clock, double now) {
-  Place& place = *clocked_[clock];
+double GraphFlow::ring_own(std::size_t clock, double now) {
+  if (clock >= clocked_.size()) return turn_shift(clock - clocked_.size(), now);
+  ring_place(*clocked_[clock], now);
+  return now;
+}
+
+void GraphFlow::ring_place(Place& place, double now) {
+  const std::size_t clock = place.clock;
   if (place.kind == Kind::belt) return reach_end(place, now);
   if (place.kind == Kind::supply) {
     events::Supply& raw = supplies_[clock - graph_.places[supplies_[0].buffer].clock];
@@ -120,7 +126,7 @@ void GraphFlow::fetched_from(Place& origin, PartId part, double now) {
   if (origin.standing) restart(origin, now);
   if (origin.kind != Kind::supply) return;
   graph_.parts[part].born = epoch_ + now;
-  wip_.add(1, now);
+  enter(origin, part, now);
 }
 
 // Even an entry without places takes a raw part, if the station then starts on it at once.
@@ -144,6 +150,7 @@ void GraphFlow::supply(events::Supply& raw, double now) {
     wake_destinations(way);
   }
   if (!accepted) entry.changes_at_loss = moves_ + repairs_;
+  entry.losses_in_a_row = accepted ? 0 : entry.losses_in_a_row + 1;
   ++raw.counts[accepted ? kAccepted : kLost];
 }
 
@@ -157,7 +164,7 @@ void GraphFlow::scrap(Place& place, PartId part, double now) {
 }
 
 void GraphFlow::discard(const Place& origin, PartId part, double now) {
-  if (origin.timed) count_departure(graph_.parts[part].born, kScrapped, now);
+  if (origin.timed) count_departure(part, kScrapped, now);
   remove(part, now);
 }
 

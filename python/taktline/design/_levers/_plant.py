@@ -10,9 +10,8 @@ from ..._errors import DeadlockError
 from ..._wording import shown
 from ...methods._shared._statistics import Array
 from ...methods.plant._deadlock import risks
-from ...methods.plant._flows import ROUNDING, capacity
 from ...methods.plant._from_plant import spec_of_plant
-from ...methods.plant._traffic import most_loaded, most_output, traffic
+from ...methods.plant._traffic import capacity_of, most_loaded, most_output, traffic
 from ...models.plant._network import destinations, reached
 from ...models.plant._plant import Plant
 from . import _generic as levers
@@ -59,17 +58,19 @@ def _(plant: Plant) -> tuple[float, str]:
     spec = spec_of_plant(
         levers.with_buffers(plant, [math.inf if b.transit_time else b.size for b in plant.buffers])
     )
-    output, flows = most_output(spec)
-    station = spec.stations[number := most_loaded(spec)[0]]
-    is_full = flows[number] >= capacity(station) * (1 - math.sqrt(ROUNDING))
-    return output or math.inf, station.name if is_full else "supply"
+    output, full = most_output(spec)
+    names = [each.name for each in (*spec.places, *spec.crews)]
+    stations = (owner for owner in (most_loaded(spec)[0], *full) if owner < len(spec.stations))
+    crews = (owner for owner in full if owner >= len(spec.places))
+    limiting = [*(owner for owner in stations if owner in full), *crews]
+    return output or math.inf, names[limiting[0]] if limiting else "supply"
 
 
 @levers.server_loads.register
 def _(plant: Plant) -> list[float]:
     spec = spec_of_plant(plant)
-    pairs = zip(spec.stations, traffic(spec).stations, strict=True)
-    return [share * station.servers / capacity(station) for station, share in pairs]
+    shares = enumerate(traffic(spec).stations)
+    return [share * spec.stations[j].servers / capacity_of(spec, j) for j, share in shares]
 
 
 @levers.require_no_deadlock.register

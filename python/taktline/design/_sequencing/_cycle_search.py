@@ -18,6 +18,7 @@ from ...methods.cyclic_line import _exact
 from ...methods.cyclic_line._chain_size import chain_size
 from ...methods.cyclic_line._pooling import period
 from ...methods.cyclic_line._simulation import Simulator
+from ...methods.plant._lanes import LANES
 from ...methods.plant._totals import mean_throughput
 from ...models._cyclic_line import CyclicLine
 from .._search._deadline import SEARCHING_SHARE
@@ -37,7 +38,9 @@ _ATTEMPTS_PER_STEP = 20  # steps to orders that are known cost next to nothing, 
 _PATIENCE = 2  # failed steps, for each ordered pair of jobs, after which a local search is stuck
 _LEAP_MOVES = (2, 5)  # the least and the most random moves by which it then leaves the best order
 
-_REPLICATIONS = 2  # few, since orders are only ranked and each replication needs a warm-up
+_REPLICATIONS = (
+    LANES  # one engine, since orders are only ranked and each replication needs a warm-up
+)
 _LEAST_SCV = 0.01  # so that constant times still get a run of some length
 _MOST_JOBS = 1e7  # in a full run, which is one that tells a throughput to about the precision
 _EXPLORING_SHARE = 1 / 64  # of a full run, for each order of the first local search
@@ -162,11 +165,12 @@ class CycleSearch:
         places = sum(self.line.buffers) + len(self.line.buffers)
         filling = min(cycles, _FILLING_JOBS_PER_PLACE * places / length)
         warm_up = math.ceil(max(cycles / _RUN_PER_WARM_UP, filling, _LEAST_WARM_UP_CYCLES))
-        parts = length * np.array([[warm_up], [cycles]], np.uint64).repeat(_REPLICATIONS, axis=1)
+        parts = length * np.array([[warm_up], [cycles]], np.uint64)
 
         def score(cycle: Cycle) -> float:
             replications = simulator.start(cycle, seed, self._inner)
-            totals = replications.advance(parts, self.context.threads, self._inner.poll)
+            table = parts.repeat(replications.engines, axis=1)
+            totals = replications.advance(table, self.context.threads, self._inner.poll)
             return mean_throughput(totals[1])
 
         return score

@@ -15,6 +15,7 @@ from ..._errors import ComputationError
 from ..._host import cores
 from ..._record import Record
 from ..._values import Many, Positive, between, broken, one_of, whole
+from ..._wording import shown
 from ._progress import Listener, Progress
 
 REPLICATIONS = 32
@@ -23,6 +24,7 @@ DEFAULT_PRECISION = 0.001
 _GRACE_SECONDS = 0.25
 
 Engine = Literal["lanes", "events"]
+Start = Literal["empty", "steady"]
 Fraction = Annotated[float, BeforeValidator(between(0, 1, ends=False))]
 
 
@@ -44,6 +46,7 @@ class Options(Record):
     quantiles: Many[Fraction] = ()
     engine: Annotated[Engine, BeforeValidator(one_of("lanes", "events"))] | None = None
     horizon: Positive | None = None
+    start: Annotated[Start, BeforeValidator(one_of("empty", "steady"))] | None = None
     width: Annotated[int, BeforeValidator(whole(2, 10**6))] | None = None
 
     @model_validator(mode="after")
@@ -52,7 +55,15 @@ class Options(Record):
             raise ValueError(
                 f"give precision or parts, not both, got {self.precision:g} and {self.parts:,}"
             )
+        if self.start and not self.horizon:
+            raise ValueError(
+                f"start is that of a horizon, so give one too, got {shown(self.start)}"
+            )
         return self
+
+    @property
+    def _needs_steady_state(self) -> bool:
+        return not self.horizon or self.start == "steady"
 
 
 class OutOfTime(ComputationError):
@@ -67,6 +78,7 @@ class SimulationRun:
     parts: int  # in all
     work: float  # for one part
     throughputs: Callable[[], NDArray[np.float64]]  # of each replication
+    parts_a_period: float = 1.0  # if the run was made of whole periods of a calendar
 
 
 @dataclass

@@ -42,6 +42,10 @@ class Experiment:
     # Parts for each replication, before which rare events cannot have had their say.
     least_warm_up: float
     least_run: float
+    # A warm-up that is known to be long enough, and so needs no test.
+    ample_warm_up: int | None = None
+    cycle: int = 1  # unless `parts` fixes it, the measured run is a multiple of so many
+    period: float | None = None  # if not None, the `unit` is this span of time
     throughput: Callable[[Array], Estimate]
     lead_time: Callable[[Array], Estimate] | None = None  # needed for quantiles
     # The largest relative half-width of other measures that `precision` is to bound as well.
@@ -64,6 +68,14 @@ def seeding(seed: int, replications: int = REPLICATIONS) -> _core.Seeding:
 
 def simulate(experiment: Experiment, context: RunContext) -> Outcome:
     return _Driver(experiment, context).run()
+
+
+def warm_up(experiment: Experiment, context: RunContext) -> Array:
+    """Only brings the replications into their steady state. Gives their latest totals."""
+    driver = _Driver(experiment, context)
+    length, latest = driver.warm_up()
+    driver.warn_unless_settled(length)
+    return latest
 
 
 def _throughputs(throughput: Callable[[Array], Estimate], totals: Array) -> Array:
@@ -110,15 +122,13 @@ class _Driver(GrowingRun):
 
     def _warm_up_and_measure(self) -> Outcome:
         options, fixed_run_length = self.context.options, self.context.fixed_run_length
-        self.require_affordable(SEGMENTS, "with such frequent events, even the shortest warm-up")
+        self._require_warm_up()
         if options.parts:
             self.require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
         elif not fixed_run_length:
             least = self.experiment.least_run
             self.require_affordable(least, "seeing the rarest events often enough")
-        warm_up, self.is_settled, latest = (
-            self._warm_up_as(fixed_run_length) if fixed_run_length else self._warm_up()
-        )
+        warm_up, latest = self.warm_up()
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
             scale = self.experiment.lead_time(latest).value or 1.0
@@ -140,13 +150,30 @@ class _Driver(GrowingRun):
                 f"the time limit of {options.time_limit:g} s ended the simulation after "
                 f"{self.parts:,} {self.unit}, at a precision of {self.reached():.2g}"
             )
+        self.warn_unless_settled(warm_up)
+        return self._outcome(warm_up, self._quantiles(scale) if options.quantiles else {})
+
+    def _require_warm_up(self) -> None:
+        shortest = self.experiment.ample_warm_up or SEGMENTS
+        self.require_affordable(shortest, "with such frequent events, even the shortest warm-up")
+
+    def warm_up(self) -> tuple[int, Array]:
+        """Gives its length, and its latest totals."""
+        self._require_warm_up()
+        fixed = self.context.fixed_run_length
+        known = fixed.warm_up if fixed else self.experiment.ample_warm_up
+        length, self.is_settled, latest = (
+            self._warm_up() if known is None else self._warm_up_for(known)
+        )
+        return length, latest
+
+    def warn_unless_settled(self, warm_up: int) -> None:
         if not self.is_settled:
             self.context.warnings.append(
                 f"the system had not settled after a warm-up of {warm_up:,} {self.unit} in each "
                 "replication, so the results may be off by more than their errors; large buffers, "
                 "long lines and rare failures settle slowly"
             )
-        return self._outcome(warm_up, self._quantiles(scale) if options.quantiles else {})
 
     def _quantiles(self, scale: float) -> dict[float, Estimate]:
         edges, counts = self.experiment.replications.lead_time_histograms()
@@ -181,7 +208,10 @@ class _Driver(GrowingRun):
     def _advance(self, parts: Any) -> Array:
         """`parts` is [segment, engine] or broadcasts to it."""
         table = np.asarray(parts, dtype=np.uint64) + np.zeros((1, self.engines), dtype=np.uint64)
-        return self.experiment.replications.advance(table, self.context.threads, self.context.poll)
+        replications, context = self.experiment.replications, self.context
+        if period := self.experiment.period:
+            return replications.run_for(period * table.astype(float), context.threads, context.poll)
+        return replications.advance(table, context.threads, context.poll)
 
     def _fill_segments(self) -> None:
         """Stops early once half the time limit is gone."""
@@ -216,11 +246,11 @@ class _Driver(GrowingRun):
         self._stagger(parts)
         return parts, is_settled, history[-1]
 
-    def _warm_up_as(self, fixed_run_length: SimulationRun) -> tuple[int, bool, Array]:
+    def _warm_up_for(self, length: int) -> tuple[int, bool, Array]:
         self.context.report("Warming up")
-        totals = self._advance(fixed_run_length.warm_up)[0]
-        self._stagger(fixed_run_length.warm_up)
-        return fixed_run_length.warm_up, True, totals
+        totals = self._advance(length)[0]
+        self._stagger(length)
+        return length, True, totals
 
     def _stagger(self, warm_up: int) -> None:
         """Runs each replication on for a different while.
@@ -234,8 +264,11 @@ class _Driver(GrowingRun):
         self.totals = self.totals + self._advance(length)[0]
         self.parts += length * REPLICATIONS
 
+    def extend(self, length: int) -> None:
+        super().extend(length + -length % self.experiment.cycle)
+
     def _run_for(self, parts: int) -> None:
-        self.extend(parts // REPLICATIONS)
+        super().extend(parts // REPLICATIONS)
         together = REPLICATIONS // self.engines
         if longer := math.ceil((parts - self.parts) / together):
             with suppress(OutOfTime):

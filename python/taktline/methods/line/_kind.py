@@ -13,7 +13,7 @@ from .pairs import _super_servers, _two_phases
 from .pull._batches import as_single_parts, with_items
 from .pull.decomposition import _method as _loops
 
-_SIMULATION_OPTIONS = ("quantiles", "engine", "horizon")
+_SIMULATION_OPTIONS = ("quantiles", "engine", "horizon", "start")
 
 
 def _admit_decomposition(line: Line) -> None:

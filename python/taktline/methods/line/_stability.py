@@ -112,7 +112,7 @@ def _assured_starts(plant: PlantSpec) -> float:
 
 def require_stable(line: Line, context: RunContext) -> None:
     """Bounds settle most cases. Where they do not, the stretches are evaluated on their own."""
-    if line.pallets or context.options.horizon:
+    if line.pallets or not context.options._needs_steady_state:
         return None
     if line.demand and line.demand.backlog > FILLABLE:
         return _require_demand_met(line, 1 / line.demand.time.mean, context)

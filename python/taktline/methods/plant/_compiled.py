@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import get_args
 
 from ... import _core
+from ..._distributions import Distribution
 from ..._host import require_memory
 from ...models._control import MOST_CARDS, Circuit, Return
+from ...models.plant._hours import Hours
 from .._shared._context import REPLICATIONS, Engine
-from ._spec import Arrivals, PlantSpec
+from ._spec import Arrivals, PlantSpec, ProductsSpec, TaskSpec
 from ._ticks import in_ticks
 
 # In each engine. A server's failure modes add a sixteenth each.
@@ -38,6 +41,7 @@ def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlan
             _core.SimulatedBatch(*station.batch),
             station.reserves,
             station.timed,
+            _tasks(plant, station.tasks) if station.tasks else None,
         )
         for station in plant.stations
     ]
@@ -52,6 +56,7 @@ def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlan
             each.accumulating,
             each.stream,
             each.timed,
+            _number(each.job),
         )
         for each in plant.buffers
     ]
@@ -60,14 +65,73 @@ def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlan
         control = _core.SimulatedControl(
             compiled_loops(plant.loops), _arrivals(plant.demand), _limit(plant.control.backlog)
         )
-    links = _core.Links(
-        len(stations), len(buffers), [_core.SimulatedLink(*link) for link in plant.links]
-    )
+    links = [
+        _core.SimulatedLink(k.origin, k.to, k.routing, k.piece, k.branch, k.share, k.input, k.rank)
+        for k in plant.links
+    ]
+    crews = [
+        _core.SimulatedCrew(crew.size, _calendar(plant, crew.hours), _law(crew.walk))
+        for crew in plant.crews
+    ]
     limits = [_core.SimulatedLimit(sorted(each.places), each.parts) for each in plant.limits]
     shared = _core.SimulatedSharedPlaces(*plant.shared) if plant.shared else None
     return _core.SimulatedPlant(
-        stations, buffers, links, limits, plant.tie_order, control, shared, tick
+        stations,
+        buffers,
+        _core.Links(len(stations), len(buffers), links),
+        limits,
+        plant.tie_order,
+        control,
+        shared,
+        _products(plant, plant.products) if plant.products else None,
+        crews,
+        [_core.SimulatedCalendar(*hours) for hours in plant.calendars],
+        tick,
     )
+
+
+def _tasks(plant: PlantSpec, tasks: TaskSpec) -> _core.SimulatedTasks:
+    setups: dict[Distribution | None, int] = {time: n for n, time in enumerate(tasks.setups())}
+    return _core.SimulatedTasks(
+        [(job, time._law()) for job, time in tasks.times],
+        _law(tasks.load),
+        [time._law() for time in setups if time],
+        setups.get(tasks.setup, _core.NONE),
+        [(pair, setups.get(time, _core.NONE)) for pair, time in tasks.changeovers],
+        _number(tasks.crew),
+        _number(tasks.setup_crew),
+        _number(tasks.repair_crew),
+        _calendar(plant, tasks.hours),
+        tasks.priority,
+    )
+
+
+def _products(plant: PlantSpec, products: ProductsSpec) -> _core.SimulatedProducts:
+    routings: list[list[tuple[int, int]]] = [[] for _ in plant.places]
+    for number, family in enumerate(products.families):
+        for place, routing in family.routings.items():
+            if routing:
+                routings[place].append((number, routing))
+    made = {job: share for job, share in products.shares.items() if share}
+    return _core.SimulatedProducts(
+        len(products.names),
+        [_core.SimulatedJob(*job) for job in products.jobs],
+        list(zip(made, accumulate(made.values()), strict=True)),
+        products.sequence,
+        routings,
+    )
+
+
+def _number(number: int | None) -> int:
+    return _core.NONE if number is None else number
+
+
+def _calendar(plant: PlantSpec, hours: Hours | None) -> int:
+    return plant.calendars[hours] if hours else _core.NONE
+
+
+def _law(time: Distribution | None) -> _core.Law | None:
+    return time._law() if time else None
 
 
 def compiled_loops(loops: Iterable[Circuit], offset: int = 0) -> list[_core.CardLoop]:
@@ -98,6 +162,9 @@ def remembered_parts(plant: PlantSpec) -> float:
 
 def require_engine_memory(plant: PlantSpec, engines: int) -> None:
     streams = sum(2 + 2 * len(station.failures) for station in plant.stations)
+    streams += sum(
+        2 + len(s.tasks.times) + len(s.tasks.setups()) for s in plant.stations if s.tasks
+    )
     servers = sum(s.servers * (1 + len(s.failures) / 16) for s in plant.stations)
     of_parts = _BYTES_A_TIME * min(remembered_parts(plant), 4 * MOST_CARDS)
     of_parts += _BYTES_A_PALLET * sum(buffer.pallets for buffer in plant.buffers)
@@ -107,6 +174,9 @@ def require_engine_memory(plant: PlantSpec, engines: int) -> None:
     needed = engines * (_BYTES_A_STREAM * streams + _BYTES_A_SERVER * servers)
     needed += _BYTES_A_STATION * max(len(plant.stations), len(plant.buffers))
     needed += REPLICATIONS * of_parts
+    if plant.products:
+        products = len(plant.products.names)
+        needed += products * (_BYTES_A_STATION + engines * _BYTES_A_TIME * len(plant.stations))
     if not plant.is_line:
         needed += engines * (
             _BYTES_A_PLACE * len(plant.places)

@@ -103,9 +103,7 @@ def _only_jams_in(plant: PlantSpec, region: frozenset[int]) -> PlantSpec:
     links = (k if k.origin in region else k._replace(to=_core.EXIT) for k in plant.links)
     entering = (k for k in plant.links if k.origin not in region and k.to in region)
     # A second link from the same branch keeps the way in, and an open way out beside it.
-    return replace(
-        plant, links=tuple(sorted([*links, *entering], key=lambda k: (k.origin, *k[2:4])))
-    )
+    return replace(plant, links=tuple(sorted([*links, *entering], key=lambda link: link.way)))
 
 
 def _held_for_more(plant: PlantSpec, station: int, region: Container[int]) -> int:
@@ -216,7 +214,7 @@ def _falls_out_of_step(plant: PlantSpec, station: int, unbalanced: bool) -> bool
             inputs.setdefault(place, set()).add(number)
 
     def parts_by_chance(place: int) -> bool:
-        drawn = (link for way in plant.ways[place] for link in way if link.share < 1)
+        drawn = (link for way in plant.ways[place] for link in way if plant.is_choice(link))
         served = ({k.input} if k.to == station else inputs.get(k.to) for k in drawn)
         return any(each and each != inputs[place] for each in served)
 
@@ -260,7 +258,7 @@ def _sure_to_offer(plant: PlantSpec, link: Link, needed: int) -> float:
     always_full = batch.least == batch.most and math.isinf(batch.wait) and not origin.scrap
     taken_whole = len(plant.feeders[link.to]) == (len(plant.stations[link.to].needs) or 1)
     even = taker.least == taker.most and (batch.most % needed == 0 or needed % batch.most == 0)
-    alone = link.share == 1 and all(len(way) == 1 for way in plant.ways[link.origin])
+    alone = not plant.is_choice(link) and all(len(way) == 1 for way in plant.ways[link.origin])
     return origin.servers * (batch.most if always_full and taken_whole and even and alone else 1)
 
 

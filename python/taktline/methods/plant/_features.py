@@ -6,8 +6,11 @@ from ...models._line import Line
 from ...models._pallets import Pallets
 from ...models._station import Failure, Station
 from ...models._supply import Supply
+from ...models.plant._calendar import Calendar
+from ...models.plant._crew import Crew
 from ...models.plant._places import Buffer, Limit
 from ...models.plant._plant import Plant
+from ...models.plant._product import Campaign, Product
 from .._shared._features import features
 
 # Holding costs change no flow, and only a result under pull control has them.
@@ -37,4 +40,16 @@ FLOW = (
     | features(Limit, "over")
     | SUPPLY_BUFFER
 )
-PLANT = FLOW | SERVERS | FAILURES | TIME_CLOCK | SCRAP_AND_REWORK
+PRODUCTS = (
+    features(Plant, "products", "sequence")
+    | features(Product, "share", "times", "to", "route", "supply")
+    | features(Campaign, "count")
+    | features(Station, "setup_time", "setup_times")
+)
+PEOPLE = (
+    features(Plant, "crews", "calendars", "calendar")
+    | features(Crew, "size", "calendar", "walk_time")
+    | features(Calendar, "period", "on", "hours", "breaks")
+    | features(Station, "load_time", "crew", "setup_crew", "repair_crew", "priority", "calendar")
+)
+PLANT = FLOW | PRODUCTS | PEOPLE | SERVERS | FAILURES | TIME_CLOCK | SCRAP_AND_REWORK

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..._distributions import Distribution
 from ..._errors import InputError
 from ...models._station import Clock, Station
 from ._spec import PlantSpec, StationSpec
@@ -75,5 +76,20 @@ def is_regular(plant: PlantSpec) -> bool:
     return not (
         any(each.time.scv for each in arrivals)
         or any(link.share < 1 for link in plant.links)
-        or any(s.time.scv or s.failures or s.scrap or s.rework for s in plant.stations)
+        or any(s.failures or s.scrap or s.rework for s in plant.stations)
+        or any(time.scv for station in plant.stations for time in times_at(station))
+        or any(crew.walk and crew.walk.scv for crew in plant.crews)
+        or (
+            plant.products
+            and not plant.products.sequence
+            and 0 < max(plant.products.shares.values(), default=0) < 1
+        )
     )
+
+
+def times_at(station: StationSpec) -> list[Distribution]:
+    """Those of all its operations and set-ups."""
+    if not (tasks := station.tasks):
+        return [station.time]
+    of_jobs = (time for _, time in tasks.times)
+    return [station.time, *of_jobs, *filter(None, [tasks.load]), *tasks.setups()]

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from ..._distributions import Constant
+from ..._record import labelled
 from ...models import _routes
 from ...models._station import Station
 from ...models.plant._network import Network, Path, reached
 from ...models.plant._plant import Plant
+from ._from_products import crews_of, products_of, tasks_of
 from ._spec import (
     EXIT,
     SCRAP,
@@ -17,9 +20,11 @@ from ._spec import (
     Link,
     PlantSpec,
     StationSpec,
+    TaskSpec,
 )
 
 _LAST = (math.inf,)  # the precedence of parts that nothing prefers
+_UNUSED = Constant(1.0)  # the time of a station that has none, and that no part comes to
 
 
 def spec_of_plant(plant: Plant) -> PlantSpec:
@@ -32,8 +37,8 @@ def spec_of_plant(plant: Plant) -> PlantSpec:
     numbers = {name: number for number, name in enumerate(network.routings)}
     timed = _timed(network)
     stations = [
-        _station(network, name, stream, name in timed)
-        for stream, name in enumerate(network.stations)
+        _station(network, name, stream, name in timed, tasks)
+        for stream, (name, tasks) in enumerate(zip(network.stations, tasks_of(plant), strict=True))
     ]
     buffers = [
         BufferSpec(
@@ -50,12 +55,11 @@ def spec_of_plant(plant: Plant) -> PlantSpec:
     ]
     ranks = {name: _ranks(network, paths) for name, paths in network.paths_into.items()}
     links = list(_links(network, numbers, ranks))
-    for name in network.sources:
-        entry = BufferSpec(name, entry=True, label=f"{network.label(name)}, supply")
-        if supply := network.stations[name].supply:
-            arrivals = Arrivals(supply.time, numbers[name])
-            entry = entry._replace(places=supply.buffer, supply=arrivals)
-        links.append(Link(len(stations) + len(buffers), numbers[name], rank=ranks[name][_LAST]))
+    entries: dict[int | None, list[int]] = {}
+    for entry, name in _entries(network, numbers):
+        place = len(stations) + len(buffers)
+        entries.setdefault(entry.job, []).append(place)
+        links.append(Link(place, numbers[name], rank=ranks[name][_LAST]))
         buffers.append(entry)
     return PlantSpec(
         stations=tuple(stations),
@@ -69,27 +73,53 @@ def spec_of_plant(plant: Plant) -> PlantSpec:
             for limit in plant.limits
         ),
         tie_order=tuple(numbers[name] for name in _last_first(network) if name in network.stations),
+        products=products_of(plant, numbers, entries),
+        crews=crews_of(plant),
+        schedule=plant._people.scheduled(),
         model=plant,
         is_line=False,
     )
 
 
-def _station(network: Network, name: str, stream: int, timed: bool) -> StationSpec:
+def _entries(network: Network, numbers: dict[str, int]) -> Iterator[tuple[BufferSpec, str]]:
+    """Those of the sources and then of the routes, each with the place that it leads to."""
+    for name in network.sources:
+        entry = BufferSpec(name, entry=True, label=f"{network.label(name)}, supply")
+        if supply := network.stations[name].supply:
+            entry = entry._replace(
+                places=supply.buffer, supply=Arrivals(supply.time, numbers[name])
+            )
+        yield entry, name
+    for family in network.families:
+        number = network.jobs[job := family.jobs[0]].product
+        if family.entry and (supply := (product := network.products[number]).supply):
+            arrivals = Arrivals(supply.time, len(network.places) + number)
+            label = f"{labelled('product', product.name)}, supply"
+            yield (
+                BufferSpec(product.name, 0, True, arrivals, label=label, job=job),
+                family.entry[-1],
+            )
+
+
+def _station(
+    network: Network, name: str, stream: int, timed: bool, tasks: TaskSpec | None
+) -> StationSpec:
     station = network.stations[name]
     leaves = next(network.paths(name))[-1] in (_routes.EXIT, _routes.SCRAP)
     return StationSpec(
         name=name,
         label=network.label(name),
         stream=stream,
-        time=station.time,
+        time=station._time() or (tasks.times[0][1] if tasks and tasks.times else _UNUSED),
         servers=station.servers,
         failures=station.failures,
         scrap=station.scrap,
         rework=station.rework,
         needs=tuple((station.needs or {}).values()),
-        batch=_batch(station, endless=not (station.supply or network.feeders[name])),
+        batch=_batch(station, endless=name in network.endless),
         reserves=station.blocking == "before" and not leaves,
         timed=timed,
+        tasks=tasks,
     )
 
 
@@ -118,15 +148,16 @@ def _links(
     network: Network, numbers: dict[str, int], ranks: dict[str, dict[tuple[float, ...], int]]
 ) -> Iterator[Link]:
     targets, inputs = numbers | {_routes.EXIT: EXIT, _routes.SCRAP: SCRAP}, _inputs(network)
-    for origin, pieces in ((n, r[0]) for n, r in network.routings.items()):
-        for piece, branches in enumerate(pieces):
+    for origin, routings in network.routings.items():
+        pieces = ((n, *piece) for n, each in enumerate(routings) for piece in enumerate(each))
+        for routing, piece, branches in pieces:
             for branch, (share, paths) in enumerate(branches):
                 first_to = {path[-1]: path for path in reversed(paths)}
                 for path in (path for path in paths if first_to.pop(path[-1], None)):
                     rank = ranks[path[-1]][network.precedence(path)]
                     number = inputs.get((path[-2], path[-1]), 0)
                     to = targets[path[-1]]
-                    yield Link(numbers[origin], to, piece, branch, share, number, rank)
+                    yield Link(numbers[origin], to, piece, branch, share, number, rank, routing)
 
 
 def _timed(network: Network) -> set[str]:
@@ -158,7 +189,10 @@ def _last_first(network: Network) -> list[str]:
     """
     order: list[str] = []
     seen = {_routes.EXIT, _routes.SCRAP}
-    for start in (*network.sources, *network.routings):
+    for start in (
+        *(name for name in network.starts if name in network.routings),
+        *network.routings,
+    ):
         stack = [] if start in seen else [(start, network.paths(start))]
         seen.add(start)
         while stack:

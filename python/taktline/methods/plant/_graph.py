@@ -71,12 +71,16 @@ def most_in(plant: PlantSpec, place: int) -> float:
     spec = plant.places[place]
     if isinstance(spec, BufferSpec):
         return size_of(plant, place)
-    return spec.servers * spec.batch.most * (plant.ways[place][-1][0].piece + 1)
+    return spec.servers * spec.batch.most * _pieces(plant, place)
+
+
+def _pieces(plant: PlantSpec, place: int) -> int:
+    return 1 + max(way[0].piece for way in plant.ways[place])
 
 
 def makes_pieces(plant: PlantSpec, places: Iterable[int]) -> bool:
     """Whether any of these makes several pieces of one part."""
-    return any(plant.ways[place][-1][0].piece for place in places)
+    return any(_pieces(plant, place) > 1 for place in places)
 
 
 def limits_entered(plant: PlantSpec) -> dict[Link, list[int]]:

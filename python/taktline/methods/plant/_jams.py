@@ -169,5 +169,5 @@ class _Search:
             inner.rank < outer.rank
             and isinstance(buffer, BufferSpec)
             and buffer.places > spare
-            and not (buffer.transit or inner.share < 1 or inner in self.entered)
+            and not (buffer.transit or self.plant.is_choice(inner) or inner in self.entered)
         )

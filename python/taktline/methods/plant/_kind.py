@@ -46,7 +46,8 @@ def _admit(lines: Kind[Line], name: str, plant: Plant) -> None:
     elif name not in _FOR_ANY_PLANT:
         raise MethodError(
             f"method {shown(name)} takes only a plant that is a plain line, with its stations in "
-            "one row and no limit, conveyor, batch or blocking before service"
+            "one row and no limit, conveyor, batch, blocking before service, product, crew or "
+            "calendar"
         )
 
 
@@ -57,8 +58,13 @@ def _run(lines: Kind[Line], name: str, plant: Plant, context: RunContext) -> Pla
             result: Any = lines.methods[name].run(line, context)
         return result_from_line(plant, result)
     spec = spec_of_plant(plant)
-    if not context.options.horizon:
+    if context.options._needs_steady_state:
         require_stable(spec, context)
+    context.warnings += [
+        f"no station or crew follows the calendar {shown(name)}; to put the whole plant on it, "
+        f"give the plant calendar = {shown(name)}"
+        for name in plant._people.unused
+    ]
     context.report("Looking for deadlocks")
     context.warnings += [risk.warning() for risk in risks(spec)]
     return simulate_plant(spec, context, partial(result_of_plant, plant))

@@ -5,22 +5,27 @@ from collections.abc import Iterator
 
 from .._shared._features import Obstacle, unknown_feature
 from ._compiled import remembered_parts
-from ._features import CONTROL, FAILURES, FLOW, ROW, SCRAP_AND_REWORK, SUPPLY
+from ._features import CONTROL, FAILURES, FLOW, PEOPLE, PRODUCTS, ROW, SCRAP_AND_REWORK, SUPPLY
 from ._graph import count_pieces, places_in_meshes
 from ._spec import SCRAP, LimitSpec, Link, PlantSpec
 
 LANES = 8  # replications that one engine runs side by side
 # It keeps 256 bytes for every place of a finite buffer, used or not.
 _MOST_PLACES = 250_000
-_FEATURES = ROW | FLOW | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
+# It looks at products and people itself, since it can take those that make no difference.
+_FEATURES = ROW | FLOW | PRODUCTS | PEOPLE | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
 
 
 def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
     """What keeps the recursion for departure times from holding, or from fitting in memory."""
     if plant.is_line and plant.pallets:
         return Obstacle("takes no closed line", ("pallets",))
+    if routes := [buffer.label for buffer in plant.buffers if buffer.job is not None]:
+        return Obstacle("takes no product with a route", (routes[0],))
     for station in plant.stations:
         place = (station.label,)
+        if (tasks := station.tasks) and (tasks.crews or tasks.hours or tasks.load):
+            return Obstacle("takes no crews, calendars or loading times", place)
         if station.servers > 1:
             return Obstacle(f"needs single servers, got {station.servers}", place)
         if any(failure.clock == "time" for failure in station.failures):
@@ -46,7 +51,7 @@ def _obstacles_in_graph(plant: PlantSpec) -> Iterator[Obstacle]:
     """The recursion holds where no timing can change which part goes where, or in what order."""
     for place, ways, feeders in zip(plant.places, plant.ways, plant.feeders, strict=True):
         here = (place.label,)
-        if any(len(way) > 1 or way[0].share < 1 or way[0].to == SCRAP for way in ways):
+        if any(len(way) > 1 or plant.is_choice(way[0]) or way[0].to == SCRAP for way in ways):
             yield Obstacle("takes no choice of routes", here)
         if len(feeders) > len({link.input for link in feeders}):
             yield Obstacle("takes no flows that merge", here)

@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from ...models.plant._hours import share_of
 from .._shared._context import DEFAULT_PRECISION, RunContext
 from .._shared._tails import samples_for_tail
-from ._flows import capacity, is_regular, work_per_part
+from ._flows import is_regular, work_per_part
 from ._spec import PlantSpec
-from ._traffic import traffic
+from ._traffic import capacity_of, mean_work, traffic
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
+_EVENTS_FOR_TASKS = 1  # an operation with tasks costs about so many events more
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class RunLengthBounds:
     least_run: float
     modes: list[list[_Mode]]  # of each station
     burst: int = 0  # without randomness, the most parts in one round of a repeating pattern
+    cycle: int = 1  # the parts after which its sequence of products repeats
 
     def unseen_downtime(self, parts: int) -> list[float]:
         """Each station's share that is due to failures which so many parts hardly show."""
@@ -48,20 +51,31 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
         events += 1 / plant.demand.time.mean / good / rate
         rarest = max(rarest, samples_for_tail(plant.demand.time) / good)
     modes = []
-    for station, share in zip(plant.stations, shares, strict=True):
+    for number, (station, share) in enumerate(zip(plant.stations, shares, strict=True)):
         operations = share / station.batch.least
         events += (1 if plant.is_line else share) / (1 - station.rework)
         # Off a line, a station may get too few parts to matter.
-        weight = 1.0 if plant.is_line else min(1.0, share + share * rate / capacity(station))
+        weight = (
+            1.0 if plant.is_line else min(1.0, share + share * rate / capacity_of(plant, number))
+        )
         if weight > harmless:
             rarest = max(rarest, samples_for_tail(station.time) / operations, 1 / good)
+        work, on_shift = work_per_part(station), 1.0
+        if tasks := station.tasks:
+            work, on_shift = (
+                mean_work(plant, number).run * station.batch.most,
+                share_of(tasks.hours),
+            )
+            events += operations * _EVENTS_FOR_TASKS
+            if weight > harmless:
+                rarest = max(rarest, _rarest_task(plant, number, harmless) / operations)
         modes.append(row := list[_Mode]())
         for failure in station.failures:
             uptime, repair = failure.mttf.mean, failure.mttr.mean
             if failure.clock == "time":
-                per_part = station.servers / (uptime + repair) / rate
+                per_part = on_shift * station.servers / (uptime + repair) / rate
             else:
-                per_part = operations * work_per_part(station) / uptime
+                per_part = operations * work / uptime
             row.append(_Mode(per_part, min(1.0, per_part * rate * repair / station.servers)))
             events += 2 * per_part
             if weight * repair / uptime > harmless:
@@ -71,15 +85,48 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
     servers = sum(station.servers for station in plant.stations)
     cards, burst = _rounds_of_cards(plant) if plant.is_line else _rounds_of_parts(plant, rate)
     events += sum(1 for buffer in plant.buffers if buffer.transit)
+    events += _turns_of_shifts(plant) / rate
+    cycle = plant.products.cycle if plant.products else 1
+    if plant.period:  # whole periods are no whole cycles
+        burst = max(burst, cycle)
     if not is_regular(plant):
         burst = 0
     return RunLengthBounds(
         events=events,
-        least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * rarest),
-        least_run=max(_SEEN_IN_RUN * rarest, min(burst / (20 * harmless), 1e7)),
+        least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * max(rarest, cycle)),
+        least_run=max(_SEEN_IN_RUN * rarest, cycle, min(burst / (20 * harmless), 1e7)),
         modes=modes,
         burst=burst,
+        cycle=cycle,
     )
+
+
+def _rarest_task(plant: PlantSpec, number: int, harmless: float) -> float:
+    """The operations in which a station shows the tails of its products' times and its set-ups."""
+    station, work = plant.stations[number], mean_work(plant, number)
+    tasks, rarest = station.tasks, 1.0
+    assert tasks
+    if tasks.load:
+        rarest = samples_for_tail(tasks.load)
+    for job, time in tasks.times:
+        share = plant.products.shares.get(job, 1 / len(tasks.times)) if plant.products else 1.0
+        if share * time.mean > harmless * work.busy:
+            rarest = max(rarest, max(1.0, samples_for_tail(time)) / share)
+    if work.setup > harmless * work.busy:
+        setups = tasks.setups()
+        between = max(1.0, min(time.mean for time in setups) / work.setup)
+        rarest = max(rarest, between * max(1.0, *map(samples_for_tail, setups)))
+    return rarest
+
+
+def _turns_of_shifts(plant: PlantSpec) -> float:
+    """In a time unit, counted for each server that they concern."""
+    turns = 0.0
+    for station in plant.stations:
+        if tasks := station.tasks:
+            hours = {tasks.hours, *(plant.crews[crew].hours for crew in tasks.crews)}
+            turns += station.servers * sum(2 * len(h.spans) / h.period for h in hours if h)
+    return turns
 
 
 def _rounds_of_cards(plant: PlantSpec) -> tuple[float, int]:

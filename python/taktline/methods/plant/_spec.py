@@ -5,6 +5,7 @@ so it checks nothing itself.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -15,6 +16,7 @@ from ..._distributions import Distribution
 from ...models._control import Circuit
 from ...models._model import Model
 from ...models._station import Failure
+from ...models.plant._hours import Hours, common_period
 
 EXIT, SCRAP = _core.EXIT, _core.SCRAP
 
@@ -32,6 +34,39 @@ class BatchSpec(NamedTuple):
     least: int = 1
     most: int = 1
     wait: float = math.inf
+
+
+class TaskSpec(NamedTuple):
+    """What a station has if it knows products, needs people or keeps to shifts.
+
+    Attributes:
+        times: Of the jobs that do not take the station's own, in the order of their numbers.
+        changeovers: The set-ups between two products that replace `setup`, likewise. None is none.
+        crew, setup_crew, repair_crew: By their numbers.
+        hours: None if it has no pauses.
+    """
+
+    times: tuple[tuple[int, Distribution], ...] = ()
+    load: Distribution | None = None
+    setup: Distribution | None = None
+    changeovers: tuple[tuple[tuple[int, int], Distribution | None], ...] = ()
+    crew: int | None = None
+    setup_crew: int | None = None
+    repair_crew: int | None = None
+    hours: Hours | None = None
+    priority: float = 0.0
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self.setup or self.changeovers)
+
+    @property
+    def crews(self) -> set[int]:
+        return {each for each in (self.crew, self.setup_crew, self.repair_crew) if each is not None}
+
+    def setups(self) -> list[Distribution]:
+        """The different ones."""
+        return [*filter(None, dict.fromkeys([self.setup, *(t for _, t in self.changeovers)]))]
 
 
 class StationSpec(NamedTuple):
@@ -58,6 +93,7 @@ class StationSpec(NamedTuple):
     batch: BatchSpec = BatchSpec()
     reserves: bool = False
     timed: bool = True
+    tasks: TaskSpec | None = None
 
 
 class BufferSpec(NamedTuple):
@@ -71,6 +107,7 @@ class BufferSpec(NamedTuple):
         transit: The time after which a part may leave it.
         stream: That of its choice among routes.
         timed: As for a station.
+        job: Of all the parts of an entry that is the start of a route.
     """
 
     name: str
@@ -84,13 +121,15 @@ class BufferSpec(NamedTuple):
     accumulating: bool = True
     stream: int = 0
     timed: bool = True
+    job: int | None = None
 
 
 class Link(NamedTuple):
     """The places are numbered from 0, first the stations and then the buffers.
 
-    Each `piece` that comes of a part draws a `branch` by its `share`, and takes the first link of
-    that branch which is open. The links of one place are listed in that order.
+    A part takes the `routing` of its family. Each `piece` that comes of it draws a `branch` by its
+    `share`, and takes the first link of that branch which is open. The links of one place are
+    listed in that order.
 
     Attributes:
         to: A place, EXIT or SCRAP.
@@ -105,6 +144,61 @@ class Link(NamedTuple):
     share: float = 1.0
     input: int = 0
     rank: int = 0
+    routing: int = 0
+
+    @property
+    def way(self) -> tuple[int, int, int, int]:
+        """What it has in common with the other links of its branch."""
+        return self.origin, self.routing, self.piece, self.branch
+
+
+class CrewSpec(NamedTuple):
+    """Alike people. Their `hours` are None if those have no pauses."""
+
+    name: str
+    size: int
+    hours: Hours | None = None
+    walk: Distribution | None = None
+
+
+class JobSpec(NamedTuple):
+    """What a part is: a product, or a step on its route. An operation makes it the `next` job."""
+
+    product: int
+    family: int
+    next: int
+
+
+class FamilySpec(NamedTuple):
+    """The `jobs` that go the same ways, and their routing in each place that they come to.
+
+    An operation makes them the `next` family.
+    """
+
+    jobs: tuple[int, ...]
+    routings: Mapping[int, int]
+    next: int
+
+
+class ProductsSpec(NamedTuple):
+    """The sources start the jobs that have `shares`, at random or by a `sequence` of counts."""
+
+    names: tuple[str, ...]
+    jobs: tuple[JobSpec, ...]
+    families: tuple[FamilySpec, ...]
+    shares: Mapping[int, float]
+    sequence: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def cycle(self) -> int:
+        """The parts after which the sequence repeats."""
+        return sum(count for _, count in self.sequence) or 1
+
+    def mix_of(self, family: int) -> dict[int, float]:
+        """The share of each job in a family."""
+        weights = {job: self.shares.get(job, 0.0) for job in self.families[family].jobs}
+        total = math.fsum(weights.values())
+        return {job: w / total if total else 1 / len(weights) for job, w in weights.items()}
 
 
 class LimitSpec(NamedTuple):
@@ -136,6 +230,7 @@ class PlantSpec:
 
     Attributes:
         tie_order: All stations. Of simultaneous events, those of one listed earlier come first.
+        schedule: The hours by which its output is counted, if it has a calendar.
         model: What it was compiled from. An engine asks which features that uses.
         is_line: Whether it is one row, with a buffer before each station. The properties from
             `consumers` on are for such plants.
@@ -148,6 +243,9 @@ class PlantSpec:
     limits: tuple[LimitSpec, ...] = ()
     control: ControlSpec | None = None
     shared: SharedPlaces | None = None
+    products: ProductsSpec | None = None
+    crews: tuple[CrewSpec, ...] = ()
+    schedule: Hours | None = None
     model: Model[Any]
     is_line: bool = True
 
@@ -178,9 +276,61 @@ class PlantSpec:
     def ways(self) -> list[list[list[Link]]]:
         """For each place, the links of each of its branches."""
         ways: list[list[list[Link]]] = [[] for _ in self.places]
-        for (origin, *_), links in groupby(self.links, lambda k: (k.origin, k.piece, k.branch)):
+        for (origin, *_), links in groupby(self.links, lambda link: link.way):
             ways[origin].append(list(links))
         return ways
+
+    def ways_of(self, family: int, place: int) -> list[list[Link]]:
+        """Those that one family takes."""
+        routing = self.products.families[family].routings[place] if self.products else 0
+        return [way for way in self.ways[place] if way[0].routing == routing]
+
+    def is_choice(self, link: Link) -> bool:
+        """Whether chance or their product decides which parts take its branch."""
+        return link.share < 1 or self.ways[link.origin][-1][0].routing > 0
+
+    @cached_property
+    def families_at(self) -> list[list[int]]:
+        """For each place, those that come there. Without products all parts are of family 0."""
+        if not self.products:
+            return [[0]] * len(self.places)
+        found: list[list[int]] = [[] for _ in self.places]
+        for number, family in enumerate(self.products.families):
+            for place in family.routings:
+                found[place].append(number)
+        return found
+
+    def node_after(self, family: int, link: Link) -> tuple[int, int]:
+        """The family that a part is of at the end of a link, and the place there."""
+        if self.products and link.origin < len(self.stations):
+            family = self.products.families[family].next
+        return family, link.to
+
+    def start_share(self, family: int) -> float:
+        """Of the parts that start where this family does."""
+        if not self.products:
+            return 1.0
+        return math.fsum(
+            self.products.shares.get(job, 1.0) for job in self.products.families[family].jobs
+        )
+
+    @cached_property
+    def has_tasks(self) -> bool:
+        return any(station.tasks for station in self.stations)
+
+    @cached_property
+    def calendars(self) -> dict[Hours, int]:
+        """The different hours that its stations and their crews keep, with a number for each."""
+        tasks = [station.tasks for station in self.stations if station.tasks]
+        hours = dict.fromkeys([*(each.hours for each in tasks), *(c.hours for c in self.crews)])
+        return {each: number for number, each in enumerate(filter(None, hours))}
+
+    @cached_property
+    def period(self) -> float | None:
+        """After which all its calendars repeat, or else the longest of them does."""
+        if not (hours := list(self.calendars)):
+            return None
+        return common_period(hours) or max(each.period for each in hours)
 
     @cached_property
     def feeders(self) -> list[list[Link]]:

@@ -6,20 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._core import PlantColumn
-from ..._errors import UnstableError
+from ..._errors import DeadlockError, UnstableError
+from ..._record import labelled
 from ..._wording import roughly, some
 from ...models.plant._network import reached
 from .._shared._context import REPLICATIONS, RunContext
 from .._shared._effort import simulation_effort
 from .._shared._statistics import Array
 from ._deadlock import naming_deadlocks
+from ._experiment import choose_engine, experiment_on
 from ._flows import FILLABLE, ROUNDING, is_regular
 from ._graph import downstream, inputs_of, labels, most_in, size_of, upstream
+from ._loads import heads
 from ._run_length import run_length_bounds
-from ._simulation import WORK_OF_AN_EVENT, start_replications
-from ._spec import Link, PlantSpec
+from ._spec import Link, PlantSpec, TaskSpec
 from ._totals import Totals
-from ._traffic import most_flow, strain_of, unbalanced_assemblies
+from ._traffic import capacity_of, strain_of, traffic, unbalanced_assemblies
 
 # A trial run is doubled again and again, and each level is compared with that so many doublings
 # before. Over three, an overloaded queue grows 8 times, and one at its capacity 2.8 times.
@@ -39,9 +41,17 @@ def require_stable(plant: PlantSpec, context: RunContext) -> None:
         return
     pushed = _pushed(plant, queues)
     _require_matched(plant, queues)
-    _require_capacity(plant, queues, pushed)
-    if not _never_blocks(plant, queues):
+    _require_capacity(plant, queues, pushed, certain=True)
+    if _never_blocks(plant, queues):
+        return
+    try:
         _require_level(plant, sorted(queues), context)
+    except DeadlockError:
+        raise
+    except UnstableError:
+        # The trial has shown what an estimate could only suggest, but the estimate has the cause.
+        _require_capacity(plant, queues, pushed, certain=False)
+        raise
 
 
 def _unlimited_queues(plant: PlantSpec) -> set[int]:
@@ -55,15 +65,26 @@ def _unlimited_queues(plant: PlantSpec) -> set[int]:
 
 def _pushed(plant: PlantSpec, queues: set[int]) -> dict[int, float]:
     """The supplies and sources that nothing can hold back, with their rates."""
-    places = [place for place in plant.supplies if place in queues]
+    limited = set[int]().union(*(limit.places for limit in plant.limits))
+    rates = {}
     for place, buffer in enumerate(plant.buffers, len(plant.stations)):
-        if buffer.entry and not buffer.supply:
-            source = plant.ways[place][0][0].to
-            onward = (link.to for way in plant.ways[source] for link in way)
-            limited = any(source in limit.places for limit in plant.limits)
-            if not limited and all(to < 0 or to in queues for to in onward):
-                places.append(source)
-    return {place: most_flow(plant, place) for place in places}
+        first = plant.ways[place][0][0].to
+        if buffer.supply:
+            if place in queues or first in queues:
+                rates[place] = 1 / buffer.supply.time.mean
+        elif buffer.entry and first not in limited and _sets_its_own_pace(plant, first):
+            onward = (link.to for way in plant.ways[first] for link in way)
+            if all(to < 0 or to in queues for to in onward):
+                rates[first] = capacity_of(plant, first)
+    return rates
+
+
+def _sets_its_own_pace(plant: PlantSpec, source: int) -> bool:
+    """Whether it is sure to reach its capacity if nothing blocks it."""
+    station = plant.stations[source]
+    tasks = station.tasks or TaskSpec()
+    is_estimated = tasks.has_setups and (station.servers > 1 or station.batch.most > 1)
+    return len(plant.feeders[source]) == 1 and not (tasks.crews or is_estimated)
 
 
 def _require_matched(plant: PlantSpec, queues: set[int]) -> None:
@@ -100,21 +121,37 @@ def _require_matched(plant: PlantSpec, queues: set[int]) -> None:
             )
 
 
-def _require_capacity(plant: PlantSpec, queues: set[int], pushed: dict[int, float]) -> None:
-    if not pushed or not (strain := strain_of(plant, pushed)):
+def _require_capacity(
+    plant: PlantSpec, queues: set[int], pushed: dict[int, float], *, certain: bool
+) -> None:
+    if not pushed or not (strain := strain_of(plant, pushed, certain=certain)):
         return
     # Without randomness, equal rates leave a queue as it is.
     if strain.load < 1 + (ROUNDING if is_regular(plant) else -ROUNDING):
         return
-    behind = upstream(plant, strain.places) | downstream(plant, strain.places)
+    if crews := [
+        owner - len(plant.places) for owner in strain.owners if owner >= len(plant.places)
+    ]:
+        there = sum(heads(plant, crew) for crew in crews)
+        raise UnstableError(
+            f"the plant is unstable: on average over all hours, the work that arrives needs "
+            f"{strain.load * there:.4g} people and only {there:.4g} are there, so a queue grows "
+            f"without limit; add people or hours, or limit the buffers to {FILLABLE:,} places",
+            (some([labelled("crew", plant.crews[crew].name) for crew in crews]),),
+        )
+    behind = upstream(plant, strain.owners) | downstream(plant, strain.owners)
     fed = (queues & downstream(plant, pushed) & behind) or queues
-    queue = min(fed, key=lambda place: len(downstream(plant, [place])))
-    arrives = strain.flows[strain.places].sum()
-    most = sum(most_flow(plant, place) for place in strain.places)
+    feeding = {link.origin for place in strain.owners for link in plant.feeders[place]}
+    queue = min(fed & feeding or fed, key=lambda place: (len(downstream(plant, [place])), place))
+    arrives = strain.flows[strain.owners].sum()
+    tasks = [t for j in strain.owners if j < len(plant.stations) and (t := plant.stations[j].tasks)]
+    reasons = ["its working hours"] if any(t.hours or t.crews for t in tasks) else []
+    reasons += ["its changeovers"] if any(t.has_setups for t in tasks) and not certain else []
+    within = f" with {some(reasons)}" if reasons else ""
     raise UnstableError(
-        f"the plant is unstable: parts must pass {some(labels(plant, strain.places))} at a rate of "
-        f"{arrives:.4g}, and no more than {most:.4g} can, so the queue grows without limit; "
-        f"{_ADVICE}",
+        f"the plant is unstable: parts must pass {some(labels(plant, strain.owners))} at a rate of "
+        f"{arrives:.4g}, and{within} no more than {arrives / strain.load:.4g} can, so the queue "
+        f"grows without limit; {_ADVICE}",
         (plant.places[queue].label,),
     )
 
@@ -123,7 +160,7 @@ def _never_blocks(plant: PlantSpec, queues: set[int]) -> bool:
     """Whether it is an open network of plain queues, which is stable if no load reaches 1."""
     count = len(plant.stations)
     return (
-        not plant.limits
+        not (plant.limits or plant.products or plant.has_tasks)
         and not any(station.needs or station.batch.most > 1 for station in plant.stations)
         and all(len(way) == 1 for ways in plant.ways for way in ways)
         and all(link.to < 0 or link.to in queues for link in plant.links if link.origin < count)
@@ -139,14 +176,18 @@ def _require_level(plant: PlantSpec, queues: list[int], context: RunContext) -> 
     """If it cannot tell, it leaves it to the simulation to say that it has not settled."""
     trial = context.subtask()
     context.report("Checking that the queues are stable")
-    replications, engine = start_replications(plant, trial)
     bounds = run_length_bounds(plant, trial)
-    work = bounds.events * WORK_OF_AN_EVENT[engine] * REPLICATIONS
+    experiment = experiment_on(plant, choose_engine(plant), bounds, trial)
+    replications, work = experiment.replications, experiment.work * REPLICATIONS
     # A queue may grow for as long as the finite places are filling.
     sizes = (most_in(plant, place) for place in range(len(plant.places)))
     long = _LONG_QUEUE + sum(filter(math.isfinite, sizes))
     levels: list[Array] = []  # [replication, queue] in each stretch of the run
-    parts, done = _FIRST_PARTS, 0
+    # A queue may also grow for a whole night or a whole campaign.
+    parts, done = (
+        math.ceil(max(_FIRST_PARTS, bounds.cycle, traffic(plant).rate * (plant.period or 0))),
+        0,
+    )
     while (done + parts) * work <= _MOST_WORK and not context.has_used(_SHARE_OF_THE_TIME_LIMIT):
         table = np.full((1, replications.engines), parts, np.uint64)
         with naming_deadlocks(plant):

@@ -9,10 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from ..._distributions import Constant, Distribution
 from ..._errors import InputError
-from ._spec import PlantSpec
+from ...models.plant._hours import Hours
+from ._spec import PlantSpec, TaskSpec
 
 _FINEST = 10**6  # ticks in the shortest time
 _TOLERANCE = 1e-14  # relative; a few roundings, as of a change of units
@@ -59,6 +61,26 @@ def _with_times(
             return random(time)
         return time if (value := constant(time.value)) == time.value else Constant(value)
 
+    def changed_if_any(time: Distribution | None) -> Distribution | None:
+        return time and changed(time)
+
+    @cache
+    def changed_hours(hours: Hours | None) -> Hours | None:
+        if not hours:
+            return None
+        return Hours(
+            constant(hours.period), tuple((constant(a), constant(b)) for a, b in hours.spans)
+        )
+
+    def changed_tasks(tasks: TaskSpec) -> TaskSpec:
+        return tasks._replace(
+            times=tuple((job, changed(time)) for job, time in tasks.times),
+            load=changed_if_any(tasks.load),
+            setup=changed_if_any(tasks.setup),
+            changeovers=tuple((pair, changed_if_any(time)) for pair, time in tasks.changeovers),
+            hours=changed_hours(tasks.hours),
+        )
+
     stations = (
         each._replace(
             time=changed(each.time),
@@ -67,6 +89,7 @@ def _with_times(
                 for mode in each.failures
             ),
             batch=each.batch._replace(wait=constant(each.batch.wait)),
+            tasks=changed_tasks(each.tasks) if each.tasks else None,
         )
         for each in plant.stations
     )
@@ -77,4 +100,8 @@ def _with_times(
         )
         for each in plant.buffers
     )
-    return replace(plant, stations=tuple(stations), buffers=tuple(buffers))
+    crews = (
+        each._replace(hours=changed_hours(each.hours), walk=changed_if_any(each.walk))
+        for each in plant.crews
+    )
+    return replace(plant, stations=tuple(stations), buffers=tuple(buffers), crews=tuple(crews))

@@ -7,11 +7,14 @@ import numpy as np
 from ... import _core
 from ..._core import (
     BufferColumn,
+    CrewColumn,
     DemandColumn,
     PlantColumn,
+    ProductColumn,
     StageColumn,
     StationColumn,
     SupplyColumn,
+    TaskColumn,
 )
 from ..._results._estimate import Estimate
 from .._shared._statistics import Array, ratio
@@ -28,6 +31,9 @@ class Totals:
         stages: By [..., station, StageColumn] under pull control.
         demand: By [..., DemandColumn] if there is a demand.
         tail: By [..., n], the time for which more than n demands wait.
+        tasks: By [..., station, TaskColumn] if any station has tasks.
+        crews: By [..., crew, CrewColumn].
+        products: By [..., product, ProductColumn].
     """
 
     def __init__(self, plant: PlantSpec, rows: Array) -> None:
@@ -38,6 +44,9 @@ class Totals:
             len(plant.supplies),
             bool(plant.control),
             bool(plant.demand),
+            plant.has_tasks,
+            len(plant.crews),
+            len(plant.products.names) if plant.products else 0,
         )
         starts = [
             layout.stations,
@@ -46,20 +55,26 @@ class Totals:
             layout.stages,
             layout.demand,
             layout.tail,
+            layout.tasks,
+            layout.crews,
+            layout.products,
         ]
-        _, stations, buffers, supplies, stages, self.demand, self.tail = np.split(
-            rows, starts, axis=-1
+        _, stations, buffers, supplies, stages, self.demand, self.tail, tasks, crews, products = (
+            np.split(rows, starts, axis=-1)
         )
         self.stations = _in_groups(stations, len(StationColumn))
         self.waiting = _in_groups(buffers, len(BufferColumn))[..., BufferColumn.WAITING]
         self.supplies = _in_groups(supplies, len(SupplyColumn))
         self.stages = _in_groups(stages, len(StageColumn))
+        self.tasks = _in_groups(tasks, len(TaskColumn))
+        self.crews = _in_groups(crews, len(CrewColumn))
+        self.products = _in_groups(products, len(ProductColumn))
 
     @cached_property
     def server_time(self) -> Array:
         """Of all the servers of each station together."""
         time: Array = self.stations.sum(axis=-1)
-        return time
+        return time + self.tasks.sum(axis=-1) if self.plant.has_tasks else time
 
     @property
     def spans(self) -> Array:
@@ -91,12 +106,12 @@ def lead_time(plant: PlantSpec, rows: Array) -> Estimate:
     return ratio(rows[:, column], departed(rows))
 
 
-def signals(plant: PlantSpec, history: Array) -> tuple[Array, Array]:
-    """Sums over segments of equally many parts, so that no division can fail."""
+def signals(plant: PlantSpec, history: Array, *, by_time: bool = False) -> tuple[Array, Array]:
+    """Sums over segments of equal parts, or of equal time, so that no division can fail."""
     totals = Totals(plant, history)
     entries = [number for number, buffer in enumerate(plant.buffers) if buffer.entry]
     in_system = history[..., PlantColumn.PART_TIME] + totals.waiting[..., entries].sum(axis=-1)
-    overall = [history[..., PlantColumn.SPAN], in_system]
+    overall = [departed(history) if by_time else history[..., PlantColumn.SPAN], in_system]
     if plant.demand:
         overall.append(totals.demand[..., DemandColumn.BACKLOG])
     return np.stack(overall, axis=-1), totals.waiting

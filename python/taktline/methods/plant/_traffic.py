@@ -1,24 +1,25 @@
 """The flow through each place of a plant, if nothing but the capacities held it up.
 
-Along a line that is a product of yields. Lists of destinations and several sources leave choices
-open, so for a graph it is a linear programme over the traffic equations.
+Along a line that is a product of yields. Lists of destinations, several sources and shared people
+leave choices open, so for a graph it is a linear programme over the traffic equations.
 """
 
 import math
 import random
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...models.plant._hours import share_of
 from .._shared._statistics import Array
+from ._equations import ANY_FLOW, NO_FLOW, Equations, Strain
 from ._flows import ROUNDING, capacity, most_starts, passing_share, start_limits, visit_ratios
 from ._graph import downstream
-from ._spec import EXIT, SCRAP, BufferSpec, PlantSpec
+from ._loads import Work, setup_per_part, work_of
+from ._spec import SCRAP, PlantSpec
 
-# Flows are in multiples of the least capacity. The solver cannot tell smaller or larger ones.
-_NO_FLOW, _ANY_FLOW = 1e-7, 1e12
 # Loads are spread for this share of the most output. For all of it, a parallel machine would be run
 # flat out just because it scraps a little less.
 _MOST_OF_THE_OUTPUT = 0.9
@@ -39,123 +40,17 @@ class Traffic(NamedTuple):
     starts: float = 1.0
 
 
-class Strain(NamedTuple):
-    """The least that the highest `load` can be, the `places` that have it, and all the `flows`."""
-
-    load: float
-    places: list[int]
-    flows: Array
+_SOLVED: WeakKeyDictionary[PlantSpec, dict[bool, tuple[Equations, Array]]] = WeakKeyDictionary()
 
 
-def most_flow(plant: PlantSpec, place: int) -> float:
-    """The rate at which a place can pass parts on."""
-    spec = plant.places[place]
-    if not isinstance(spec, BufferSpec):
-        return capacity(spec)
-    if spec.supply:
-        return 1 / spec.supply.time.mean
-    return spec.places / spec.transit if spec.transit else math.inf
-
-
-class _Equations:
-    """Its unknowns are the flows into the places, then those along the links, and last a load.
-
-    With `chance`, each share of scrap or of a route is a random one, so that no two balance.
-    """
-
-    def __init__(self, plant: PlantSpec, chance: random.Random | None = None) -> None:
-        from scipy.sparse import coo_array
-
-        count = len(plant.places)
-        limits = [most_flow(plant, place) for place in range(count)]
-        self.unit = min(limits[place] for place in downstream(plant, plant.entries))
-        self.limits = np.minimum(np.array(limits) / self.unit, _ANY_FLOW)
-        self.count, self.size = count, count + len(plant.links) + 1
-        self.exits = [count + n for n, link in enumerate(plant.links) if link.to == EXIT]
-        rows: dict[Any, int] = {}
-        terms = [
-            (rows.setdefault(row, len(rows)), column, value)
-            for row, column, value in self._terms(plant, chance)
-        ]
-        row, column, value = zip(*terms, strict=True)
-        self.balance: Any = coo_array((value, (row, column)), shape=(len(rows), self.size))
-
-    def _terms(
-        self, plant: PlantSpec, chance: random.Random | None
-    ) -> Iterator[tuple[Any, int, float]]:
-        """What enters by each input is used, and what is made leaves by each branch."""
-        for place, spec in enumerate(plant.places):
-            needs: tuple[int, ...] = (1,)
-            passing = 1.0
-            if isinstance(spec, BufferSpec):
-                needs = () if spec.entry else needs
-            else:
-                passing, needs = passing_share(spec), spec.needs or needs
-            yield from (((place, n), place, -quantity) for n, quantity in enumerate(needs))
-            firsts = [way[0] for way in plant.ways[place]]
-            shares = [first.share for first in firsts]
-            if chance:
-                passing = 1.0 if passing == 1 else chance.uniform(0.9, 0.99)
-                shares = [chance.uniform(1, 2) for _ in firsts]
-            totals = np.bincount([first.piece for first in firsts], shares)
-            for first, share in zip(firsts, shares, strict=True):
-                yield first[:1] + first[2:4], place, -passing * share / totals[first.piece]
-        for column, link in enumerate(plant.links, self.count):
-            yield link[:1] + link[2:4], column, 1.0
-            if link.to >= 0:
-                yield (link.to, link.input), column, 1.0
-
-    def bounds(self, limits: Array | float) -> Array:
-        bounds = np.zeros((self.size, 2))
-        bounds[:, 1] = math.inf
-        bounds[: self.count, 1] = limits
-        return bounds
-
-    def solve(self, costs: Array, bounds: Any, **inequalities: Any) -> Any:
-        """None if there is no solution."""
-        from scipy.optimize import linprog
-
-        zeros = np.zeros(self.balance.shape[0])
-        found = linprog(costs, A_eq=self.balance, b_eq=zeros, bounds=bounds, **inequalities)
-        return found if found.success else None
-
-    def most_output(self) -> Array:
-        """All the flows that give it. They are 0 if an assembly can never get what it needs."""
-        costs = np.zeros(self.size)
-        costs[self.exits] = -1
-        found = self.solve(costs, self.bounds(self.limits))
-        return np.where(found.x > _NO_FLOW, found.x, 0.0) if found else np.zeros(self.size)
-
-    def least_strain(
-        self, fixed: Mapping[int, float], loaded: list[int], output: float = 0.0
-    ) -> Strain | None:
-        """The least load on the `loaded` places, with these flows and at least this output."""
-        from scipy.sparse import coo_array
-
-        costs, bounds = np.zeros(self.size), self.bounds(math.inf)
-        costs[-1] = 1
-        for column, flow in fixed.items():
-            bounds[column] = flow
-        count = len(loaded)
-        terms = [(row, place, 1 / self.limits[place]) for row, place in enumerate(loaded)]
-        terms += [(row, self.size - 1, -1.0) for row in range(count)]
-        terms += [(count, column, -1.0) for column in self.exits]
-        rows, columns, values = zip(*terms, strict=True)
-        sums = coo_array((values, (rows, columns)), shape=(count + 1, self.size))
-        if not (found := self.solve(costs, bounds, A_ub=sums, b_ub=[*[0.0] * count, -output])):
-            return None
-        binding = np.flatnonzero(found.ineqlin.marginals[:count] < -_NO_FLOW)
-        return Strain(found.fun, [loaded[row] for row in binding], found.x * self.unit)
-
-
-_SOLVED: WeakKeyDictionary[PlantSpec, tuple[_Equations, Array]] = WeakKeyDictionary()
-
-
-def _solved(plant: PlantSpec) -> tuple[_Equations, Array]:
-    if plant not in _SOLVED:
-        equations = _Equations(plant)
-        _SOLVED[plant] = equations, equations.most_output()
-    return _SOLVED[plant]
+def _solved(plant: PlantSpec, *, certain: bool = False) -> tuple[Equations, Array]:
+    """With the flows of the most output. See `resources` for what is `certain`."""
+    certain = certain or not plant.has_tasks
+    found = _SOLVED.setdefault(plant, {})
+    if certain not in found:
+        equations = Equations(plant, certain=certain)
+        found[certain] = equations, equations.most_output()
+    return found[certain]
 
 
 def traffic(plant: PlantSpec) -> Traffic:
@@ -163,27 +58,58 @@ def traffic(plant: PlantSpec) -> Traffic:
     if plant.is_line:
         return Traffic(most_starts(plant), *visit_ratios(plant))
     equations, flows = _solved(plant)
-    limits, good = equations.limits, flows[equations.exits].sum()
+    into, good = equations.by_place(flows), flows[equations.exits].sum()
     scrapped = sum(
-        flows[place] * (1 - passing_share(station))
+        into[place] * (1 - passing_share(station))
         for place, station in enumerate(plant.stations)
         if station.timed
-    ) + sum(
-        flows[column]
-        for column, link in enumerate(plant.links, equations.count)
-        if link.to == SCRAP and plant.places[link.origin].timed
-    )
+    ) + sum(flows[n] for n, link in equations.links_into(SCRAP) if plant.places[link.origin].timed)
     rate = float(good + scrapped) or 1.0
-    shares = [float(flows[j] or min(rate, limits[j])) / rate for j in range(len(plant.stations))]
-    starts = float(flows[plant.entries].sum()) / rate or 1.0
+    shares = [
+        float(into[j] or min(rate, capacity_of(plant, j) / equations.unit)) / rate
+        for j in range(len(plant.stations))
+    ]
+    starts = float(into[plant.entries].sum()) / rate or 1.0
     return Traffic(rate * equations.unit, shares, float(good) / rate or 1.0, starts)
 
 
-def most_output(plant: PlantSpec) -> tuple[float, Array]:
-    """The output that no buffers or limits could exceed, and the flow into each place with it."""
+def families_at(plant: PlantSpec, place: int) -> dict[int, float]:
+    """In what proportions they come there."""
+    families = plant.families_at[place]
+    if len(families) < 2:
+        return dict.fromkeys(families, 1.0)
     equations, flows = _solved(plant)
-    unit = equations.unit
-    return float(flows[equations.exits].sum() * unit), flows[: equations.count] * unit
+    found = {family: float(flows[equations.columns[family, place]]) for family in families}
+    return found if any(found.values()) else dict.fromkeys(families, 1.0)
+
+
+def mean_work(plant: PlantSpec, station: int) -> Work:
+    """Over the mix of products that it gets."""
+    work = work_of(plant, station, families_at(plant, station))
+    return work._replace(setup=setup_per_part(plant, station))
+
+
+def capacity_of(plant: PlantSpec, number: int) -> float:
+    """The rate at which a station takes parts over all hours, if it never waits for anything."""
+    station = plant.stations[number]
+    if not station.tasks:
+        return capacity(station)
+    work = mean_work(plant, number)
+    return station.servers * share_of(station.tasks.hours) / (work.busy + work.downtime(station))
+
+
+def most_output(plant: PlantSpec) -> tuple[float, list[int]]:
+    """The output that no buffers or limits could exceed, and the places and crews that it uses up.
+
+    The crews are numbered after the places.
+    """
+    equations, flows = _solved(plant, certain=True)
+    full = (
+        resource.owner
+        for resource in equations.resources
+        if equations.load_of(resource, flows) >= 1 - math.sqrt(ROUNDING)
+    )
+    return float(flows[equations.exits].sum() * equations.unit), [*dict.fromkeys(full)]
 
 
 def most_loaded(plant: PlantSpec) -> list[int]:
@@ -193,16 +119,18 @@ def most_loaded(plant: PlantSpec) -> list[int]:
         least = min(starts) * (1 + ROUNDING)
         return [number for number, limit in enumerate(starts) if limit <= least]
     equations, flows = _solved(plant)
-    stations = [*range(len(plant.stations))]
+    stations = [each for each in equations.resources if each.owner < len(plant.stations)]
     if flows.any() and _leaves_choices(plant):
-        supplied = {place: flows[place] for place in plant.supplies}
+        into = equations.by_place(flows)
+        supplied = {place: into[place] for place in plant.supplies}
         strain = equations.least_strain(
             supplied, stations, _MOST_OF_THE_OUTPUT * flows[equations.exits].sum()
         )
-        if strain and strain.places:
-            return strain.places
-    loads = flows[stations] / equations.limits[stations]
-    return np.flatnonzero(loads >= loads.max() * (1 - ROUNDING)).tolist()
+        if strain and strain.owners:
+            return strain.owners
+    loads = np.array([equations.load_of(each, flows) for each in stations])
+    highest = np.flatnonzero(loads >= loads.max() * (1 - ROUNDING))
+    return [*dict.fromkeys(stations[row].owner for row in highest)]
 
 
 def _leaves_choices(plant: PlantSpec) -> bool:
@@ -211,16 +139,17 @@ def _leaves_choices(plant: PlantSpec) -> bool:
     return len(plant.entries) - ties > 1 or any(len(way) > 1 for ways in plant.ways for way in ways)
 
 
-def strain_of(plant: PlantSpec, pushed: Mapping[int, float]) -> Strain | None:
+def strain_of(plant: PlantSpec, pushed: Mapping[int, float], *, certain: bool) -> Strain | None:
     """If these rates come into these places whatever happens. None if they cannot all be used."""
-    equations = _solved(plant)[0]
+    equations = _solved(plant, certain=certain)[0]
     others = [
-        place
-        for place in range(equations.count)
-        if place not in pushed and equations.limits[place] < _ANY_FLOW
+        resource
+        for resource in equations.resources
+        if resource.owner not in pushed
+        and max(resource.uses.values()) * equations.unit > 1 / ANY_FLOW
     ]
-    fixed = {place: rate / equations.unit for place, rate in pushed.items()}
-    return equations.least_strain(fixed, others) if others else Strain(0.0, [], np.zeros(0))
+    starts = {place: rate / equations.unit for place, rate in pushed.items()}
+    return equations.least_strain(starts, others) if others else Strain(0.0, [], np.zeros(0))
 
 
 def unbalanced_assemblies(plant: PlantSpec) -> list[int]:
@@ -228,14 +157,17 @@ def unbalanced_assemblies(plant: PlantSpec) -> list[int]:
 
     Flows from separate sources wait for one another. Those from one source cannot.
     """
-    equations = _Equations(plant, random.Random(0))
+    equations = Equations(plant, chance=random.Random(0))
     live = downstream(plant, plant.entries)
     idle = [j for j, station in enumerate(plant.stations) if station.needs and j in live]
     while idle:  # each solution shows at least one more to be in balance
         costs, bounds = np.zeros(equations.size), equations.bounds(math.inf)
-        costs[idle], bounds[idle, 1] = -1, 1
-        found = equations.solve(costs, bounds)
-        if not found or not (found.x[idle] > _NO_FLOW).any():
+        columns = equations.nodes_at(idle)
+        costs[columns], bounds[columns, 1] = -1, 1
+        if not (found := equations.solve(costs, bounds)):
             break
-        idle = [station for station in idle if found.x[station] <= _NO_FLOW]
+        flows = equations.by_place(found.x)
+        if not (flows[idle] > NO_FLOW).any():
+            break
+        idle = [station for station in idle if flows[station] <= NO_FLOW]
     return idle

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 Span = tuple[float, float]
 
 ROUNDING = 1e-12  # moments that differ by a smaller share of the period are one
+LONGEST_BREAK = 4  # in hours; after a longer pause a new working day begins
 _MOST_SPANS = 200_000  # in the common period of several patterns
 _FINEST_RATIO = 1000  # the largest denominator in the ratio of two periods that have a common one
 
@@ -59,6 +60,18 @@ class Hours(NamedTuple):
             joined[-1] = joined[-1][0], joined[0][1] + self.period
             del joined[0]
         return joined
+
+    def share_of_days(self, day: float, longest_break: float) -> float:
+        """Those on which a shift begins. All count, unless the period is some whole days."""
+        days = round(self.period / day)
+        if days > _MOST_SPANS or not math.isclose(days * day, self.period):
+            return 1.0
+        worked = set[int]()
+        for start, end in self.stretches(longest_break):
+            first = math.floor(start / day + math.sqrt(ROUNDING))
+            count = math.ceil((end - start) / day - math.sqrt(ROUNDING))
+            worked.update((first + k) % days for k in range(max(1, count)))
+        return len(worked) / days
 
 
 def wrapped(span: Span, period: float) -> list[Span]:
