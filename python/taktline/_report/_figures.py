@@ -6,12 +6,14 @@ from typing import Any
 from markupsafe import Markup
 
 from .._charts import Bars, Chart, Curve, Drawing
+from .._results._hours import OEE_IN_WORDS
 from ..plot._drawing import as_svg, draw
 from ..plot._flow._picture import PAGE_WIDTH, pictures
 from ..plot._flow._svg import svg_of
 
 _CAPTIONS = {
     "shares": "Blocked: no room for a finished part. Starved: no part to work on.",
+    "hours": OEE_IN_WORDS,
     "levels": "Buffers before the bottleneck tend to be full, and those after it empty.",
     "gains": "Each change on its own. The lines give the errors.",
     "tradeoff": "All in today's proportions.",

@@ -8,6 +8,7 @@ from typing import Any
 from .._wording import printable, shown
 from ..files._disk import PathLike, as_path, write_atomically
 from ..methods._shared._call import run_context
+from ..methods._shared._context import Start
 from ..methods._shared._progress import Listener
 from ..models._display import tables_of
 from ..models._model import Model
@@ -26,6 +27,7 @@ def report(
     time_limit: float | None = None,
     progress: Listener | bool | None = None,
     horizon: float | None = None,
+    start: Start | None = None,
 ) -> None:
     """Evaluates a model and writes one HTML page on it, which needs no network and prints well.
 
@@ -46,6 +48,7 @@ def report(
             error, or False for neither. By default there is a bar if that is a terminal.
         horizon: The length of a shift, whose output the page then shows in place of the changes.
             With None, the default, the page is about the long run.
+        start: What that shift starts from, as for `evaluate`: "empty", the default, or "steady".
 
     Example:
         >>> import taktline as tl
@@ -65,6 +68,7 @@ def report(
         time_limit=time_limit,
         progress=progress,
         horizon=horizon,
+        start=start,
     )
 
 

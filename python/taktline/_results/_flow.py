@@ -1,12 +1,12 @@
 """What the results of lines and of plants say alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from .._tables import Table
 from ._estimate import Estimate
-from ._line_parts import StationResult, bottleneck_in_words
+from ._line_parts import STATES, StationResult, bottleneck_in_words
 from ._output import Output
 from ._result import Result
 
@@ -29,18 +29,23 @@ class FlowResult(Result):
     def _bottleneck(self) -> str:
         return self.bottleneck
 
-    def _in_words(self) -> list[str]:
-        sentences = [f"The {self._system} makes {self._parts(self.throughput)}."]
-        if output := self.output:
-            sentences[0] = (
-                f"In {output.horizon:g} {self.time_unit or 'time units'} from {output._origin()}, "
-                f"the {self._system} makes {output.mean._briefly()} parts on average."
-            )
-            sentences.append(f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.")
+    def _output_in_words(self) -> list[str]:
+        if not (output := self.output):
+            return [f"The {self._system} makes {self._parts(self.throughput)}."]
         return [
-            *sentences,
+            f"In {output.horizon:g} {self.time_unit or 'time units'} from {output._origin()}, "
+            f"the {self._system} makes {output.mean._briefly()} parts on average.",
+            f"19 shifts in 20 make at least {output.quantile(0.05):,.0f}.",
+        ]
+
+    def _bottleneck_in_words(self) -> list[str]:
+        return [bottleneck_in_words(self.bottleneck, self.stations)]
+
+    def _in_words(self) -> list[str]:
+        return [
+            *self._output_in_words(),
             *self._service_in_words(),
-            bottleneck_in_words(self.bottleneck, self.stations),
+            *self._bottleneck_in_words(),
             f"A part takes {self._duration(self.lead_time)} to get through, and the {self._system} "
             f"holds {self.wip._briefly()} parts on average.",
         ]
@@ -67,11 +72,15 @@ class FlowResult(Result):
             *((f"  {1 - p:.0%} reach", str(output.quantile(p))) for p in (0.05, 0.5, 0.95)),
         ]
 
-    def _shares_table(self) -> Table:
+    def _shares_table(self, further: Mapping[str, str] | None = None) -> Table:
+        """`further` has the headings of more states than a line's, by their fields."""
+        states = {**STATES, **(further or {})}
         return Table(
-            ("Station", "Working", "Blocked", "Starved", "Down"),
-            [
-                (s.name, str(s.working), str(s.blocked), str(s.starved), str(s.down))
-                for s in self.stations
-            ],
+            ("Station", *states.values()),
+            [(s.name, *(_share(s, state) for state in states)) for s in self.stations],
         )
+
+
+def _share(station: StationResult, state: str) -> str:
+    share: Estimate = getattr(station, state)
+    return share._briefly() if state == "off" else str(share)  # a calendar leaves no doubt

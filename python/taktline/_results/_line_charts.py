@@ -1,18 +1,21 @@
 """The charts that the results of several kinds of line share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from .._charts import Bars, Chart, Curve
-from ._line_parts import BufferResult, DemandResult, StationResult
+from ._line_parts import STATES, BufferResult, DemandResult, StationResult
 from ._output import Output
 
 Charts = Iterator[tuple[str, Chart]]
 
 
-def of_shares(stations: Sequence[StationResult]) -> Charts:
+def of_shares(
+    stations: Sequence[StationResult], further: Mapping[str, str] | None = None
+) -> Charts:
+    """`further` has the headings of more states than a line's, by their fields."""
     names = [station.name for station in stations]
-    states = ("working", "blocked", "starved", "down")
-    parts = {state.capitalize(): [getattr(s, state).value for s in stations] for state in states}
+    states = {**STATES, **(further or {})}
+    parts = {name: [getattr(s, state).value for s in stations] for state, name in states.items()}
     yield (
         "shares",
         Bars(

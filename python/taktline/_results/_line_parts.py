@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from .._wording import shown
 from ._estimate import Estimate
 
+# The states of a line's station, by their fields and their headings.
+STATES = {"working": "Working", "blocked": "Blocked", "starved": "Starved", "down": "Down"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class StationResult:

@@ -1,132 +1,28 @@
 """The result for a plant."""
 
+import math
 from dataclasses import dataclass, field
 
+from .._charts import Bars
 from .._tables import Table
+from .._wording import shown
+from . import _hours as hours
 from . import _line_charts as charts
-from ._estimate import Estimate
+from ._estimate import Estimate, scaled
 from ._flow import FlowResult
-from ._line_parts import BufferResult, StationResult, SupplyResult
 from ._output import Output
+from ._plant_parts import (
+    CrewResult,
+    PlantBufferResult,
+    PlantProductResult,
+    PlantStationResult,
+    PlantSupplyResult,
+    ScheduleResult,
+)
+from ._result import hour_in
 
-_NEVER = Estimate(0.0, 0.0)
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlantStationResult(StationResult):
-    """The shares of its time that one server of a plant's station spends in each state.
-
-    They add up to 1. A moment counts for the first that holds of `off`, `down`, `waiting`, `setup`,
-    `working`, `blocked` and `starved`. The measures from `stand_alone_rate` on are None where the
-    station had no time to show them.
-
-    Attributes:
-        name: The name of the station.
-        working: The share in which it is loaded or processes parts.
-        blocked: The share in which it cannot go on because there is no room after it.
-        starved: The share in which it lacks parts, or room in a limit to take them.
-        down: The share in which it is under repair, or waits for that.
-        off: The share outside its working hours.
-        waiting: The share in which it waits for a person.
-        setup: The share in which it is set up for another product.
-        stand_alone_rate: The good parts that all its servers would make in a time unit of its
-            working hours, with its own failures, changeovers, rework and scrap, if it never waited
-            for parts, room or people.
-        availability: The share of its scheduled time in which it is neither down nor set up.
-        performance: The share of that time in which it works. A batch counts as full.
-        quality: The share of its operations that give a good part: one that is not repeated,
-            scrapped, or sent on a way that leads back to it or to nothing but scrap.
-        oee: The overall equipment effectiveness, which is the product of those three.
-    """
-
-    off: Estimate = _NEVER
-    waiting: Estimate = _NEVER
-    setup: Estimate = _NEVER
-    stand_alone_rate: Estimate | None = None
-    availability: Estimate | None = None
-    performance: Estimate | None = None
-    quality: Estimate | None = None
-    oee: Estimate | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlantBufferResult(BufferResult):
-    """How full a buffer of a plant is.
-
-    Attributes:
-        name: The name of the buffer.
-        level: The mean number of parts in it, those in transit included.
-    """
-
-    name: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlantSupplyResult(SupplyResult):
-    """What becomes of the raw parts that arrive at a station of a plant, or for a route.
-
-    Attributes:
-        name: The name of the station, or of the product that has the route.
-        queue: The mean number that wait before it.
-        lost: The share of arrivals that find no room.
-    """
-
-    name: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class CrewResult:
-    """How busy a crew is, and how long the stations wait for it.
-
-    Attributes:
-        name: The name of the crew.
-        working: The share of all time that one of its people spends on tasks and on walking.
-        load: The same as a share of the crew's own hours.
-        wait: The mean time that a task waits for a person, the walk included. Only the hours in
-            which its station is on shift count.
-    """
-
-    name: str
-    working: Estimate
-    load: Estimate
-    wait: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlantProductResult:
-    """One product's part in the measures of a plant.
-
-    Attributes:
-        name: The name of the product.
-        throughput: Its good parts that exit in a time unit.
-        wip: The mean number of its pieces on servers and in buffers.
-        lead_time: The mean lead time of its parts. It is 0 if none left.
-    """
-
-    name: str
-    throughput: Estimate
-    wip: Estimate
-    lead_time: Estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class ScheduleResult:
-    """The good parts that a plant makes in its working hours.
-
-    These are the hours of the plant's calendar, or else those in which any station with a calendar
-    works. The outputs are None unless the plant's `time_unit` is one such as "min".
-
-    Attributes:
-        share: The share of all time that is scheduled.
-        per_scheduled_hour: The output for each hour of that time.
-        per_day: The output for each day on which a shift begins.
-        per_week: The output in seven days.
-    """
-
-    share: float
-    per_scheduled_hour: Estimate | None = None
-    per_day: Estimate | None = None
-    per_week: Estimate | None = None
+_HOURS_A_DAY, _DAYS_A_WEEK = 24, 7
+_FURTHER_SHARES = {"waiting": "Waiting", "setup": "Set-up", "off": "Off"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,17 +74,116 @@ class PlantResult(FlowResult):
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
 
+    def _further_shares(self) -> dict[str, str]:
+        """Of the states that a line lacks, those that occur, with their headings."""
+        return {
+            key: heading
+            for key, heading in _FURTHER_SHARES.items()
+            if any(getattr(station, key).value for station in self.stations)
+        }
+
+    def _at_bottleneck(self) -> PlantStationResult | None:
+        """If its time is known in full."""
+        return next((s for s in self.stations if s.name == self.bottleneck and s.oee), None)
+
+    def _span(self) -> hours.Span | None:
+        """A week if its days differ."""
+        if self.output or not hour_in(self.time_unit):
+            return None
+        day, week = (
+            (self.schedule.per_day, self.schedule.per_week) if self.schedule else (None, None)
+        )
+        if day and week and not math.isclose(_DAYS_A_WEEK * day.value, week.value):
+            return hours.Span(_DAYS_A_WEEK * _HOURS_A_DAY, "Hours a week")
+        return hours.Span(_HOURS_A_DAY, "Hours a day")
+
+    def _output_in_words(self) -> list[str]:
+        schedule = self.schedule
+        if not (
+            schedule and schedule.per_scheduled_hour and schedule.per_day and schedule.per_week
+        ):
+            return super()._output_in_words()
+        return [
+            f"The plant makes {schedule.per_day._briefly()} parts a working day.",
+            f"That is {schedule.per_scheduled_hour._briefly()} in each scheduled hour, and "
+            f"{schedule.per_week._briefly()} a week.",
+        ]
+
+    def _bottleneck_in_words(self) -> list[str]:
+        sentences = super()._bottleneck_in_words()
+        if (station := self._at_bottleneck()) and station.oee:
+            sentences[0] += f" Its OEE is {station.oee:.0%}" + (
+                " of the hours in which it is on shift." if station.off.value else "."
+            )
+        if crew := max(self.crews, key=lambda crew: crew.load.value, default=None):
+            name = shown(crew.name)
+            which = f"The busiest crew, {name}," if len(self.crews) > 1 else f"The crew {name}"
+            sentences.append(
+                f"{which} works for {crew.load:.0%} of its hours, "
+                f"and a task waits {self._duration(crew.wait)} for it on average."
+            )
+        return sentences
+
     def _charts(self) -> charts.Charts:
         if self.output:
             yield from charts.of_output(self.output)
-        yield from charts.of_shares(self.stations)
-        names = [buffer.name for buffer in self.buffers]
-        yield from charts.of_levels("Parts in each buffer", names, self.buffers)
+        if station := self._at_bottleneck():
+            yield "hours", hours.hours_chart(station, self._span())
+        yield from charts.of_shares(self.stations, self._further_shares())
+        if self.crews:
+            names, loads = zip(*((crew.name, crew.load) for crew in self.crews), strict=True)
+            parts, errors = (
+                {"Load": [each.value for each in loads]},
+                [each.error or 0.0 for each in loads],
+            )
+            axis = "Share of their own hours"
+            yield (
+                "crews",
+                Bars("How busy the crews are", axis, "Crew", names, parts, errors, shares=True),
+            )
+        buffers = [buffer.name for buffer in self.buffers]
+        yield from charts.of_levels("Parts in each buffer", buffers, self.buffers)
+
+    def _notes(self) -> list[str]:
+        method, *warnings = super()._notes()
+        return [method, *([hours.OEE_IN_WORDS] if self._at_bottleneck() else []), *warnings]
+
+    def _schedule_rows(self) -> list[tuple[str, str]]:
+        if not (schedule := self.schedule):
+            return []
+        outputs = {
+            "per scheduled hour": schedule.per_scheduled_hour,
+            "per working day": schedule.per_day,
+            "per week": schedule.per_week,
+        }
+        rows = [(f"  {span}", str(output)) for span, output in outputs.items() if output]
+        return rows or [
+            ("  in scheduled time", self._rate(scaled(self.throughput, 1 / schedule.share)))
+        ]
 
     def _tables(self) -> list[Table]:
+        throughput, *flow = self._flow_rows()
+        overall = [throughput, *self._schedule_rows(), *flow, *self._output_rows()]
+        station = self._at_bottleneck()
         tables = [
-            Table((), [*self._flow_rows(), *self._output_rows(), ("Bottleneck", self.bottleneck)]),
-            self._shares_table(),
+            Table((), [*overall, ("Bottleneck", self.bottleneck)]),
+            Table(
+                ("Product", "Throughput", "WIP", "Lead time"),
+                [
+                    (p.name, self._rate(p.throughput), str(p.wip), self._time(p.lead_time))
+                    for p in self.products
+                ],
+            ),
+            Table(
+                ("Crew", "Load", "Mean wait"),
+                [
+                    (crew.name, hours.percent(crew.load), self._time(crew.wait))
+                    for crew in self.crews
+                ],
+            ),
+            self._shares_table(self._further_shares()),
+            hours.effectiveness_table(self.stations, *self._rate_unit()),
+            *([hours.hours_table(station, self._span())] if station else []),
             Table(("Buffer", "Mean level"), [(b.name, str(b.level)) for b in self.buffers]),
             Table(
                 ("Supply of", "Queue", "Lost"),

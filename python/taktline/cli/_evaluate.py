@@ -27,8 +27,15 @@ def evaluate(
         int | None, Option(help="The stations in each window of a decomposition.")
     ] = None,
     horizon: flags.Horizon = None,
+    start: flags.Start = None,
     **options: Any,
 ) -> Any:
     """Print throughput, WIP, lead time and the bottleneck, each with its error."""
-    options |= {"parts": parts, "engine": engine, "width": width, "horizon": horizon}
+    options |= {
+        "parts": parts,
+        "engine": engine,
+        "width": width,
+        "horizon": horizon,
+        "start": start,
+    }
     return evaluate_model(model, quantiles=quantile or (), **options)

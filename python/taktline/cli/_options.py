@@ -18,6 +18,7 @@ METHOD = f"One of {_METHODS}."
 Method = Annotated[str, Option(help=METHOD)]
 Parts = Annotated[int | None, Option(help="Simulate this many parts, in place of --precision.")]
 TimeLimit = Annotated[float | None, Option(help="In seconds.")]
-Horizon = Annotated[
-    float | None, Option(help="Simulate shifts of this length, each from an empty start.")
+Horizon = Annotated[float | None, Option(help="Simulate shifts of this length.")]
+Start = Annotated[
+    str | None, Option(help="What those shifts start from: empty (the default) or steady.")
 ]

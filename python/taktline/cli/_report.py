@@ -26,6 +26,7 @@ def report(
     threads: flags.Threads = None,
     time_limit: flags.TimeLimit = None,
     horizon: flags.Horizon = None,
+    start: flags.Start = None,
 ) -> None:
     """Write one HTML page with the answer, the charts and the inputs."""
     with reporting():
@@ -44,5 +45,6 @@ def report(
             threads=threads,
             time_limit=time_limit,
             horizon=horizon,
+            start=start,
         )
         print(page)

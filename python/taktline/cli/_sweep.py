@@ -51,6 +51,7 @@ def sweep(
     engine: Annotated[str | None, _AS_FOR_EVALUATE] = None,
     width: Annotated[int | None, _AS_FOR_EVALUATE] = None,
     horizon: Annotated[float | None, _AS_FOR_EVALUATE] = None,
+    start: Annotated[str | None, _AS_FOR_EVALUATE] = None,
 ) -> None:
     """Evaluate many models, or a grid of changes to them, into a CSV table."""
     with reporting():
@@ -72,6 +73,7 @@ def sweep(
                 engine=engine,
                 width=width,
                 horizon=horizon,
+                start=start,
             )
         if output is None:
             sys.stdout.buffer.writelines(table._lines())

@@ -23,7 +23,9 @@ from ._palette import BLUE, COLOURS, FAINT, INK, VERMILION, WHITE
 
 _WIDTH, _FONT = 4.7, 9.5  # inches, points
 _DPI = 150
+_LEGEND_COLUMNS = 4
 _BARS_IN_ROW, _MOST_ROWS, _TICK = 35, 6, 5  # every fifth bar has its number under it
+_PALE = {"Off"}  # the parts of a bar that are nobody's loss
 
 # Users' text goes through this, so that `$x$` is never read as a formula.
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK, "fontsize": _FONT}
@@ -90,14 +92,14 @@ def _bars(figure: Figure, chart: Bars) -> float:
         handles,
         names,
         loc="outside lower center",
-        ncols=4,
+        ncols=_LEGEND_COLUMNS,
         frameon=False,
         handlelength=1,
         columnspacing=1.2,
     )
     for text in legend.get_texts():
         text.set(**_TEXT)
-    return height + 0.3
+    return height + 0.1 + 0.2 * math.ceil(len(names) / _LEGEND_COLUMNS)
 
 
 def _layers(chart: Bars) -> Iterator[tuple[Any, Any, dict[str, Any]]]:
@@ -107,7 +109,7 @@ def _layers(chart: Bars) -> Iterator[tuple[Any, Any, dict[str, Any]]]:
         yield ends, np.nan_to_num(chart.capacities, posinf=0), {"color": "#e3e7eb", "label": "Size"}
     for (name, part), colour in zip(chart.parts.items(), cycle(COLOURS)):
         starts, ends = ends, ends + part
-        yield starts, ends, {"color": colour, "label": name}
+        yield starts, ends, {"color": FAINT if name in _PALE else colour, "label": name}
 
 
 def _scale(values: Axis, chart: Bars, steps: int) -> None:

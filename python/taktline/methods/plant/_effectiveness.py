@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._results._estimate import Estimate, quotient, scaled
-from ..._results._plant import PlantStationResult
+from ..._results._plant_parts import PlantStationResult
 from ...models.plant._network import reached
 from ._flows import passing_share
 from ._loads import Node, work_of

@@ -9,11 +9,11 @@ from ..._core import CrewColumn, PlantColumn, ProductColumn, TaskColumn
 from ..._results._estimate import Estimate, scaled
 from ..._results._line import LineResult
 from ..._results._line_parts import StationResult
-from ..._results._plant import (
+from ..._results._plant import PlantResult
+from ..._results._plant_parts import (
     CrewResult,
     PlantBufferResult,
     PlantProductResult,
-    PlantResult,
     PlantStationResult,
     PlantSupplyResult,
     ScheduleResult,
