@@ -8,25 +8,33 @@ import taktline as tl
 
 from .plant_layouts import Layout
 
-SHARES = ("working", "blocked", "starved", "down")
+SHARES = ("working", "blocked", "starved", "down", "off", "waiting", "setup")
 
-_CASES = json.loads((Path(__file__).parents[1] / "data" / "plants.json").read_text())["cases"]
-_FLOW = {case["id"]: case for case in _CASES if case["group"] == "flow"}
-FLOW_CASES = tuple(_FLOW)
+_DATA = json.loads((Path(__file__).parents[1] / "data" / "plants.json").read_text())
+_CASES = {case["id"]: case for case in _DATA["cases"]}
+FLOW_CASES = tuple(name for name, case in _CASES.items() if case["group"] == "flow")
+PEOPLE_CASES = tuple(name for name, case in _CASES.items() if case["group"] == "people")
 
 
-def flow_plant(case):
-    model = _FLOW[case]["model"]
+def case_plant(case):
+    """The plant of one of `FLOW_CASES` or `PEOPLE_CASES`."""
+    model = _CASES[case]["model"]
     return tl.Plant(**{key: model[key] for key in model.keys() - {"format", "kind"}})
 
 
-def flow_measures(case):
-    """The simulated values of a case, with the shares and levels that its data leave out as 0."""
-    plant = flow_plant(case)
+def case_measures(case):
+    """The simulated values of a case, with the shares and levels that its data leave out as 0.
+
+    Of a crew they give only `working`, and of a product only `throughput`.
+    """
+    plant = case_plant(case)
     keys = [f"stations/{station.name}/{share}" for station in plant.stations for share in SHARES]
     keys += [f"buffers/{buffer.name}/level" for buffer in plant.buffers]
-    given = {key: tl.Estimate(*pair) for key, pair in _FLOW[case]["measures"].items()}
+    given = {key: tl.Estimate(*pair) for key, pair in _CASES[case]["measures"].items()}
     return dict.fromkeys(keys, tl.Estimate(0.0, 0.0)) | given
+
+
+flow_plant, flow_measures = case_plant, case_measures
 
 
 def measures(result):
@@ -36,6 +44,8 @@ def measures(result):
         ("stations", SHARES),
         ("buffers", ("level",)),
         ("supplies", ("queue", "lost")),
+        ("crews", ("working", "load", "wait")),
+        ("products", ("throughput", "wip", "lead_time")),
     ):
         for item in getattr(result, group):
             found |= {f"{group}/{item.name}/{key}": getattr(item, key) for key in keys}
@@ -43,13 +53,13 @@ def measures(result):
 
 
 def disagreements(found, expected):
-    """The measures that differ by more than 2.5 times their combined 95% half-widths, which is five
-    standard errors. The 0.002 is for rare states, which have no useful interval in a short run."""
-    assert found.keys() == expected.keys()
+    """The expected measures from which those found differ by more than 2.5 times their combined 95%
+    half-widths, which is five standard errors. The 0.002 is for rare states, which have no useful
+    interval in a short run."""
     return {
         key: (str(one), str(other))
-        for key, one in found.items()
-        for other in [expected[key]]
+        for key, other in expected.items()
+        for one in [found[key]]
         if not abs(one.value - other.value) <= 2.5 * math.hypot(one.error, other.error) + 0.002
     }
 
