@@ -9,33 +9,49 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .plant_crews import Crew, Task
+from .plant_products import Products
+from .plant_shifts import INSTANT, Shifts
+
 ENDS = ("exit", "scrap")
 RAW = None  # the origin of a part that has not been started
-INSTANT = 1e-9  # times that differ by less are the same
 
 
 @dataclass(eq=False)
 class Part:
     """Each of its `ways` runs from its place, through any buffers of size 0, to one that can hold
-    it. It is `ready` from the time at which it could first have left."""
+    it. It is `ready` from the time at which it could first have left. On a route, its `step` is the
+    one that it waits for or is at."""
 
     born: float | None = None
+    product: str | None = None
+    step: int | None = None
     ways: list = field(default_factory=list)
     ready: float | None = None
     travel: float = 0.0
 
+    def moved(self, **fields):
+        return Part(self.born, self.product, **{"step": self.step} | fields)
+
 
 @dataclass(eq=False)
 class Server:
-    """The times are those that remain. `lives` has one for each failure mode."""
+    """Its `lives` are the times that remain until each of its failure modes strikes, and its
+    `tasks` are what remains to be done for its parts, in order."""
 
     lives: list
     parts: list = field(default_factory=list)
-    work: float | None = None
-    repair: float | None = None
+    tasks: list = field(default_factory=list)
+    repair: Task | None = None
+    last_product: str | None = None
     idle_since: float = 0.0
     promised: tuple | None = None  # the way on which it has reserved a place for each part
     kept_for: "Server | None" = None
+
+    @property
+    def task(self):
+        """The one that comes first, if there is any."""
+        return self.repair or (self.tasks[0] if self.tasks else None)
 
 
 class Offer(NamedTuple):
@@ -72,21 +88,19 @@ def in_turn(offers, places, step=-1):
     return order
 
 
-def destinations(place):
-    """Every name that a station or a buffer may send a part to."""
-    to = getattr(place, "to_each", ()) or place.to or "exit"
-    return [to] if isinstance(to, str) else list(to)
-
-
 class Floor:
     def __init__(self, plant, chance):
         self.chance, self.now = chance, 0.0
         self.stations = {each.name: each for each in plant.stations}
         self.buffers = {each.name: each for each in plant.buffers}
         self.places = self.stations | self.buffers
+        self.products = Products(plant, chance)
+        self.crews = {each.name: Crew(plant, each, chance) for each in plant.crews}
+        self.shifts = {each.name: Shifts(plant, each.calendar) for each in plant.stations}
         self.limits = [(set(each.over or self.places), each.parts) for each in plant.limits]
         self.stored = {name: [] for name, buffer in self.buffers.items() if buffer.size}
         self.raw = {name: [] for name, station in self.stations.items() if station.supply}
+        self.arriving = []  # a part of a route, in the moment in which it gets in or is lost
         self.servers = {
             name: [
                 Server([chance.time(mode.mttf) for mode in station.failures])
@@ -100,21 +114,32 @@ class Floor:
             if station.blocking == "before"
             for server in self.servers[name]
         ]
-        fed = {name for place in self.places.values() for name in destinations(place)}
-        self.last_start = {name: 0.0 for name in self.stations if name not in {*fed, *self.raw}}
-        self.gone = []  # (place, end, lead time) of each part that has left
+        self.last_start = dict.fromkeys(self.products.endless_sources(), 0.0)
+        self.gone = []  # (place, end, product, lead time) of each part that has left
 
-    def ways(self, origin, to):
+    def ways(self, origin, to, product):
         """In the order of choice, with every share drawn."""
         if isinstance(to, dict):
             to = self.chance.pick(to)
         found = []
         for name in [to] if isinstance(to, str) else to:
             if name in self.buffers and name not in self.stored:
-                found += [(origin, *way) for way in self.ways(name, self.buffers[name].to)]
+                (onward,) = self.products.pieces(name, product)
+                found += [(origin, *way) for way in self.ways(name, onward, product)]
             else:
                 found.append((origin, name))
         return found
+
+    def pieces(self, name, part):
+        """What comes of a part that enters this buffer, or that this station has finished."""
+        if part.step is not None:
+            step = part.step + 1 if name in self.stations else part.step
+            way = self.products.way_on_route(name, part.product, step)
+            return [part.moved(step=step, ways=[way], ready=self.now)]
+        return [
+            part.moved(ways=self.ways(name, to, part.product), ready=self.now)
+            for to in self.products.pieces(name, part.product)
+        ]
 
     def held(self, name):
         if name in self.servers:
@@ -135,13 +160,15 @@ class Floor:
                         found[way[-1]].append(Offer(part, way, parts))
         for servers in self.servers.values():
             for server in servers:
-                if server.work is None:
+                if not server.tasks:
                     for part in server.parts:
                         for way in part.ways:
                             found[way[-1]].append(Offer(part, way, server.parts, server))
         for name, parts in self.raw.items():
             for part in parts:
                 found[name].append(Offer(part, (RAW, name), parts))
+        for part in self.arriving:
+            found[part.ways[0][-1]].append(Offer(part, part.ways[0], self.arriving))
         for name, since in self.last_start.items():
             batch, way = self.stations[name].batch, (RAW, name)
             for _ in range(batch.most if batch else 1):
@@ -149,6 +176,8 @@ class Floor:
         return found
 
     def idle(self, name, for_server=None):
+        if not self.shifts[name].on:
+            return []
         return [
             server
             for server in self.servers[name]
@@ -180,7 +209,16 @@ class Floor:
 
     def way_on(self, name):
         """The one way of a station that blocks before its operation."""
-        (way,) = self.ways(name, destinations(self.stations[name]))
+        visits = [
+            Part(product=product.name, step=k)
+            for product in self.products.routed.values()
+            for k, step in enumerate(product.route)
+            if step.station == name
+        ]
+        (piece,) = self.pieces(
+            name, visits[0] if visits else Part(product=self.products.started[0])
+        )
+        (way,) = piece.ways
         onward = self.stations.get(way[-1])
         if onward and (onward.needs or onward.batch):
             raise NotImplementedError("no rule says what is reserved at a batch or an assembly")
@@ -284,17 +322,17 @@ class Floor:
 
     def _make(self, move):
         name, first = move.target, move.kits[0][0]
-        born = [self.now if kit[0].way[0] is RAW else kit[0].part.born for kit in move.kits]
+        parts = [self._taken(name, kit[0]) for kit in move.kits]
         if name in ENDS:
-            self.gone.append((first.way[0], name, self.now - born[0]))
+            self._leave(first.way[0], name, parts[0])
         elif name in self.stored:
-            buffer = self.buffers[name]
-            ready = None if buffer.transit_time else self.now
-            ways = self.ways(name, buffer.to)
-            self.stored[name].append(Part(born[0], ways, ready, buffer.transit_time))
+            (part,) = self.pieces(name, parts[0])
+            if transit_time := self.buffers[name].transit_time:
+                part.ready, part.travel = None, transit_time
+            self.stored[name].append(part)
         else:
             idle = self.idle(name, first.server) or self.idle(name)
-            self._start(name, min(idle, key=lambda server: server.idle_since), born)
+            self._start(name, min(idle, key=lambda server: server.idle_since), parts)
         for kit in move.kits:
             for offer in kit:
                 if offer.holder is not None:
@@ -302,17 +340,36 @@ class Floor:
                 if offer.server:
                     self._free_if_empty(offer.server)
 
-    def _start(self, name, server, born):
-        station = self.stations[name]
-        server.parts += map(Part, born)
-        server.work, server.kept_for = self.chance.time(station.time), None
+    def _taken(self, name, offer):
+        if offer.part.born is None:
+            return Part(self.now, self.products.next_at(name))
+        return offer.part.moved()
+
+    def _leave(self, place, end, part):
+        self.gone.append((place, end, part.product, self.now - part.born))
+
+    def task(self, kind, time, crew):
+        return Task(kind, self.chance.time(time), self.crews.get(crew))
+
+    def _operation(self, station, part):
+        time = self.products.time(station, part)
+        if not station.load_time:
+            return [self.task("run", time, station.crew)]
+        return [self.task("load", station.load_time, station.crew), self.task("run", time, None)]
+
+    def _start(self, name, server, parts):
+        station, product = self.stations[name], parts[0].product
+        if setup_time := self.products.setup_time(station, server.last_product, product):
+            server.tasks.append(self.task("setup", setup_time, station.setup_crew))
+        server.tasks += self._operation(station, parts[0])
+        server.parts, server.last_product, server.kept_for = parts, product, None
         if name in self.last_start:
             self.last_start[name] = self.now
         if station.blocking == "before":
             server.promised = self.way_on(name)
             if server.promised[-1] in self.servers:
                 idle = sorted(self.idle(server.promised[-1]), key=lambda each: each.idle_since)
-                for kept in idle[: len(born)]:
+                for kept in idle[: len(parts)]:
                     kept.kept_for = server
 
     def _free_if_empty(self, server):
@@ -327,22 +384,25 @@ class Floor:
         """An operation ends."""
         station = self.stations[name]
         if self.chance.happens(station.rework):
-            server.work = self.chance.time(station.time)
+            server.tasks = self._operation(station, server.parts[0])
             return
-        made, server.parts, server.work = server.parts, [], None
+        made, server.parts = server.parts, []
         for part in made:
             if self.chance.happens(station.scrap / (1 - station.rework)):
-                self.gone.append((name, "scrap", self.now - part.born))
-                continue
-            for to in station.to_each or [station.to or "exit"]:
-                server.parts.append(Part(part.born, self.ways(name, to), self.now))
+                self._leave(name, "scrap", part)
+            else:
+                server.parts += self.pieces(name, part)
         self._free_if_empty(server)
 
     def state(self, name, server):
-        if server.repair is not None:
+        if not self.shifts[name].on:
+            return "off"
+        if server.repair:
             return "down"
+        if task := server.task:
+            return "waiting" if task.waits else "setup" if task.kind == "setup" else "working"
         if server.parts:
-            return "blocked" if server.work is None else "working"
+            return "blocked"
         if self.stations[name].blocking == "before" and self.room_ahead(name) < 1:
             batch, idle = self.stations[name].batch, self.idle(name)
             ahead = idle.index(server) if server in idle and name not in self.last_start else 0

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import taktline as tl
 
+from .plant_job_shops import JobShop
 from .plant_layouts import Layout
+from .plant_staffing import Staffing
 
 SHARES = ("working", "blocked", "starved", "down", "off", "waiting", "setup")
 
@@ -74,3 +76,18 @@ def random_tree(seed):
     """As `random_plant`, but with single servers, full batches, failures on the operation clock
     only, and no choices or merges."""
     return Layout(seed, tree=True).plant()
+
+
+def random_staffed_plant(seed):
+    """As `random_plant`, with any mix of products, set-ups, crews and calendars."""
+    return Staffing(seed).mixed(random_plant(seed))
+
+
+def random_tree_with_products(seed):
+    """As `random_tree`, with products that differ in their times, and set-ups between them."""
+    return Staffing(seed).with_products(random_tree(seed))
+
+
+def random_job_shop(seed):
+    """2 to 5 stations that products visit on their routes, at times with crews and calendars."""
+    return JobShop(seed).plant()
