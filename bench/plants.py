@@ -97,13 +97,12 @@ def _simulated(plant: tl.Plant, engine: str, parts: int) -> tl.PlantResult:
 def _beside_simpy(figures: Figures, name: str, engine: str, parts: int, least: float) -> None:
     """Our time includes the warm-up, whose parts do not count. SimPy has none."""
     case = next(each for each in json.loads(_CASES.read_text())["cases"] if each["id"] == name)
-    plant = tl.Plant(
-        **{key: case["model"].get(key, ()) for key in ("stations", "buffers", "limits")}
-    )
+    model = case["model"]
+    plant = tl.Plant(**{key: model[key] for key in model.keys() - {"format", "kind"}})
     (throughput, _), (lead_time, _) = (case["measures"][key] for key in ("throughput", "lead_time"))
 
     duration = 50_000
-    peer_seconds, (rate, lead) = timed(lambda: plants_with_simpy.simulate(plant, duration))
+    peer_seconds, (made, rate, lead) = timed(lambda: plants_with_simpy.simulate(plant, duration))
     require_close(f"SimPy's throughput of {name}", rate, throughput, 0.03 * throughput)
     require_close(f"SimPy's lead time of {name}", lead, lead_time, 0.08 * lead_time)
     seconds, result = timed(lambda: _simulated(plant, engine, parts))
@@ -112,7 +111,7 @@ def _beside_simpy(figures: Figures, name: str, engine: str, parts: int, least: f
         tolerance = _HALF_WIDTHS * math.hypot(ours.error, error)
         require_close(f"the {key} of {name}", ours.value, value, tolerance)
 
-    peer, own = rate * duration / peer_seconds, parts / seconds
+    peer, own = made / peer_seconds, parts / seconds
     figures.show(f"{name}, SimPy, thousand parts a second", peer / 1e3)
     figures.show(f"{name}, {engine}, million parts a second", own / 1e6)
     figures.show(f"{name}, {engine} over SimPy", own / peer, least=least)
@@ -149,6 +148,7 @@ def _gaps_from_ciw(seed: int) -> list[float]:
 def run(figures: Figures) -> None:
     _beside_simpy(figures, "assembly-tree", "lanes", 20_000_000, least=2000)
     _beside_simpy(figures, "small-rework-loop", "events", 5_000_000, least=150)
+    _beside_simpy(figures, "body-shop", "events", 1_000_000, least=100)
 
     small, large = _seconds_an_event(20), _seconds_an_event(1000)
     figures.show("nanoseconds an event, 20 stations", 1e9 * small)
