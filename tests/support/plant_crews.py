@@ -15,11 +15,13 @@ class Person:
 @dataclass(eq=False)
 class Task:
     """Its `kind` is "setup", "load", "run" or "repair". The times `left` and `walk` are those that
-    remain, and `asked` is when its person was asked for."""
+    remain, and `asked` is when its person was asked for. It keeps to its crew's hours, and to
+    `shifts` if it has any."""
 
     kind: str
     left: float
     crew: "Crew | None" = None
+    shifts: Shifts | None = None
     asked: float | None = None
     person: Person | None = None
     walk: float | None = None
@@ -28,6 +30,15 @@ class Task:
     def waits(self):
         """Whether it lacks a person that it needs."""
         return self.crew is not None and (self.person is None or self.walk is not None)
+
+    @property
+    def is_on_shift(self):
+        return (not self.shifts or self.shifts.on) and (not self.crew or self.crew.shifts.on)
+
+    @property
+    def advances(self):
+        """A person stays only while the crew is on shift."""
+        return not self.waits and (not self.shifts or self.shifts.on)
 
     def release(self, now):
         if self.person:

@@ -348,19 +348,22 @@ class Floor:
     def _leave(self, place, end, part):
         self.gone.append((place, end, part.product, self.now - part.born))
 
-    def task(self, kind, time, crew):
-        return Task(kind, self.chance.time(time), self.crews.get(crew))
+    def task(self, kind, station, time, crew):
+        """A repair does not keep to the hours of its station."""
+        shifts = None if kind == "repair" else self.shifts[station.name]
+        return Task(kind, self.chance.time(time), self.crews.get(crew), shifts)
 
     def _operation(self, station, part):
         time = self.products.time(station, part)
         if not station.load_time:
-            return [self.task("run", time, station.crew)]
-        return [self.task("load", station.load_time, station.crew), self.task("run", time, None)]
+            return [self.task("run", station, time, station.crew)]
+        loading = self.task("load", station, station.load_time, station.crew)
+        return [loading, self.task("run", station, time, None)]
 
     def _start(self, name, server, parts):
         station, product = self.stations[name], parts[0].product
         if setup_time := self.products.setup_time(station, server.last_product, product):
-            server.tasks.append(self.task("setup", setup_time, station.setup_crew))
+            server.tasks.append(self.task("setup", station, setup_time, station.setup_crew))
         server.tasks += self._operation(station, parts[0])
         server.parts, server.last_product, server.kept_for = parts, product, None
         if name in self.last_start:

@@ -86,25 +86,16 @@ class _Run:
         moving = [self.floor.stored[name] for name in self.belts if not self.floor.stands(name)]
         return [part for parts in moving for part in parts if part.ready is None]
 
-    def _may_go_on(self, station, task):
-        """Whether the calendars allow work on this task."""
-        if task.crew and not task.crew.shifts.on:
-            return False
-        return task.kind == "repair" or self.floor.shifts[station.name].on
-
-    def _advances(self, station, task):
-        return task is not None and not task.waits and self._may_go_on(station, task)
-
     def _ageing(self, station, server):
         """The failure modes whose clocks run."""
         if not station.failures or server.repair or not self.floor.shifts[station.name].on:
             return []
-        runs = self._advances(station, server.task) and server.task.kind == "run"
+        runs = server.tasks and server.task.kind == "run" and server.task.advances
         return [k for k, mode in enumerate(station.failures) if runs or mode.clock == "time"]
 
     def _remaining_times(self):
         for station, server in self.servers:
-            if self._advances(station, task := server.task):
+            if (task := server.task) and task.advances:
                 yield task.left
             elif task and task.walk is not None:
                 yield task.walk
@@ -142,7 +133,7 @@ class _Run:
         for station, server in self.servers:
             for k in self._ageing(station, server):
                 server.lives[k] -= step
-            if self._advances(station, task := server.task):
+            if (task := server.task) and task.advances:
                 task.left -= step
             elif task and task.walk is not None:
                 task.walk -= step
@@ -156,7 +147,7 @@ class _Run:
             if task := server.task:
                 if task.walk is not None and task.walk < INSTANT:
                     task.walk = None
-                if self._advances(station, task) and task.left < INSTANT:
+                if task.left < INSTANT and task.advances:
                     self._end_task(station, server)
             for k, mode in enumerate(station.failures):
                 if server.lives[k] < INSTANT and not server.repair:
@@ -180,7 +171,7 @@ class _Run:
         if task := server.task:
             task.release(self.floor.now)
             task.asked = None
-        server.repair = self.floor.task("repair", mode.mttr, station.repair_crew)
+        server.repair = self.floor.task("repair", station, mode.mttr, station.repair_crew)
 
     def _arrive(self, totals):
         now = self.floor.now
@@ -207,7 +198,7 @@ class _Run:
         for station, server in self.servers if unattended else ():
             if (task := server.task) and task.crew:
                 task.crew.ask(task, self.floor.now)
-                if not self._may_go_on(station, task):
+                if not task.is_on_shift:
                     task.release(self.floor.now)
                 elif not task.person:
                     unattended[task.crew].append((station, task))
