@@ -18,8 +18,7 @@ from ._syntax import BY_SUFFIX, JSON, Syntax
 from .sheets._answers import answer_sheets
 from .sheets._fields import fill_from_sheets
 from .sheets._linked_sheets import LINKED_SHEETS
-from .sheets._table import READ_SUFFIXES, SUFFIXES, read_table
-from .sheets.stations._line_columns import COLUMNS
+from .sheets._table import READ_SUFFIXES, SUFFIXES
 from .sheets.stations._model_reading import model_in
 from .sheets.stations._model_writing import sheet_of
 
@@ -61,7 +60,9 @@ def load_noted(path: PathLike) -> tuple[Model[Any], list[str], list[str]]:
             file, lambda data: _model_noted(data, file.parent), SUFFIXES
         )
         return model, notes, guesses + warnings
-    model, sheet = model_in(read_table(file, COLUMNS))
+    with naming(file):
+        content = read_bytes(file)
+    model, sheet = model_in(content, file)
     return model, sheet.notes, list(dict.fromkeys(sheet.warnings))
 
 

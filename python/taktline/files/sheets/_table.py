@@ -1,7 +1,7 @@
 """Finds a table in a spreadsheet by the headings of its columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -23,6 +23,8 @@ _LONGEST_HEADING = 120
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
 Row = dict[str, Cell]
+# Whether a worksheet, by its title and the wanted columns in a row of it, holds some other table.
+Aside = Callable[[str, set[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Column:
 
     Two headings for one column are refused, unless it is `ranked`: then the earlier synonym wins.
     `fallbacks` are vaguer headings, in order, that count only where there is no better one,
-    and where the sheet lacks the `alternative` column.
+    and where the sheet lacks the `alternative` column. `lookalikes` gives the positions in a header
+    of the headings that only look like its own.
     """
 
     name: str
@@ -40,6 +43,7 @@ class Column:
     ranked: bool = False
     fallbacks: Sequence[str] = ()
     alternative: str = ""
+    lookalikes: Callable[[Sequence[object]], Collection[int]] | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class _Layout:
     columns: Sequence[Column]
     headings: dict[str, Heading]
     place: tuple[str, ...]
-    warnings: tuple[str, ...]
+    others: tuple[Grid, ...] = ()  # the worksheets that hold anything and are not read
     wordy: frozenset[str] = frozenset()  # further columns of names, in which "M" is no unit
 
 
@@ -96,17 +100,42 @@ class Sheet:
             for first in firsts
         ]
 
-    def widened(self, columns: Sequence[Column], headings: Mapping[str, Heading]) -> "Sheet":
+    @property
+    def title(self) -> str:
+        """That of its worksheet. A text file has none."""
+        return self._layout.grid.sheet or ""
+
+    @property
+    def other_titles(self) -> list[str]:
+        """Those of the other worksheets that hold anything."""
+        return [grid.sheet or "" for grid in self._layout.others]
+
+    def beside(self, title: str, columns: Sequence[Column]) -> "Sheet":
+        """The table in another worksheet of its file."""
+        finder, grid = _Finder(columns), self._layout.others[self.other_titles.index(title)]
+        _, header = finder.choose([grid])
+        place = (self.place[0], f"worksheet {shown(title)}")
+        wordy = frozenset(column.name for column in columns if column.ranked)
+        return _sheet(
+            _Layout(grid, header, columns, finder.headings(grid, header), place, (), wordy)
+        )
+
+    def widened(
+        self, columns: Sequence[Column], headings: Mapping[str, Heading], read: Collection[str] = ()
+    ) -> "Sheet":
         """The table read anew with further columns, of which it has those in `headings`.
 
         Such columns have no say in where the table is, so the caller can look at their cells
         before it takes them. A heading that was taken for something else changes its meaning.
+        The worksheets whose titles are in `read` no longer count as ignored.
         """
         old, indices = self._layout, {heading.index for heading in headings.values()}
         kept = {name: at for name, at in old.headings.items() if at.index not in indices}
         merged = dict(sorted({**kept, **headings}.items(), key=lambda item: item[1].index or 0))
         wordy = old.wordy.union(column.name for column in columns if column.ranked)
-        return _sheet(replace(old, columns=(*old.columns, *columns), headings=merged, wordy=wordy))
+        others = tuple(grid for grid in old.others if grid.sheet not in read)
+        every = (*old.columns, *columns)
+        return _sheet(replace(old, columns=every, headings=merged, others=others, wordy=wordy))
 
 
 def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
@@ -117,7 +146,9 @@ def read_table(path: PathLike, columns: Sequence[Column]) -> Sheet:
     return table_in(content, file, columns)
 
 
-def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
+def table_in(
+    content: bytes, file: Path, columns: Sequence[Column], aside: Aside | None = None
+) -> Sheet:
     finder = _Finder(columns)
     with naming(file):
         if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -126,14 +157,12 @@ def table_in(content: bytes, file: Path, columns: Sequence[Column]) -> Sheet:
             grids = read_workbook(content)
         else:
             grids = [read_delimited(content, finder.score, _HEADER_REACH)]
-        grid, header = finder.choose(grids)
+        grid, header = finder.choose(grids, aside)
         headings = finder.headings(grid, header)
         _check_widths(grid, header)
     place = (str(file), f"worksheet {shown(grid.sheet)}") if len(grids) > 1 else (str(file),)
-    warnings = list(grid.warnings)
-    if others := [shown(other.sheet) for other in grids if other is not grid and other.rows]:
-        warnings.append(f"Ignored worksheets: {some(others)}.")
-    return _sheet(_Layout(grid, header, columns, headings, place, tuple(warnings)))
+    others = tuple(other for other in grids if other is not grid and other.rows)
+    return _sheet(_Layout(grid, header, columns, headings, place, others))
 
 
 class _Finder:
@@ -173,10 +202,11 @@ class _Finder:
 
     def matches(self, row: Sequence[object]) -> list[tuple[Column, int, Heading]]:
         """The headings that stand for a column, by the rank of their synonyms."""
+        others = {c.name: c.lookalikes(row) for c in self._columns if c.lookalikes}
         found = [
             (match[0], match[1], Heading(" ".join(str(text).split()), index, match[2]))
             for index, text in enumerate(row)
-            if (match := self._match(text))
+            if (match := self._match(text)) and index not in others.get(match[0].name, ())
         ]
         return sorted(found, key=lambda match: match[1])
 
@@ -187,13 +217,19 @@ class _Finder:
         found = self._found(row)
         return sum(100 if c.required else 1 for c in self._columns if c.name in found)
 
-    def choose(self, grids: list[Grid]) -> tuple[Grid, int]:
-        """The worksheet and the row with the best header."""
+    def choose(self, grids: list[Grid], aside: Aside | None = None) -> tuple[Grid, int]:
+        """The worksheet and the row with the best header. Those `aside` are the last resort."""
         headers = [
             (self.score(grid.rows[number]), grid, number)
             for grid in grids
             for number in islice(grid.rows, _HEADER_REACH)
         ]
+        if aside:
+            headers = [
+                (score, grid, number)
+                for score, grid, number in headers
+                if score and not aside(grid.sheet or "", self._found(grid.rows[number]))
+            ] or headers
         best, grid, number = max(headers, key=lambda header: header[0], default=(0, None, 0))
         if not best or grid is None:
             names = some([column.name for column in self._columns])
@@ -270,7 +306,9 @@ def _with_unit(heading: Heading, unit: str) -> Heading:
 
 def _sheet(layout: _Layout) -> Sheet:
     grid, header, columns, headings = layout.grid, layout.header, layout.columns, layout.headings
-    source = Source(layout.place, grid.separator, list(layout.warnings))
+    source = Source(layout.place, grid.separator, list(grid.warnings))
+    if others := [shown(other.sheet) for other in layout.others]:
+        source.warnings.append(f"Ignored worksheets: {some(others)}.")
     top = grid.rows[header]
     body = {number: row for number, row in grid.rows.items() if number > header and row != top}
     notes = [f"Read as {grid.how}, with the header in row {header}."]

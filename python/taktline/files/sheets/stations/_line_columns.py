@@ -1,6 +1,9 @@
 """The columns of a sheet of stations, with headings in English, German, French and Spanish."""
 
+from dataclasses import replace
+
 from .._table import Column
+from ._product_headings import lettered, product_of
 
 
 def column(
@@ -22,15 +25,18 @@ COLUMNS = (
         "machine id, op, id",
         ranked=True,
     ),
-    column(
-        "cycle_time",
-        "ct, cycle, mean cycle time, avg cycle time, average cycle time, cycle time mean,"
-        "cycle time per part, machine cycle time, process time, processing time, proc time,"
-        "mean process time, mean processing time, operation time, service time, time per part,"
-        "zykluszeit, bearbeitungszeit, prozesszeit, temps de cycle, temps cycle, tc,"
-        "tiempo de ciclo, tiempo ciclo",
-        "taktzeit, time, mean time, mean, duration, takt time, takt",
-        alternative="rate",
+    replace(
+        column(
+            "cycle_time",
+            "ct, cycle, mean cycle time, avg cycle time, average cycle time, cycle time mean,"
+            "cycle time per part, machine cycle time, process time, processing time, proc time,"
+            "mean process time, mean processing time, operation time, service time, time per part,"
+            "zykluszeit, bearbeitungszeit, prozesszeit, temps de cycle, temps cycle, tc,"
+            "tiempo de ciclo, tiempo ciclo",
+            "taktzeit, time, mean time, mean, duration, takt time, takt",
+            alternative="rate",
+        ),
+        lookalikes=lettered,
     ),
     column(
         "rate",
@@ -99,6 +105,11 @@ COLUMNS = (
     column("time_unit", "zeiteinheit", "unit, einheit"),
     column("line_name", "linienname", ranked=True),
 )
+
+
+def is_work_time(name: str) -> bool:
+    """Whether the column of this name gives the time of an operation, for all products or one."""
+    return name in ("cycle_time", "rate", "max") or product_of(name) is not None
 
 
 def _of_a_time(words: str) -> str:

@@ -13,10 +13,12 @@ from .. import _units
 from .._cells import Cell
 from .._table import Row, Sheet
 from ._cell_rules import agreed, blaming, checked, duration_in, endless, positive_time, share_in
+from ._line_columns import is_work_time
 from ._line_rows import station_rows
+from ._product_headings import product_of
 from ._work_times import RANGE, range_of, work_time
 
-_TIME_COLUMNS = ("cycle_time", "rate", "min", "mode", "max", "sd", "mttf", "mtbf", "mttr")
+_WORK_TIMES, _OTHER_TIMES = ("cycle_time", "rate", *RANGE), ("sd", "mttf", "mtbf", "mttr")
 
 
 def line_from(sheet: Sheet) -> Line:
@@ -40,7 +42,7 @@ def line_from(sheet: Sheet) -> Line:
 
 def row_groups(sheet: Sheet) -> list[list[Row]]:
     """The rows of each station, of which there must be one."""
-    if not sheet.headings.keys() & {"cycle_time", "rate", "max"}:
+    if not any(map(is_work_time, sheet.headings)):
         got = [str(heading) for heading in (*sheet.headings.values(), *sheet.ignored)]
         problem = f'a column "cycle_time" or "rate" is missing, got {some(got)}'
         raise InputError(problem, sheet.place)
@@ -71,9 +73,10 @@ def model_name(rows: list[Row]) -> str | None:
 
 def model_unit(rows: list[Row], further: tuple[str, ...] = ()) -> str | None:
     """That of the cycle times. Either every time has a unit, or none has, in `further` too."""
+    by_product = [column for column in rows[0] if product_of(column)]
     times = [
         (row[column], duration_in(row, column))
-        for column in (*_TIME_COLUMNS, *further)
+        for column in (*_WORK_TIMES, *by_product, *_OTHER_TIMES, *further)
         for row in rows
         if column not in RANGE or column in range_of(row)
         if not row[column].empty and not endless(row[column])
@@ -127,7 +130,9 @@ def _failure(row: Row, unit: str | None) -> Failure | None:
 
 def station_from(rows: list[Row], unit: str | None) -> Station:
     row = rows[0]
-    fields: dict[str, Any] = {"time": work_time(row, unit)}
+    has_own = range_of(row) or not (row["cycle_time"].empty and row["rate"].empty)
+    by_product = not has_own and any(map(product_of, row))
+    fields: dict[str, Any] = {"time": None if by_product else work_time(row, unit)}
     if not (cell := row["servers"]).empty:
         fields["servers"] = checked(cell, _values.whole(1, MOST_SERVERS), cell.number())
     if not (cell := row["holding_cost"]).empty:

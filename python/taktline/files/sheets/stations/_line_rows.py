@@ -7,12 +7,13 @@ from ...._errors import InputError
 from ...._wording import shown
 from .._table import Row, Sheet
 from .._units import is_total
-from ._line_columns import COLUMNS, RANGE_COLUMNS
+from ._line_columns import COLUMNS, RANGE_COLUMNS, is_work_time
 
 FAILURE_COLUMNS = ("mttf", "mtbf", "availability", "mttr", "failure", "clock")
+CREW_COLUMNS = {"operator": "crew", "setup_crew": "setup_crew", "repair_crew": "repair_crew"}
+TASK_COLUMNS = (*CREW_COLUMNS, "load_time", "changeover", "priority", "walk", "shift")
 
-_ANY_ROW = ("name", "time_unit", "line_name")
-_WORK_TIMES = {"cycle_time", "rate", "max"}
+_ANY_ROW = frozenset(("name", "time_unit", "line_name", *TASK_COLUMNS))
 _OF_A_LINE = {column.name for column in (*COLUMNS, *RANGE_COLUMNS)}
 
 
@@ -24,7 +25,7 @@ def station_rows(sheet: Sheet) -> list[list[Row]]:
     for row in sheet.rows:
         cell = row["name"]
         name, filled = cell.text(), _filled(row)
-        if not name and filled.isdisjoint(_OF_A_LINE):
+        if not name and filled.isdisjoint(_OF_A_LINE) and not is_timed(row):
             filled = set()  # a remark that happens to stand in one of a plant's columns
         if _is_total(row, stations, last):
             sheet.warnings.append(f"Ignored row {cell.row}, which holds totals.")
@@ -46,6 +47,10 @@ def station_rows(sheet: Sheet) -> list[list[Row]]:
     return stations
 
 
+def is_timed(row: Row) -> bool:
+    return any(is_work_time(name) and not cell.empty for name, cell in row.items())
+
+
 def _filled(row: Row) -> set[str]:
     return {name for name, cell in row.items() if not cell.empty and name not in _ANY_ROW}
 
@@ -56,7 +61,7 @@ def _labelled_total(row: Row) -> bool:
 
 
 def _is_station(row: Row) -> bool:
-    return bool(_filled(row) & _WORK_TIMES) and not _labelled_total(row)
+    return is_timed(row) and not _labelled_total(row)
 
 
 def _ended(stations: list[list[Row]]) -> bool:
@@ -80,7 +85,7 @@ def _is_total(row: Row, stations: list[list[Row]], last: int) -> bool:
     if not _labelled_total(row):
         named = cell.row == last and all(rows[0]["name"].content for rows in stations)
         return named and not cell.content and len(stations) > 1 and _adds_up(row, stations)
-    if cell.row > last and (_ended(stations) or not _filled(row) & _WORK_TIMES):
+    if cell.row > last and (_ended(stations) or not is_timed(row)):
         return True
     if stations and _adds_up(row, stations):
         return True

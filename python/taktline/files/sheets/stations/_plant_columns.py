@@ -8,14 +8,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...._errors import InputError
 from .. import _units
 from .._cells import Cell, Heading
 from .._table import Column, Row, Sheet
 from ._line_columns import column
+from ._line_rows import CREW_COLUMNS, is_timed
 from ._next_cells import Names
 from ._plant_limits import is_limit
 
 ROUTING = ("next", "rework_to", "reject_to")
+WALK = "walk time,walking,walking time,wegzeit,temps de marche,desplazamiento"
+SHIFT = "shifts,calendar,shift pattern,shift model,schicht,schichtmodell,calendrier,horaire,turno"
 MERGE, ASSEMBLE, ASSEMBLE_EACH = "merge", "assemble", "assemble each"
 
 _Fits = Callable[[list[Cell], Names], bool]
@@ -39,6 +43,11 @@ WORDS = {
         {"yes": "yes,y,true,1,ja,oui,sí", "no": "no,n,false,0,nein,non"}
     ),
 }
+
+# What a column of operators says of a machine that needs none.
+NOBODY = frozenset(("auto", "automatic", "automated", "unattended", "unmanned", "nobody"))
+_VAGUE_LOADS = ("load", "loading")
+_TICKS = frozenset(("x", "manual", *WORDS["accumulating"]))
 
 
 @dataclass(frozen=True)
@@ -69,13 +78,32 @@ def _words(name: str) -> _Fits:
     return _mostly(lambda cell: _units.key(cell.text()) in WORDS[name])
 
 
-def _numbers(*idle: str) -> _Fits:
-    """A column that holds only the `idle` numbers says nothing that a line does not."""
-
+def _unlike(*idle: str) -> Callable[[Cell], bool]:
     def telling(cell: Cell) -> bool:
         return re.sub(r"[.,:]0+\b|\D+$", "", cell.text()).replace("00", "0", 1) not in idle
 
-    return _mostly(lambda cell: cell.holds_an_amount, telling)
+    return telling
+
+
+def _numbers(*idle: str) -> _Fits:
+    """A column that holds only the `idle` numbers says nothing that a line does not."""
+    return _mostly(lambda cell: cell.holds_an_amount, _unlike(*idle))
+
+
+def _is_a_time(cell: Cell) -> bool:
+    """Under "Load" may stand a weight or a utilisation. A time has a unit, or a plain heading."""
+    try:
+        return bool(cell.duration().unit) or _units.key(cell.heading.text) not in _VAGUE_LOADS
+    except InputError:
+        return False
+
+
+def _names_a_crew(cell: Cell) -> bool:
+    """A number of people is no name, nor is a word that only says whether there are any."""
+    return not cell.holds_an_amount and _units.key(cell.text()) not in _TICKS
+
+
+_CREWS = _mostly(_names_a_crew, lambda cell: _units.key(cell.text()) not in NOBODY)
 
 
 def _further(
@@ -134,6 +162,43 @@ _FURTHER = (
     _further("prefer", "first from", _names_rows, *ROUTING),
     _further("blocking", "blocking rule", _words("blocking"), *ROUTING),
     _further("limit", "limits,wip limit,conwip", _mostly(is_limit), *ROUTING),
+    _further(
+        "operator",
+        "operator crew,operated by,crew,operators,worker,workers,team,attended by,bediener,werker,"
+        "mitarbeiter,opérateur,operario,operador",
+        _CREWS,
+    ),
+    _further(
+        "repair_crew",
+        "repaired by,repair team,maintenance crew,maintenance team,repairer,fitter,mechanic,"
+        "instandhalter,instandhaltungsteam,équipe de maintenance,equipo de mantenimiento",
+        _CREWS,
+    ),
+    _further(
+        "setup_crew",
+        "changeover crew,setup team,changeover team,set up by,changeover by,setter,einrichter,"
+        "rüster,régleur,preparador",
+        _CREWS,
+    ),
+    _further(
+        "load_time",
+        "loading time,load,loading,load unload,load unload time,load and unload,beladezeit,"
+        "einlegezeit,temps de chargement,tiempo de carga",
+        _mostly(_is_a_time, _unlike("0")),
+        numbers=True,
+    ),
+    _further(
+        "changeover",
+        "changeover time,setup,setup time,co,co time,rüstzeit,umrüstzeit,changement de série,"
+        "temps de changement,temps de réglage,tiempo de cambio,tiempo de preparación",
+        _numbers("0"),
+        numbers=True,
+    ),
+    _further(
+        "priority", "prio,priorität,priorité,prioridad", _numbers(), *CREW_COLUMNS, numbers=True
+    ),
+    _further("walk", WALK, _numbers("0"), "operator", numbers=True),
+    _further("shift", SHIFT, _mostly(bool)),
 )
 _KIND = column("kind", "type,row type,typ,art,tipo", ranked=True)
 _LABEL = column(
@@ -198,5 +263,4 @@ def spelt_as(words: list[Cell], labels: list[Cell]) -> Names:
 
 def is_buffer(row: Row, kind: Cell) -> bool:
     """A conveyor that has a cycle time is a station, as it is on a line."""
-    timed = any(not row[name].empty for name in ("cycle_time", "rate", "max") if name in row)
-    return not timed and kind.readable and _units.key(kind.text()) in WORDS["kind"]
+    return not is_timed(row) and kind.readable and _units.key(kind.text()) in WORDS["kind"]

@@ -1,6 +1,7 @@
 """A plant from a sheet with one row a station."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,15 +12,23 @@ from ....models._routes import EXIT, SCRAP
 from ....models._station import Station
 from ....models.plant._places import Buffer
 from ....models.plant._plant import Plant
+from ....models.plant._product import Product
 from .._cells import Cell
 from .._table import Sheet
 from ._cell_rules import blaming
+from ._changeovers import changeovers_from
+from ._crews import Crews
 from ._flow import Flow, Link
 from ._junctions import Junction, cell_of, junctions_of
 from ._line_reading import model_name, model_unit, note_stations, row_groups
+from ._line_rows import CREW_COLUMNS
 from ._plant_limits import Owner, Role, limits_from
 from ._plant_notes import note_flow
 from ._plant_rows import TIME_COLUMNS, Step, steps_from
+from ._products import product_names, products_from
+from ._shifts import Shifts
+from ._task_notes import note_tasks
+from ._worksheets import CHANGEOVERS, CREWS, PRODUCTS, SHIFTS
 
 RAW_PARTS = "raw parts"
 
@@ -31,8 +40,11 @@ class NothingAssembles(Exception):
     """The sheet has a column of quantities, which therefore must mean something else."""
 
 
-def plant_from(sheet: Sheet) -> Plant:
-    """Adds to the notes and warnings of the sheet, which has the PLANT_COLUMNS."""
+def plant_from(sheet: Sheet, worksheets: Mapping[str, Sheet]) -> Plant:
+    """Adds to the notes and warnings of the sheet, which has the PLANT_COLUMNS.
+
+    `worksheets` has the tables beside it, by their kinds.
+    """
     groups = row_groups(sheet)
     if len(groups) > _MOST_ROWS:
         raise groups[_MOST_ROWS][0]["name"].error(
@@ -40,15 +52,42 @@ def plant_from(sheet: Sheet) -> Plant:
         )
     rows = [row for group in groups for row in group]
     unit = model_unit(rows, TIME_COLUMNS)
-    steps = steps_from(groups, unit)
+    steps, lists = _with_people_and_products(sheet, worksheets, steps_from(groups, unit), unit)
     flow, junctions = junctions_of(steps)
     if "quantity" in sheet.headings and not any(each.assembles for each in junctions.values()):
         raise NothingAssembles
     builder = _Builder(flow, junctions)
-    plant = builder.plant(model_name(rows), unit)
+    plant = builder.plant(name=model_name(rows), time_unit=unit, **lists)
     note_stations(sheet, [step.station for step in steps.values() if step.station], unit)
     note_flow(sheet, flow, junctions, builder.sources, plant.limits)
+    note_tasks(sheet, worksheets, plant)
     return plant
+
+
+def _with_people_and_products(
+    sheet: Sheet, worksheets: Mapping[str, Sheet], steps: dict[str, Step], unit: str | None
+) -> tuple[dict[str, Step], dict[str, Any]]:
+    """The steps with all that their stations name, and the plant's own fields for that."""
+    stations = {name: step.station for name, step in steps.items() if step.station}
+    rows = {name: steps[name].row for name in stations}
+    listed = worksheets[CREWS].rows if CREWS in worksheets else []
+    shifts = Shifts(worksheets.get(SHIFTS), unit, [r["shift"] for r in (*rows.values(), *listed)])
+    crews = Crews(worksheets.get(CREWS), [*rows.values()], shifts, unit)
+    names = product_names(sheet, worksheets.get(PRODUCTS))
+    tables = changeovers_from(worksheets.get(CHANGEOVERS), stations, names, unit)
+    for name, row in rows.items():
+        fields = {field: crews.named(row[column]) for column, field in CREW_COLUMNS.items()}
+        stations[name] = stations[name].replace(
+            **fields, calendar=shifts.named([row["shift"]]), setup_times=tables.get(name)
+        )
+    products, sequence = products_from(sheet, worksheets.get(PRODUCTS), stations, rows, unit)
+    return {name: replace(step, station=stations.get(name)) for name, step in steps.items()}, {
+        "products": products,
+        "sequence": sequence,
+        "crews": crews.crews,
+        "calendars": shifts.calendars.values(),
+        "calendar": shifts.default,
+    }
 
 
 class _Builder:
@@ -76,11 +115,11 @@ class _Builder:
                 label = f"before {name}" + (f" from {piece[0].origin}" if merged[1:] else "")
                 self._merges |= dict.fromkeys(piece, self._fresh(label, name, "station"))
 
-    def plant(self, name: str | None, unit: str | None) -> Plant:
+    def plant(self, **fields: Any) -> Plant:
         places: list[Station | Buffer] = []
         for step in self._steps.values():
             self._check_quantity(step)
-            places += self._places(step)
+            places += self._places(step, fields["products"])
         stations = [place for place in places if isinstance(place, Station)]
         buffers = [place for place in places if isinstance(place, Buffer)]
         names = [str(each.name) for each in stations] + [each.name for each in buffers]
@@ -88,9 +127,7 @@ class _Builder:
         cells = {name: step.row["limit"] for name, step in self._steps.items()}
         limits = limits_from(cells, owners)
         try:
-            return Plant(
-                stations, buffers, limits=[each for _, each in limits], name=name, time_unit=unit
-            )
+            return Plant(stations, buffers, limits=[each for _, each in limits], **fields)
         except InputError as error:
             by_label = {f"limit {number}": cell for number, (cell, _) in enumerate(limits, 1)}
             cell = by_label.get(where := error.place[-1] if error.place else "")
@@ -125,7 +162,7 @@ class _Builder:
     def _entry(self, origin: str, target: str, *, reject: bool = False) -> str:
         return self._merges.get(Link(origin, target, reject), target)
 
-    def _places(self, step: Step) -> list[Station | Buffer]:
+    def _places(self, step: Step, products: Sequence[Product]) -> list[Station | Buffer]:
         name, junction = step.name, self._junctions[step.name]
         entries = {target: self._entry(name, target) for target in step.onward.targets}
         route = step.onward.route(entries.values())
@@ -142,7 +179,7 @@ class _Builder:
                 fields["to"] = self._with_rejects(step, next(iter(routes), route))
             buffers = [Buffer(buffer, to=to, **step.buffer) for buffer, to in routes.items()]
             station = step.station.replace(**fields)
-        return [*self._source(step, station), *merges, station, *buffers]
+        return [*self._source(step, station, products), *merges, station, *buffers]
 
     def _with_rejects(self, step: Step, good: Any) -> Any:
         if not step.rejects:
@@ -189,7 +226,7 @@ class _Builder:
                 'only in the row just before one, and count machines in a column "servers"'
             )
 
-    def _source(self, step: Step, station: Station) -> list[Station]:
+    def _source(self, step: Step, station: Station, products: Sequence[Product]) -> list[Station]:
         """A station that parts come back to is no source, so it gets one that holds no part."""
         if step.name not in self.sources:
             return []
@@ -199,8 +236,10 @@ class _Builder:
                 "row before it that brings the raw parts, with a buffer that holds a batch"
             )
         with blaming(step.row["name"]):
-            time = station.time.mean * _NEGLIGIBLE
-            return [Station(self.sources[step.name], time=time, to=step.name, blocking="before")]
+            times = (each.times[step.name] for each in products if each.times)
+            own = station._time() or next(times)
+            source = Station(self.sources[step.name], time=own.mean * _NEGLIGIBLE, to=step.name)
+            return [source.replace(blocking="before", calendar=station.calendar)]
 
     def _cell_at_fault(self, label: str, problem: str) -> Cell:
         """Where to mend what `Plant` has found wrong with the place that has this label."""
@@ -214,6 +253,9 @@ class _Builder:
         cells = [step.row["next"], step.row["name"]]
         if problem.startswith("blocking"):
             cells.insert(0, step.row["blocking"])
+        for column, field in CREW_COLUMNS.items():
+            if problem.startswith(f"its {field} "):
+                cells.insert(0, step.row[column])
         if problem.startswith(("needs", "a batch")):
             cells.insert(0, step.row["batch_size"])
             for link in self._flow.into[step.name]:

@@ -13,8 +13,9 @@ from .. import _units
 from .._cells import Cell
 from .._table import Row
 from ._cell_rules import blaming, checked, time_from_zero
+from ._further_times import further_time
 from ._line_reading import buffer_size, station_from
-from ._line_rows import FAILURE_COLUMNS
+from ._line_rows import FAILURE_COLUMNS, TASK_COLUMNS
 from ._next_cells import Names, Onward
 from ._plant_columns import WORDS, is_buffer, spelt_as
 
@@ -66,13 +67,12 @@ class Step:
 
 def steps_from(groups: list[list[Row]], unit: str | None) -> dict[str, Step]:
     """By their names, in the order of the rows."""
-    rows = [group[0] for group in groups]
+    rows = [_with_tasks(group) for group in groups]
     labels = _labels(rows)
     names = spelt_as([row["id"] for row in rows], [row["name"] for row in rows])
     buffers = {name for name, row in zip(labels, rows, strict=True) if is_buffer(row, row["kind"])}
     steps = {}
-    for group, name, below in zip(groups, labels, [*labels[1:], EXIT], strict=True):
-        row = group[0]
+    for row, group, name, below in zip(rows, groups, labels, [*labels[1:], EXIT], strict=True):
         routed = row["next"].heading.index is not None
         onward = names.onward(row["next"]) if routed else Onward((below,))
         station: Station | None = None
@@ -80,11 +80,28 @@ def steps_from(groups: list[list[Row]], unit: str | None) -> dict[str, Step]:
         if name in buffers:
             _check_buffer_row(group, onward)
         else:
-            station, rejects = _rerouted(_station(group, name, unit), row, names, onward)
+            station, rejects = _rerouted(
+                _station([row, *group[1:]], name, unit), row, names, onward
+            )
         buffer = _buffer(row, unit, onward, buffers, last=below == EXIT)
         prefer = () if row["prefer"].empty else names.onward(row["prefer"]).targets
         steps[name] = Step(name, row, station, buffer, onward, rejects, _word(row, "joins"), prefer)
     return steps
+
+
+def _with_tasks(rows: list[Row]) -> Row:
+    """A station's own row. Its people may also stand in the rows of its further failure modes."""
+    row = dict(rows[0])
+    is_station = not is_buffer(row, row["kind"])
+    for column, cell in ((c, each[c]) for each in rows for c in TASK_COLUMNS if not each[c].empty):
+        if is_station and row[column].empty:
+            row[column] = cell
+        elif not is_station or cell.content != row[column].content:
+            reason = "a station has only one" if is_station else "the row is only a buffer"
+            cell.source.warnings.append(
+                f"Ignored column {cell.heading} in row {cell.row}, since {reason}."
+            )
+    return row
 
 
 def _labels(rows: list[Row]) -> list[str]:
@@ -113,7 +130,13 @@ def _pieces(cell: Cell) -> int | None:
 
 def _station(rows: list[Row], name: str, unit: str | None) -> Station:
     row = rows[0]
-    fields: dict[str, Any] = {"name": name}
+    fields: dict[str, Any] = {
+        "name": name,
+        "load_time": further_time(row, "load_time", unit),
+        "setup_time": further_time(row, "changeover", unit),
+    }
+    if not row["priority"].empty:
+        fields["priority"] = row["priority"].number()
     if blocking := _word(row, "blocking"):
         fields["blocking"] = blocking
     if row["batch_size"].text() != "0" and (most := _pieces(row["batch_size"]) or 1) > 1:

@@ -1,6 +1,6 @@
 """A plant as the rows of a sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -15,28 +15,33 @@ from ._plant_columns import ASSEMBLE, ASSEMBLE_EACH, MERGE
 from ._plant_limits import Owner, limit_cells
 from ._plant_reading import RAW_PARTS
 from ._station_writing import Record, refusal, station_records
+from ._task_writing import check_products, lost_tasks, task_cells
 
 _TYPED_DIGITS = 14  # a share that was typed has no more, so the rest is rounding
 
 
-def layouts(plant: Plant) -> Iterator[list[Record]]:
+def layouts(plant: Plant, *, alone: bool) -> Iterator[list[Record]]:
     """Sheets that may hold the plant, from the one that a planner would write to the most literal.
 
-    Only reading one back shows whether it does.
+    Only reading one back shows whether it does. One that is `alone` has no worksheets beside it.
     """
+    check_products(plant)
     for name, station in plant._network.stations.items():
         if station.supply:
             raise refusal(f"the supply of {plant._network.label(name)}")
-    as_shares = _Layout(plant, literal=False, direct_rejects=False).records()
-    as_rejects = _Layout(plant, literal=False, direct_rejects=True).records()
+    tasks = {name: task_cells(plant, name, alone=alone) for name in plant._network.stations}
+    as_shares = _Layout(plant, literal=False, direct_rejects=False).records(tasks)
+    as_rejects = _Layout(plant, literal=False, direct_rejects=True).records(tasks)
     yield from [as_shares] if as_shares == as_rejects else [as_shares, as_rejects]
-    yield _Layout(plant, literal=True, direct_rejects=False).records()
+    yield _Layout(plant, literal=True, direct_rejects=False).records(tasks)
 
 
 def difference(plant: Plant, back: Line | Plant) -> str | None:
     """What of a plant is not in the one that was read back, apart from ways to spell one thing."""
     if not isinstance(back, Plant):
         return "this plant, which would be read as a line"
+    if lost := lost_tasks(plant, back):
+        return lost
     ours, theirs = plant._network, back._network
     for name, place in ours.places.items():
         if type(other := theirs.places.get(name)) is not type(place) or other is None:
@@ -80,8 +85,11 @@ class _Layout:
         self._rows = self._ordered()
         self._numbers = {name: number for number, name in enumerate(self._rows)}
 
-    def records(self) -> list[Record]:
+    def records(self, tasks: Mapping[str, Record]) -> list[Record]:
+        """`tasks` has further cells for each station."""
         rows = {name: self._records(name, index) for index, name in enumerate(self._rows)}
+        for name, records in rows.items():
+            records[0] |= tasks.get(name, {})
         for station in self._network.stations.values():
             for place, quantity in (station.needs or {}).items():
                 for origin in self._origins(place) if quantity > 1 else ():

@@ -17,10 +17,7 @@ def refusal(what: str) -> InputError:
 
 def station_records(station: Station, index: int) -> list[Record]:
     """Its own row, and one for each further failure mode."""
-    time, label = station.time, labelled("station", station.name, index)
-    implied = isinstance(time, Constant | Fit)
-    if not implied and time._noun not in DISTRIBUTIONS:
-        raise refusal(f"the {time._noun} time of {label}")
+    time, label = station._time(), labelled("station", station.name, index)
     if not all(isinstance(t, Exponential) for f in station.failures for t in (f.mttf, f.mttr)):
         raise refusal(f"the failures of {label}, whose times are not exponential")
     modes: list[Record] = [
@@ -33,8 +30,7 @@ def station_records(station: Station, index: int) -> list[Record]:
         for failure in station.failures
     ] or [{}]
     modes[0] |= {
-        **_time_cells(time),
-        "distribution": None if implied else time._noun,
+        **(time_cells(time, label) if time else {}),
         "servers": station.servers,
         "scrap": station.scrap or None,
         "rework": station.rework or None,
@@ -43,7 +39,15 @@ def station_records(station: Station, index: int) -> list[Record]:
     return modes
 
 
-def _time_cells(time: Distribution) -> Record:
+def time_cells(time: Distribution, owner: str) -> Record:
+    """Those that give it as a station's own time. A refusal names the `owner`."""
+    implied = isinstance(time, Constant | Fit)
+    if not implied and time._noun not in DISTRIBUTIONS:
+        raise refusal(f"the {time._noun} time of {owner}")
+    return _numbers(time) | {"distribution": None if implied else time._noun}
+
+
+def _numbers(time: Distribution) -> Record:
     match time:
         case Normal():
             return {"cycle_time": time.mean, "sd": time.sd}
