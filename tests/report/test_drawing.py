@@ -1,5 +1,6 @@
 """The drawing of a plant: its geometry, what it says, and how it looks in a browser."""
 
+import json
 import math
 import random
 import re
@@ -8,11 +9,13 @@ from itertools import combinations, pairwise
 import pytest
 
 import taktline as tl
+from support.lines import DATA
 from support.reports import NAMES
 from taktline._report._findings import Findings
 from taktline._report._page import page
 from taktline._results._estimate import Estimate
 from taktline._results._plant import PlantBufferResult, PlantResult, PlantStationResult
+from taktline.files._models import model_from
 from taktline.plot import _content
 from taktline.plot._flow._excerpt import MOST_LINKS, MOST_PLACES
 from taktline.plot._flow._picture import PAGE_WIDTH, arranged
@@ -208,6 +211,45 @@ def test_the_figure_says_what_the_model_does():
     }
     assert "at most 40 parts. The places on green hold at most 1 part together." in " ".join(texts)
     assert texts[texts.index("bottleneck") - 2] == "weld"
+
+
+def drawn_case(name):
+    """The drawing, the notes of its places, and the labels of its links, by their names."""
+    cases = json.loads((DATA / "plants.json").read_text())["cases"]
+    drawing = _content.drawing(model_from(next(c["model"] for c in cases if c["id"] == name)), None)
+    names = [place.name for place in drawing.places]
+    links = {(names[k.origin], names[k.target]): k.label for k in drawing.links}
+    return drawing, {place.name: list(place.notes) for place in drawing.places}, links
+
+
+def test_a_job_shop_is_drawn_by_its_routes():
+    _, notes, links = drawn_case("job-shop")
+    assert notes["saw"] == ["1.47\N{EN DASH}1.95"]
+    assert links == {
+        **{(f"at {name}", name): "" for name in ("saw", "mill", "grind")},
+        **{("supply", "at saw"): "", ("supply", "at mill"): ""},
+        **dict.fromkeys([("saw", "at mill"), ("mill", "at grind")], "shaft"),
+        **dict.fromkeys([("grind", "at mill"), ("mill", "exit")], "shaft"),
+        **dict.fromkeys([("mill", "at saw"), ("saw", "at grind"), ("grind", "exit")], "gear"),
+    }
+
+
+def test_a_detour_has_its_product_and_a_station_its_people():
+    drawing, notes, links = drawn_case("campaigns")
+    assert (links["place", "b2"], links["place", "b3"]) == ("", "c")
+    assert notes["print"] == ["0.88", "set-up 8.73"]
+    assert 'The crew "setter", with 1 head, sets up 2 stations.' in drawing.key
+    assert drawn_case("tended-machines")[1]["s1"] == ["2.8", "load 0.88", "by operator"]
+
+
+def test_the_tables_of_a_plant_give_changeovers_and_hours_from_one_to_the_other():
+    plant = tl.Plant(
+        [tl.Station("press", time=1, setup_times={"a": {"b": 4}, "b": {"a": 0}})],
+        products=[tl.Product("a"), tl.Product("b")],
+        calendars=[tl.Calendar("days", period=24, on=[[6, 10], [11, 14]])],
+    )
+    assert "a to b 4, b to a 0" in plant._repr_html_()
+    assert "6 to 10, 11 to 14" in plant._repr_html_()
 
 
 def test_the_levels_of_a_plant_have_the_names_and_sizes_of_its_buffers():

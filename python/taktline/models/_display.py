@@ -24,7 +24,7 @@ def tables_of(model: Record) -> list[Table]:
         rows = [dict(record.__repr_args__()) for record in records]
         columns = [c for c in type(records[0]).model_fields if any(c in row for row in rows)]
         cells = [
-            [str(number), *(_text(getattr(record, column)) for column in columns)]
+            [str(number), *(_field(column, getattr(record, column)) for column in columns)]
             for number, record in enumerate(records, 1)
         ]
         header = [_heading(key).removesuffix("s"), *map(_heading, columns)]
@@ -43,6 +43,16 @@ def _is_part(value: Any) -> bool:
 
 def _heading(key: str) -> str:
     return key.replace("_", " ").capitalize()
+
+
+def _field(key: str, value: Any) -> str:
+    """Pairs of products and spans of hours are written from one to the other."""
+    if key == "setup_times" and value:
+        pairs = ((a, b, time) for a, row in value.items() for b, time in row.items())
+        return _text(tuple(f"{a} to {b} {_text(time or 0)}" for a, b, time in pairs))
+    if key == "on" and isinstance(value, tuple):
+        return _text(tuple(f"{_text(start)} to {_text(end)}" for start, end in value))
+    return _text(value)
 
 
 def _text(value: Any) -> str:

@@ -1,8 +1,8 @@
 """A model as the places and links of a drawing."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import singledispatch
 from typing import Any
 
@@ -16,9 +16,14 @@ from ...models._supply import Supply
 from ...models.plant._network import Network, destinations
 from ...models.plant._places import Buffer, Limit
 from ...models.plant._plant import Plant
+from ._lettering import wrapped
+from ._products import follows_to, mean_times, ways_of_products
+from ._symbols import NOTE
 
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _MOST_IN_SUMMARY = 5
+_MOST_ON_ARROW, _LONGEST_ON_ARROW = 2, 80.0  # products that are named, and pixels for their names
+_TASKS = {"crew": "runs", "setup_crew": "sets up", "repair_crew": "repairs"}
 _CIRCLE = "A circle gives the places of a buffer."
 
 
@@ -39,7 +44,7 @@ def describe(model: Any, bottleneck: str | None) -> Drawing | None:
     servers = levers.servers_of(model) if levers.offers(model, levers.servers_of) else None
     places = []
     for j, name in enumerate(names):
-        notes = [_work(times[j], servers[j] if servers else 1, model.time_unit)] if times else []
+        notes = [_work([times[j]], servers[j] if servers else 1, model.time_unit)] if times else []
         number = _number(j, names)
         places.append(Place("station", name, notes, number, bottleneck=name == bottleneck))
         if j < len(sizes):
@@ -55,6 +60,7 @@ def describe(model: Any, bottleneck: str | None) -> Drawing | None:
 @describe.register
 def _(plant: Plant, bottleneck: str | None) -> Drawing:
     network, unit = plant._network, plant.time_unit
+    times, own_ways = mean_times(network), ways_of_products(network)
     covering: dict[str, list[int]] = defaultdict(list)
     for number, limit in enumerate(plant.limits, 1):
         for name in limit.over or ():
@@ -63,7 +69,7 @@ def _(plant: Plant, bottleneck: str | None) -> Drawing:
         Place(
             "station",
             name,
-            list(_station_notes(station, unit)),
+            list(_station_notes(station, times[name], unit)),
             _number(j, plant.stations),
             covering[name],
             assembles=bool(station.needs),
@@ -86,7 +92,7 @@ def _(plant: Plant, bottleneck: str | None) -> Drawing:
     indices = {name: index for index, name in enumerate(network.places)}
     links = []
     for name, origin in indices.items():
-        for target, label, share in _ways(network, name):
+        for target, label, share in _ways(network, name, own_ways.get(name, {})):
             # Each way out gets a sign of its own, which saves a long line to a common one.
             if target in (EXIT, SCRAP):
                 places.append(Place("exit" if target == EXIT else "scrap", target))
@@ -95,7 +101,17 @@ def _(plant: Plant, bottleneck: str | None) -> Drawing:
         if station.supply:
             places.append(Place("supply", "supply", list(_supply_notes(station.supply, unit))))
             links.append(Link(len(places) - 1, indices[name]))
+    for family in (family for family in network.families if family.entry):
+        product = plant.products[network.jobs[family.jobs[0]].product]
+        arrivals = _supply_notes(product.supply, unit) if product.supply else ()
+        places.append(Place("supply", "supply", [product.name, *arrivals]))
+        links.append(Link(len(places) - 1, indices[family.entry[0]]))
     key = [*_key(plant, places), *_limits_in_words(plant.limits)]
+    if any(len(means) > 1 for means in times.values()):
+        key.append("A range of times is that of the products.")
+    if own_ways:
+        key.append("A product's name on an arrow marks the way that it takes.")
+    key += _crews_in_words(plant)
     return Drawing("The plant", places, links, key, _summary(network) + _slowest(places))
 
 
@@ -107,8 +123,13 @@ def _time(time: float, unit: str | None) -> str:
     return f"{float(f'{time:.3g}'):g} {unit or ''}".rstrip()
 
 
-def _work(time: float, servers: int, unit: str | None) -> str:
-    return f"{servers} {_TIMES} {_time(time, unit)}" if servers > 1 else _time(time, unit)
+def _span(times: Collection[float], unit: str | None) -> str:
+    least, most = _time(min(times), None), _time(max(times), None)
+    return ("" if least == most else f"{least}\N{EN DASH}") + _time(max(times), unit)
+
+
+def _work(times: Collection[float], servers: int, unit: str | None) -> str:
+    return f"{servers} {_TIMES} {_span(times, unit)}" if servers > 1 else _span(times, unit)
 
 
 def _size(size: float) -> str:
@@ -124,8 +145,14 @@ def _ordinal(number: int) -> str:
     return f"{number}{ {1: 'st', 2: 'nd', 3: 'rd'}.get(last_digit, 'th') }"
 
 
-def _station_notes(station: Station, unit: str | None) -> Iterator[str]:
-    yield _work(station.time.mean, station.servers, unit)
+def _station_notes(station: Station, times: Collection[float], unit: str | None) -> Iterator[str]:
+    if times:
+        yield _work(times, station.servers, unit)
+    if station.load_time:
+        yield f"load {_time(station.load_time.mean, unit)}"
+    if setups := _changeovers(station):
+        at_most = "\N{LESS-THAN OR EQUAL TO} " if min(setups) < max(setups) else ""
+        yield f"set-up {at_most}{_time(max(setups), unit)}"
     if batch := station.batch:
         least = f"{batch.least}\N{EN DASH}" if batch._least() < batch.most else ""
         yield f"batch {least}{batch.most}"
@@ -133,6 +160,13 @@ def _station_notes(station: Station, unit: str | None) -> Iterator[str]:
         yield f"{_percent(station.rework)} rework"
     if station.scrap:
         yield f"{_percent(station.scrap)} scrap"
+    if station.crew:
+        yield f"by {station.crew}"
+
+
+def _changeovers(station: Station) -> list[float]:
+    table = (time for row in (station.setup_times or {}).values() for time in row.values())
+    return [time.mean for time in (station.setup_time, *table) if time]
 
 
 def _buffer_notes(buffer: Buffer, unit: str | None) -> Iterator[str]:
@@ -149,22 +183,51 @@ def _supply_notes(supply: Supply, unit: str | None) -> Iterator[str]:
         yield counted(int(supply.buffer), "place")
 
 
-def _ways(network: Network, name: str) -> Iterator[tuple[str, str, float]]:
-    """Each destination of a place, with the label and the share of the link to it."""
+def _ways(
+    network: Network, name: str, products: Mapping[str, Sequence[str]]
+) -> Iterator[tuple[str, str, float]]:
+    """Each destination of a place, with the label and the share of the link to it.
+
+    `products` has those that go to a destination whatever the place itself says.
+    """
     place = network.places[name]
-    targets = destinations(place)
-    for rank, target in enumerate(targets, 1):
+    ranks = {target: rank for rank, target in enumerate(destinations(place), 1)}
+    is_followed = follows_to(network, name)
+    for target in network.targets[name]:
         words, share = [], 1.0
-        if isinstance(place.to, Mapping):
+        if not (is_followed and target in ranks):
+            if target in products:
+                share = len(products[target]) / (len(network.products) + 1)
+                words.append(_products(products[target]))
+        elif isinstance(place.to, Mapping):
             share = place.to[target]
             words.append(_percent(share))
-        elif place.to and len(targets) > 1:
-            share = 1 / rank
-            words.append(_ordinal(rank))
+        elif place.to and len(ranks) > 1:
+            share = 1 / ranks[target]
+            words.append(_ordinal(ranks[target]))
         station = network.stations.get(target)
         if station and station.needs and station.needs[name] > 1:
             words.append(f"{_TIMES}{station.needs[name]}")
         yield target, " ".join(words), share
+
+
+def _products(names: Sequence[str]) -> str:
+    if len(names) > _MOST_ON_ARROW:
+        return counted(len(names), "product")
+    return wrapped(", ".join(names), NOTE, _LONGEST_ON_ARROW, 1)[0]
+
+
+def _crews_in_words(plant: Plant) -> Iterator[str]:
+    """The boxes have room only for the operators."""
+    tasks = Counter(task for station in plant.stations for task in station._crews().items())
+    for crew in plant.crews[:_MOST_IN_SUMMARY]:
+        done = [
+            f"{verb} {counted(tasks[key, crew.name], 'station')}"
+            for key, verb in _TASKS.items()
+            if tasks[key, crew.name]
+        ]
+        if done:
+            yield f"The crew {shown(crew.name)}, with {counted(crew.size, 'head')}, {some(done)}."
 
 
 def _key(plant: Plant, places: Sequence[Place]) -> Iterator[str]:
@@ -207,7 +270,7 @@ def _summary(network: Network) -> str:
     assemblies = [name for name, station in network.stations.items() if station.needs]
     return (
         f"A drawing of {counted(len(network.stations), 'station')} and "
-        f"{counted(len(network.buffers), 'buffer')}. Parts start at {listing(network.sources)}"
+        f"{counted(len(network.buffers), 'buffer')}. Parts start at {listing(network.starts)}"
         + (f", are assembled at {listing(assemblies)}," if assemblies else "")
         + f" and leave from {listing(network.feeders[EXIT])}."
     )
