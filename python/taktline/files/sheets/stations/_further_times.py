@@ -58,6 +58,8 @@ def time_in_unit(row: Row, column: str, unit: str | None) -> float:
     """A time from zero, which must have a unit if and only if the plant has one."""
     view = _as_cycle_time(row, column)
     cell, time = row[column], duration_in(view, "cycle_time")
+    if time.amount < 0:
+        raise cell.broken("zero or more")
     if time.amount and bool(time.unit) != bool(unit):
         own, others = ("a unit", "none") if time.unit else ("no unit", "one")
         raise cell.error(

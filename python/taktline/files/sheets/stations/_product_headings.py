@@ -57,13 +57,21 @@ def is_letter(label: str) -> bool:
 
 
 def lettered(header: Sequence[object]) -> set[int]:
-    """The positions of headings such as "CT D", in which beside "CT C" the letter is no unit."""
+    """The positions of headings such as "CT D", in which the letter is no unit.
+
+    That shows in another such heading, as "CT C", or in another unit, as in "CT D (s)".
+    """
     by_case: dict[bool, set[int]] = {}
+    with_unit = set()
     for index, text in enumerate(header):
         found = labelled_time(Heading(text)) if isinstance(text, str) else None
         if found and is_letter(found[0]):
             by_case.setdefault(found[0].isupper(), set()).add(index)
-    return {index for indices in by_case.values() if len(indices) > 1 for index in indices}
+            if found[1].unit and not _units.same_time(found[0], found[1].unit):
+                with_unit.add(index)
+    return with_unit | {
+        index for indices in by_case.values() if len(indices) > 1 for index in indices
+    }
 
 
 def _is_time_unit(text: str) -> bool:
