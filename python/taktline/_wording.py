@@ -47,6 +47,11 @@ def some(words: Sequence[str], most: int = 20) -> str:
     return listed([*words[:most], *more], "and")
 
 
+def heading(key: str) -> str:
+    """The name of a field, as a table shows it."""
+    return key.replace("_", " ").capitalize()
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

@@ -9,10 +9,10 @@ from typer.testing import CliRunner
 
 import taktline as tl
 from support.lines import EXAMPLES, assert_covers, exponential
-from support.plants import flow_plant
+from support.plants import case_plant
 from taktline.cli._main import app
 
-LOOP = flow_plant("small-rework-loop")
+LOOP = case_plant("small-rework-loop")
 QUICK = {"precision": 0.01}
 
 

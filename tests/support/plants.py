@@ -36,9 +36,6 @@ def case_measures(case):
     return dict.fromkeys(keys, tl.Estimate(0.0, 0.0)) | given
 
 
-flow_plant, flow_measures = case_plant, case_measures
-
-
 def measures(result):
     """The estimates of a `PlantResult`, by keys such as "stations/weld/working"."""
     found = {key: getattr(result, key) for key in ("throughput", "wip", "lead_time")}

@@ -97,6 +97,18 @@ class PlantResult(FlowResult):
             return hours.Span(_DAYS_A_WEEK * _HOURS_A_DAY, "Hours a week")
         return hours.Span(_HOURS_A_DAY, "Hours a day")
 
+    def _output_unit(self) -> tuple[float, str]:
+        if self.schedule and (span := self._span()):
+            unit = "a day" if span.length == _HOURS_A_DAY else "a week"
+            return span.length * (hour_in(self.time_unit) or 1), unit
+        return super()._output_unit()
+
+    def _rate(self, rate: Estimate) -> str:
+        """An hour would be taken for a scheduled one."""
+        if (output := self._output_unit()) == self._rate_unit():
+            return super()._rate(rate)
+        return f"{rate} per {self.time_unit}  ({scaled(rate, output[0])} {output[1]})"
+
     def _output_in_words(self) -> list[str]:
         schedule = self.schedule
         if not (
@@ -157,13 +169,13 @@ class PlantResult(FlowResult):
             "per week": schedule.per_week,
         }
         rows = [(f"  {span}", str(output)) for span, output in outputs.items() if output]
-        return rows or [
-            ("  in scheduled time", self._rate(scaled(self.throughput, 1 / schedule.share)))
-        ]
+        in_all = ("Throughput", f"{super()._rate(self.throughput)}, over all hours")
+        on_shift = super()._rate(scaled(self.throughput, 1 / schedule.share))
+        return [in_all, *(rows or [("  in scheduled time", on_shift)])]
 
     def _tables(self) -> list[Table]:
         throughput, *flow = self._flow_rows()
-        overall = [throughput, *self._schedule_rows(), *flow, *self._output_rows()]
+        overall = [*(self._schedule_rows() or [throughput]), *flow, *self._output_rows()]
         station = self._at_bottleneck()
         tables = [
             Table((), [*overall, ("Bottleneck", self.bottleneck)]),

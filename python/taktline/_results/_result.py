@@ -92,8 +92,12 @@ class Result(Tabulated):
         factor = UNITS_IN_AN_HOUR.get((self.time_unit or "").lower())
         return (factor, "an hour") if factor else (1, f"per {self.time_unit or 'time unit'}")
 
+    def _output_unit(self) -> tuple[float, str]:
+        """The same for its output, which under a calendar is that of a day or a week."""
+        return self._rate_unit()
+
     def _parts(self, rate: Estimate) -> str:
-        factor, unit = self._rate_unit()
+        factor, unit = self._output_unit()
         return f"{scaled(rate, factor)._briefly()} parts {unit}"
 
     def _duration(self, time: Estimate) -> str:

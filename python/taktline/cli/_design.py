@@ -22,6 +22,7 @@ _Tail = Annotated[
     str | None, Option(metavar="N,P", help="Over N demands may wait for a share P of the time.")
 ]
 
+_BY_SIMULATION = "How to compare designs: auto or simulation."
 _WITHOUT_DECOMPOSITION = "How to compare designs: auto, exact or simulation."
 _CARD_METHODS_HELP = (
     "How to compare designs: auto, exact, decomposition, simulation or koukoumialos."
@@ -53,7 +54,7 @@ def sensitivity(
     step: Annotated[float, Option(help="The share by which times are shortened.")] = 0.1,
     **options: Any,
 ) -> Any:
-    """Rank what each faster station, quicker repair and extra buffer place would gain."""
+    """Rank what each faster station, repair or changeover, and each extra place or person gains."""
     return searches.sensitivity(model, step=step, **options)
 
 
@@ -89,6 +90,29 @@ def servers(
     """Find the best servers at each station for a total, or the fewest for a target."""
     limits = _limits(least=least, most=most, costs=costs)
     return searches.servers(model, total=total, target=target, **limits, **options)
+
+
+@design.command()
+@searching(method=_BY_SIMULATION)
+def crews(
+    model: Any,
+    *,
+    target: _Target = None,
+    least: _Least = "1",
+    most: _Most = "inf",
+    costs: _Costs = "1",
+    **options: Any,
+) -> Any:
+    """Give the output for each head count, and find the fewest people for a target."""
+    limits = _limits(least=least, most=most, costs=costs)
+    return searches.crews(model, target=target, **limits, **options)
+
+
+@design.command()
+@searching(method=_BY_SIMULATION)
+def campaigns(model: Any, *, target: _Target = None, **options: Any) -> Any:
+    """Weigh the sizes of campaigns, find their best order, and the shortest for a target."""
+    return searches.campaigns(model, target=target, **options)
 
 
 @design.command()

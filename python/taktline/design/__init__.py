@@ -9,8 +9,9 @@ Options:
         methods that it takes.
     precision: The 95% half-width of the simulation that confirms the winner, as a share of the
         throughput. The default is 0.002 for `buffers`, `servers`, `workload`, `order`, `pallets`,
-        `product_cards`, `study` and a total of `cards`. In most searches a finer precision also
-        buys a longer search. For a service target it has only that effect, and lengthens all runs.
+        `crews`, `campaigns`, `product_cards`, `study` and a total of `cards`. In most searches a
+        finer precision also buys a longer search. For a service target it has only that effect, and
+        lengthens all runs.
     seed: The seed of the random numbers; 0 by default. A search counts its effort in states and
         parts and not by the clock, so without a time limit one seed gives one answer.
     threads: The most threads to use; by default one for each core.
@@ -22,6 +23,7 @@ Options:
 """
 
 from ._capacity._appraisal import Appraisal, appraise
+from ._capacity._crews import crews
 from ._capacity._order import order
 from ._capacity._pallets import pallets
 from ._capacity._resources import buffers, servers
@@ -35,6 +37,7 @@ from ._pull._policies import Comparison, policies
 from ._pull._product_cards import product_cards
 from ._release._policies import release
 from ._search._plan import Plan
+from ._sequencing._campaigns import campaigns
 from ._sequencing._sequence import sequence
 from ._spares._stocks import spares
 from .studies._definition import Study
@@ -51,9 +54,11 @@ __all__ = [
     "Study",
     "appraise",
     "buffers",
+    "campaigns",
     "cards",
     "cell_partitions",
     "containers",
+    "crews",
     "dominates",
     "lean_buffers",
     "order",

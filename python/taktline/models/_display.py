@@ -7,6 +7,7 @@ from typing import Any
 from .._distributions import Constant, Distribution
 from .._record import Record
 from .._tables import Table
+from .._wording import heading
 
 _LONGEST_LIST = 40
 
@@ -27,22 +28,18 @@ def tables_of(model: Record) -> list[Table]:
             [str(number), *(_field(column, getattr(record, column)) for column in columns)]
             for number, record in enumerate(records, 1)
         ]
-        header = [_heading(key).removesuffix("s"), *map(_heading, columns)]
+        header = [heading(key).removesuffix("s"), *map(heading, columns)]
         if key == "stations" and "buffers" in given and "buffers" not in lists:
             header.append("Buffer after")
             for row, size in zip(cells, (*given.pop("buffers"), None), strict=True):
                 row.append(_text(size))
         tables.append(Table(header, cells))
-    rest = [(_heading(key), _text(value)) for key, value in given.items() if key not in lists]
+    rest = [(heading(key), _text(value)) for key, value in given.items() if key not in lists]
     return [Table((), rest), *tables] if rest else tables
 
 
 def _is_part(value: Any) -> bool:
     return isinstance(value, Record) and not isinstance(value, Distribution)
-
-
-def _heading(key: str) -> str:
-    return key.replace("_", " ").capitalize()
 
 
 def _field(key: str, value: Any) -> str:

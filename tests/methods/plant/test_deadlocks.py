@@ -9,14 +9,14 @@ import pytest
 
 import taktline as tl
 from support.lines import EXAMPLES, assert_covers, exponential
-from support.plants import flow_plant, random_plant
+from support.plants import case_plant, random_plant
 from taktline import _core
 from taktline.methods._shared._replications import seeding
 from taktline.methods.plant._compiled import compiled
 from taktline.methods.plant._deadlock import risks
 from taktline.methods.plant._from_plant import spec_of_plant
 
-LOOP = flow_plant("small-rework-loop")
+LOOP = case_plant("small-rework-loop")
 UNLIMITED = math.inf
 
 

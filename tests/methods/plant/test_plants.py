@@ -10,9 +10,9 @@ import taktline as tl
 from support.lines import assert_covers, exponential, random_line, some
 from support.plants import (
     FLOW_CASES,
+    case_measures,
+    case_plant,
     disagreements,
-    flow_measures,
-    flow_plant,
     measures,
     random_plant,
     random_tree,
@@ -39,8 +39,8 @@ def fits_lanes(plant):
 
 @pytest.mark.parametrize("case", FLOW_CASES)
 def test_every_measure_of_the_simulated_cases(case):
-    result = tl.evaluate(flow_plant(case), precision=0.003)
-    assert disagreements(measures(result), flow_measures(case)) == {}
+    result = tl.evaluate(case_plant(case), precision=0.003)
+    assert disagreements(measures(result), case_measures(case)) == {}
     for station in result.stations:
         states = ("off", "down", "waiting", "setup", "working", "blocked", "starved")
         assert sum(getattr(station, state).value for state in states) == pytest.approx(1)
@@ -48,9 +48,9 @@ def test_every_measure_of_the_simulated_cases(case):
 
 @pytest.mark.parametrize("case", ["small-assembly", "small-fork-join", "assembly-tree"])
 def test_assemblies_run_on_lanes_and_on_events(case):
-    plant = flow_plant(case)
+    plant = case_plant(case)
     assert simulate(plant).details["engine"] == "lanes"
-    assert disagreements(measures(simulate(plant, engine="events")), flow_measures(case)) == {}
+    assert disagreements(measures(simulate(plant, engine="events")), case_measures(case)) == {}
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -308,7 +308,7 @@ def test_cards_and_pallets_become_limits_with_the_same_throughput(keys):
 
 def test_only_a_plain_line_has_an_exact_chain():
     with pytest.raises(tl.MethodError, match=r'plain line.*; use method "simulation"'):
-        tl.evaluate(flow_plant("small-assembly"), method="exact")
+        tl.evaluate(case_plant("small-assembly"), method="exact")
 
 
 @pytest.mark.parametrize(
@@ -320,7 +320,7 @@ def test_only_a_plain_line_has_an_exact_chain():
 )
 def test_lanes_refuse_by_name_what_their_recursion_does_not_hold_for(case, problem):
     with pytest.raises(tl.MethodError, match=re.escape(problem)):
-        tl.evaluate(flow_plant(case), engine="lanes")
+        tl.evaluate(case_plant(case), engine="lanes")
 
 
 def test_a_shift_from_an_empty_start():
@@ -335,7 +335,7 @@ def test_a_shift_from_an_empty_start():
     assert tl.evaluate(plant, horizon=15).lead_time.value == pytest.approx(7)
 
 
-@pytest.mark.parametrize("plant", [random_plant(1), flow_plant("assembly-tree")], ids=ENGINES)
+@pytest.mark.parametrize("plant", [random_plant(1), case_plant("assembly-tree")], ids=ENGINES)
 def test_a_seed_fixes_the_result_on_any_threads_and_instruction_set(plant, monkeypatch, recwarn):
     results = [simulate(plant, 20_000, threads=threads) for threads in (1, 2)]
     for isa in _core.supported_isas():

@@ -36,7 +36,7 @@ def _listed(value: Any) -> Any:
     return [value] if is_number(value) else value
 
 
-class _Question(Record):
+class Question(Record):
     """One number in `least`, `most` or `costs` holds for all."""
 
     total: NotNegative | None
@@ -113,7 +113,7 @@ def buffers(
         ({'buffers': (2, 2)}, True)
     """
     today = levers.buffers_of(model)
-    question = _Question(
+    question = Question(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
     if not today:
@@ -129,7 +129,7 @@ def buffers(
         clues=lambda result, _: levers.buffer_clues(model, result),
     )
     ceiling = levers.ceiling(model)
-    return answer(partial(_allocate, model, space, today, question, ceiling), options)
+    return answer(partial(allocate, model, space, today, question, ceiling), options)
 
 
 def servers(
@@ -170,7 +170,7 @@ def servers(
         {'servers': (1, 2)}
     """
     today = levers.servers_of(model)
-    question = _Question(
+    question = Question(
         total=total, target=target, **cast(Any, {"least": least, "most": most, "costs": costs})
     )
     space = Allocation(
@@ -183,18 +183,18 @@ def servers(
     )
     loads = tuple(levers.server_loads(model))
     ceiling = levers.ceiling(levers.with_servers(model, tuple(space.most)))
-    return answer(partial(_allocate, model, space, today, question, ceiling, shape=loads), options)
+    return answer(partial(allocate, model, space, today, question, ceiling, shape=loads), options)
 
 
 def _station_clues(result: Any, counts: Point) -> Array:
     return busy_shares(result) ** _BUSY_SHARE_POWER
 
 
-def _allocate(
+def allocate(
     line: ModelT,
     space: Allocation[ModelT],
     today: Iterable[float],
-    question: _Question,
+    question: Question,
     ceiling: tuple[float, str],
     method: str,
     context: RunContext,

@@ -31,15 +31,16 @@ from .._search._options import SearchOptions, answer
 from .._search._plan import gain
 from .._search._safety import cannot_deadlock
 from ._resources import LARGEST_BUFFER
+from ._workload import busy_shares
 
 EFFORT = 10.0  # nominal seconds for all the changes together
 # Under "auto", a chain gives way to simulation if it takes more than this multiple of the effort
 # that one change may have.
 _MOST_CHAIN_OVERRUN = 2
 # Where only some changes are tried, a lever gets its turn once in so many rounds.
-_ROUNDS_PER_TURN = {"speed": 1, "repair": 1, "buffer": 2}
+_ROUNDS_PER_TURN = {"crew": 1, "speed": 1, "repair": 1, "changeover": 1, "buffer": 2}
 
-Lever = Literal["speed", "repair", "buffer"]
+Lever = Literal["speed", "repair", "buffer", "changeover", "crew"]
 _Trial = tuple[Lever, int, str, Callable[[], Any]]  # a change, and what builds its model
 
 
@@ -49,9 +50,10 @@ class Change:
 
     Attributes:
         lever: What is changed: "speed" for shorter operations at a station, "repair" for shorter
-            repairs of one of its failure modes, or "buffer" for one more place.
-        index: The position of that station or buffer in the line, counted from 0. In a slotted
-            line, each product's part of a buffer counts as a buffer.
+            repairs of one of its failure modes, "changeover" for its shorter changeovers, "buffer"
+            for one more place, or "crew" for one more person.
+        index: The position of that station, buffer or crew in the model, counted from 0. In a
+            slotted line, each product's part of a buffer counts as a buffer.
         description: The change in words, such as '10% shorter operations at "weld"'.
         gain: The throughput gained, in parts per time unit, with its error.
     """
@@ -113,14 +115,15 @@ def sensitivity(
 ) -> Sensitivity:
     """The throughput that each small change to a line would gain on its own, ranked.
 
-    The changes are shorter operations at each station, shorter repairs of each failure mode, and
-    one more place in each finite buffer, as far as the kind of line has these. Simulations use
-    common random numbers, so that small gains stand out from the noise.
+    The changes are shorter operations and changeovers at each station, shorter repairs of each
+    failure mode, one more place in each finite buffer and one more person in each crew, as far as
+    the model has these. Simulations use common random numbers, so that small gains stand out from
+    the noise.
 
     Args:
         model: A `Line`, `Plant`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`.
-        step: The share by which operations and repairs are shortened, above 0 and below 1. The
-            default, 0.1, makes them 10% shorter.
+        step: The share by which operations, repairs and changeovers are shortened, above 0 and
+            below 1. The default, 0.1, makes them 10% shorter.
         **options: `method`, `precision`, `seed`, `threads`, `time_limit` and `progress`, which
             `help(taktline.design)` explains. The methods are "auto", "exact", "decomposition" and
             "simulation", as far as the kind of model has them. A `precision` sets the length of
@@ -156,6 +159,15 @@ def _changes(line: Model[Any], step: float) -> Iterator[_Trial]:
         which = f" of failure {shown(cause) if cause else mode + 1}" if cause or several else ""
         build = partial(levers.with_repair, line, j, mode, 1 - step)
         yield "repair", j, f"{less} repairs{which} at {names[j]}", build
+    for j in levers.changeovers_of(line):
+        build = partial(levers.with_changeovers, line, j, 1 - step)
+        yield "changeover", j, f"{less} changeovers at {names[j]}", build
+    crews = levers.crews_of(line)
+    for j, crew in enumerate(crews):
+        if crew.size < crew.most:
+            heads = [other.size + 1 if other is crew else other.size for other in crews]
+            build = partial(levers.with_crews, line, heads)
+            yield "crew", j, f"One more person in {shown(crew.name)}", build
     sizes = levers.buffers_of(line)
     for j, (size, label) in enumerate(zip(sizes, levers.buffer_labels(line), strict=True)):
         if size < LARGEST_BUFFER:
@@ -252,15 +264,18 @@ def choose_evaluator(
 
 def _likeliest(line: Model[Any], wanted: list[_Trial], result: Any, count: int) -> list[_Trial]:
     """So many changes, with the most promising of each lever in turn."""
-    stations = result.stations
+    stations, busy = result.stations, busy_shares(result).tolist()
     clues = levers.buffer_clues(line, result) if levers.buffers_of(line) else ()
 
     def promise(change: _Trial) -> float:
         lever, j = change[:2]
         if lever == "buffer":
             return float(clues[j])
-        busy = stations[j].working.value + stations[j].down.value
-        return float(busy if lever == "speed" else busy * stations[j].down.value)
+        if lever == "crew":
+            return float(result.crews[j].load.value)
+        if lever == "speed":
+            return float(busy[j])
+        return float(busy[j] * (stations[j].down if lever == "repair" else stations[j].setup).value)
 
     ranked = sorted(wanted, key=promise, reverse=True)
     places = [

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..._results._plant_parts import PlantStationResult
 from ...methods._shared._context import RunContext
 from ...methods._shared._statistics import Array
 from .. import _levers as levers
@@ -102,6 +103,12 @@ class _Workload(Allocation[ModelT]):
 
 
 def busy_shares(result: Any) -> Array:
-    """The share of the time in which each station is working or down."""
-    shares = (station.working.value + station.down.value for station in result.stations)
-    return np.array([max(_LEAST_BUSY_SHARE, share) for share in shares])
+    """The share of its hours in which each station is working, down or set up."""
+
+    def share(station: Any) -> float:
+        busy = float(station.working.value + station.down.value)
+        if isinstance(station, PlantStationResult):
+            return (busy + station.setup.value) / max(_LEAST_BUSY_SHARE, 1 - station.off.value)
+        return busy
+
+    return np.array([max(_LEAST_BUSY_SHARE, share(station)) for station in result.stations])

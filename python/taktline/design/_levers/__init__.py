@@ -4,7 +4,7 @@ A lever is a function that a kind registers. Without that, it refuses the kind b
 answer for a model that has no such thing.
 """
 
-from . import _automated, _line, _plant  # noqa: F401  (they register their kinds)
+from . import _automated, _line, _plant, _work  # noqa: F401  (they register their kinds)
 from ._demand import demand_change, imposed_throughput, without_demand
 from ._generic import (
     buffer_clues,
@@ -12,6 +12,8 @@ from ._generic import (
     buffer_sizes,
     buffers_of,
     ceiling,
+    changeovers_of,
+    crews_of,
     cycle_times,
     failure_modes,
     has_stations,
@@ -25,6 +27,8 @@ from ._generic import (
     servers_of,
     smallest_buffer,
     with_buffers,
+    with_changeovers,
+    with_crews,
     with_repair,
     with_servers,
     with_times,
@@ -38,6 +42,8 @@ __all__ = [
     "buffer_sizes",
     "buffers_of",
     "ceiling",
+    "changeovers_of",
+    "crews_of",
     "cycle_times",
     "demand_change",
     "failure_modes",
@@ -54,6 +60,8 @@ __all__ = [
     "servers_of",
     "smallest_buffer",
     "with_buffers",
+    "with_changeovers",
+    "with_crews",
     "with_repair",
     "with_servers",
     "with_times",

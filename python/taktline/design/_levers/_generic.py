@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import singledispatch
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -12,6 +12,14 @@ from ..._wording import shown
 from ...methods._kinds import kind_of
 from ...methods._shared._statistics import Array
 from ...models._pallets import Pallets
+
+
+class Heads(NamedTuple):
+    """A crew's `size`, and the `most` people who could be busy in it at once."""
+
+    name: str
+    size: int
+    most: int
 
 
 def refuse(model: Any, lever: str) -> NoReturn:
@@ -122,6 +130,27 @@ def failure_modes(model: Any) -> list[tuple[int, int, str | None]]:
 @singledispatch
 def with_repair(model: Any, station: int, mode: int, factor: float) -> Any:
     refuse(model, "repair times")
+
+
+@singledispatch
+def changeovers_of(model: Any) -> list[int]:
+    """The stations that change over between products."""
+    return []
+
+
+@singledispatch
+def with_changeovers(model: Any, station: int, factor: float) -> Any:
+    refuse(model, "changeovers")
+
+
+@singledispatch
+def crews_of(model: Any) -> list[Heads]:
+    return []
+
+
+@singledispatch
+def with_crews(model: Any, sizes: Sequence[int]) -> Any:
+    refuse(model, "crews")
 
 
 @singledispatch

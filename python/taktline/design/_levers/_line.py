@@ -34,12 +34,12 @@ def _(line: Line) -> tuple[float, str]:
 
 
 @levers.cycle_times.register
-def _(line: Line | Plant) -> list[float]:
+def _(line: Line) -> list[float]:
     return [station.time.mean for station in line.stations]
 
 
 @levers.with_times.register
-def _(line: Line | Plant, factors: Sequence[float]) -> Line | Plant:
+def _(line: Line, factors: Sequence[float]) -> Line:
     pairs = zip(line.stations, factors, strict=True)
     return line.replace(
         stations=[s if f == 1 else s.replace(time=s.time._scaled(f)) for s, f in pairs]

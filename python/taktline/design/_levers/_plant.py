@@ -48,7 +48,7 @@ def _(plant: Plant, result: Any) -> Array:
     def clue(buffer: str) -> float:
         blocked = (shares[n].blocked.value for n in reached([buffer], before) if n in shares)
         starved = (shares[n].starved.value for n in reached([buffer], after) if n in shares)
-        return float(max(blocked) * max(starved, default=1.0))
+        return float(max(blocked, default=0.0) * max(starved, default=1.0))
 
     return np.array([clue(name) for name in network.buffers])
 
@@ -99,5 +99,9 @@ def _(plant: Plant, rate: float) -> DemandChange | None:
             if station.supply:
                 path = f"stations.{station.name or number}.supply.time.mean"
                 yield path, station.supply.time.mean * flow / rate
+        for product in plant.products:
+            if product.supply:
+                path = f"products.{product.name}.supply.time.mean"
+                yield path, product.supply.time.mean * flow / rate
 
     return DemandChange(flow, dict(changes()))

@@ -7,7 +7,9 @@ from typing import Any, Generic, Literal, Self, TypeVar
 from ..._results._estimate import Estimate
 from ..._results._result import FORMAT, Result, as_data
 from ..._tables import Table, Tabulated
+from ..._wording import heading, shown
 from ...models._model import Model
+from ._alternative import Alternative, table_of
 
 ModelT = TypeVar("ModelT", bound=Model[Any], covariant=True)
 ResultT = TypeVar("ResultT", bound=Result, covariant=True)
@@ -40,6 +42,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         met: Whether the plan reaches the target. None if there was no target.
         stopped: Whether the time limit or Ctrl-C ended the search, so that this is the best so far.
         warnings: Every warning about the plan, including those about its result.
+        alternatives: From `crews` and `campaigns`, each `Alternative` that is there to weigh.
         details: How the plan was found, with a "summary" in words. The details do not count when
             plans are compared.
     """
@@ -53,6 +56,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
     met: bool | None = None
     stopped: bool = False
     warnings: tuple[str, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
     details: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,6 +70,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
             "met": self.met,
             "stopped": self.stopped,
             "warnings": list(self.warnings),
+            "alternatives": [each._as_data() for each in self.alternatives],
             "details": as_data(self.details),
             "result": self.result.to_dict(),
         }
@@ -82,13 +87,7 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
         unproven = "The best so far" if self.stopped else "The best found, not proven"
         if self.met is False:
             unproven = "Short of the target"
-        rows = [
-            (
-                key.replace("_", " ").capitalize(),
-                ", ".join(map(str, what)) if isinstance(what, tuple) else str(what),
-            )
-            for key, what in self.choice.items()
-        ]
+        rows = [(heading(key), _in_words(what)) for key, what in self.choice.items()]
         if self.gain is not None:
             label, with_unit = {
                 "throughput": ("Gain in throughput", self.result._rate),
@@ -98,7 +97,8 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
             }[self.gain_in]
             rows.append((label, with_unit(self.gain)))
         rows.append(("Status", "Proven best" if self.proven else unproven))
-        return [Table((), rows), *self.result._tables()]
+        weighed = [table_of(self.alternatives, self.result)] if self.alternatives else []
+        return [Table((), rows), *weighed, *self.result._tables()]
 
     def _notes(self) -> list[str]:
         own = [warning for warning in self.warnings if warning not in self.result.warnings]
@@ -107,6 +107,12 @@ class Plan(Tabulated, Generic[ModelT, ResultT]):
             *self.result._notes(),
             *(f"Warning: {warning}" for warning in own),
         ]
+
+
+def _in_words(choice: Any) -> str:
+    if isinstance(choice, dict):
+        return ", ".join(f"{count} in {shown(name)}" for name, count in choice.items())
+    return ", ".join(map(str, choice)) if isinstance(choice, tuple) else str(choice)
 
 
 def gain(new: Result, old: Result, measure: Measure = "throughput") -> Estimate:

@@ -1,1 +1,1 @@
-"""The search for the best cyclic order of jobs."""
+"""The searches for the best cyclic order of jobs, and for the campaigns of a plant."""
