@@ -148,7 +148,7 @@ def _gaps_from_ciw(seed: int) -> list[float]:
 def run(figures: Figures) -> None:
     _beside_simpy(figures, "assembly-tree", "lanes", 20_000_000, least=2000)
     _beside_simpy(figures, "small-rework-loop", "events", 5_000_000, least=150)
-    _beside_simpy(figures, "body-shop", "events", 1_000_000, least=100)
+    _beside_simpy(figures, "body-shop", "events", 2_000_000, least=100)
 
     small, large = _seconds_an_event(20), _seconds_an_event(1000)
     figures.show("nanoseconds an event, 20 stations", 1e9 * small)

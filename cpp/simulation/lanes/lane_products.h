@@ -38,8 +38,12 @@ class LaneProducts {
     return &station;
   }
 
-  // Moves the totals of one lane into its row.
-  void collect(int lane, const TotalsLayout& layout, double* row) {
+  // Moves the totals of one lane into its row. Unless the kernel `times_pieces`, a part's lead time
+  // is all the time that it adds to the WIP.
+  void collect(int lane, const TotalsLayout& layout, double* row, bool times_pieces) {
+    for (std::size_t k = 0; k < totals_.size() && !times_pieces; k += kProductColumns) {
+      totals_[k + kProductTime].lane[lane] = totals_[k + kProductLeadTime].lane[lane];
+    }
     for (std::size_t k = 0; k < totals_.size(); ++k) {
       layout.of_product(row, 0)[k] += std::exchange(totals_[k].lane[lane], 0.0);
     }

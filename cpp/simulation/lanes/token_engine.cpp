@@ -259,8 +259,12 @@ class TokenEngine final : public Engine {
       step.frees = store(draft.frees);
       step.makes = store(draft.makes);
       step.in_chain = draft.parts.size() == 1 && draft.frees.size() == 1 &&
-                      draft.onward.size() == 1 && draft.places.empty() && !products_;
+                      draft.onward.size() == 1 && draft.places.empty();
     }
+    plant_.times_pieces = std::ranges::any_of(drafts_, [](const Draft& draft) {
+      return draft.makes.size() > 1 || draft.parts.size() > 1 ||
+             (!draft.parts.empty() && draft.parts[0].count > draft.step.batch);
+    });
     plant_.single = std::ranges::all_of(arcs_, [](const Arc& arc) { return arc.count == 1; });
     plant_.steps = steps_.data();
     plant_.step_count = static_cast<int>(steps_.size());
@@ -308,7 +312,7 @@ class TokenEngine final : public Engine {
     totals[kGood] += take(plant_.good);
     totals[kScrapped] += take(plant_.scrapped);
     totals[kLeadTime] += take(plant_.lead_time);
-    if (products_) products_->collect(lane, layout_, totals);
+    if (products_) products_->collect(lane, layout_, totals, plant_.times_pieces);
   }
 
   // Restarts time at the last station's latest operation, to keep its precision.

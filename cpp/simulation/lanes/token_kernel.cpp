@@ -63,10 +63,10 @@ TAKTLINE_INLINE void pass_on(const Lanes& lanes, const Lanes& good, const Step& 
 }
 
 TAKTLINE_INLINE void count_departure(TokenPlant& plant, bool is_good, const Mask& leaves,
-                                     const Real& lead_time, const Row& products) {
-  if (plant.product_totals) {
-    add_by_product(plant, is_good ? kProductGood : kProductScrapped, products, where(leaves, 1.0));
-    add_by_product(plant, kProductLeadTime, products, where(leaves, lead_time));
+                                     const Real& lead_time, const Row* products) {
+  if (products) {
+    add_by_product(plant, is_good ? kProductGood : kProductScrapped, *products, where(leaves, 1.0));
+    add_by_product(plant, kProductLeadTime, *products, where(leaves, lead_time));
   }
   add(is_good ? plant.good : plant.scrapped, where(leaves, 1.0));
   add(plant.owed, where(leaves, -1.0));
@@ -98,14 +98,13 @@ TAKTLINE_INLINE Real arrive(Step& step, const Lanes& lanes, const Real& room) {
   add(time, load(repairs));
 }
 
-template <bool kInChain, class Lanes>
+template <bool kInChain, bool kProducts, class Lanes>
 TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) {
   const LaneWork& station = step.work;
-  const bool has_products = !kInChain && step.products;
   Row products, work, good;
-  if (has_products) products = product_of(plant, step, lanes, 0);
+  if (kProducts) products = product_of(plant, step, lanes, 0);
   const auto draw = [&](const Mask& here) __attribute__((always_inline)) {
-    return has_products ? draw_work(plant, step, here, products) : load(station.work->next_row());
+    return kProducts ? draw_work(plant, step, here, products) : load(station.work->next_row());
   };
   store(work, draw(lanes.mask()));
   store(good, real_from(lanes.mask()));
@@ -125,7 +124,7 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
       store(failure.uptime_left, left);
     }
   }
-  if (has_products) add(occupied, set_up(plant, step, lanes.mask(), products));
+  if (kProducts) add(occupied, set_up(plant, step, lanes.mask(), products));
 
   const Real latest = load(step.latest);
   const Real freed = when_there(lanes, fixed<kInChain>(step.servers, 0), latest);
@@ -143,45 +142,57 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
   const Mask passes = bits_of(load(good));
   if (!kInChain && station.scrap > 0 && step.timed) {
     const Real lead_time = end - birth(lanes, step, 0, start);
-    count_departure(plant, false, lanes.mask() & ~passes, lead_time, products);
+    count_departure(plant, false, lanes.mask() & ~passes, lead_time,
+                    kProducts ? &products : nullptr);
   }
-  if (has_products)
+  if (kProducts && kInChain && !plant.times_pieces) {
+    Tokens& made = *step.makes.first->tokens;
+    lanes.put(made, made.products, 0, load(products));
+  } else if (kProducts) {
     pass_products(plant, step, lanes, lanes.among(passes), products, start, end - start);
+  }
   pass_on<kInChain>(lanes, kInChain ? lanes : lanes.among(passes), step, start, end);
   if (!kInChain && station.scrap > 0) give(lanes.among(~passes), step.servers, end);
 }
 
-template <class Lanes>
+template <bool kProducts, class Lanes>
 TAKTLINE_INLINE void move(TokenPlant& plant, Step& step, const Lanes& lanes) {
   Real time = when_there(lanes, step.takes, kLongAgo);
   if (step.gaps) time = arrive(step, lanes, time);
-  Row products;
-  if (plant.product_totals && !step.gaps) {
+  Row products{};
+  if (kProducts && !step.gaps) {
     products = product_of(plant, step, lanes, 0);
     pass_products(plant, step, lanes, lanes, products, time, 0.0);
   }
   if (step.kind == Step::Kind::exit) {
-    count_departure(plant, true, lanes.mask(), time - birth(lanes, step, 0, time), products);
+    count_departure(plant, true, lanes.mask(), time - birth(lanes, step, 0, time),
+                    kProducts ? &products : nullptr);
   }
   pass_on<false>(lanes, lanes, step, time, time);
 }
 
 // Returns the number of steps that were taken.
-template <class Lanes>
-[[gnu::noinline]] int sweep(TokenPlant& plant, Lanes lanes, const Mask& owing) {
+template <bool kProducts, class Lanes>
+[[gnu::noinline]] int take_each_step(TokenPlant& plant, Lanes lanes, const Mask& owing) {
   int taken = 0;
   for (Step *step = plant.steps, *end = step + plant.step_count; step < end; ++step) {
     if (!lanes.can_take(*step, owing)) continue;
     ++taken;
     if (step->in_chain) {
-      operate<true>(plant, *step, lanes);
+      operate<true, kProducts>(plant, *step, lanes);
     } else if (step->kind == Step::Kind::operation) {
-      operate<false>(plant, *step, lanes);
+      operate<false, kProducts>(plant, *step, lanes);
     } else {
-      move(plant, *step, lanes);
+      move<kProducts>(plant, *step, lanes);
     }
   }
   return taken;
+}
+
+template <class Lanes>
+int sweep(TokenPlant& plant, const Lanes& lanes, const Mask& owing) {
+  return plant.product_totals ? take_each_step<true>(plant, lanes, owing)
+                              : take_each_step<false>(plant, lanes, owing);
 }
 
 void sweep_steadily(TokenPlant& plant) {

@@ -77,6 +77,7 @@ struct TokenPlant {
   Row owed;                       // the parts that are still to leave
   Row good, scrapped, lead_time;  // totals
   Row* product_totals;            // by product and ProductColumn; null if there are no products
+  bool times_pieces;              // whether the products' WIP is more than their lead times tell
   bool products_in_step;          // whether all lanes are always at the same product
   Step* steps;
   int step_count;

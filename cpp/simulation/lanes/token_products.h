@@ -94,7 +94,7 @@ template <class Lanes>
 TAKTLINE_INLINE void pass_products(TokenPlant& plant, const Step& step, const Lanes& lanes,
                                    const Lanes& good, const Row& first, const Real& time,
                                    const Real& held) {
-  for (const Arc& arc : step.parts) {
+  for (const Arc& arc : plant.times_pieces ? step.parts : Arcs{}) {
     const Tokens& tokens = *arc.tokens;
     for (std::uint32_t k = 0; tokens.products && k < lanes.count(arc); ++k) {
       Row products;
@@ -105,7 +105,8 @@ TAKTLINE_INLINE void pass_products(TokenPlant& plant, const Step& step, const La
   }
   for (std::uint32_t k = 0; k < step.batch; ++k) {
     const Row products = k ? product_of(plant, step, lanes, k) : first;
-    if (step.products) add_by_product(plant, kProductTime, products, lanes.only(held));
+    if (plant.times_pieces && step.products)
+      add_by_product(plant, kProductTime, products, lanes.only(held));
     for (const Arc& arc : step.makes)
       good.put(*arc.tokens, arc.tokens->products, k, load(products));
   }

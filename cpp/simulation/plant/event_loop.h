@@ -23,7 +23,8 @@ namespace taktline::events {
 //   require_motion(now, stopped, last)    throws Deadlock; it is called after each batch of events,
 //                                         with whether all clocks stand and whether the run ends
 //
-// If it sets kTakesTasks, it looks after the stations that have tasks, and has two more:
+// If it sets kTakesTasks, it looks after tended servers, and after the failures of all stations
+// that have tasks. It then has two more:
 //
 //   ring_tasks(station, server, now)
 //   ring_own(number, now)                 also returns the time, which it may put forward
@@ -108,14 +109,14 @@ class EventLoop : public Engine {
     station.next_work = station.draws.time.next();
     if (!can_fail(station)) return;
     server.work_left = work;
-    schedule(server, now);
+    schedule(station, server, true, now);
   }
 
   TAKTLINE_INLINE void rest(Station& station, Server& server, Activity activity, double now) {
     if (!can_fail(station)) clocks_.set(server.clock, Clocks::kNever);
     account(station, server, now);
     server.activity = activity;
-    if (can_fail(station) && !server.down) schedule(server, now);
+    if (can_fail(station) && !server.down) schedule(station, server, false, now);
   }
 
   std::shared_ptr<const PlantSpec> plant_;
@@ -175,7 +176,7 @@ class EventLoop : public Engine {
     Server& server = servers_[clock];
     Station& station = *server.station;
     if constexpr (Routing::kTakesTasks) {
-      if (station.has_tasks) [[unlikely]]
+      if (server.is_tended || (server.next_failure != kNoFailure && station.has_tasks)) [[unlikely]]
         return routing().ring_tasks(station, server, now);
     }
     if (is_down(server)) return repair(server, now);
@@ -201,19 +202,16 @@ class EventLoop : public Engine {
     account(*server.station, server, now);
     server.down = false;
     if (server.activity == idle) return routing().vacate(*server.station, server, now);
-    schedule(server, now);
-  }
-
-  static bool ages(const Server& server, std::size_t mode) {
-    return server.activity == working || server.station->draws.station->failures[mode].time_clock;
+    schedule(*server.station, server, server.activity == working, now);
   }
 
   // Sets the clock of a server that can fail, and is up, to whatever happens to it first.
-  void schedule(Server& server, double now) {
-    double wait = server.activity == working ? server.work_left : Clocks::kNever;
+  TAKTLINE_INLINE void schedule(const Station& station, Server& server, bool is_working,
+                                double now) {
+    double wait = is_working ? server.work_left : Clocks::kNever;
     server.next_failure = kNoFailure;
     for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
-      if (ages(server, mode) && server.uptime_left[mode] < wait) {
+      if (ages(station, mode, is_working) && server.uptime_left[mode] < wait) {
         wait = server.uptime_left[mode];
         server.next_failure = static_cast<int>(mode);
       }
@@ -232,14 +230,14 @@ class EventLoop : public Engine {
     if (!can_fail(station)) return;
     server.work_left -= elapsed;
     for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
-      if (ages(server, mode)) server.uptime_left[mode] -= elapsed;
+      if (ages(station, mode, server.activity == working)) server.uptime_left[mode] -= elapsed;
     }
   }
 
   // Moves all that has accumulated into `totals`, and restarts time at zero to keep its precision.
   void collect(double* totals, double now) {
     for (Server& server : servers_) {
-      if (!server.station->has_tasks) account(*server.station, server, now);
+      if (!server.is_tended) account(*server.station, server, now);
       server.since = 0;
     }
     routing().collect_own(totals, now);

@@ -24,6 +24,7 @@ struct alignas(64) Server {
   double since = 0;          // of the last change that was accounted for
   PartId part = 0;           // that it holds, unless it is idle
   std::uint32_t pieces = 0;  // in a graph, those that it is blocked with
+  bool is_tended = false;    // whether `Tasks` keeps its clock and its accounts just now
   // The rest is kept up only where the station can fail.
   bool down = false;
   int next_failure = kNoFailure;  // the mode whose failure the clock is set for
@@ -72,6 +73,7 @@ struct Station {
       : number(index),
         fails(!spec.failures.empty()),
         has_tasks(spec.tasks.has_value()),
+        ages_at_rest(std::ranges::any_of(spec.failures, &PlantSpec::Failure::time_clock)),
         rework(spec.rework),
         rejects(spec.rework + spec.scrap),
         draws(spec, source) {
@@ -82,7 +84,8 @@ struct Station {
 
   int number;
   bool fails;
-  bool has_tasks;          // its servers are then left to `Tasks`
+  bool has_tasks;          // whether `Tasks` may tend its servers
+  bool ages_at_rest;       // whether a failure mode has the time clock
   bool finishes = false;   // whether a good part's lead time ends here
   double rework, rejects;  // rejects: rework or scrap
   double next_work;        // drawn ahead, so that setting a clock need not wait for it
@@ -93,5 +96,10 @@ struct Station {
   double down_time[3] = {};
   StationDraws draws;
 };
+
+// Whether the time to a failure of this mode runs down, while the server is up and on shift.
+TAKTLINE_INLINE bool ages(const Station& station, std::size_t mode, bool is_running) {
+  return is_running || (station.ages_at_rest && station.draws.station->failures[mode].time_clock);
+}
 
 }  // namespace taktline::events

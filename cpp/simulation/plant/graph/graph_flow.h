@@ -25,14 +25,14 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   template <bool kWasWorking>
   TAKTLINE_INLINE void begin(Station& station, Server& server, double now) {
-    if (station.has_tasks) [[unlikely]]
+    if (server.is_tended) [[unlikely]]
       return tasks_.begin(server, graph_.parts[server.part].job, now);
     EventLoop::begin<kWasWorking>(station, server, now);
   }
 
   TAKTLINE_INLINE void rest(Station& station, Server& server, events::Activity activity,
                             double now) {
-    if (station.has_tasks) [[unlikely]]
+    if (server.is_tended) [[unlikely]]
       return tasks_.rest(server, activity, now);
     EventLoop::rest(station, server, activity, now);
   }

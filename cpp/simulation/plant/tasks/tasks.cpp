@@ -41,6 +41,8 @@ void Tasks::add_servers(std::vector<Server>& servers, const Source& source) {
       post.setup_crew = crew(spec.setup_crew);
       post.repair_crew = crew(spec.repair_crew);
       post.priority = spec.priority;
+      post.runs_alone =
+          !post.crew && !post.draws.loading() && spec.times.empty() && spec.setups.empty();
     }
     Task& task = tasks_[server.clock];
     task.server = &server;
@@ -186,8 +188,22 @@ void Tasks::call(Crew& crew) {
   if (crew.can_serve() && !std::exchange(crew.is_choosing, true)) choosing_.push_back(&crew);
 }
 
+// The event loop keeps the work that is left only for a server that can fail.
+void Tasks::take_over(Task& task) {
+  Server& server = *task.server;
+  server.is_tended = true;
+  task.since = server.since;
+  task.proceeds = server.activity == events::working;
+  task.stage = task.proceeds ? Stage::run : Stage::none;
+  if (task.proceeds) {
+    task.left = server.station->fails ? server.work_left : clocks_.time(server.clock) - task.since;
+  }
+  task.total = total_for(task);
+}
+
 // The time since the last call has passed as `update` foresaw.
 void Tasks::account(Task& task, double now) {
+  if (!task.server->is_tended) take_over(task);
   const double elapsed = now - std::exchange(task.since, now);
   if (elapsed == 0) return;
   *task.total += elapsed;
@@ -204,9 +220,8 @@ void Tasks::account(Task& task, double now) {
 }
 
 bool Tasks::ages(const Task& task, std::size_t mode) {
-  if (!task.is_on || task.is_broken) return false;
-  return (task.proceeds && task.stage == Stage::run) ||
-         task.server->station->draws.station->failures[mode].time_clock;
+  const bool is_running = task.proceeds && task.stage == Stage::run;
+  return task.is_on && !task.is_broken && events::ages(*task.server->station, mode, is_running);
 }
 
 void Tasks::update(Task& task, double now) {
@@ -236,6 +251,10 @@ void Tasks::update(Task& task, double now) {
     }
   }
   clocks_.set(server.clock, now + std::max(0.0, wait));
+
+  server.is_tended = !task.post->runs_alone || server.down || task.is_due;
+  server.since = now;
+  server.work_left = task.left;
 }
 
 double* Tasks::total_for(const Task& task) {
@@ -249,7 +268,7 @@ double* Tasks::total_for(const Task& task) {
 
 void Tasks::collect(double* totals, const TotalsLayout& layout, double now) {
   for (Task& task : tasks_) {
-    if (task.server) account(task, now);
+    if (task.server && task.server->is_tended) account(task, now);
     task.since = 0;
   }
   for (Post& post : posts_) {

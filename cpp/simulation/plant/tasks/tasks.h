@@ -20,6 +20,9 @@ using events::Server;
 // them. A task goes on while its station is on shift and its person is there. After any change,
 // `update` works out from these facts what the server does, and sets its clock. The parts are none
 // of its business: to their flow, a server that is off shift is `down`.
+//
+// A server whose operations need nobody and are the same for all products is tended only while it
+// is broken or off shift. Otherwise the event loop runs it as any other, which is much quicker.
 class Tasks {
  public:
   // What the flow of parts has to deal with after a server's clock has rung.
@@ -72,6 +75,7 @@ class Tasks {
     Crew *crew = nullptr, *setup_crew = nullptr, *repair_crew = nullptr;
     double priority = 0;
     int number = 0;
+    bool runs_alone = false;  // whether its servers are tended only when they are down
     double totals[kTaskColumns] = {};
     TaskDraws draws;
   };
@@ -111,6 +115,7 @@ class Tasks {
   void ask(Task& task, double now);
   void let_go(Task& task);
   void call(Crew& crew);
+  void take_over(Task& task);
   void account(Task& task, double now);
   void update(Task& task, double now);
   static bool ages(const Task& task, std::size_t mode);

@@ -44,7 +44,7 @@ class Experiment:
     least_run: float
     # A warm-up that is known to be long enough, and so needs no test.
     ample_warm_up: int | None = None
-    cycle: int = 1  # unless `parts` fixes it, the measured run is a multiple of so many
+    cycle: int = 1  # the measured run of each replication is a multiple of so many
     period: float | None = None  # if not None, the `unit` is this span of time
     throughput: Callable[[Array], Estimate]
     lead_time: Callable[[Array], Estimate] | None = None  # needed for quantiles
@@ -124,7 +124,8 @@ class _Driver(GrowingRun):
         options, fixed_run_length = self.context.options, self.context.fixed_run_length
         self._require_warm_up()
         if options.parts:
-            self.require_affordable(options.parts / REPLICATIONS, f"parts={options.parts:,}")
+            length = max(options.parts / REPLICATIONS, self.experiment.cycle)
+            self.require_affordable(length, f"parts={options.parts:,}")
         elif not fixed_run_length:
             least = self.experiment.least_run
             self.require_affordable(least, "seeing the rarest events often enough")
@@ -268,9 +269,11 @@ class _Driver(GrowingRun):
         super().extend(length + -length % self.experiment.cycle)
 
     def _run_for(self, parts: int) -> None:
-        super().extend(parts // REPLICATIONS)
-        together = REPLICATIONS // self.engines
-        if longer := math.ceil((parts - self.parts) / together):
+        self.extend(parts // REPLICATIONS)
+        together, cycle = REPLICATIONS // self.engines, self.experiment.cycle
+        if (longer := math.ceil((parts - self.parts) / together)) > 0 and cycle > 1:
+            self.extend(cycle)
+        elif longer > 0:
             with suppress(OutOfTime):
                 self.totals = self.totals + self._advance(np.arange(self.engines) < longer)[0]
                 self.parts += longer * together

@@ -17,9 +17,9 @@ from ._graph import most_in
 from ._spec import PlantSpec
 from ._traffic import traffic
 
-# If so few periods bring so many times the parts that a plant needs to settle, they are its
-# warm-up. The usual test would take 32, each of which may be a week.
-_FEW_PERIODS, _TIMES_OVER = 8, 20
+# If so few periods are surely enough, they are the warm-up. The usual test would take 32, each of
+# which may be a week. They must bring so many least warm-ups, and fill every place so many times.
+_FEW_PERIODS, _LEAST_WARM_UPS, _FILLINGS = 8, 4, 20
 
 
 def in_periods(plant: PlantSpec, period: float, by_parts: Experiment) -> Experiment:
@@ -28,7 +28,8 @@ def in_periods(plant: PlantSpec, period: float, by_parts: Experiment) -> Experim
     endless = set(plant.entries) - plant.supplies.keys()
     sizes = [most_in(plant, place) for place in range(len(plant.places)) if place not in endless]
     # A buffer between equal stations wanders over its range in about the square of its size.
-    settling = max(_TIMES_OVER * max(by_parts.least_warm_up, sum(sizes)), max(sizes) ** 2) / parts
+    mixing = max(_FILLINGS * sum(sizes), max(sizes) ** 2)
+    settling = max(_LEAST_WARM_UPS * by_parts.least_warm_up, mixing) / parts
     return replace(
         by_parts,
         unit="periods",
