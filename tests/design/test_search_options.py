@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import taktline as tl
 from support.clocks import count_steps_as_seconds
 from support.lines import EXAMPLES, exponential
+from support.plants import case_plant
 from taktline import design
 from taktline.cli._main import app
 from taktline.methods._shared._context import RunContext
@@ -41,6 +42,8 @@ SEARCHES = {
     "buffers": partial(design.buffers, model=LINE),
     "servers": partial(design.servers, model=LINE, total=8),
     "workload": partial(design.workload, model=LINE),
+    "crews": partial(design.crews, model=case_plant("manual-cell"), target=0.6),
+    "campaigns": partial(design.campaigns, model=case_plant("campaigns"), target=0.6),
     "pallets": partial(design.pallets, model=LINE.replace(pallets=tl.Pallets(count=3, buffer=5))),
     "order": partial(design.order, model=LINE),
     "cards": partial(design.cards, model=PULLED, fill_rate=0.9),
@@ -92,8 +95,8 @@ def test_the_time_limit_gives_the_best_so_far(search, monkeypatch):
 
 @every_search
 def test_a_wrong_option_is_named(search):
-    with pytest.raises(tl.InputError, match='no method "exakt"; did you mean "exact"'):
-        search(method="exakt")
+    with pytest.raises(tl.InputError, match='no method "autto"; did you mean "auto"'):
+        search(method="autto")
     with pytest.raises(tl.InputError, match=r"threads must be .* got 0"):
         search(threads=0)
 

@@ -9,7 +9,14 @@ import pytest
 
 import taktline as tl
 from support.lines import DATA, assert_agree, balanced, exponential, measures, random_line
-from support.plants import disagreements, random_plant, random_tree
+from support.plants import (
+    disagreements,
+    random_job_shop,
+    random_plant,
+    random_staffed_plant,
+    random_tree,
+    random_tree_with_products,
+)
 from support.plants import measures as plant_measures
 from support.pull_lines import random_control, without_far_tail
 from taktline.methods._kinds import KINDS
@@ -264,7 +271,8 @@ def test_card_loops(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_plants_on_lanes_and_on_events(seed):
     """Where lanes do not apply, the two seeds of the event engine must agree."""
-    for plant in (random_tree(seed), random_plant(seed)):
+    with_products = (random_tree_with_products, random_staffed_plant, random_job_shop)
+    for plant in (draw(seed) for draw in (random_tree, random_plant, *with_products)):
         first, second = simulate(plant), simulate(plant, engine="events", seed=1)
         assert disagreements(plant_measures(first), plant_measures(second)) == {}
 

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::taktline.TaktlineWarning")
 
 TIMES = {"time", "times", "mttf", "mttr", "mttd", "feedback_mttd", "operations"}
 TIMES |= {"mean_time", "setup_time", "transport_time", "cycle_time", "cost_period"}
-TIMES |= {"transit_time", "wait"}
+TIMES |= {"transit_time", "wait", "setup_times", "load_time", "walk_time", "period", "on"}
 TIMES |= {"review_period", "due", "now", "fixed_time", "earliest", "start", "started", "finished"}
 RATES = {"rate", "rates", "generator", "speed", "demand_rate", "production_rate"}
 RATES |= {"demand", "holding_cost", "delay_cost"}

@@ -6,6 +6,7 @@ from functools import cache
 
 import taktline as tl
 from support.lines import DATA, EXAMPLES
+from support.plants import case_plant
 from taktline.methods._kinds import KINDS, kind_of
 
 TABLES = {  # each with the model file that names it
@@ -62,6 +63,7 @@ def _beyond_the_examples():
     yield tl.load(DATA / "format-1" / "plant.toml")
     yield tl.Plant.from_line(tl.Line(plain, [1, 2]))
     yield tl.Plant.from_line(tl.Line(plain, control=tl.Control(policy="kanban", cards=[1, 2, 1])))
+    yield from map(case_plant, ("tended-machines", "unlike-shifts", "campaigns", "job-shop"))
     yield tl.BernoulliLine(efficiencies=[0.9, 0.8, 0.85], buffers=[2, 3])
     machine = tl.SlottedStation(failure=0.05, repair=0.4)
     yield tl.SlottedLine(stations=[machine] * 3, buffers=[3, 4])

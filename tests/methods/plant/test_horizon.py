@@ -1,4 +1,4 @@
-"""Runs from an empty start to a horizon."""
+"""Runs to a horizon, from an empty start and from the steady state."""
 
 import math
 
@@ -40,6 +40,42 @@ def test_a_day_of_the_real_pallet_line():
     assert result.output.mean.value / 8 == pytest.approx(666.0, abs=6)
 
 
+@pytest.mark.parametrize("as_model", [lambda line: line, tl.Plant.from_line])
+def test_a_shift_from_the_steady_state_makes_the_long_run_rate(as_model):
+    """Two equal stations with b places between them make (b + 2) / (b + 3)."""
+    line = as_model(tl.Line([exponential()] * 2, [3]))
+    steady = tl.evaluate(line, horizon=10, start="steady", precision=0.003)
+    assert_covers(steady.output.mean, 10 * 5 / 6)
+    assert tl.evaluate(line, horizon=10, precision=0.01).output.mean.value < 7.5
+
+
+def test_a_full_line_loses_no_time_to_filling():
+    line = tl.Line([tl.Station(time=1)] * 3, [0, 0])
+    assert tl.evaluate(line, horizon=24, start="steady").output.parts == (24,)
+
+
+def test_under_a_calendar_a_steady_shift_begins_in_the_morning():
+    """The oven runs on through the night, so the store is full and packing never waits."""
+    stations = [
+        tl.Station("oven", time=2, to="store", calendar="always"),
+        tl.Station("pack", time=1),
+    ]
+    plant = tl.Plant(
+        stations,
+        [tl.Buffer("store", size=100, to="pack")],
+        calendars=[tl.Calendar("days", hours="Mon-Fri 06:00-14:00")],
+        calendar="days",
+        time_unit="min",
+    )
+    assert tl.evaluate(plant, horizon=60, start="steady").output.parts == (60,)
+
+
+def test_an_unstable_line_has_no_steady_start():
+    line = tl.Line([tl.Station(time=1), tl.Station(time=2)], [math.inf])
+    with pytest.raises(tl.UnstableError):
+        tl.evaluate(line, horizon=101, start="steady")
+
+
 def test_an_unstable_line_still_has_a_shift():
     line = tl.Line([tl.Station(time=1), tl.Station(time=2)], [math.inf])
     assert tl.evaluate(line, horizon=101).output.mean.value == 50
@@ -79,6 +115,8 @@ def test_a_horizon_before_the_first_part_says_so():
     ("options", "message"),
     [
         ({"horizon": 0}, "horizon must be positive, got 0"),
+        ({"start": "steady"}, "start is that of a horizon, so give one too"),
+        ({"horizon": 5, "start": "full"}, 'start cannot be "full"; expected "empty" or'),
         ({"horizon": 1e20}, "many hours"),
         ({"horizon": 5, "method": "exact"}, 'option horizon; use method "simulation"'),
     ],

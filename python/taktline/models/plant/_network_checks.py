@@ -93,7 +93,8 @@ def _check_exits(network: Network) -> None:
             f"then round and round; send some to {shown(EXIT)}",
             (network.label(name),),
         )
-    if reached([EXIT], before).isdisjoint(network.starts):
+    has_routes = any(family.entry for family in network.families)  # each ends at the exit
+    if not has_routes and reached([EXIT], before).isdisjoint(network.starts):
         raise InputError(f"there is no way to the exit: every part ends as {shown(SCRAP)}")
 
 
