@@ -156,6 +156,7 @@ def test_a_station_may_work_some_of_the_shifts(read):
         ("CT_c_sec;CT_d_sec", "cd"),
         ("Cycle time (A) [s];Cycle time (B) [s]", "AB"),
         ("A CT (s);B CT (s)", "AB"),
+        ("CT Lid \uff08s\uff09;CT Box \uff08s\uff09", ["Lid", "Box"]),
         ("CT (s) Model S;CT (s) Model X", ["Model S", "Model X"]),
     ],
 )

@@ -31,10 +31,13 @@ class StationResult:
 
 def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
     number, station = next((j, each) for j, each in enumerate(stations, 1) if each.name == name)
-    down = f" and is down for {station.down:.0%}" if station.down.value >= 0.005 else ""
+    off: Estimate | None = getattr(station, "off", None)
+    hours = 1 - off.value if off and off.value < 1 else 1.0
+    working, down = station.working.value / hours, station.down.value / hours
     return (
         f"The bottleneck is {shown(name)}, number {number:,} of {len(stations):,}. It works for "
-        f"{station.working:.0%} of the time{down}."
+        f"{working:.0%} of {'its hours' if hours < 1 else 'the time'}"
+        + (f" and is down for {down:.0%}." if down >= 0.005 else ".")
     )
 
 

@@ -124,9 +124,7 @@ class PlantResult(FlowResult):
     def _bottleneck_in_words(self) -> list[str]:
         sentences = super()._bottleneck_in_words()
         if (station := self._at_bottleneck()) and station.oee:
-            sentences[0] += f" Its OEE is {station.oee:.0%}" + (
-                " of the hours in which it is on shift." if station.off.value else "."
-            )
+            sentences[0] += f" Its OEE is {station.oee:.0%}."
         if crew := max(self.crews, key=lambda crew: crew.load.value, default=None):
             name = shown(crew.name)
             which = f"The busiest crew, {name}," if len(self.crews) > 1 else f"The crew {name}"

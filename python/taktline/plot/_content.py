@@ -150,7 +150,7 @@ def tradeoff(
         return Computed(None)
     totals = sorted(points)
     measure = "Throughput" if model is given else "Capacity"
-    factor, unit = pilot.result._rate_unit()
+    factor, unit = pilot.result._output_unit()
     chart = Curve(
         f"{measure} against {what.removesuffix(' in all').lower()}",
         what,

@@ -172,8 +172,8 @@ def _curve(axes: Axes, chart: Curve) -> float:
     axes.set_xlabel(_short(chart.x_axis, 60), **_TEXT)
     axes.set_ylabel(_short(chart.y_axis, 36), **_TEXT)
     axes.grid(color=FAINT, linewidth=0.5)
-    if all(x == int(x) for x in chart.x):
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    is_whole = all(x == int(x) for x in chart.x)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 2.5, 5, 10]))
     if chart.shares:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     return 2.9

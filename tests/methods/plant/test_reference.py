@@ -148,7 +148,7 @@ def test_a_corner_of_the_rules_behaves_as_the_reference(rule):
 
 
 STAFFED = [  # plant 2 is one of those whose overlapping limits leave an order open
-    *((random_staffed_plant, seed) for seed in (0, 1, 3, 4, 5, 6, 7, 9)),
+    *((random_staffed_plant, seed) for seed in (0, 1, 3, 4, 5, 6, 7, 11)),
     *((random_job_shop, seed) for seed in (0, 1, 2, 6)),
 ]
 

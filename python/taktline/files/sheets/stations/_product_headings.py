@@ -15,6 +15,7 @@ _CYCLE_TIME = (
 _GAP = r"[\s_:\u2013-]+"
 _LABEL_AFTER = re.compile(rf"{_CYCLE_TIME}(?:{_GAP}|(?=\())(?P<label>.+)", re.IGNORECASE)
 _LABEL_BEFORE = re.compile(rf"(?P<label>.+?){_GAP}{_CYCLE_TIME}", re.IGNORECASE)
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.+?)[\s_,/]+((?:in )?\w+)")
 
@@ -35,7 +36,7 @@ def labelled_time(heading: Heading, known: Collection[str] = ()) -> tuple[str, H
     A label before "CT" more often says what is timed, as in "Manual CT". So it counts only if it
     is a letter or a `known` product, whose names are given folded.
     """
-    text, unit = heading.text[:_LONGEST], ""
+    text, unit = heading.text[:_LONGEST].translate(_WIDE_BRACKETS), ""
     for inside in _BRACKETS.finditer(text):
         if _is_time_unit(inside[1]):
             text, unit = text.replace(inside[0], "", 1), inside[1]
