@@ -1,4 +1,4 @@
-"""People, hours and products in sheets, against the same plants written by hand."""
+"""People, hours and products in sheets, against the same plants written in Python."""
 
 import json
 import re
@@ -61,6 +61,17 @@ def test_the_motor_line_has_its_fitters_and_two_shifts():
     assert not warnings
 
 
+def test_the_motor_plant_makes_what_a_separate_simulation_gave():
+    made = tl.evaluate(tl.load(DATA / "e-motor.xlsx"), precision=0.003).schedule.per_day
+    assert made.value == pytest.approx(537.8, abs=2.2 + made.error)
+
+
+def test_the_manual_cell_is_held_back_by_its_busiest_operators():
+    """Two of them work for 95 s on each part, and walk for at most 6."""
+    made = 3600 * tl.evaluate(tl.load(DATA / "manual-cell.csv"), precision=0.003).throughput.value
+    assert 0.99 * 3600 / 101 < made < 3600 / 95
+
+
 def test_a_line_with_changeovers_and_no_mix_runs_equal_campaigns():
     plant, _, warnings = load_noted(DATA / "smt.csv")
     # The slowest stations take 28, 34 and 44 s, and 250 minutes hold 425 parts of their mean.
@@ -99,8 +110,8 @@ def test_crews_have_their_tasks_and_their_shifts(read):
 
 
 def test_unlike_walks_of_a_crew_are_averaged(read):
-    plant, _, warnings = read(two("operator;walk (min)", "Ann;0.25", "ann;0.75"))
-    assert plant.crews == (Crew("Ann", walk_time=0.5),)
+    plant, _, warnings = read(two("operator;walk (min)", "Team;0.25", "team;0.75"))
+    assert plant.crews == (Crew("Team", walk_time=0.5),)
     assert "their mean" in warnings
 
 
@@ -196,16 +207,16 @@ def test_changeovers_come_as_a_matrix_or_a_list(read, changeovers):
 
 
 def test_a_worksheet_of_crews_is_not_taken_for_the_stations(read):
-    plant, _, _ = read("name;CT A;CT B;crew|a;1;2;Ann", Resources="Resource;Qty|Ann;2")
-    assert plant.crews == (Crew("Ann", size=2),)
+    plant, _, _ = read("name;CT A;CT B;crew|a;1;2;Team", Resources="Resource;Qty|Team;2")
+    assert plant.crews == (Crew("Team", size=2),)
 
 
-CREW, CAMPAIGNS = ("operator", "Ann", "Ann"), "product;campaign|x;5|y;5"
+CREW, CAMPAIGNS = ("operator", "Team", "Team"), "product;campaign|x;5|y;5"
 CHANGEOVER = ("changeover (min)", "5")
 FAULTS = [
     (CREW, {"Crews": "crew;heads|Anne;1"}, "Stations", 2, "operator", 'did you mean "Anne"'),
-    (CREW, {"Crews": "crew;heads|Ann;1.5"}, "Crews", 2, "heads", "whole number.*got 1.5"),
-    (CREW, {"Crews": "crew;heads|Ann;1|Ann;2"}, "Crews", 3, "crew", "already the crew of row 2"),
+    (CREW, {"Crews": "crew;heads|Team;1.5"}, "Crews", 2, "heads", "whole number.*got 1.5"),
+    (CREW, {"Crews": "crew;heads|Team;1|Team;2"}, "Crews", 3, "crew", "already the crew of row 2"),
     (("load time", "5"), {}, "", 2, "load time", "it has no unit"),
     (("load time (s)", "-5"), {}, "", 2, "load time", 'zero or more, got "-5"'),
     ((), {"Shifts": "from;to|6:00;25:00"}, "Shifts", 2, "to", 'time of day.*got "25:00"'),
@@ -236,7 +247,7 @@ def test_a_fault_stops_a_plant_and_leaves_a_line(
 
 def test_a_fault_in_the_shifts_leaves_the_crews(read):
     plant, _, warnings = read(two(*CREW), Shifts="from;to|6:00;25:00")
-    assert (plant.crews, plant.calendars) == ((Crew("Ann"),), ())
+    assert (plant.crews, plant.calendars) == ((Crew("Team"),), ())
     assert 'Read as a plant, without the worksheet "Shifts"' in warnings
 
 
@@ -262,8 +273,8 @@ def test_what_a_plant_lacks_is_named(read, stations, others, problem):
         (("Shift", "early", "late"), {}, 'Ignored columns: "Shift"'),
         (("CT target;CT actual", "1;2", "1;2"), {}, 'Ignored columns: "CT target"'),
         (("CT 2030;CT 2031", "1;2", "1;2"), {}, 'Took no product from "CT 2030"'),
-        (("Changeover;Setter", "long;Ann", "15;Ann"), {}, "changeovers need products"),
-        ((), {"Shifts": "Name;Phone|Ann;123"}, 'columns "From" and "To"'),
+        (("Changeover;Setter", "long;Team", "15;Team"), {}, "changeovers need products"),
+        ((), {"Shifts": "Name;Phone|Team;123"}, 'columns "From" and "To"'),
         ((), {"Shifts": [("From", "To"), ("=A9", "#REF!")]}, 'columns "From" and "To"'),
         (
             (),
@@ -284,7 +295,7 @@ def test_what_means_something_else_is_left_out_of_lines_and_plants(read, columns
 
 
 def test_a_person_for_each_station_leaves_a_line(read):
-    line, _, warnings = read(two("Operator", "Ann", "Ben"))
+    line, _, warnings = read(two("Operator", "Team", "Relief"))
     assert line == LINE
     assert "no two stations share an operator" in warnings
 
