@@ -214,7 +214,7 @@ def test_a_worksheet_of_crews_is_not_taken_for_the_stations(read):
 CREW, CAMPAIGNS = ("operator", "Team", "Team"), "product;campaign|x;5|y;5"
 CHANGEOVER = ("changeover (min)", "5")
 FAULTS = [
-    (CREW, {"Crews": "crew;heads|Anne;1"}, "Stations", 2, "operator", 'did you mean "Anne"'),
+    (CREW, {"Crews": "crew;heads|Teams;1"}, "Stations", 2, "operator", 'did you mean "Teams"'),
     (CREW, {"Crews": "crew;heads|Team;1.5"}, "Crews", 2, "heads", "whole number.*got 1.5"),
     (CREW, {"Crews": "crew;heads|Team;1|Team;2"}, "Crews", 3, "crew", "already the crew of row 2"),
     (("load time", "5"), {}, "", 2, "load time", "it has no unit"),
