@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from .._errors import InputError
 from .._wording import listed, shown
-from ._hours import DAY, HOUR
+from ..models.plant._clock_times import DAY, HOUR
 
 ORDERS = ("dmy", "mdy", "ymd")
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._errors import InputError
 from .._wording import shown
+from ..models.plant._clock_times import DAY, DAYS, HOUR, WEEK
 from ._families import Times
 
-HOUR, DAY, WEEK = 3600, 86_400, 604_800
-_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_DAYS = tuple(day[:3] for day in DAYS)
 _A_MONDAY = 4 * DAY  # in seconds from 1970
 _DAY = rf"(?:{'|'.join(_DAYS)})[a-z]*"
 _RANGE = rf"{_DAY}(?:-{_DAY})?"

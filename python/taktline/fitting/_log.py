@@ -16,10 +16,11 @@ from ..files._disk import PathLike, as_path
 from ..files.sheets import _units
 from ..files.sheets._units import SECONDS, folded
 from ..models._station import Clock
+from ..models.plant._clock_times import HOUR
 from ._answer import LogFit, MachineFit, ModeFit, some_names, warn
 from ._dates import ORDERS, time_zone
 from ._families import Times
-from ._hours import HOUR, Hours, quiet_spells
+from ._hours import Hours, quiet_spells
 from ._rows import Entry, Log
 from ._stops import Mode, RowProblem, Stop, modes_of, without_overlaps
 from ._times import CHOICES, LEAST_TESTED, TimeFit, fit_times

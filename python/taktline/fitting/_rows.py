@@ -14,9 +14,9 @@ from .._wording import listed
 from ..files.sheets._cells import Cell, Duration
 from ..files.sheets._table import Row, read_table
 from ..files.sheets._units import folded, is_total, time_unit
+from ..models.plant._clock_times import DAY
 from ._columns import wanted_columns
 from ._dates import Moment, Place, is_time_of_day, read_moments
-from ._hours import DAY
 from ._stops import RowProblem
 
 _NOT_YET = ("open", "ongoing", "active", "pending", "still down", "offen", "?", "nat", "nan")

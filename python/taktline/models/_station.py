@@ -17,7 +17,8 @@ MOST_SERVERS = 10_000
 MOST_FAILURES = 1000
 
 FLOW_FIELDS = ("to", "to_each", "needs", "prefer", "batch", "blocking", "supply")
-CREW_FIELDS = ("crew", "setup_crew", "repair_crew")
+# Each with what its crew does to the station.
+CREW_FIELDS = {"crew": "runs", "setup_crew": "sets up", "repair_crew": "repairs"}
 TASK_FIELDS = ("setup_time", "setup_times", "load_time", *CREW_FIELDS, "priority", "calendar")
 PLANT_FIELDS = FLOW_FIELDS + TASK_FIELDS
 
@@ -203,6 +204,11 @@ class Station(Record):
 
     def _time(self) -> Distribution | None:
         return self.time
+
+    def _changeovers(self) -> list[float]:
+        """The means of the usual one and of those between two products, unless they are 0."""
+        table = (time for row in (self.setup_times or {}).values() for time in row.values())
+        return [time.mean for time in (self.setup_time, *table) if time]
 
     def _crews(self) -> dict[str, str]:
         """The names of those that it needs, by the fields that give them."""

@@ -21,12 +21,11 @@ from .._search._allocation import Allocation
 from .._search._alternative import Alternative
 from .._search._evaluators import evaluate_candidate
 from .._search._integer_search import Point
-from .._search._options import SearchOptions, answer, require_kind
+from .._search._options import SIMULATING_METHODS, SearchOptions, answer, require_kind
 from .._search._plan import Plan
 from .._search._weighing import PRECISION, Alternatives
 from ._resources import Question, allocate
 
-_METHODS = ("auto", "simulation")
 # Without a target the aim is this share of today's output. At a coarse precision it is so many
 # half-widths below that output, so that today's crews can be confirmed, down to the least share.
 _OUTPUT_KEPT, _UNSURE_HALF_WIDTHS, _LEAST_KEPT = 0.99, 4, 0.5
@@ -91,7 +90,7 @@ def crews(
         clues=_crew_clues,
         offset=0.0,
     )
-    return answer(partial(_search, model, space, question), options, _METHODS)
+    return answer(partial(_search, model, space, question), options, SIMULATING_METHODS)
 
 
 def _choice(plant: Plant, sizes: Sequence[int]) -> dict[str, Any]:

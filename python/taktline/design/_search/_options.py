@@ -10,6 +10,7 @@ from ...methods._shared._context import OutOfTime, RunContext
 from ...methods._shared._progress import Listener
 
 METHODS = ("auto", "exact", "decomposition", "simulation")
+SIMULATING_METHODS = ("auto", "simulation")  # for models that have no chain and no decomposition
 
 
 class SearchOptions(TypedDict, total=False):

@@ -11,12 +11,11 @@ from ...methods.plant._from_plant import spec_of_plant
 from ...methods.plant._traffic import traffic
 from ...models._station import Station
 from ...models.plant._plant import Plant
-from ...models.plant._product import LONGEST_CAMPAIGN, Campaign
+from ...models.plant._product import LONGEST_CAMPAIGN, RUN_PER_CHANGEOVER, Campaign
 from .._search._integer_search import Point
 from ._changeovers import MOST_ORDERED, Changeovers
 
 _MOST_ROUNDING = 0.05  # the share by which whole numbers may change a campaign's part in the mix
-_RUN_PER_CHANGEOVER = 10  # the usual rule of thumb for the length of a cycle
 _MOST_GROWTH = 32  # of the campaigns, over today's or over that rule
 
 
@@ -69,7 +68,7 @@ class Mix:
         spec = spec_of_plant(plant.replace(stations=map(_without_changeovers, plant.stations)))
         longest = float(self.changeovers.in_a_cycle(self.today).max(initial=0))
         share = spec.schedule.share if spec.schedule else 1.0
-        parts = _RUN_PER_CHANGEOVER * longest * traffic(spec).rate / share
+        parts = RUN_PER_CHANGEOVER * longest * traffic(spec).rate / share
         return math.ceil(parts / math.fsum(self._multiples))
 
 

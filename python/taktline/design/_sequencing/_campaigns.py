@@ -21,14 +21,13 @@ from .._search._allocation import Allocation
 from .._search._alternative import Alternative
 from .._search._evaluators import difference
 from .._search._integer_search import Point, Search, Space
-from .._search._options import SearchOptions, answer, require_kind
+from .._search._options import SIMULATING_METHODS, SearchOptions, answer, require_kind
 from .._search._plan import Plan
 from .._search._planner import Planner
 from .._search._target import TargetSearch
 from .._search._weighing import Alternatives
 from ._campaign_sizes import Mix, cycle_stock
 
-_METHODS = ("auto", "simulation")
 _FACTORS = (1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8)  # on today's sizes, for the alternatives
 _MOST_SIZES_NAMED = 6  # in the description of one
 
@@ -68,7 +67,7 @@ def campaigns(
     """
     require_kind(model, Plant, "campaigns")
     goal = _Question(target=target).target
-    return answer(partial(_search, model, Mix(model), goal), options, _METHODS)
+    return answer(partial(_search, model, Mix(model), goal), options, SIMULATING_METHODS)
 
 
 class _Orders(Space[Plant]):

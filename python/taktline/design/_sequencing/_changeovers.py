@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...methods._shared._context import RunContext
 from ...methods._shared._statistics import Array
+from ...models._station import Station
 from ...models.plant._plant import Plant
 from .._search._deadline import SEARCHING_SHARE
 from .._search._integer_search import Point
@@ -85,9 +86,10 @@ class Changeovers:
         return np.array([*rows], dtype=float).reshape(-1, len(orders))
 
 
-def _mean(station: Any, before: str, after: str) -> float:
-    time = (station.setup_times or {}).get(before, {}).get(after, station.setup_time)
-    return float(time.mean) if time and before != after else 0.0
+def _mean(station: Station, before: str, after: str) -> float:
+    row = station.setup_times.get(before) if station.setup_times else None
+    time = row.get(after, station.setup_time) if row else station.setup_time
+    return time.mean if time and before != after else 0.0
 
 
 def _round(matrix: NDArray[Any], orders: Orders) -> Array:

@@ -15,6 +15,7 @@ from .._supply import Supply
 
 LONGEST_ROUTE = 10_000
 LONGEST_CAMPAIGN = 10**9
+RUN_PER_CHANGEOVER = 10  # the usual rule of thumb: a changeover is a tenth of the run after it
 
 
 class Step(Record):

@@ -11,7 +11,7 @@ from ..._wording import counted, shown, some
 from ...design import _levers as levers
 from ...methods._kinds import kind_of
 from ...models._routes import EXIT, SCRAP
-from ...models._station import Station
+from ...models._station import CREW_FIELDS, Station
 from ...models._supply import Supply
 from ...models.plant._network import Network, destinations
 from ...models.plant._places import Buffer, Limit
@@ -23,7 +23,6 @@ from ._symbols import NOTE
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _MOST_IN_SUMMARY = 5
 _MOST_ON_ARROW, _LONGEST_ON_ARROW = 2, 80.0  # products that are named, and pixels for their names
-_TASKS = {"crew": "runs", "setup_crew": "sets up", "repair_crew": "repairs"}
 _CIRCLE = "A circle gives the places of a buffer."
 
 
@@ -150,7 +149,7 @@ def _station_notes(station: Station, times: Collection[float], unit: str | None)
         yield _work(times, station.servers, unit)
     if station.load_time:
         yield f"load {_time(station.load_time.mean, unit)}"
-    if setups := _changeovers(station):
+    if setups := station._changeovers():
         at_most = "\N{LESS-THAN OR EQUAL TO} " if min(setups) < max(setups) else ""
         yield f"set-up {at_most}{_time(max(setups), unit)}"
     if batch := station.batch:
@@ -162,11 +161,6 @@ def _station_notes(station: Station, times: Collection[float], unit: str | None)
         yield f"{_percent(station.scrap)} scrap"
     if station.crew:
         yield f"by {station.crew}"
-
-
-def _changeovers(station: Station) -> list[float]:
-    table = (time for row in (station.setup_times or {}).values() for time in row.values())
-    return [time.mean for time in (station.setup_time, *table) if time]
 
 
 def _buffer_notes(buffer: Buffer, unit: str | None) -> Iterator[str]:
@@ -223,7 +217,7 @@ def _crews_in_words(plant: Plant) -> Iterator[str]:
     for crew in plant.crews[:_MOST_IN_SUMMARY]:
         done = [
             f"{verb} {counted(tasks[key, crew.name], 'station')}"
-            for key, verb in _TASKS.items()
+            for key, verb in CREW_FIELDS.items()
             if tasks[key, crew.name]
         ]
         if done:

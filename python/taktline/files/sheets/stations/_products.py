@@ -10,7 +10,7 @@ from ...._distributions import Distribution
 from ...._wording import shown, some
 from ....models._station import Station
 from ....models.plant._plant import MOST_CAMPAIGNS, MOST_PRODUCTS
-from ....models.plant._product import LONGEST_CAMPAIGN, Campaign, Product
+from ....models.plant._product import LONGEST_CAMPAIGN, RUN_PER_CHANGEOVER, Campaign, Product
 from .. import _units
 from .._cells import Cell
 from .._records import name_in, not_negative, records
@@ -21,7 +21,6 @@ from ._product_headings import column_for, product_of
 
 EQUAL = "equal"  # in place of a share
 
-_RUN_PER_CHANGEOVER = 10  # the usual rule of thumb: a changeover is a tenth of the run after it
 _HOW_TO_SET = (
     'To set the mix, add a worksheet "Products" with the columns "Product" and "Campaign size" or '
     '"Share", in an .xlsx file.'
@@ -64,7 +63,9 @@ def products_from(
         own = {at: time for at, time in times.items() if time}
         with blaming((listed.rows[0]["product"]) if listed else sheet.rows[0][column_for(name)]):
             products.append(Product(name, times=own or None))
-    changeover = max(map(_longest_changeover, stations.values()))
+    changeover = max(
+        (time for each in stations.values() for time in each._changeovers()), default=0
+    )
     if not listed:
         return products, _assumed_sequence(sheet, products, stations, changeover)
     if any(not row["campaign_size"].empty for row in _rows(listed)):
@@ -91,11 +92,6 @@ def _time(product: str, station: Station, row: Row, unit: str | None) -> Distrib
     return None
 
 
-def _longest_changeover(station: Station) -> float:
-    table = (time for row in (station.setup_times or {}).values() for time in row.values())
-    return max((time.mean for time in (station.setup_time, *table) if time), default=0.0)
-
-
 def _assumed_sequence(
     sheet: Sheet, products: Sequence[Product], stations: Mapping[str, Station], changeover: float
 ) -> list[Campaign]:
@@ -107,12 +103,12 @@ def _assumed_sequence(
             + _HOW_TO_SET
         )
         return []
-    parts = _RUN_PER_CHANGEOVER * changeover / fmean(_pace(each, stations) for each in products)
+    parts = RUN_PER_CHANGEOVER * changeover / fmean(_pace(each, stations) for each in products)
     step = 10 ** max(0, math.floor(math.log10(parts)))
     count = min(math.ceil(parts / step) * step, LONGEST_CAMPAIGN)
     sheet.warnings.append(
         f"No mix is given, so {names} were taken to run in turn, in campaigns of {count:,} parts, "
-        f"which last about {_RUN_PER_CHANGEOVER} times as long as the longest changeover. "
+        f"which last about {RUN_PER_CHANGEOVER} times as long as the longest changeover. "
         + _HOW_TO_SET
     )
     return [Campaign(product=product.name, count=count) for product in products]

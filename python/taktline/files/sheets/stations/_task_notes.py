@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ...._wording import counted, shown, some
-from ....models._station import Station
+from ....models._station import CREW_FIELDS, Station
 from ....models.plant._calendar import ALWAYS, Calendar
 from ....models.plant._clock_times import DAY, HOUR
 from ....models.plant._crew import Crew
@@ -12,7 +12,6 @@ from .._table import Sheet
 from ._worksheets import CREWS
 
 _MOST_NOTES = 50  # on crews, and on calendars
-_VERBS = {"crew": "runs", "setup_crew": "sets up", "repair_crew": "repairs"}
 
 
 def note_tasks(sheet: Sheet, worksheets: Mapping[str, Sheet], plant: Plant) -> None:
@@ -40,7 +39,7 @@ def _crew(crew: Crew, stations: Mapping[str, Station]) -> str:
     tasks: dict[str, list[str]] = {}
     for name, station in stations.items():
         for key in (key for key, named in station._crews().items() if named == crew.name):
-            verb = "loads" if key == "crew" and station.load_time else _VERBS[key]
+            verb = "loads" if key == "crew" and station.load_time else CREW_FIELDS[key]
             tasks.setdefault(verb, []).append(shown(name))
     doing = "; it ".join(f"{verb} {some(names)}" for verb, names in tasks.items())
     walk = f" and a walk time of {crew.walk_time.mean:.6g}" if crew.walk_time else ""
