@@ -68,6 +68,7 @@ def test_too_few_people_for_what_arrives_are_shown_as_unstable():
     assert plan.choice == {"crews": {"team": 3}}
     assert [row.result is None for row in plan.alternatives] == [True, True, False, False]
     assert "unstable" in str(plan)
+    assert "of the output with ample crews" in plan.details["summary"]
 
 
 def test_longer_campaigns_make_more_and_need_more_stock():

@@ -110,13 +110,15 @@ def _search(
     ample, aim = space.model(tuple(map(int, space.most))), ""
     if question.target is None:
         # A plant that is short of people for what arrives has no output of its own to keep.
-        found = alternatives.evaluation(plant) or evaluate_candidate(
+        own = alternatives.evaluation(plant)
+        found = own or evaluate_candidate(
             ample, method, context.quiet(), precision=context.options.precision or PRECISION
         )
         made = found.result.throughput
         kept = min(_OUTPUT_KEPT * made.value, made.value - _UNSURE_HALF_WIDTHS * made.error)
         question = question.replace(target=max(kept, _LEAST_KEPT * made.value))
-        aim = f" The aim was {question.target / made.value:.0%} of today's output."
+        output = "today's output" if own else "the output with ample crews"
+        aim = f" The aim was {question.target / made.value:.0%} of {output}."
     today = tuple(crew.size for crew in plant.crews)
     plan = allocate(plant, space, today, question, levers.ceiling(ample), method, context)
     if aim:
