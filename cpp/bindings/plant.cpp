@@ -6,16 +6,22 @@
 #include "simulation/plant/deadlock.h"
 #include "simulation/plant/event_engine.h"
 #include "simulation/plant/horizon_runs.h"
+#include "simulation/plant/path_layout.h"
+#include "simulation/skipping/skipping_engine.h"
 
 namespace taktline {
 namespace {
 
-Replications simulate_plant(const PlantSpec& plant, bool lanes, const Seeding& seeding,
+enum class PlantEngine { events, lanes, skipping };
+
+Replications simulate_plant(const PlantSpec& plant, PlantEngine engine, const Seeding& seeding,
                             Interrupt& interrupt) {
   const auto shared = std::make_shared<const PlantSpec>(plant);
   return {seeding, plant.layout().width, interrupt,
           [&](const Source& source) -> std::unique_ptr<Engine> {
-            return lanes ? make_lane_engine(shared, source) : make_event_engine(shared, source);
+            if (engine == PlantEngine::skipping) return make_skipping_engine(shared, source);
+            if (engine == PlantEngine::lanes) return make_lane_engine(shared, source);
+            return make_event_engine(shared, source);
           }};
 }
 
@@ -28,7 +34,9 @@ void register_plant_spec(py::module_& module) {
   py::class_<Spec::Batch>(module, "SimulatedBatch")
       .def(py::init<std::uint32_t, std::uint32_t, double>());
   py::class_<Spec::Limit>(module, "SimulatedLimit").def(py::init<std::vector<int>, std::int64_t>());
-  py::class_<Spec::Failure>(module, "SimulatedFailure").def(py::init<Law, Law, bool>());
+  py::class_<Spec::Failure>(module, "SimulatedFailure")
+      .def(py::init<Law, Law, bool>())
+      .def(py::init<Law, Law, bool, decltype(Spec::Failure::downtime_rates)>());
   py::class_<Spec::Tasks>(module, "SimulatedTasks")
       .def(py::init<SortedTable<std::uint32_t, Law>, std::optional<Law>, std::vector<Law>, int,
                     decltype(Spec::Tasks::changeovers), int, int, int, int, double>());
@@ -43,8 +51,8 @@ void register_plant_spec(py::module_& module) {
                     decltype(Spec::Products::sequence), decltype(Spec::Products::routings)>());
   py::class_<Spec::Station>(module, "SimulatedStation")
       .def(py::init<Law, std::uint32_t, std::vector<Spec::Failure>, double, double, std::uint64_t,
-                    std::vector<std::uint32_t>, Spec::Batch, bool, bool,
-                    std::optional<Spec::Tasks>>());
+                    std::vector<std::uint32_t>, Spec::Batch, bool, bool, std::optional<Spec::Tasks>,
+                    decltype(Spec::Station::stop_caps), double>());
   py::class_<Spec::Arrivals>(module, "SimulatedArrivals").def(py::init<Law, std::uint64_t>());
   py::class_<Spec::Buffer>(module, "SimulatedBuffer")
       .def(py::init<std::uint64_t, bool, std::optional<Spec::Arrivals>, std::uint64_t, bool, double,
@@ -117,6 +125,13 @@ void register_plant_totals(py::module_& module) {
       .value("PART_TIME", kProductTime)
       .value("LEAD_TIME", kProductLeadTime)
       .finalize();
+  py::native_enum<LuckColumn>(module, "LuckColumn", "enum.IntEnum")
+      .value("WORK", kWorkLuck)
+      .value("SCRAP", kScrapLuck)
+      .value("STOPS", kStopLuck)
+      .value("BY_LEVEL", kLevelWorkLuck)
+      .value("COUNT", kLuckColumns)
+      .finalize();
   module.attr("TAIL") = kTail;
   py::class_<TotalsLayout>(module, "TotalsLayout")
       .def(py::init<std::size_t, std::size_t, std::size_t, bool, bool, bool, std::size_t,
@@ -129,7 +144,17 @@ void register_plant_totals(py::module_& module) {
       .def_readonly("tail", &TotalsLayout::tail)
       .def_readonly("tasks", &TotalsLayout::tasks)
       .def_readonly("crews", &TotalsLayout::crews)
-      .def_readonly("products", &TotalsLayout::products);
+      .def_readonly("products", &TotalsLayout::products)
+      .def_readonly("luck", &TotalsLayout::luck);
+  py::class_<PathLayout>(module, "PathLayout")
+      .def(py::init<std::uint32_t, std::uint32_t, std::uint32_t>())
+      .def_readonly("stops", &PathLayout::stops)
+      .def_readonly("buffers", &PathLayout::buffers)
+      .def_readonly("crews", &PathLayout::crews)
+      .def_readonly("demand", &PathLayout::demand)
+      .def_readonly("hours", &PathLayout::hours)
+      .def_readonly("handovers", &PathLayout::handovers)
+      .def_readonly("blockings", &PathLayout::blockings);
 }
 
 // Python's exception has the cause, the places, the time and the limits as its arguments.
@@ -157,6 +182,11 @@ void register_plant(py::module_& module) {
   register_plant_spec(module);
   register_plant_totals(module);
   register_deadlock(module);
+  py::native_enum<PlantEngine>(module, "PlantEngine", "enum.Enum")
+      .value("events", PlantEngine::events)
+      .value("lanes", PlantEngine::lanes)
+      .value("skipping", PlantEngine::skipping)
+      .finalize();
   module.def("simulate_plant", &simulate_plant, kReleased);
   py::class_<HorizonRuns>(module, "HorizonRuns")
       .def(py::init<PlantSpec, double, std::uint64_t, std::size_t>())

@@ -26,6 +26,7 @@ void register_random(py::module_& module) {
 
   py::class_<Law>(module, "Law")
       .def(py::init<Family, std::vector<double>>())
+      .def_readwrite("mean", &Law::mean)
       .def("sample", [](const Law& law, py::ssize_t count, std::uint64_t seed, Isa isa,
                         Interrupt& interrupt) {
         Array<double> samples(count);

@@ -38,6 +38,10 @@ class Draws {
     return block_[used_ / kLanes - 1];
   }
 
+  TAKTLINE_INLINE double mean() const { return law_.mean; }
+  TAKTLINE_INLINE bool is_constant() const { return law_.family == Family::constant; }
+  TAKTLINE_INLINE bool is_memoryless() const { return law_.family == Family::exponential; }
+
   // Samples straight into `out`, past the block. An odd count of rows may be rounded up.
   void fill(Row* out, int rows);
 

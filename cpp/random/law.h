@@ -10,8 +10,11 @@ namespace taktline {
 struct Law {
   Family family;
   std::vector<double> parameters;
+  double mean = 0;  // only the laws of a plant are given theirs
 
-  LawView view() const { return {family, parameters.data(), static_cast<int>(parameters.size())}; }
+  LawView view() const {
+    return {family, parameters.data(), static_cast<int>(parameters.size()), mean};
+  }
 };
 
 }  // namespace taktline

@@ -9,6 +9,8 @@ namespace {
 // A law is sampled step by step, each for a block of rows. In a single loop every row would be one
 // long chain of waiting operations, and the processor would not look ahead as far as the next.
 constexpr int kMostRows = 32;
+// From these on, `sample_narrow_gamma` is the quicker way.
+constexpr double kMostPhasesOneByOne = 8, kLeastNarrowShape = 2;
 
 // Box and Muller's method; half a circle gives the sine the same law as a whole one.
 TAKTLINE_INLINE Real normal_from(const Real& log_of_uniform, const Real& uniform) {
@@ -79,12 +81,71 @@ void take_logs(Row* out, int rows, double factor) {
   for (int k = 0; k < rows; ++k) store(out[k], factor * log(load(out[k])));
 }
 
+// A candidate of Marsaglia and Tsang's method is d (1 + w)^3. It is kept with the probability
+// exp(3 d (log(1 + w) - w + w^2 / 2 - w^3 / 3)), and otherwise drawn anew. `test` is uniform.
+[[gnu::noinline]] void keep_or_redraw(Stream& stream, double shape, double scale, const Row& fewer,
+                                      const Row& root, const Row& test, Row& sample) {
+  const Real shapes = shape - load(fewer), w = load(root);
+  const Real excess = log(max(1.0 + w, 1e-300)) - w * series(w, 1.0, -1.0 / 2, 1.0 / 3);
+  const Mask kept = log(max(1.0 - load(test), 1e-300)) < (3.0 * shapes - 1.0) * excess;
+  if (!any(~kept)) return;
+  Generator generator(stream);
+  store(sample, select(kept, load(sample), scale * generator.gamma(shapes)));
+  generator.save(stream);
+}
+
+// Gamma with a large shape, or with the probability `shorter` one that is less by 1. The deviation
+// from the mode is drawn in single precision. Nearly every candidate is kept by a bound that needs
+// no logarithm: that exponent is above -0.75 d w^4 / min(1, 1 + w).
+[[gnu::flatten, gnu::noinline]] void sample_narrow_gamma(double shape, double shorter, double scale,
+                                                         Stream& stream, Row* out, int rows) {
+  const int pairs = (rows + 1) / 2;
+  Single normal[kMostRows / 2], angle[kMostRows / 2], chance[kMostRows / 2];
+  Generator generator(stream);
+  for (int k = 0; k < pairs; ++k) {
+    normal[k] = generator.uniform_pair();
+    angle[k] = generator.uniform_pair();
+    chance[k] = generator.uniform_pair();
+  }
+  generator.save(stream);
+  for (int k = 0; k < pairs; ++k) normal[k] = sqrt(2.0f * minus_log(normal[k]));
+  for (int k = 0; k < pairs; ++k) normal[k] = normal[k] * sin((angle[k] - 0.5f) * 3.14159265f);
+
+  const double mode = shape - 1.0 / 3;
+  const auto single = [](double value) __attribute__((always_inline)) {
+    return Single(static_cast<float>(value));
+  };
+  const Single d = single(mode), share = single(shorter);
+  const Single step = single(1 / __builtin_sqrt(9 * mode)),
+               longer_step = single(1 / __builtin_sqrt(9 * (mode - 1)));
+  const Single stretch = single(1 / (1 - shorter)),
+               short_stretch = single(shorter > 0 ? 1 / shorter : 0);
+  for (int k = 0; k < pairs; ++k) {
+    // One uniform decides on the shape and, stretched to (0, 1) again, on the candidate.
+    const Single u = chance[k], fewer = if_below(u, share, 1.0f, 0.0f);
+    const Single test = if_below(u, share, u * short_stretch, (u - share) * stretch);
+    const Single w = normal[k] * if_below(u, share, longer_step, step), square = w * w;
+    const Single growth = w * series(w, 3.0f, 3.0f, 1.0f);
+    Row* pair = out + 2 * k;
+    store_pair(pair, (d - fewer) * growth - fewer, scale);
+    add(pair[0], mode * scale);
+    add(pair[1], mode * scale);
+    if (any_negative(test * at_most_one(1.0f + w) - 0.75f * d * square * square)) [[unlikely]] {
+      Row fewers[2], roots[2], tests[2];
+      store_pair(fewers, fewer, 1);
+      store_pair(roots, w, 1);
+      store_pair(tests, test, 1);
+      for (int row = 0; row < 2; ++row) {
+        keep_or_redraw(stream, shape, scale, fewers[row], roots[row], tests[row], pair[row]);
+      }
+    }
+  }
+}
+
 void sample_erlang_mixture(const double* p, Stream& stream, Row* out, int rows) {
   const double phases = p[0], shorter = p[1], phase_mean = p[2];
-  if (phases > 12) {
-    return fill(stream, out, rows, [=](Generator& g) {
-      return phase_mean * g.gamma(phases - where(g.uniform() < shorter, 1.0));
-    });
+  if (phases > kMostPhasesOneByOne) {
+    return sample_narrow_gamma(phases, shorter, phase_mean, stream, out, rows);
   }
   const auto stretch = static_cast<float>(1 / (1 - shorter));
   const int count = static_cast<int>(phases);
@@ -157,6 +218,7 @@ void sample_phase_type(const LawView& law, Stream& stream, Row* out, int rows) {
 }
 
 void sample_gamma(double shape, double scale, Stream& stream, Row* out, int rows) {
+  if (shape >= kLeastNarrowShape) return sample_narrow_gamma(shape, 0, scale, stream, out, rows);
   if (shape >= 1) {
     return fill(stream, out, rows, [=](Generator& g) { return scale * g.gamma(shape); });
   }

@@ -25,6 +25,7 @@ struct LawView {
   Family family;
   const double* parameter;
   int size;
+  double mean = 0;
 };
 
 // Fills out[0 .. rows) with independent samples. An odd count may be rounded up.

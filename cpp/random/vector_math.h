@@ -62,4 +62,10 @@ TAKTLINE_INLINE Real sin(const Real& x) {
                     1.0 / 6227020800, -1.0 / 1307674368000);
 }
 
+// The same within 1e-7.
+TAKTLINE_INLINE Single sin(const Single& x) {
+  return x *
+         series(x * x, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880, -1.0f / 39916800);
+}
+
 }  // namespace taktline::TAKTLINE_ISA

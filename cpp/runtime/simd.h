@@ -74,6 +74,8 @@ TAKTLINE_LANEWISE(Bits, bits_of(const Real& a), a.part[i])
 TAKTLINE_LANEWISE(Real, real_from(const Bits& a), a.part[i])
 TAKTLINE_LANEWISE(Real, max(const Real& a, const Real& b),
                   b.part[i] < a.part[i] ? a.part[i] : b.part[i])
+TAKTLINE_LANEWISE(Real, min(const Real& a, const Real& b),
+                  a.part[i] < b.part[i] ? a.part[i] : b.part[i])
 
 TAKTLINE_OPERATOR(Single, Single, +)
 TAKTLINE_OPERATOR(Single, Single, -)
@@ -87,6 +89,9 @@ TAKTLINE_LANEWISE(Single, single_from(const Ints& a), a.part[i])
 TAKTLINE_LANEWISE(Single, to_single(const Ints& a),
                   __builtin_convertvector(a.part[i], Single::Register))
 TAKTLINE_LANEWISE(Single, at_most_one(const Single& a), a.part[i] < 1.0f ? a.part[i] : 1.0f)
+TAKTLINE_LANEWISE(Single,
+                  if_below(const Single& a, const Single& b, const Single& yes, const Single& no),
+                  a.part[i] < b.part[i] ? yes.part[i] : no.part[i])
 
 // Stores `factor` times the sixteen lanes in two rows.
 TAKTLINE_INLINE void store_pair(Row* rows, const Single& value, double factor) {
@@ -123,9 +128,22 @@ TAKTLINE_INLINE bool any(const Mask& mask) {
 #endif
 }
 
+TAKTLINE_INLINE bool any_negative(const Single& a) {
+  Bits signs;
+  TAKTLINE_EACH_REGISTER signs.part[i] = (Bits::Register)(a.part[i] < 0.0f);
+  return any(signs | (signs << 32));
+}
+
 TAKTLINE_INLINE Real sqrt(Real a) {
   TAKTLINE_EACH_REGISTER {
     for (int k = 0; k < kWidth; ++k) a.part[i][k] = __builtin_sqrt(a.part[i][k]);
+  }
+  return a;
+}
+
+TAKTLINE_INLINE Single sqrt(Single a) {
+  TAKTLINE_EACH_REGISTER {
+    for (int k = 0; k < 2 * kWidth; ++k) a.part[i][k] = __builtin_sqrtf(a.part[i][k]);
   }
   return a;
 }

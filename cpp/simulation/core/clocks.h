@@ -20,12 +20,17 @@ class Clocks {
   explicit Clocks(std::size_t count)
       : leaves_(std::bit_ceil(std::max(2u, static_cast<std::uint32_t>(count)))),
         time_(leaves_, kNever),
-        tree_(2 * leaves_) {
+        tree_(2 * leaves_),
+        causes_(leaves_) {
     shift(0);
   }
 
   std::size_t first() const { return first_; }
   double time(std::size_t clock) const { return time_[clock]; }
+
+  // A clock remembers the `event` in whose course it was set, for those who follow the causes.
+  std::uint32_t& cause(std::size_t clock) { return causes_[clock]; }
+  std::uint32_t event = 0;
 
   // The one that rings after the first, if nothing changes.
   [[gnu::always_inline]] std::size_t second() const {
@@ -38,6 +43,7 @@ class Clocks {
 
   // Times must not be negative.
   [[gnu::always_inline]] void set(std::size_t clock, double time) {
+    causes_[clock] = event;
     time_[clock] = time;
     std::uint64_t* tree = tree_.data();
     std::uint64_t winner = key(clock, time);
@@ -69,6 +75,7 @@ class Clocks {
   std::uint32_t leaves_, first_ = 0;
   std::vector<double> time_;
   std::vector<std::uint64_t> tree_;
+  std::vector<std::uint32_t> causes_;
 };
 
 }  // namespace taktline

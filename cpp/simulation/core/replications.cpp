@@ -1,5 +1,6 @@
 #include "simulation/core/replications.h"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "runtime/parallel.h"
@@ -9,6 +10,8 @@ namespace taktline {
 void Engine::run_for(double, double*) {
   throw std::invalid_argument("this engine cannot run for a given time");
 }
+
+void Engine::trace() { throw std::invalid_argument("this engine cannot follow a critical path"); }
 
 Replications::Replications(const Seeding& seeding, std::size_t columns, Interrupt& interrupt,
                            const std::function<std::unique_ptr<Engine>(const Source&)>& make)
@@ -40,6 +43,7 @@ void Replications::run(void (Engine::*step)(Length, double*), const Length* leng
     for (std::size_t at = index; at < segments * n; at += n) {
       (engine.*step)(lengths[at], totals + at * per_engine);
     }
+    engine.pause();
   });
 }
 
@@ -52,6 +56,21 @@ void Replications::record_lead_times(double scale) {
 const Histogram& Replications::histogram(std::size_t replication) const {
   const std::size_t per_engine = count() / engines();
   return engines_[replication / per_engine]->histograms_[replication % per_engine];
+}
+
+void Replications::trace() {
+  for (auto& engine : engines_) engine->trace();
+}
+
+std::vector<std::vector<double>> Replications::take_paths() {
+  std::vector<std::vector<double>> rows;
+  for (auto& engine : engines_) {
+    for (std::vector<double>& row : engine->paths_) {
+      rows.push_back(row);
+      std::ranges::fill(row, 0.0);
+    }
+  }
+  return rows;
 }
 
 }  // namespace taktline

@@ -23,11 +23,18 @@ class Engine {
   // The same for a span of time, the events at its end included. Not all engines have a clock.
   virtual void run_for(double time, double* totals);
 
+  // From now on, follows the critical path and adds it up in `paths_`. Not all engines can.
+  virtual void trace();
+
  protected:
   friend class Replications;
 
+  // Its thread now turns to another engine, so it should let go of any large scratch memory.
+  virtual void pause() {}
+
   Source source_;
-  std::vector<Histogram> histograms_;  // of lead times, one a replication
+  std::vector<Histogram> histograms_;       // of lead times, one a replication
+  std::vector<std::vector<double>> paths_;  // likewise, once it traces
 };
 
 // What fixes the random numbers of some replications, and the kernels that draw them.
@@ -63,6 +70,11 @@ class Replications {
   // From now on, counts lead times in bins around `scale`.
   void record_lead_times(double scale);
   const Histogram& histogram(std::size_t replication) const;
+
+  // From now on, follows the critical paths. `take_paths` gives what each replication has added up
+  // since the last call.
+  void trace();
+  std::vector<std::vector<double>> take_paths();
 
  private:
   template <class Length>

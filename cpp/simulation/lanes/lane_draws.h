@@ -28,22 +28,51 @@ TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& wo
   return inspect(station, here, work, [&](const Mask&) { return load(station.work->next_row()); });
 }
 
-// Takes some work off the uptime that is `left`, and adds up the repairs of the failures in it.
-TAKTLINE_INLINE void wear(const LaneFailure& failure, const Real& work, Real& left, Row& repairs) {
-  left = left - work;
+// Draws the failures of the lanes that have no uptime `left`, and adds their repairs to `time`.
+[[gnu::noinline]] inline void repair(LaneFailure& failure, LaneLuck& luck, Row& time) {
+  Real left = load(failure.uptime_left);
   for (Mask fails = left < 0.0; any(fails); fails = left < 0.0) {
-    add(repairs, where(fails, load(failure.repair->next_row())));
+    const Real repair = where(fails, load(failure.repair->next_row()));
+    add(time, repair);
+    for (int k = 0; k < kStopLengths; ++k) add(luck.capped[k], min(repair, luck.caps[k]));
     left = left + where(fails, load(failure.uptime->next_row()));
+  }
+  store(failure.uptime_left, left);
+}
+
+// Lengthens the `time` of an operation by the repairs of the failures that strike during it.
+TAKTLINE_INLINE void wear(const LaneWork& station, Row& time) {
+  const Real work = load(time);
+  for (int mode = 0; mode < station.failure_count; ++mode) {
+    LaneFailure& failure = station.failures[mode];
+    const Real left = load(failure.uptime_left) - work;
+    store(failure.uptime_left, left);
+    if (any(left < 0.0)) [[unlikely]]
+      repair(failure, *station.luck, time);
   }
 }
 
-// The next arrival of a stream that comes no sooner than `room`. Those before it are lost.
-TAKTLINE_INLINE Real next_arrival(Row& latest, Draws& gaps, const Real& room, Row& lost) {
+// Notes what lasts from `start` to `end`, and returns the end with the number of that entry.
+TAKTLINE_INLINE Real note(LaneLog& log, std::uint32_t column, const Real& start, const Real& end) {
+  const Bits time = bits_of(end) & ~kLastEntry;
+  if (log.latest == kLastEntry) return real_from(time);
+  const std::uint64_t entry = ++log.latest;
+  store(log.starts[entry], start);
+  log.columns[entry] = column;
+  return real_from(time | entry);
+}
+
+// The next arrival of a stream that comes no sooner than `room`. Those before it are lost. Its
+// cause is as `Door` has it.
+TAKTLINE_INLINE Real next_arrival(Row& latest, Draws& gaps, const Real& room, Row& lost,
+                                  LaneLog* log, std::uint32_t column) {
   Real arrival = load(latest) + load(gaps.next_row());
+  const Mask owed_to_room = gaps.is_memoryless() ? load(latest) < room : arrival < room;
   for (Mask early = arrival < room; any(early); early = arrival < room) {
     add(lost, where(early, 1.0));
     arrival = arrival + where(early, load(gaps.next_row()));
   }
+  if (log) arrival = note(*log, column, select(owed_to_room, room, load(latest)), arrival);
   store(latest, arrival);
   return arrival;
 }

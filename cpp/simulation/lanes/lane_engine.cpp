@@ -1,10 +1,12 @@
 #include "simulation/lanes/lane_engine.h"
 
+#include <bit>
 #include <deque>
 #include <utility>
 
 #include "runtime/isa.h"
 #include "simulation/lanes/lane_gates.h"
+#include "simulation/lanes/lane_path.h"
 #include "simulation/lanes/lane_work.h"
 #include "simulation/lanes/token_engine.h"
 
@@ -35,6 +37,7 @@ class LaneEngine final : public Engine {
     const auto run = TAKTLINE_DISPATCH(source_.isa, run_block);
     while (parts > 0) {
       const std::uint64_t batch = std::min(parts, batch_);
+      if (path_) line_.log = path_->open();
       for (std::uint64_t done = 0; done < batch; done += kBlock) {
         const int block = static_cast<int>(std::min<std::uint64_t>(kBlock, batch - done));
         run(line_, block);
@@ -43,18 +46,34 @@ class LaneEngine final : public Engine {
       for (int lane = 0; lane < kLanes; ++lane) {
         collect(lane, static_cast<double>(batch), totals + lane * layout_.width);
       }
+      if (path_) path_->walk_back(paths_);
       rebase();
       parts -= batch;
     }
   }
 
+  void trace() override {
+    const PathLayout& layout = path_.emplace(*spec_, row_.back()).layout;
+    paths_.assign(kLanes, std::vector<double>(layout.width));
+    line_.supply_column = layout.buffers + spec_->links.input(row_.front());
+    line_.demand_column = layout.demand;
+    batch_ = LanePath::most_parts(row_.size() + kStreamsOfArrivals);
+    rebase();
+  }
+
  private:
+  static constexpr std::size_t kStreamsOfArrivals = 2;  // at most: a supply and a demand
+
+  void pause() override {
+    if (path_) path_->release();
+  }
+
   Row* allocate(std::size_t rows) { return rows_.emplace_back(rows, Row{}).data(); }
 
   LaneStation make_station(int index) {
     const PlantSpec::Station& spec = spec_->stations[index];
     LaneStation station{};
-    static_cast<LaneWork&>(station) = works_.add(spec, source_);
+    static_cast<LaneWork&>(station) = works_.add(spec, index, source_);
     const std::uint64_t places = spec_->buffers[spec_->links.input(index)].places;
     if (places != PlantSpec::kUnlimited && !spec_->control) {
       station.ring_size = static_cast<std::uint32_t>(places + 1);
@@ -63,6 +82,13 @@ class LaneEngine final : public Engine {
     }
     station.time = allocate(kBlock);
     station.passes = line_.scraps ? allocate(kBlock) : nullptr;
+    if (spec.servers > 1) {
+      // Each of the other servers starts with a finished part, which the warm-up gets rid of.
+      Row all_lanes;
+      std::ranges::fill(all_lanes.lane, std::bit_cast<double>(~std::uint64_t{0}));
+      station.slot_count = static_cast<int>(spec.servers - 1);
+      station.slots = slots_.emplace_back(station.slot_count, LaneSlot{{}, all_lanes}).data();
+    }
     return station;
   }
 
@@ -77,22 +103,31 @@ class LaneEngine final : public Engine {
   void collect(int lane, double parts, double* totals) {
     const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
     if (gates_) gates_->collect(lane, parts, stations_.data(), totals);
-    double span = 0;
+    double span = 0, part_time = 0;
     for (std::size_t j = 0; j < row_.size(); ++j) {
       LaneStation& station = stations_[j];
       double* row = layout_.of_station(totals, row_[j]);
-      span = station.occupied.lane[lane] + station.blocked.lane[lane] + station.starved.lane[lane];
-      row[kWorking] += take(station.occupied) - station.down.lane[lane];
-      row[kBlocked] += take(station.blocked);
-      row[kStarved] += take(station.starved);
-      row[kDown] += take(station.down);
-      layout_.of_buffer(totals, spec_->links.input(row_[j]))[kWaiting] += take(station.waiting);
+      const PlantSpec::Station& spec = spec_->stations[row_[j]];
+      const double occupied = take(station.occupied), blocked = take(station.blocked),
+                   starved = take(station.starved), waiting = take(station.waiting),
+                   down = LaneWorks::downtime(station, lane);
+      span = (occupied + blocked + starved) / spec.servers;
+      part_time += occupied + blocked + (j > 0 ? waiting : 0);
+      row[kWorking] += occupied - down;
+      row[kBlocked] += blocked;
+      row[kStarved] += starved;
+      row[kDown] += down;
+      layout_.of_buffer(totals, spec_->links.input(row_[j]))[kWaiting] += waiting;
+      if (!line_.scraps) station.luck->parts.lane[lane] = parts;
+      LaneWorks::collect_luck(spec, *station.luck, lane, occupied - down,
+                              layout_.of_luck(totals, row_[j]));
     }
+    if (gates_) part_time = take(line_.part_time);
     totals[kSpan] += span;
     totals[kScrapped] += parts - line_.good.lane[lane];
     totals[kGood] += take(line_.good);
-    totals[kLeadTime] += line_.part_time.lane[lane];
-    totals[kPartTime] += take(line_.part_time);
+    totals[kLeadTime] += part_time;
+    totals[kPartTime] += part_time;
     if (!supply_) return;
     layout_.of_supply(totals, 0)[kAccepted] += parts;
     layout_.of_supply(totals, 0)[kLost] += take(line_.lost);
@@ -100,11 +135,12 @@ class LaneEngine final : public Engine {
 
   // Restarts time at the first station's latest departure, to keep its precision.
   void rebase() {
-    const Row origin = stations_[0].departed;
+    const LaneOrigin origin(stations_[0].departed, path_.has_value());
     shift_back(line_.arrived, origin);
     for (LaneStation& station : stations_) {
       shift_back(station.departed, origin);
       for (std::uint32_t k = 0; k < station.ring_size; ++k) shift_back(station.ring[k], origin);
+      for (int k = 0; k < station.slot_count; ++k) shift_back(station.slots[k].finish, origin);
     }
     if (gates_) gates_->rebase(origin);
   }
@@ -115,7 +151,9 @@ class LaneEngine final : public Engine {
   std::optional<Draws> supply_;
   LaneWorks works_;
   std::deque<std::vector<Row>> rows_;
+  std::deque<std::vector<LaneSlot>> slots_;
   std::vector<LaneStation> stations_;
+  std::optional<LanePath> path_;
   std::optional<LaneGates> gates_;
   LaneLine line_{};
   std::uint64_t batch_ = 4096;  // parts between two rebasings, which touch every ring

@@ -83,7 +83,7 @@ void LaneGates::collect(int lane, double parts, LaneStation* stations, double* t
   for (int n = 0; n < kTail; ++n) totals[layout_.tail + n] += take(control_.tail[n]);
 }
 
-void LaneGates::rebase(const Row& origin) {
+void LaneGates::rebase(const LaneOrigin& origin) {
   shift_back(control_.latest_order, origin);
   for (auto& rows : rows_) {
     for (Row& row : rows) shift_back(row, origin);

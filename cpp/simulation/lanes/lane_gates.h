@@ -21,7 +21,7 @@ class LaneGates {
 
   // To be called before the stations' own sums are taken, which it completes.
   void collect(int lane, double parts, LaneStation* stations, double* totals);
-  void rebase(const Row& origin);
+  void rebase(const LaneOrigin& origin);
 
  private:
   void reach(LaneRing& ring, std::uint64_t lag);

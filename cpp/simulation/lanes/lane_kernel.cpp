@@ -5,43 +5,34 @@
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
-// Draws the outcome of each operation of the block, repeats the reworked ones, and takes away the
-// work of parts that were scrapped upstream. `reaches` is null at the first station.
-void inspect_block(LaneStation& station, const Row* reaches, int parts) {
+// Draws the outcome of each operation of the block, and repeats the reworked ones.
+void inspect_block(LaneStation& station, int parts) {
   for (int k = 0; k < parts; ++k) {
-    const Mask here = reaches ? bits_of(load(reaches[k])) : ~Mask(0);
     Real work = load(station.time[k]);
-    const Mask good = inspect(station, here, work);
-    store(station.time[k], where(here, work));
+    const Mask good = inspect(station, ~Mask(0), work);
+    store(station.time[k], work);
     if (station.passes) store(station.passes[k], real_from(good));
   }
 }
 
-// Lengthens each operation by the repairs of the failures that strike during it.
-void add_repairs(LaneStation& station, int parts) {
-  Real block_work = 0.0;
-  for (int k = 0; k < parts; ++k) block_work = block_work + load(station.time[k]);
-
-  Row repairs[kBlock];
-  bool struck = false;
-  for (int mode = 0; mode < station.failure_count; ++mode) {
-    LaneFailure& failure = station.failures[mode];
-    Real left = load(failure.uptime_left);
-    if (!any(left < block_work)) {
-      store(failure.uptime_left, left - block_work);
-      continue;
-    }
-    if (!struck) {
-      for (int k = 0; k < parts; ++k) store(repairs[k], 0.0);
-      struck = true;
-    }
-    for (int k = 0; k < parts; ++k) wear(failure, load(station.time[k]), left, repairs[k]);
-    store(failure.uptime_left, left);
+// The same as `wear` for each operation of the block. Most blocks see no failure.
+void wear_block(LaneStation& station, int parts) {
+  Real work = load(station.time[0]);
+  if (station.work->is_constant() && station.rework == 0) {
+    work = work * static_cast<double>(parts);
+  } else {
+    for (int k = 1; k < parts; ++k) work = work + load(station.time[k]);
   }
-  if (!struck) return;
-  for (int k = 0; k < parts; ++k) {
-    add(station.time[k], load(repairs[k]));
-    add(station.down, load(repairs[k]));
+  Mask struck = 0;
+  for (int mode = 0; mode < station.failure_count; ++mode) {
+    struck = struck | (load(station.failures[mode].uptime_left) < work);
+  }
+  if (any(struck)) {
+    for (int k = 0; k < parts; ++k) wear(station, station.time[k]);
+    return;
+  }
+  for (int mode = 0; mode < station.failure_count; ++mode) {
+    add(station.failures[mode].uptime_left, 0.0 - work);
   }
 }
 
@@ -72,12 +63,37 @@ TAKTLINE_INLINE void remember(LaneStation& station, const Real& departure, const
 }
 
 TAKTLINE_INLINE Real next_supplied(LaneLine& line, const Real& room) {
-  return next_arrival(line.arrived, *line.supply, room, line.lost);
+  return next_arrival(line.arrived, *line.supply, room, line.lost, line.log, line.supply_column);
+}
+
+// Of the part that has just started and those in the station's slots, keeps in `finish` and
+// `passes` the one that leaves first. A good part must wait for `room`.
+template <bool kScrap>
+TAKTLINE_INLINE void choose_next(LaneStation& station, const Mask& here, const Real& room,
+                                 Real& finish, Mask& passes) {
+  const auto departure = [&](const Real& end, const Mask& good) __attribute__((always_inline)) {
+    return select(good, max(end, room), end);
+  };
+  for (LaneSlot* slot = station.slots; slot < station.slots + station.slot_count; ++slot) {
+    const Real other = load(slot->finish);
+    if (!kScrap) {
+      store(slot->finish, max(other, finish));
+      finish = min(other, finish);
+      continue;
+    }
+    const Mask good = bits_of(load(slot->passes));
+    const Mask sooner = here & (departure(other, good) < departure(finish, passes));
+    store(slot->finish, select(sooner, finish, other));
+    store(slot->passes, select(sooner, real_from(passes), real_from(good)));
+    finish = select(sooner, other, finish);
+    passes = bits_of(select(sooner, real_from(good), real_from(passes)));
+  }
 }
 
 // Part k leaves station j at D[j][k] = max(max(D[j-1][k], D[j][k-1]) + X[j][k], D[j+1][k-b-1]).
-// With scrap, k counts in each lane only the parts that reach the station.
-template <bool kScrap>
+// With scrap, k counts in each lane only the parts that reach the station. With several servers, it
+// counts the departures in their order: the parts need no identity for any mean.
+template <bool kScrap, bool kTraces>
 void send_parts(LaneLine& line, int parts) {
   LaneStation* const first = line.stations;
   LaneStation* const last = first + line.station_count - 1;
@@ -91,17 +107,24 @@ void send_parts(LaneLine& line, int parts) {
     const auto if_here = [&](const Real& value) { return kScrap ? where(here, value) : value; };
 
     for (LaneStation* station = first; station <= last; ++station) {
+      Mask passes = here;
+      if (kScrap) {
+        store(station->time[k], where(here, load(station->time[k])));
+        wear(*station, station->time[k]);
+        passes = here & bits_of(load(station->passes[k]));
+        add(station->luck->parts, where(here, 1.0));
+        add(station->luck->scrapped, where(here & ~passes, 1.0));
+      }
       const Real freed = load(station->departed);
       const Real time = load(station->time[k]);
-      const Mask passes = kScrap ? bits_of(load(station->passes[k])) : here;
       const Real start = max(arrival, freed);
-      const Real finish = start + time;
-      Real departure = finish;
-      if (station != last && station[1].ring) {
-        departure = max(finish, room_from<kScrap>(station[1]));
-        if (kScrap) departure = select(passes, departure, finish);
-        add(station->blocked, departure - finish);
-      }
+      Real finish = start + time;
+      if (kTraces) finish = note(*line.log, station->number, start, finish);
+      const bool can_block = station != last && station[1].ring;
+      const Real room = can_block ? room_from<kScrap>(station[1]) : kLongAgo;
+      if (station->slots) choose_next<kScrap>(*station, here, room, finish, passes);
+      const Real departure = kScrap ? select(passes, max(finish, room), finish) : max(finish, room);
+      add(station->blocked, departure - finish);
       add(station->occupied, time);
       add(station->starved, if_here(start - freed));
       add(station->waiting, if_here(start - arrival));
@@ -111,7 +134,6 @@ void send_parts(LaneLine& line, int parts) {
       here = passes;
     }
     store(line.lead_time[k], arrival - born);
-    add(line.part_time, arrival - born);
     add(line.good, if_here(1.0));
   }
 }
@@ -133,8 +155,10 @@ TAKTLINE_INLINE Real with_cards(const LaneGate& gate, std::uint64_t part, Real r
 }
 
 // When the demand for the next part comes, which is the first that is not lost.
-TAKTLINE_INLINE Real next_order(LaneControl& control, const Real& room) {
-  const Real order = next_arrival(control.latest_order, *control.demand, room, control.turned_away);
+TAKTLINE_INLINE Real next_order(LaneLine& line, const Real& room) {
+  LaneControl& control = *line.control;
+  const Real order = next_arrival(control.latest_order, *control.demand, room, control.turned_away,
+                                  line.log, line.demand_column);
   record(control.ordered, control.part, order);
   return order;
 }
@@ -177,7 +201,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
     Real order = kLongAgo;
     if (control.demand && most > 0) {
       const Real room = most == kNoLimit ? kLongAgo : recall(exit.passed, part - most);
-      order = next_order(control, room);
+      order = next_order(line, room);
     }
     LaneGate* gate = control.gates;
     const Real born = next_release(line, *gate, part);
@@ -193,6 +217,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
         store(station[-1].departed, departure);
       }
       finish = start + time;
+      if (line.log) finish = note(*line.log, station->number, start, finish);
       add(gate->queue, start - passed);
       add(station->starved, start - freed);
       add(station->occupied, time);
@@ -202,7 +227,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
       passed = with_cards(*gate, part, finish);
       add(gate->stock, passed - finish);
     }
-    if (control.demand && most == 0) order = next_order(control, finish);
+    if (control.demand && most == 0) order = next_order(line, finish);
     const Real delivery = max(finish, order);
     record(exit.passed, part, delivery);
     if (control.demand) {
@@ -223,13 +248,15 @@ void run_block(LaneLine& line, int parts) {
   for (int j = 0; j < line.station_count; ++j) {
     LaneStation& station = line.stations[j];
     station.work->fill(station.time, parts);
-    if (line.scraps || station.rework > 0) {
-      inspect_block(station, j > 0 ? line.stations[j - 1].passes : nullptr, parts);
-    }
-    if (station.failure_count > 0) add_repairs(station, parts);
+    if (line.scraps || station.rework > 0) inspect_block(station, parts);
+    if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
   }
   if (line.control) return pull_parts(line, *line.control, parts);
-  line.scraps ? send_parts<true>(line, parts) : send_parts<false>(line, parts);
+  if (line.scraps) {
+    line.log ? send_parts<true, true>(line, parts) : send_parts<true, false>(line, parts);
+  } else {
+    line.log ? send_parts<false, true>(line, parts) : send_parts<false, false>(line, parts);
+  }
 }
 
 }  // namespace taktline::TAKTLINE_ISA

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "random/draws.h"
+#include "simulation/plant/totals.h"
 
 namespace taktline {
 
@@ -15,26 +16,54 @@ struct LaneFailure {
   Draws* repair;
 };
 
-// What is random at a single-server station.
+// The causes of the times in a stretch of a run. Entry n notes when an operation, a ride or a wait
+// for an arrival started, and the time of its end then has n in its lowest bits. Those bits travel
+// through every maximum, so each start names its cause. There is no entry 0.
+constexpr std::uint64_t kLastEntry = (1 << 18) - 1;
+
+struct LaneLog {
+  Row* starts;
+  std::uint32_t* columns;  // of the path's row
+  std::uint32_t latest;
+};
+
+// The sums from which a station's `Luck` is worked out.
+struct LaneLuck {
+  Row parts, scrapped;
+  Row capped[kStopLengths];  // the repairs
+  double caps[kStopLengths];
+};
+
+// What is random at a station.
 struct LaneWork {
+  LaneLuck* luck;
   Draws* work;
   Draws* chance;
   LaneFailure* failures;
   int failure_count;
   double scrap, rework;
+  std::uint32_t number;  // of the station in the plant
 };
 
-// A single-server station and the buffer before it, in eight replications.
+// A part on a server that is not the next to come free.
+struct LaneSlot {
+  Row finish;
+  Row passes;  // with scrap: a mask of the lanes where the part is good
+};
+
+// A station and the buffer before it, in eight replications.
 struct LaneStation : LaneWork {
-  Row departed;                                   // when the latest part left it
-  Row occupied, down, starved, blocked, waiting;  // totals; occupied is working or down
+  Row departed;                             // when the latest part left it
+  Row occupied, starved, blocked, waiting;  // totals; occupied is working or down
   // When the last `places + 1` parts left it. The next part finds room once the oldest of them has.
   // An unlimited buffer has no ring.
   Row* ring;
   std::uint32_t ring_size;
   std::uint32_t oldest[kLanes];  // without scrap the lanes move in step, and the first serves all
   Row* time;                     // for each part of the block: its work and the repairs during it
-  Row* passes;                   // with scrap: a mask of the lanes where the part goes on from here
+  Row* passes;                   // with scrap: a mask of the lanes where the part is good
+  LaneSlot* slots;               // one for each server but one
+  int slot_count;
 };
 
 constexpr std::uint64_t kNoLimit = ~std::uint64_t{0};
@@ -70,19 +99,35 @@ struct LaneControl {
   std::uint64_t part;  // the number of the next
 };
 
-TAKTLINE_INLINE void shift_back(Row& times, const Row& origin) {
-  for (int lane = 0; lane < kLanes; ++lane) times.lane[lane] -= origin.lane[lane];
+// A new origin of time. Only the bits that are `kept` of each time stay, so that none names an
+// entry of an old log.
+struct LaneOrigin {
+  LaneOrigin(const Row& origin, bool is_tracing)
+      : time(origin), kept(is_tracing ? ~kLastEntry : ~std::uint64_t{0}) {}
+
+  Row time;
+  std::uint64_t kept;
+};
+
+TAKTLINE_INLINE void shift_back(Row& times, const LaneOrigin& origin) {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const double time = times.lane[lane] - origin.time.lane[lane];
+    times.lane[lane] =
+        __builtin_bit_cast(double, __builtin_bit_cast(std::uint64_t, time) & origin.kept);
+  }
 }
 
 struct LaneLine {
   Row arrived;                // when the latest part came from a random supply
-  Row good, part_time, lost;  // totals
+  Row good, part_time, lost;  // totals; the second only under a control
   Row lead_time[kBlock];      // of the latest block
   LaneStation* stations;
   int station_count;
   bool scraps;
   Draws* supply;         // null if the first station never starves
   LaneControl* control;  // with one, no station scraps, and the gates hold all the rings
+  LaneLog* log;          // null unless the critical path is followed
+  std::uint32_t supply_column, demand_column;  // of the path's row
 };
 
 // Sends up to kBlock more parts down the line in every lane.

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "runtime/isa.h"
+#include "simulation/lanes/lane_path.h"
 #include "simulation/lanes/lane_products.h"
 #include "simulation/lanes/lane_work.h"
 #include "simulation/lanes/token_kernel.h"
@@ -55,17 +56,38 @@ class TokenEngine final : public Engine {
     plant_.engine = this;
     plant_.record = histograms_[0].started() ? record : nullptr;
     while (parts > 0) {
-      const std::uint64_t batch = std::min(parts, std::max(kLeastBatch, 4 * rows_in_all_));
+      const std::uint64_t batch =
+          std::min(parts, path_ ? logged_parts_ : std::max(kLeastBatch, 4 * rows_in_all_));
+      if (path_) plant_.log = path_->open();
       for (double& owed : plant_.owed.lane) owed += static_cast<double>(batch);
       if (!run(plant_)) throw std::invalid_argument("the recursion does not hold for this plant");
       for (int lane = 0; lane < kLanes; ++lane) collect(lane, totals + lane * layout_.width);
+      if (path_) walk_back(batch);
       rebase();
       parts -= batch;
     }
   }
 
+  void trace() override {
+    paths_.assign(kLanes, std::vector<double>(path_.emplace(*spec_, last_station_).layout.width));
+    logged_parts_ = LanePath::most_parts(steps_.size());
+    rebase();
+  }
+
  private:
   static constexpr std::uint64_t kLeastBatch = 4096;  // parts between two rebasings
+
+  void pause() override {
+    if (path_) path_->release();
+  }
+
+  // A part may take many pieces, so the parts that fill a log are learnt from the last one.
+  void walk_back(std::uint64_t parts) {
+    logged_parts_ = LanePath::most_parts(plant_.log->latest / parts + 1);
+    path_->walk_back(paths_);
+  }
+
+  std::uint32_t path_column(int place) const { return PathLayout(*spec_).stops + place; }
 
   bool is_station(int place) const { return 0 <= place && place < first_buffer_; }
   const PlantSpec::Buffer& buffer(int place) const { return spec_->buffers[place - first_buffer_]; }
@@ -82,7 +104,7 @@ class TokenEngine final : public Engine {
       if (is_station(place)) {
         const PlantSpec::Station& station = spec_->stations[place];
         step.kind = Step::Kind::operation;
-        step.work = works_.add(station, source_);
+        step.work = works_.add(station, place, source_);
         const auto is_entry = [&](const Link* link) {
           return !is_station(link->from) && buffer(link->from).entry;
         };
@@ -96,6 +118,7 @@ class TokenEngine final : public Engine {
         const int taker = buffer(place).places > 0 ? place : first_link(place).to;
         drafts_[taker].step.gaps =
             &gaps_.emplace_back(*supply_draws(*spec_, place - first_buffer_, source_));
+        drafts_[taker].step.supply_column = path_column(place);
         supplied_.push_back(taker);
       }
     }
@@ -171,6 +194,7 @@ class TokenEngine final : public Engine {
         continue;
       }
       parts->transit = buffer(link->from).transit;
+      parts->column = path_column(link->from);
       if (const std::uint64_t size = buffer(link->from).places; size != PlantSpec::kUnlimited) {
         Tokens* places = add_tokens(size, size, taken);
         taker.frees.push_back({places, taken});
@@ -285,7 +309,7 @@ class TokenEngine final : public Engine {
     const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
     for (int station = 0; station < first_buffer_; ++station) {
       Step& step = steps_[step_of_[station]];
-      const double occupied = take(step.occupied), down = take(step.down),
+      const double occupied = take(step.occupied), down = LaneWorks::downtime(step.work, lane),
                    blocked = take(step.blocked), starved = take(step.starved);
       double* row = layout_.of_station(totals, station);
       const double setup = step.products ? take(step.products->setup) : 0;
@@ -294,6 +318,8 @@ class TokenEngine final : public Engine {
       row[kBlocked] += blocked;
       row[kStarved] += starved;
       row[kDown] += down;
+      LaneWorks::collect_luck(spec_->stations[station], *step.work.luck, lane,
+                              occupied - down - setup, layout_.of_luck(totals, station));
       const bool holds_blocked_part =
           step.servers.first == step.servers.last;  // no tokens count it
       totals[kPartTime] += occupied * step.batch + (holds_blocked_part ? blocked : 0);
@@ -317,7 +343,7 @@ class TokenEngine final : public Engine {
 
   // Restarts time at the last station's latest operation, to keep its precision.
   void rebase() {
-    const Row origin = steps_[step_of_[last_station_]].latest;
+    const LaneOrigin origin(steps_[step_of_[last_station_]].latest, path_.has_value());
     for (Step& step : steps_) {
       shift_back(step.latest, origin);
       shift_back(step.arrived, origin);
@@ -345,6 +371,8 @@ class TokenEngine final : public Engine {
   std::vector<Step> steps_;
   std::vector<std::size_t> step_of_;  // each place
   TokenPlant plant_{};
+  std::optional<LanePath> path_;
+  std::uint64_t logged_parts_ = 0;  // that fill one log of the path
 };
 
 }  // namespace

@@ -24,10 +24,12 @@ TAKTLINE_INLINE Real when_there(const Lanes& lanes, const Arcs& arcs, Real time)
 }
 
 template <class Lanes>
-TAKTLINE_INLINE void give(const Lanes& lanes, const Arcs& arcs, const Real& time) {
+TAKTLINE_INLINE void give(const Lanes& lanes, const Arcs& arcs, const Real& time,
+                          LaneLog* log = nullptr) {
   for (const Arc& arc : arcs) {
     Tokens& tokens = *arc.tokens;
-    const Real there = time + tokens.transit;
+    Real there = time + tokens.transit;
+    if (log && tokens.transit > 0) there = note(*log, tokens.column, time, there);
     for (std::uint32_t k = 0; k < lanes.count(arc); ++k) lanes.put(tokens, tokens.times, k, there);
     lanes.advance(tokens.given, arc.count);
   }
@@ -45,7 +47,7 @@ TAKTLINE_INLINE Real birth(const Lanes& lanes, const Step& step, std::uint32_t k
 // The parts leave their places at `time`, and the `good` ones are there again from `end`.
 template <bool kInChain, class Lanes>
 TAKTLINE_INLINE void pass_on(const Lanes& lanes, const Lanes& good, const Step& step,
-                             const Real& time, const Real& end) {
+                             const Real& time, const Real& end, LaneLog* log) {
   for (const Arc& arc : fixed<kInChain>(step.makes, 1)) {
     for (std::uint32_t k = 0; arc.tokens->births && k < lanes.count(arc); ++k) {
       good.put(*arc.tokens, arc.tokens->births, k, birth(lanes, step, k, time));
@@ -59,7 +61,7 @@ TAKTLINE_INLINE void pass_on(const Lanes& lanes, const Lanes& good, const Step& 
   }
   for (const Arc& arc : step.takes) lanes.advance(arc.tokens->taken, arc.count);
   give(lanes, fixed<kInChain>(step.frees, 1), time);
-  give(good, fixed<kInChain>(step.makes, 1), end);
+  give(good, fixed<kInChain>(step.makes, 1), end, log);
 }
 
 TAKTLINE_INLINE void count_departure(TokenPlant& plant, bool is_good, const Mask& leaves,
@@ -79,23 +81,13 @@ TAKTLINE_INLINE void count_departure(TokenPlant& plant, bool is_good, const Mask
 
 // When the next raw part comes that finds `room`.
 template <class Lanes>
-TAKTLINE_INLINE Real arrive(Step& step, const Lanes& lanes, const Real& room) {
+TAKTLINE_INLINE Real arrive(Step& step, const Lanes& lanes, const Real& room, LaneLog* log) {
   const Real latest = load(step.arrived);
-  const Real time =
-      next_arrival(step.arrived, *step.gaps, select(lanes.mask(), room, kLongAgo), step.lost);
+  const Real time = next_arrival(step.arrived, *step.gaps, select(lanes.mask(), room, kLongAgo),
+                                 step.lost, log, step.supply_column);
   store(step.arrived, select(lanes.mask(), time, latest));
   add(step.accepted, lanes.only(1.0));
   return time;
-}
-
-// Lengthens an operation by the repairs of the failures of one mode that strike during its `work`.
-[[gnu::noinline]] void add_repairs(Step& step, LaneFailure& failure, const Row& work, Row& time) {
-  Row repairs{};
-  Real left = load(failure.uptime_left);
-  wear(failure, load(work), left, repairs);
-  store(failure.uptime_left, left);
-  add(step.down, load(repairs));
-  add(time, load(repairs));
 }
 
 template <bool kInChain, bool kProducts, class Lanes>
@@ -112,18 +104,12 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
     Real repeated = load(work);
     store(good, real_from(inspect(station, lanes.mask(), repeated, draw)));
     store(work, repeated);
+    add(station.luck->scrapped, where(lanes.mask() & ~bits_of(load(good)), 1.0));
   }
-  store(work, lanes.only(load(work)));
-  Row occupied = work;
-  for (int mode = 0; mode < station.failure_count; ++mode) {
-    LaneFailure& failure = station.failures[mode];
-    const Real left = load(failure.uptime_left) - load(work);
-    if (any(left < 0.0)) [[unlikely]] {
-      add_repairs(step, failure, work, occupied);
-    } else {
-      store(failure.uptime_left, left);
-    }
-  }
+  Row occupied;
+  store(occupied, lanes.only(load(work)));
+  wear(station, occupied);
+  add(station.luck->parts, lanes.only(1.0));
   if (kProducts) add(occupied, set_up(plant, step, lanes.mask(), products));
 
   const Real latest = load(step.latest);
@@ -131,8 +117,9 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
   Real ready = when_there(lanes, fixed<kInChain>(step.parts, 1), freed);
   ready = when_there(lanes, fixed<kInChain>(step.places, 0), ready);
   Real start = when_there(lanes, fixed<kInChain>(step.claims, 0), ready);
-  if (!kInChain && step.gaps) ready = start = arrive(step, lanes, start);
-  const Real finish = start + load(occupied);
+  if (!kInChain && step.gaps) ready = start = arrive(step, lanes, start, plant.log);
+  Real finish = start + load(occupied);
+  if (plant.log) finish = note(*plant.log, station.number, start, finish);
   const Real end = when_there(lanes, fixed<kInChain>(step.onward, 1), finish);
   add(step.occupied, load(occupied));
   add(step.blocked, lanes.only((freed - latest) + (start - ready) + (end - finish)));
@@ -151,14 +138,14 @@ TAKTLINE_INLINE void operate(TokenPlant& plant, Step& step, const Lanes& lanes) 
   } else if (kProducts) {
     pass_products(plant, step, lanes, lanes.among(passes), products, start, end - start);
   }
-  pass_on<kInChain>(lanes, kInChain ? lanes : lanes.among(passes), step, start, end);
+  pass_on<kInChain>(lanes, kInChain ? lanes : lanes.among(passes), step, start, end, plant.log);
   if (!kInChain && station.scrap > 0) give(lanes.among(~passes), step.servers, end);
 }
 
 template <bool kProducts, class Lanes>
 TAKTLINE_INLINE void move(TokenPlant& plant, Step& step, const Lanes& lanes) {
   Real time = when_there(lanes, step.takes, kLongAgo);
-  if (step.gaps) time = arrive(step, lanes, time);
+  if (step.gaps) time = arrive(step, lanes, time, plant.log);
   Row products{};
   if (kProducts && !step.gaps) {
     products = product_of(plant, step, lanes, 0);
@@ -168,7 +155,7 @@ TAKTLINE_INLINE void move(TokenPlant& plant, Step& step, const Lanes& lanes) {
     count_departure(plant, true, lanes.mask(), time - birth(lanes, step, 0, time),
                     kProducts ? &products : nullptr);
   }
-  pass_on<false>(lanes, lanes, step, time, time);
+  pass_on<false>(lanes, lanes, step, time, time, plant.log);
 }
 
 // Returns the number of steps that were taken.

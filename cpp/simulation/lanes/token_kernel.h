@@ -18,6 +18,7 @@ struct Tokens {
   Row* births;    // null unless the tokens are parts whose lead time counts
   Row* products;  // null unless they are parts that have started, in a plant with products
   double transit;
+  std::uint32_t column;  // of the critical path's row, for that ride
   std::uint32_t mask;
   std::uint32_t most;  // the steps that give parts run ahead of those that take them by so many
   std::uint32_t taken[kLanes], given[kLanes];
@@ -49,9 +50,9 @@ struct StationProducts {
 struct Step {
   enum class Kind { operation, move, exit };
 
-  Row latest;                            // the end of its last operation
-  Row occupied, down, starved, blocked;  // totals of a station; occupied is working, down or set-up
-  Row arrived, accepted, lost;           // the latest raw part of a supply, and its totals
+  Row latest;                      // the end of its last operation
+  Row occupied, starved, blocked;  // totals of a station; occupied is working, down or set-up
+  Row arrived, accepted, lost;     // the latest raw part of a supply, and its totals
   Kind kind;
   // The arcs stand in one array in this order, so that `takes` spans the next four, and `awaits`
   // the next five.
@@ -66,6 +67,7 @@ struct Step {
   LaneWork work;
   StationProducts* products;
   Draws* gaps;  // of a supply; a station has them if its supply has no place to wait
+  std::uint32_t supply_column;  // of the critical path's row
   std::uint32_t batch;
   // Whether it takes one part, frees one place, and awaits nothing else but one place onward.
   bool in_chain;
@@ -86,6 +88,7 @@ struct TokenPlant {
   // If not null, it is called with each row of lead times. Lanes without one have a negative value.
   void (*record)(void* engine, const Row& lead_times);
   void* engine;
+  LaneLog* log;  // null unless the critical path is followed
 };
 
 // Takes steps until no lane owes a part. Returns false if none could be taken.

@@ -7,6 +7,7 @@
 #include "runtime/interrupt.h"
 #include "simulation/core/clocks.h"
 #include "simulation/plant/event_engine.h"
+#include "simulation/plant/event_path.h"
 #include "simulation/plant/event_state.h"
 
 namespace taktline::events {
@@ -19,13 +20,17 @@ namespace taktline::events {
 //   ring_own(number, now)                 one of its own clocks
 //   idle_failed(station)                  a server has failed while it was idle
 //   before_event(clocks), after_event(now)
+//   levels(station)                       the parts in the buffers before and after it
+//   path_column(number)                   of the critical path, for one of its own clocks
+//   is_open(door)                         whether an arrival there would find room
 //   collect_own(totals, now)              the parts in the plant, before servers' times are cleared
 //   require_motion(now, stopped, last)    throws Deadlock; it is called after each batch of events,
 //                                         with whether all clocks stand and whether the run ends
 //
 // If it sets kTakesTasks, it looks after tended servers, and after the failures of all stations
-// that have tasks. It then has two more:
+// that have tasks. It then has more:
 //
+//   path_column_of_tasks(server)
 //   ring_tasks(station, server, now)
 //   ring_own(number, now)                 also returns the time, which it may put forward
 //
@@ -51,6 +56,11 @@ class EventLoop : public Engine {
     parts_left_ = 0;
   }
 
+  void trace() final {
+    paths_.assign(1, std::vector<double>(path_.layout.width));
+    path_.start(0, last_to_deliver_);
+  }
+
  protected:
   EventLoop(std::shared_ptr<const PlantSpec> plant, const Source& source, std::size_t own_clocks)
       : Engine(source, 1),
@@ -58,7 +68,8 @@ class EventLoop : public Engine {
         layout_(plant_->layout()),
         tick_(plant_->tick),
         servers_(count_servers(*plant_)),
-        clocks_(servers_.size() + own_clocks) {
+        clocks_(servers_.size() + own_clocks),
+        path_(*plant_) {
     stations_.reserve(plant_->stations.size());
     for (const PlantSpec::Station& spec : plant_->stations) {
       stations_.emplace_back(spec, static_cast<int>(stations_.size()), source_);
@@ -74,6 +85,7 @@ class EventLoop : public Engine {
         server.uptime_left.resize(station.draws.failures.size());
         for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
           server.uptime_left[mode] = station.draws.first_uptime(mode);
+          station.uptimes[mode] += server.uptime_left[mode];
         }
       }
     }
@@ -85,6 +97,11 @@ class EventLoop : public Engine {
   }
 
   void set_own(std::size_t number, double time) { clocks_.set(servers_.size() + number, time); }
+
+  // Has the critical path look after the arrivals of one of its own clocks, which can be lost.
+  void add_door(std::size_t number, std::size_t buffer, const Draws& gaps) {
+    doors_.emplace_back(servers_.size() + number, buffer, gaps.is_memoryless());
+  }
 
   double own_time(std::size_t number) const { return clocks_.time(servers_.size() + number); }
 
@@ -107,7 +124,12 @@ class EventLoop : public Engine {
       server.activity = working;
     }
     station.next_work = station.draws.time.next();
+    station.luck.add(kWorkLuck, work - station.draws.time.mean());
     if (!can_fail(station)) return;
+    if (station.weighs_levels) {
+      const auto [before, after] = routing().levels(station);
+      station.luck.start_work(work, station.before.at(before), station.after.at(after));
+    }
     server.work_left = work;
     schedule(station, server, true, now);
   }
@@ -127,6 +149,8 @@ class EventLoop : public Engine {
   double epoch_ = 0;             // the time since the start of the run from which `now` counts
   std::uint64_t counts_[kPlantColumns] = {};
   Clocks clocks_;
+  EventPath path_;
+  int last_to_deliver_ = 0;  // the station that last finished a part which then left at once
 
  private:
   static constexpr double kLatest = std::numeric_limits<double>::max();  // of a running clock
@@ -150,18 +174,48 @@ class EventLoop : public Engine {
   double run_batch(double end) {
     source_.interrupt->check();
     double now = 0;
+    const bool is_tracing = path_.is_on();
     for (std::uint64_t events = kEventsInBatch + kMoreForEachServer * servers_.size();
          events > 0 && parts_left_ > 0; --events) {
       const std::size_t clock = clocks_.first();
       if (kMayEnd && clocks_.time(clock) > end) break;
       now = std::max(now, clocks_.time(clock));
       routing().before_event(clocks_);
+      if (is_tracing) note_event(clock, now);
       ring(clock, now);
       routing().after_event(now);
+      if (!kPlain && is_tracing) watch_doors(clock);
     }
+    if (path_.is_full()) pause();
     const double next = clocks_.time(clocks_.first());
     routing().require_motion(now, next == Clocks::kNever, parts_left_ <= 0 || next > end);
     return now;
+  }
+
+  TAKTLINE_INLINE void note_event(std::size_t clock, double now) {
+    const std::uint32_t column = path_column(clock);
+    // A shift has no cause in the plant, which goes on from where it stood.
+    const bool is_turn = Routing::kTakesTasks && column == path_.layout.hours;
+    clocks_.event = path_.add(is_turn ? clocks_.event : clocks_.cause(clock), column, now);
+  }
+
+  TAKTLINE_INLINE std::uint32_t path_column(std::size_t clock) {
+    if (!kPlain && clock >= servers_.size()) return routing().path_column(clock - servers_.size());
+    const Server& server = servers_[clock];
+    if constexpr (Routing::kTakesTasks) {
+      if (server.is_tended) return routing().path_column_of_tasks(server);
+    }
+    return server.station->number + (is_down(server) ? path_.layout.stops : 0);
+  }
+
+  TAKTLINE_INLINE void watch_doors(std::size_t clock) {
+    for (Door& door : doors_) {
+      if (door.opens(routing().is_open(door), clock)) clocks_.cause(door.clock) = clocks_.event;
+    }
+  }
+
+  void pause() final {
+    if (path_.is_on()) path_.walk_back(path_.latest_of_owner(), paths_[0]);
   }
 
   TAKTLINE_INLINE void ring(std::size_t clock, double& now) {
@@ -181,21 +235,20 @@ class EventLoop : public Engine {
     }
     if (is_down(server)) return repair(server, now);
     if (!kPlain && server.next_failure != kNoFailure) return fail(server, now);
-    const double chance = !kPlain && station.rejects > 0 ? station.draws.chance.next() : 1;
+    const double chance = kPlain ? 1 : station.inspect();
     if (!kPlain && chance < station.rework) return begin<true>(station, server, now);
     routing().finished(station, server, kPlain || chance >= station.rejects, now);
   }
 
   void fail(Server& server, double now) {
     account(*server.station, server, now);
-    auto& draws = server.station->draws.failures[server.next_failure];
     server.down = true;
-    server.uptime_left[server.next_failure] = draws.uptime.next();
+    const double repair = server.station->fail(server, server.next_failure);
     if (server.activity == idle) {
       server.station->idle_servers.remove(&server);
       routing().idle_failed(*server.station);
     }
-    clocks_.set(server.clock, now + draws.repair.next());
+    clocks_.set(server.clock, now + repair);
   }
 
   void repair(Server& server, double now) {
@@ -241,6 +294,7 @@ class EventLoop : public Engine {
       server.since = 0;
     }
     routing().collect_own(totals, now);
+    collect_luck(totals);
     for (Station& station : stations_) {
       double* row = layout_.of_station(totals, station.number);
       const double *up = station.up_time, *down = station.down_time;
@@ -257,8 +311,29 @@ class EventLoop : public Engine {
     totals[kSpan] += tick_ * now;
     totals[kLeadTime] += tick_ * std::exchange(lead_times_, 0.0);
     clocks_.shift(now);
+    path_.shift(now);
     epoch_ += now;
   }
+
+  void collect_luck(double* totals) {
+    const auto add_uptimes_left = [&](double sign) {
+      for (const Server& server : servers_) {
+        for (std::size_t mode = 0; mode < server.uptime_left.size(); ++mode) {
+          server.station->uptimes[mode] += sign * server.uptime_left[mode];
+        }
+      }
+    };
+    add_uptimes_left(-1);
+    for (Station& station : stations_) {
+      for (std::size_t mode = 0; mode < station.uptimes.size(); ++mode) {
+        station.luck.add_uptime(mode, std::exchange(station.uptimes[mode], 0.0));
+      }
+      station.luck.collect(layout_.of_luck(totals, station.number));
+    }
+    add_uptimes_left(1);
+  }
+
+  std::vector<Door> doors_;
 
   std::int64_t parts_left_ = 0;
   double lead_times_ = 0;  // of the parts that have departed

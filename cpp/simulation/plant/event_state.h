@@ -5,6 +5,7 @@
 #include <valarray>
 
 #include "simulation/core/fifo.h"
+#include "simulation/plant/luck.h"
 #include "simulation/plant/parts.h"
 #include "simulation/plant/station_draws.h"
 
@@ -51,6 +52,19 @@ struct Buffer {
   Fifo<Server*> held;  // the servers that it blocks, longest first
 };
 
+// How much fuller than half a buffer is, for each part in it and with none.
+struct Fullness {
+  explicit Fullness(std::uint64_t places = 0) {
+    if (places == 0 || places == PlantSpec::kUnlimited) return;
+    each = 1 / static_cast<double>(places);
+    empty = -0.5;
+  }
+
+  double at(std::int64_t parts) const { return empty + each * static_cast<double>(parts); }
+
+  double each = 0, empty = 0;
+};
+
 // The raw parts that come to an entry buffer.
 struct Supply {
   Draws gaps;
@@ -74,10 +88,36 @@ struct Station {
         fails(!spec.failures.empty()),
         has_tasks(spec.tasks.has_value()),
         ages_at_rest(std::ranges::any_of(spec.failures, &PlantSpec::Failure::time_clock)),
+        weighs_levels(fails && !ages_at_rest && spec.servers == 1 &&
+                      std::ranges::all_of(spec.failures, is_memoryless)),
         rework(spec.rework),
         rejects(spec.rework + spec.scrap),
+        luck(spec),
+        uptimes(spec.failures.size()),
         draws(spec, source) {
     next_work = draws.time.next();
+  }
+
+  static bool is_memoryless(const PlantSpec::Failure& failure) {
+    return failure.uptime.family == Family::exponential;
+  }
+
+  // The number that decides on an operation: below `rework` it is repeated, below `rejects` scrap.
+  TAKTLINE_INLINE double inspect() {
+    if (rejects == 0) return 1;
+    const double chance = draws.chance.next(), scrap = rejects - rework;
+    luck.add(kWorkLuck, draws.time.mean() * ((chance < rework ? 1 : 0) - rework));
+    luck.add(kScrapLuck, (rework <= chance && chance < rejects ? 1 : 0) - scrap);
+    return chance;
+  }
+
+  // A server fails in this mode. Gives it its next uptime, and returns the time of the repair.
+  double fail(Server& server, std::size_t mode) {
+    const double uptime = draws.failures[mode].uptime.next();
+    const double repair = draws.failures[mode].repair.next();
+    uptimes[mode] += uptime - std::exchange(server.uptime_left[mode], uptime);
+    luck.add_repair(repair);
+    return repair;
   }
 
   double time(Activity activity) const { return up_time[activity] + down_time[activity]; }
@@ -86,6 +126,7 @@ struct Station {
   bool fails;
   bool has_tasks;          // whether `Tasks` may tend its servers
   bool ages_at_rest;       // whether a failure mode has the time clock
+  bool weighs_levels;      // whether its luck is also weighted by the levels of its buffers
   bool finishes = false;   // whether a good part's lead time ends here
   double rework, rejects;  // rejects: rework or scrap
   double next_work;        // drawn ahead, so that setting a clock need not wait for it
@@ -94,6 +135,10 @@ struct Station {
   Buffer* output = nullptr;    // null for the exit
   Fifo<Server*> idle_servers;  // those that are up, longest first
   double down_time[3] = {};
+  Fullness before, after;
+  Luck luck;
+  // By mode, the uptime that its servers had left at the last collection and have been given since.
+  std::vector<double> uptimes;
   StationDraws draws;
 };
 

@@ -30,20 +30,27 @@ Gates::Gates(const PlantSpec& plant)
   wake(entry_);
 }
 
-bool Gates::supply(double now, bool server_waits) {
-  Gate& gate = gates_[entry_];
+bool Gates::takes_supply(bool server_waits) const {
+  const Gate& gate = gates_[entry_];
   const bool open = gated_ ? gate.shut == 0 : server_waits;
-  if (!open && static_cast<std::uint64_t>(gate.stock.value) >= plant_.buffers[entry_].places) {
-    return false;
-  }
-  gate.stock.add(1, now);
+  return open || static_cast<std::uint64_t>(gate.stock.value) < plant_.buffers[entry_].places;
+}
+
+bool Gates::takes_demand() const {
+  return gates_.back().stock.value > 0 ||
+         static_cast<std::uint64_t>(backlog_.value) < plant_.control->backlog;
+}
+
+bool Gates::supply(double now, bool server_waits) {
+  if (!takes_supply(server_waits)) return false;
+  gates_[entry_].stock.add(1, now);
   wake(entry_);
   return true;
 }
 
 void Gates::demand(double now) {
   if (gates_.back().stock.value == 0) {
-    const bool lost = static_cast<std::uint64_t>(backlog_.value) >= plant_.control->backlog;
+    const bool lost = !takes_demand();
     ++demands_[lost ? kTurnedAway : kBackordered];
     if (lost) return;
   }

@@ -24,6 +24,10 @@ class Gates {
   void complete(int gate, double now);  // a finished part reaches it
   void scrap(int station);
 
+  // Whether a raw part or a demand that came now would not be lost.
+  bool takes_supply(bool server_waits) const;
+  bool takes_demand() const;
+
   // A server asks for a part that has passed the gate.
   bool take(int gate, double now) {
     Count& queue = gates_[gate].queue;

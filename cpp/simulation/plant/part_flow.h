@@ -29,7 +29,7 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
                         kShared = kTier == Tier::shared;
   using Loop = EventLoop<PartFlow, kPlain>;
   using Loop::count_departure, Loop::is_down, Loop::rest, Loop::set_own;
-  using Loop::epoch_, Loop::layout_, Loop::plant_, Loop::servers_, Loop::stations_;
+  using Loop::epoch_, Loop::layout_, Loop::path_, Loop::plant_, Loop::servers_, Loop::stations_;
   friend Loop;
   friend Gates;
   static constexpr bool kTakesTasks = false;
@@ -49,10 +49,14 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
     for (int buffer : plant->links.sources()) {
       if (auto gaps = supply_draws(*plant, buffer, this->source_)) {
         set_own(kFirstSourceClock + supplies_.size(), gaps->next());
+        this->add_door(kFirstSourceClock + supplies_.size(), buffer, *gaps);
         supplies_.push_back({*gaps, buffer});
       }
     }
-    if (demand_) set_own(kDemandClock, demand_->next());
+    if (demand_) {
+      set_own(kDemandClock, demand_->next());
+      this->add_door(kDemandClock, gates_->exit(), *demand_);
+    }
     after_event(0);
   }
 
@@ -71,7 +75,27 @@ class PartFlow final : public EventLoop<PartFlow<kTier>, kTier == Tier::plain> {
       station.input = &buffers_[links.input(station.number)];
       station.output = output == Links::kExit ? nullptr : &buffers_[output];
       station.finishes = !station.output || station.output->entry;
+      station.before = Fullness(station.input->places);
+      station.after = Fullness(station.output ? station.output->places : 0);
+      if (station.finishes) this->last_to_deliver_ = station.number;
     }
+  }
+
+  TAKTLINE_INLINE static std::pair<std::int64_t, std::int64_t> levels(const Station& station) {
+    return {station.input->parts.size(), station.output ? station.output->parts.size() : 0};
+  }
+
+  // The trips from shared places count for the first buffer.
+  std::uint32_t path_column(std::size_t clock) const {
+    if (clock < kFirstSourceClock) return kPull ? path_.layout.demand : path_.layout.buffers;
+    return path_.layout.buffers + supplies_[clock - kFirstSourceClock].buffer;
+  }
+
+  bool is_open(const Door& door) const {
+    const int number = static_cast<int>(door.buffer);
+    if (kPull && number == gates_->exit()) return gates_->takes_demand();
+    if (kPull) return gates_->takes_supply(server_waits(number));
+    return buffers_[number].parts.size() < buffers_[number].places || server_waits(number);
   }
 
   void ring_own(std::size_t clock, double now) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <utility>
@@ -34,6 +35,8 @@ struct PlantSpec {
     Law uptime;
     Law repair;
     bool time_clock;  // ages whenever the server is up, not only while it works
+    // The mean downtime for each unit of uptime, with repairs cut off at the station's `stop_caps`.
+    std::array<double, kStopLengths> downtime_rates{};
   };
 
   // A server starts when `least` parts wait for it, or the oldest has waited `wait`.
@@ -66,6 +69,8 @@ struct PlantSpec {
     bool reserves;  // it starts only once it has a place at its one destination
     bool timed;     // whether the parts that are scrapped here count, and their lead times
     std::optional<Tasks> tasks;
+    std::array<double, kStopLengths> stop_caps;  // the first is infinite
+    double longest_work;  // a lane kernel takes a longer operation for one with a stop in it
   };
 
   // Raw parts or demands that come one by one.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 // The row of totals that each replication of a plant fills. Python learns the columns from here.
@@ -60,6 +61,23 @@ enum ProductColumn {
   kProductColumns
 };
 
+// Repairs are added up in full, and cut off at two lengths.
+constexpr int kStopLengths = 3;
+
+// The sums of `Luck`. Those by level are weighted by how full the buffers before and after are.
+enum LuckColumn {
+  kWorkLuck,
+  kScrapLuck,
+  kStopLuck,
+  kLevelWorkLuck = kStopLuck + kStopLengths,
+  kLevelStopLuck = kLevelWorkLuck + 2,
+  kLuckColumns = kLevelStopLuck + 4
+};
+
+// No run affords a fit of more sums than these groups have. In a larger plant, neighbours share
+// one.
+constexpr std::size_t kMostLuckGroups = 48;
+
 // Where each block of a row begins. The plant's own columns come first, and a block that the plant
 // has no use for is empty.
 struct TotalsLayout {
@@ -75,7 +93,9 @@ struct TotalsLayout {
         tasks(tail + (demanded ? kTail : 0)),
         crews(tasks + (has_tasks ? kTaskColumns * station_count : 0)),
         products(crews + kCrewColumns * crew_count),
-        width(products + kProductColumns * product_count) {}
+        luck(products + kProductColumns * product_count),
+        width(luck + kLuckColumns * std::min(station_count, kMostLuckGroups)),
+        station_count_(station_count) {}
 
   double* of_station(double* row, std::size_t station) const {
     return row + stations + kStationColumns * station;
@@ -96,8 +116,16 @@ struct TotalsLayout {
   double* of_product(double* row, std::size_t product) const {
     return row + products + kProductColumns * product;
   }
+  double* of_luck(double* row, std::size_t station) const {
+    const std::size_t groups = (width - luck) / kLuckColumns;
+    return row + luck + kLuckColumns * (station * groups / station_count_);
+  }
 
-  std::size_t stations, buffers, supplies, stages, demand, tail, tasks, crews, products, width;
+  std::size_t stations, buffers, supplies, stages, demand, tail, tasks, crews, products, luck,
+      width;
+
+ private:
+  std::size_t station_count_;
 };
 
 }  // namespace taktline

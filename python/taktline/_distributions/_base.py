@@ -64,6 +64,10 @@ class Distribution(Record):
     def _law(self) -> _core.Law:
         """The form that the simulators take."""
 
+    def _capped_mean(self, cap: float) -> float | None:
+        """The mean of the time or `cap`, whichever is less. None if there is no formula for it."""
+        return None
+
     def _phase_count(self) -> int | None:
         """None if it is not phase-type. Cheap even where there are millions of phases."""
         return None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -12,6 +13,16 @@ from .._values import Many, NotNegative, Positive
 from .._wording import shown
 from ._base import Distribution, Scv
 from ._phases import Phases
+
+_UNFELT_EXPONENT = 700.0  # e to more than this, or to less than its negative, leaves the doubles
+
+
+def capped_gamma_mean(shape: float, scale: float, cap: float) -> float:
+    """The mean of a gamma time or `cap`, whichever is less."""
+    from scipy.special import gammainc, gammaincc
+
+    below = shape * scale * gammainc(shape + 1, cap / scale)
+    return float(below + cap * gammaincc(shape, cap / scale))
 
 
 class Constant(Distribution):
@@ -43,6 +54,9 @@ class Constant(Distribution):
     def _law(self) -> Law:
         return Law(Family.constant, [self.value])
 
+    def _capped_mean(self, cap: float) -> float:
+        return min(self.value, cap)
+
 
 class _ByMoments(Distribution):
     """A family whose member is chosen by its moments, so that none is taken for a parameter."""
@@ -69,6 +83,9 @@ class Gamma(_ByMoments):
 
     def _law(self) -> Law:
         return Law(Family.gamma, [1 / self.scv, self.mean * self.scv])
+
+    def _capped_mean(self, cap: float) -> float:
+        return capped_gamma_mean(1 / self.scv, self.mean * self.scv, cap)
 
     def _phase_count(self) -> int | None:
         shape = round(1 / self.scv)
@@ -101,6 +118,15 @@ class Weibull(_ByMoments):
         power = self._power()
         return Law(Family.weibull, [power, math.log(self.mean) - math.lgamma(1 + power)])
 
+    def _capped_mean(self, cap: float) -> float:
+        from scipy.special import gammainc
+
+        power = self._power()
+        exponent = (math.log(cap / self.mean) + math.lgamma(1 + power)) / power
+        if exponent < -_UNFELT_EXPONENT:
+            return cap
+        return self.mean * float(gammainc(power, math.exp(min(exponent, _UNFELT_EXPONENT))))
+
     def _phase_count(self) -> int | None:
         return 1 if self.scv == 1 else None
 
@@ -120,6 +146,13 @@ class LogNormal(_ByMoments):
     def _law(self) -> Law:
         variance = math.log1p(self.scv)
         return Law(Family.lognormal, [math.log(self.mean) - variance / 2, math.sqrt(variance)])
+
+    def _capped_mean(self, cap: float) -> float:
+        sigma, normal = math.sqrt(math.log1p(self.scv)), NormalDist()
+        distance = math.log(cap / self.mean) / sigma
+        return self.mean * normal.cdf(distance - sigma / 2) + cap * normal.cdf(
+            -distance - sigma / 2
+        )
 
 
 class Uniform(Distribution):
@@ -160,6 +193,11 @@ class Uniform(Distribution):
 
     def _law(self) -> Law:
         return Law(Family.uniform, [self.low, self.high - self.low])
+
+    def _capped_mean(self, cap: float) -> float:
+        if self.low < cap < self.high:
+            return cap - (cap - self.low) ** 2 / (self.high - self.low) / 2
+        return min(self.mean, cap)
 
 
 class Triangular(Distribution):
@@ -214,6 +252,14 @@ class Triangular(Distribution):
     def _law(self) -> Law:
         return Law(Family.triangular, [self.low, self.high - self.low, self._below_mode()])
 
+    def _capped_mean(self, cap: float) -> float:
+        width = self.high - self.low
+        if self.low < cap <= self.mode:
+            return cap - (cap - self.low) ** 3 / (self.mode - self.low) / width / 3
+        if self.mode < cap < self.high:
+            return self.mean - (self.high - cap) ** 3 / (self.high - self.mode) / width / 3
+        return min(self.mean, cap)
+
 
 class Empirical(Distribution):
     """Measured times, each drawn with the same probability.
@@ -249,3 +295,6 @@ class Empirical(Distribution):
 
     def _law(self) -> Law:
         return Law(Family.empirical, self.values)
+
+    def _capped_mean(self, cap: float) -> float:
+        return math.fsum(min(value, cap) for value in self.values) / len(self.values)

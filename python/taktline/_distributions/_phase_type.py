@@ -11,7 +11,7 @@ from .._core import Family, Law
 from .._values import Many, Number, Positive, Probability, is_number, whole
 from .._wording import counted, shown
 from ._base import Distribution, Scv
-from ._general import Constant
+from ._general import Constant, capped_gamma_mean
 from ._phases import END, Phases, reached
 
 MOST_PHASES = 1000  # where they are listed one by one
@@ -51,6 +51,9 @@ class Exponential(Distribution):
     def _law(self) -> Law:
         return Law(Family.exponential, [self.mean])
 
+    def _capped_mean(self, cap: float) -> float:
+        return -self.mean * math.expm1(-cap / self.mean)
+
     def _phase_count(self) -> int:
         return 1
 
@@ -80,6 +83,9 @@ class Erlang(Distribution):
 
     def _law(self) -> Law:
         return Law(Family.erlang_mixture, [self.k, 0, self.mean / self.k])
+
+    def _capped_mean(self, cap: float) -> float:
+        return capped_gamma_mean(self.k, self.mean / self.k, cap)
 
     def _phase_count(self) -> int:
         return self.k
@@ -272,6 +278,15 @@ class Fit(Distribution):
             return Law(Family.coxian2, [self.mean / 2, 0.5 / self.scv, self.mean * self.scv])
         k, fewer, rate = self._mixture()
         return Law(Family.erlang_mixture, [k, fewer, 1 / rate])
+
+    def _capped_mean(self, cap: float) -> float:
+        if self.scv > 0.5:
+            first, second = (math.expm1(-cap / self.mean / share) for share in (0.5, self.scv))
+            weight = (self.scv - 1) / (2 * self.scv - 1)
+            return -self.mean * (weight * first + (1 - weight) * second)
+        k, fewer, rate = self._mixture()
+        shorter, longer = (capped_gamma_mean(phases, 1 / rate, cap) for phases in (k - 1, k))
+        return fewer * shorter + (1 - fewer) * longer
 
     def _phase_count(self) -> int:
         # The Coxian with scv 1 is an exponential time.

@@ -1,10 +1,12 @@
 """What the results of lines and of plants say alike."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 from .._tables import Table
+from .._wording import shown
+from ._constraint import Holder, constraint_in_words, foremost
 from ._estimate import Estimate
 from ._line_parts import STATES, StationResult, bottleneck_in_words
 from ._output import Output
@@ -23,11 +25,24 @@ class FlowResult(Result):
         lead_time: Estimate
         stations: Sequence[StationResult]
         bottleneck: str
+        constraint: str | None
         output: Output | None
         lead_time_quantiles: dict[float, Estimate]
 
     def _bottleneck(self) -> str:
         return self.bottleneck
+
+    def _holders(self) -> list[Holder]:
+        """All that may hold its output back. Of equals, the first is the constraint."""
+        return [Holder(s.name, shown(s.name), "station", s.criticality) for s in self.stations]
+
+    def _constraint_rows(self) -> list[tuple[str, str]]:
+        if not (holder := foremost(self._holders())):
+            return [("Bottleneck", self.bottleneck)]
+        return [
+            ("Constraint", f"{holder.name} (criticality {holder.criticality})"),
+            ("Bottleneck", f"{self.bottleneck} (least capacity)"),
+        ]
 
     def _output_in_words(self) -> list[str]:
         if not (output := self.output):
@@ -45,6 +60,7 @@ class FlowResult(Result):
         return [
             *self._output_in_words(),
             *self._service_in_words(),
+            *constraint_in_words(self._holders(), self.bottleneck),
             *self._bottleneck_in_words(),
             f"A part takes {self._duration(self.lead_time)} to get through, and the {self._system} "
             f"holds {self.wip._briefly()} parts on average.",
@@ -75,10 +91,21 @@ class FlowResult(Result):
     def _shares_table(self, further: Mapping[str, str] | None = None) -> Table:
         """`further` has the headings of more states than a line's, by their fields."""
         states = {**STATES, **(further or {})}
+        if self.constraint:
+            states["criticality"] = "Criticality"
         return Table(
             ("Station", *states.values()),
             [(s.name, *(_share(s, state) for state in states)) for s in self.stations],
         )
+
+
+FlowResultT = TypeVar("FlowResultT", bound=FlowResult)
+
+
+def with_constraint(result: FlowResultT) -> FlowResultT:
+    """Names the part of a result that has the highest criticality, if any has one."""
+    holder = foremost(result._holders())
+    return replace(result, constraint=holder.name) if holder else result
 
 
 def _share(station: StationResult, state: str) -> str:

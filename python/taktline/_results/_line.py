@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from .._charts import Bars
 from .._tables import Table
 from . import _line_charts as charts
+from ._constraint import Holder
 from ._estimate import Estimate
 from ._flow import FlowResult
 from ._line_parts import (
@@ -31,10 +32,14 @@ class LineResult(FlowResult):
             until it leaves, as a good part or as scrap. Under pull control a part counts from its
             release by a card until its delivery, and in a `BernoulliLine` from its release.
         lead_time: The mean time for which a part counts in `wip`.
-        stations: For each station, the shares of time `working`, `blocked`, `starved` and `down`.
+        stations: For each station, the shares of time `working`, `blocked`, `starved` and `down`,
+            and its `criticality`.
         buffers: For the buffer after each station but the last, its mean `level`.
         bottleneck: The name of the station with the least capacity for its flow, counting servers,
             failures, rework and scrap.
+        constraint: What holds output back most: the name of the station with the highest
+            `criticality`, or "supply" or "demand". Only a simulation of the long run gives it;
+            otherwise it is None.
         supply: The `queue` of raw parts and the share that is `lost`. None if raw material never
             runs out.
         demand: How customers are served: the `fill_rate`, the `backlog` and more. None without a
@@ -68,6 +73,7 @@ class LineResult(FlowResult):
     stations: tuple[StationResult, ...]
     buffers: tuple[BufferResult, ...]
     bottleneck: str
+    constraint: str | None = None
     supply: SupplyResult | None = None
     demand: DemandResult | None = None
     stages: tuple[StageResult, ...] = ()
@@ -76,6 +82,14 @@ class LineResult(FlowResult):
     pallets: PalletResult | None = None
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
+
+    def _holders(self) -> list[Holder]:
+        holders = super()._holders()
+        if self.supply:
+            holders.append(Holder("supply", "the supply", "supply", self.supply.criticality))
+        if self.demand:
+            holders.append(Holder("demand", "the demand", "demand", self.demand.criticality))
+        return holders
 
     def _service_in_words(self) -> list[str]:
         if not self.demand:
@@ -115,7 +129,7 @@ class LineResult(FlowResult):
         rows += self._output_rows()
         if self.holding_cost:
             rows.append(("Holding cost", self._rate(self.holding_cost)))
-        return [*rows, ("Bottleneck", self.bottleneck)]
+        return [*rows, *self._constraint_rows()]
 
     def _service(self, demand: DemandResult) -> list[tuple[str, str]]:
         rows = [("Fill rate", str(demand.fill_rate))]

@@ -20,6 +20,8 @@ class StationResult:
         blocked: The share in which it cannot go on because there is no room after it.
         starved: The share in which it has no part to work on.
         down: The share in which it is under repair.
+        criticality: The per cent of throughput gained for each per cent by which all its times
+            shrink. Only a simulation of the long run gives it; otherwise it is None.
     """
 
     name: str
@@ -27,6 +29,7 @@ class StationResult:
     blocked: Estimate
     starved: Estimate
     down: Estimate
+    criticality: Estimate | None = None
 
 
 def bottleneck_in_words(name: str, stations: Sequence[StationResult]) -> str:
@@ -59,10 +62,12 @@ class SupplyResult:
     Attributes:
         queue: The mean number that wait before the first station.
         lost: The share of arrivals that find no room.
+        criticality: As for a station, if the raw parts came more often.
     """
 
     queue: Estimate
     lost: Estimate
+    criticality: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +110,7 @@ class DemandResult:
         backlog_tail: Entry n is the share of time for which more than n wait, up to n = 99.
         wait: The mean wait of all demands that are not lost, those met at once included.
         backorder_wait: The mean wait of the demands that do wait; 0 if none does.
+        criticality: As for a station, if the demands came more often.
     """
 
     fill_rate: Estimate
@@ -113,3 +119,4 @@ class DemandResult:
     backlog_tail: tuple[Estimate, ...] = field(repr=False)
     wait: Estimate
     backorder_wait: Estimate
+    criticality: Estimate | None = None

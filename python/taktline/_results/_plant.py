@@ -8,6 +8,7 @@ from .._tables import Table
 from .._wording import shown
 from . import _hours as hours
 from . import _line_charts as charts
+from ._constraint import Holder
 from ._estimate import Estimate, scaled
 from ._flow import FlowResult
 from ._output import Output
@@ -40,12 +41,15 @@ class PlantResult(FlowResult):
             as scrap. Pieces that are built into another part, or scrapped on their way to that, do
             not count.
         stations: For each station as listed, its `name` and the shares of time `working`,
-            `blocked`, `starved`, `down`, `off`, `waiting` and `setup`. Also its `stand_alone_rate`,
-            `availability`, `performance`, `quality` and `oee`.
+            `blocked`, `starved`, `down`, `off`, `waiting` and `setup`. Also its `criticality`,
+            `stand_alone_rate`, `availability`, `performance`, `quality` and `oee`.
         buffers: For each buffer as listed, its `name` and its mean `level`.
         bottleneck: The name of the station with the least capacity for its flow, counting servers,
             batches, failures, rework, scrap, changeovers, hours and the pieces that an assembly
             needs.
+        constraint: What holds output back most: the name of the station, crew or conveyor with the
+            highest `criticality`, or one such as "supply of saw". Only a simulation of the long run
+            gives it; otherwise it is None.
         supplies: For each station or product that has a supply, its `name`, the `queue` of raw
             parts and the share that is `lost`.
         crews: For each crew as listed, its `name`, the share of all time that it is `working`, its
@@ -67,12 +71,33 @@ class PlantResult(FlowResult):
     stations: tuple[PlantStationResult, ...]
     buffers: tuple[PlantBufferResult, ...]
     bottleneck: str
+    constraint: str | None = None
     supplies: tuple[PlantSupplyResult, ...] = ()
     crews: tuple[CrewResult, ...] = ()
     products: tuple[PlantProductResult, ...] = ()
     schedule: ScheduleResult | None = None
     output: Output | None = None
     lead_time_quantiles: dict[float, Estimate] = field(default_factory=dict, hash=False)
+
+    def _holders(self) -> list[Holder]:
+        """A crew that holds output back as much as one of its stations is the cause of that."""
+        return [
+            *(
+                Holder(c.name, f"the crew {shown(c.name)}", "crew", c.criticality)
+                for c in self.crews
+            ),
+            *super()._holders(),
+            *(
+                Holder(
+                    f"supply of {s.name}", f"the supply of {shown(s.name)}", "supply", s.criticality
+                )
+                for s in self.supplies
+            ),
+            *(
+                Holder(b.name, f"the conveyor {shown(b.name)}", "conveyor", b.criticality)
+                for b in self.buffers
+            ),
+        ]
 
     def _further_shares(self) -> dict[str, str]:
         """Of the states that a line lacks, those that occur, with their headings."""
@@ -176,7 +201,7 @@ class PlantResult(FlowResult):
         overall = [*(self._schedule_rows() or [throughput]), *flow, *self._output_rows()]
         station = self._at_bottleneck()
         tables = [
-            Table((), [*overall, ("Bottleneck", self.bottleneck)]),
+            Table((), [*overall, *self._constraint_rows()]),
             Table(
                 ("Product", "Throughput", "WIP", "Lead time"),
                 [

@@ -22,6 +22,8 @@ class PlantStationResult(StationResult):
         blocked: The share in which it cannot go on because there is no room after it.
         starved: The share in which it lacks parts, or room in a limit to take them.
         down: The share in which it is under repair, or waits for that.
+        criticality: The per cent of throughput gained for each per cent by which all its times
+            shrink. Only a simulation of the long run gives it; otherwise it is None.
         off: The share outside its working hours.
         waiting: The share in which it waits for a person.
         setup: The share in which it is set up for another product.
@@ -52,9 +54,11 @@ class PlantBufferResult(BufferResult):
     Attributes:
         name: The name of the buffer.
         level: The mean number of parts in it, those in transit included.
+        criticality: As for a station, if its transit time shrank. None unless it is a conveyor.
     """
 
     name: str
+    criticality: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +69,7 @@ class PlantSupplyResult(SupplyResult):
         name: The name of the station, or of the product that has the route.
         queue: The mean number that wait before it.
         lost: The share of arrivals that find no room.
+        criticality: As for a station, if the raw parts came more often.
     """
 
     name: str
@@ -80,12 +85,15 @@ class CrewResult:
         load: The same as a share of the crew's own hours.
         wait: The mean time that a task waits for a person, the walk included. Only the hours in
             which its station is on shift count.
+        criticality: The share of the time for which output is held up by the lack of one of its
+            people. What they do in that time counts for their stations too.
     """
 
     name: str
     working: Estimate
     load: Estimate
     wait: Estimate
+    criticality: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

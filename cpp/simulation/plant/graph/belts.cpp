@@ -13,6 +13,7 @@ void GraphFlow::board(Place& belt, PartId part, double now) {
   --belt.room;
   belt.count.add(1, now);
   graph_.parts[part].ready = epoch_ + now + belt.transit - belt.stood;
+  graph_.parts[part].boarded = clocks_.event;
   belt.in_transit.push(part, graph_.parts);
   if (belt.in_transit.size == 1) set_own(belt.clock, now + belt.transit);
 }
@@ -35,6 +36,7 @@ void GraphFlow::reach_end(Place& belt, double now) {
 
 void GraphFlow::restart(Place& belt, double now) {
   belt.standing = false;
+  belt.restarted = clocks_.event;
   belt.stood += epoch_ + now - belt.stopped_at;
   set_belt_clock(belt, now);
 }
@@ -47,6 +49,11 @@ void GraphFlow::set_belt_clock(Place& belt, double now) {
     due = ready <= belt.last_due ? now : std::max(now, ready + belt.stood - epoch_);
   }
   set_own(belt.clock, due);
+  if (belt.in_transit.size > 0) {
+    const std::uint32_t boarded = graph_.parts[belt.in_transit.head].boarded;
+    const bool has_stood = clocks_.event - belt.restarted < clocks_.event - boarded;
+    clocks_.cause(servers_.size() + belt.clock) = has_stood ? belt.restarted : boarded;
+  }
   const bool closed = belt.standing || (!belt.accumulating && due == now);
   if (closed != std::exchange(belt.closed, closed)) belt.room += closed ? -kClosed : kClosed;
 }

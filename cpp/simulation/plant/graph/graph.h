@@ -17,11 +17,12 @@ struct Place;
 struct Link;
 
 struct Part {
-  double born;           // these two count from the start of the run
-  double ready;          // when it became ready to leave its place; on a belt, when it is due
-  PartId next;           // in its queue or its batch
-  std::uint32_t holder;  // at a station, the clock of the server that it blocks
-  std::uint32_t job;     // kept up only if the plant has products
+  double born;            // these two count from the start of the run
+  double ready;           // when it became ready to leave its place; on a belt, when it is due
+  PartId next;            // in its queue or its batch
+  std::uint32_t holder;   // at a station, the clock of the server that it blocks
+  std::uint32_t job;      // kept up only if the plant has products
+  std::uint32_t boarded;  // on a belt, the event that put it there
 };
 using Parts = events::Parts<Part>;
 
@@ -138,6 +139,7 @@ struct alignas(64) Place {
   Queue in_transit;
   double transit = 0;
   double stood = 0, stopped_at = 0;  // a belt's stops that are over, and the start of this one
+  std::uint32_t restarted = 0;       // the event that ended the last of those stops
   double last_due = -1;              // the `ready` of the part that last reached its end
   bool accumulating = true, standing = false;
   bool closed = false;  // it stands, or its next part is at the end already

@@ -36,7 +36,7 @@ GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source
       graph_(*plant, stations_, source_),
       look_ahead_(graph_, servers_),
       products_(*plant_, source_),
-      tasks_(*plant_, servers_, clocks_, servers_.size() + count_clocks_of_places(*plant),
+      tasks_(*plant_, servers_, clocks_, path_, servers_.size() + count_clocks_of_places(*plant),
              source_) {
   for (Kind kind : {Kind::belt, Kind::supply, Kind::station}) {
     for (Place& place : graph_.places) {
@@ -55,10 +55,29 @@ GraphFlow::GraphFlow(const std::shared_ptr<const PlantSpec>& plant, const Source
       const int buffer = place.number - static_cast<int>(stations_.size());
       supplies_.push_back({*supply_draws(*plant, buffer, source_), place.number});
       set_own(place.clock, supplies_.back().gaps.next());
+      if (plant->buffers[buffer].places != PlantSpec::kUnlimited) {
+        add_door(place.clock, place.number, supplies_.back().gaps);
+      }
     }
   }
+  find_neighbours();
   open();
   after_event(0);
+}
+
+void GraphFlow::find_neighbours() {
+  static constexpr std::int64_t kNoParts = 0;
+  const auto level = [&](const Place* place, events::Fullness& fullness) {
+    if (!place || (place->kind != Kind::buffer && place->kind != Kind::belt)) return &kNoParts;
+    fullness = events::Fullness(plant_->buffers[place->number - stations_.size()].places);
+    return &place->count.value;
+  };
+  for (Station& station : stations_) {
+    const Place& place = graph_.places[station.number];
+    const Place* before = place.feeders.empty() ? nullptr : place.feeders[0]->way->origin;
+    const Place* after = place.way ? place.way->links[0].to : nullptr;
+    neighbours_.emplace_back(level(before, station.before), level(after, station.after));
+  }
 }
 
 void GraphFlow::collect_own(double* totals, double now) {

@@ -40,6 +40,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   TAKTLINE_INLINE void finished(Station& station, Server& server, bool good, double now) {
     Place& place = graph_.places[station.number];
     ++moves_;
+    last_to_finish_ = station.number;
     if (place.splits) [[unlikely]]
       return unload(place, server, good, now);
     if (!good) [[unlikely]] {
@@ -58,6 +59,28 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
     pass_room_back(take_next<false>(graph_.places[station.number], server, now), now);
   }
 
+  TAKTLINE_INLINE std::pair<std::int64_t, std::int64_t> levels(const Station& station) const {
+    const auto [before, after] = neighbours_[station.number];
+    return {*before, *after};
+  }
+
+  std::uint32_t path_column(std::size_t clock) const {
+    if (clock >= clocked_.size()) return path_.layout.hours;
+    const Place& place = *clocked_[clock];
+    return place.number + (place.station ? 0 : path_.layout.stops);
+  }
+
+  std::uint32_t path_column_of_tasks(const Server& server) const {
+    return tasks_.path_column(server);
+  }
+
+  bool is_open(const Door& door) const {
+    const Place& entry = graph_.places[door.buffer];
+    const Place& first = *entry.way->links[0].to;
+    if (entry.room > 0 || entry.way->queue.size > 0) return entry.room > 0;
+    return first.station ? !first.station->idle_servers.empty() : first.room > 0;
+  }
+
   TAKTLINE_INLINE void before_event(const Clocks& clocks) { look_ahead_.fetch(clocks); }
 
   TAKTLINE_INLINE void after_event(double now) {
@@ -73,9 +96,11 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   }
 
   TAKTLINE_INLINE static Way& draw_branch(Place& place, Way* way) {
-    if (place.chance) {
-      for (const double drawn = place.chance->next(); drawn > way->below;) ++way;
-    }
+    if (!place.chance) return *way;
+    const double drawn = place.chance->next();
+    if (place.station)
+      place.station->luck.add(kScrapLuck, way->below - (drawn > way->below ? 0 : 1));
+    while (drawn > way->below) ++way;
     return *way;
   }
 
@@ -160,6 +185,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
 
   TAKTLINE_INLINE void count_departure(PartId number, PlantColumn fate, double now) {
     const Part& part = graph_.parts[number];
+    last_to_deliver_ = last_to_finish_;
     EventLoop::count_departure(part.born, fate, now);
     if (products_.exist()) [[unlikely]]
       products_.count_departure(part.job, fate, epoch_ + now - part.born);
@@ -310,6 +336,7 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   void let_people_choose(double now);
 
   // graph_engine.cpp
+  void find_neighbours();
   void collect_own(double* totals, double now);
   void require_motion(double now, bool clocks_stopped, bool last);
   void require_bounded(double now);
@@ -325,10 +352,13 @@ class GraphFlow final : public events::EventLoop<GraphFlow, false> {
   Count wip_;
   std::vector<Place*> clocked_;  // the place of each of its own clocks, before the calendars'
   std::vector<events::Supply> supplies_;
+  // For each station, the parts in the first buffer before it and in the first after it.
+  std::vector<std::pair<const std::int64_t*, const std::int64_t*>> neighbours_;
   std::uint64_t moves_ = 0, repairs_ = 0;  // operations and trips; repairs of idle servers
   std::uint64_t moves_at_progress_ = 0;    // when a part last left, or the WIP last grew
   std::int64_t most_wip_ = 0, finite_places_ = 0;
   std::uint64_t batches_ = 0;
+  int last_to_finish_ = 0;  // a station
   std::uint64_t moves_at_search_ = 0;
   double moved_by_ = 0;  // the time of the first search for a knot since the last move
 };

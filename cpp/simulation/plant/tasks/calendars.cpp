@@ -45,6 +45,7 @@ Tasks::Turn Tasks::turn(std::size_t calendar, double now) {
   Shifts& shifts = calendars_[calendar];
   const Followers& followers = followers_[calendar];
   now = std::max(now, shifts.next_turn());
+  const EventPath::Event event = clocks_.event;
   shifts.turn();
   set_turn(calendar);
 
@@ -62,13 +63,25 @@ Tasks::Turn Tasks::turn(std::size_t calendar, double now) {
       idle_at_turn_.push_back(task->server);
     }
   }
+  clocks_.event = event;
   for (Crew* crew : followers.crews) call(*crew);
   return {now, shifts.is_on(), idle_at_turn_};
 }
 
-// Work that ends exactly as a shift does is done in that shift.
+// Work that ends exactly as a shift does is done in that shift. What the task does after the
+// turn is owed to what it did before.
 void Tasks::interrupt(Task& task, double now) {
   account(task, now);
+  if (path_.is_on()) {
+    const Server& server = *task.server;
+    std::uint32_t column = path_.layout.hours;
+    if (task.proceeds || task.person == Person::walking) {
+      column = path_column(server);
+    } else if (task.is_broken) {
+      column = path_.layout.crews + static_cast<std::uint32_t>(task.crew - crews_.data());
+    }
+    clocks_.event = path_.add(clocks_.cause(server.clock), column, now);
+  }
   task.is_due |= task.proceeds && (task.is_broken ? task.repair_left : task.left) <= slack_;
 }
 

@@ -31,6 +31,8 @@ class Crew {
   double time_on(double now) const { return shifts_->time_on(now); }
   bool can_serve() const { return free_ > 0 && !requests_.empty() && is_on(); }
 
+  bool is_short() const { return requests_.size() > free_; }
+
   void list(const Request& request);
   void withdraw(const Request& request);
 
@@ -44,6 +46,9 @@ class Crew {
 
   double totals[kCrewColumns] = {};
   bool is_choosing = false;  // whether its people will choose at the end of this moment
+  // When a person last came free, counted from the start of the run, and by which event.
+  double freed_at = -1;
+  std::uint32_t freed_by = 0;
 
  private:
   static constexpr int kNowhere = -1;

@@ -6,10 +6,11 @@
 
 namespace taktline::tasks {
 
-Tasks::Tasks(const PlantSpec& plant, std::vector<Server>& servers, Clocks& clocks,
+Tasks::Tasks(const PlantSpec& plant, std::vector<Server>& servers, Clocks& clocks, EventPath& path,
              std::size_t first_clock, const Source& source)
     : plant_(plant),
       clocks_(clocks),
+      path_(path),
       first_clock_(first_clock),
       calendars_(plant.calendars.begin(), plant.calendars.end()),
       followers_(calendars_.size()) {
@@ -62,7 +63,7 @@ void Tasks::begin(Server& server, std::uint32_t job, double now) {
     const std::uint32_t last = std::exchange(task.product, plant_.products->jobs[job].product);
     if (last != kNoProduct) setup = task.post->draws.changeover(last, task.product);
   }
-  setup ? start(task, Stage::setup, setup->next(), now) : start_operation(task, now);
+  setup ? start(task, Stage::setup, *setup, now) : start_operation(task, now);
 }
 
 void Tasks::rest(Server& server, events::Activity activity, double now) {
@@ -86,10 +87,13 @@ Tasks::Outcome Tasks::ring(Server& server, double now) {
 }
 
 void Tasks::choose(double now) {
+  const EventPath::Event event = clocks_.event;
   for (Crew* crew : choosing_) {
+    const bool is_short = crew->is_short();
     while (crew->can_serve()) {
       const auto [server, walk] = crew->serve();
       Task& task = tasks_[server];
+      if (path_.is_on()) clocks_.event = cause_of_service(task, is_short, now);
       account(task, now);
       task.person = walk > 0 ? Person::walking : Person::there;
       task.walk_left = walk;
@@ -98,39 +102,71 @@ void Tasks::choose(double now) {
     crew->is_choosing = false;
   }
   choosing_.clear();
+  clocks_.event = event;
+}
+
+// A task gets its person because one has come free, because its crew's shift has begun, or just
+// because it has asked.
+EventPath::Event Tasks::cause_of_service(const Task& task, bool is_short, double now) {
+  const Crew& crew = *task.crew;
+  const auto number = static_cast<std::uint32_t>(&crew - crews_.data());
+  const EventPath::Event own = clocks_.cause(task.server->clock);
+  const bool has_waited = -task.request.age < epoch_ + now;
+  if ((is_short || has_waited) && crew.freed_at + slack_ >= epoch_ + now) {
+    return path_.add(crew.freed_by, path_.layout.handovers + number, now);
+  }
+  if (!has_waited) return own;
+  return path_.add(own, task.is_broken ? path_.layout.crews + number : path_.layout.hours, now);
+}
+
+std::uint32_t Tasks::path_column(const Server& server) const {
+  const Task& task = tasks_[server.clock];
+  if (task.person == Person::walking) {
+    return path_.layout.crews + static_cast<std::uint32_t>(task.crew - crews_.data());
+  }
+  const bool is_stopped = task.is_broken || task.stage == Stage::setup;
+  return task.post->number + (is_stopped ? path_.layout.stops : 0);
 }
 
 void Tasks::start_operation(Task& task, double now) {
   if (Draws* loading = task.post->draws.loading()) {
-    return start(task, Stage::loading, loading->next(), now);
+    return start(task, Stage::loading, *loading, now);
   }
-  start(task, Stage::run, run_time(task), now);
+  start_run(task, now);
 }
 
-void Tasks::start(Task& task, Stage stage, double time, double now) {
+void Tasks::start(Task& task, Stage stage, Draws& times, double now) {
+  start(task, stage, times.next(), times.mean(), now);
+}
+
+void Tasks::start(Task& task, Stage stage, double time, double mean, double now) {
+  Luck& luck = task.server->station->luck;
+  luck.add(kWorkLuck, time - mean);
+  luck.forget_levels();
   task.stage = stage;
   task.left = time;
   ask(task, now);
   update(task, now);
 }
 
-double Tasks::run_time(Task& task) {
+void Tasks::start_run(Task& task, double now) {
   if (Draws* own = plant_.products ? task.post->draws.time_of(task.job) : nullptr) {
-    return own->next();
+    return start(task, Stage::run, *own, now);
   }
   events::Station& station = *task.server->station;
-  return std::exchange(station.next_work, station.draws.time.next());
+  Draws& times = station.draws.time;
+  start(task, Stage::run, std::exchange(station.next_work, times.next()), times.mean(), now);
 }
 
 // A server that has finished its part is updated when the flow has found it another, or none.
 Tasks::Outcome Tasks::end_stage(Task& task, double now) {
   if (task.stage == Stage::loading) {
-    start(task, Stage::run, run_time(task), now);
+    start_run(task, now);
     return Outcome::nothing;
   }
   if (task.stage == Stage::run) {
     events::Station& station = *task.server->station;
-    const double chance = station.rejects > 0 ? station.draws.chance.next() : 1;
+    const double chance = station.inspect();
     if (chance >= station.rework) {
       task.stage = Stage::none;
       task.crew = nullptr;
@@ -143,11 +179,9 @@ Tasks::Outcome Tasks::end_stage(Task& task, double now) {
 
 Tasks::Outcome Tasks::fail(Task& task, double now) {
   Server& server = *task.server;
-  auto& draws = server.station->draws.failures[server.next_failure];
-  server.uptime_left[server.next_failure] = draws.uptime.next();
   let_go(task);
   task.is_broken = true;
-  task.repair_left = draws.repair.next();
+  task.repair_left = server.station->fail(server, server.next_failure);
   ask(task, now);
   update(task, now);
   return server.activity == events::idle ? Outcome::idle_server_failed : Outcome::nothing;
@@ -181,6 +215,8 @@ void Tasks::let_go(Task& task) {
   if (person == Person::not_asked) return;
   if (person == Person::asked) return task.crew->withdraw(task.request);
   task.crew->release(task.post->number);
+  task.crew->freed_at = epoch_ + task.since;
+  task.crew->freed_by = clocks_.event;
   call(*task.crew);
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "simulation/core/clocks.h"
+#include "simulation/plant/event_path.h"
 #include "simulation/plant/event_state.h"
 #include "simulation/plant/tasks/crew.h"
 #include "simulation/plant/tasks/shifts.h"
@@ -35,7 +36,7 @@ class Tasks {
   };
 
   // The calendars have the clocks from `first_clock` on.
-  Tasks(const PlantSpec& plant, std::vector<Server>& servers, Clocks& clocks,
+  Tasks(const PlantSpec& plant, std::vector<Server>& servers, Clocks& clocks, EventPath& path,
         std::size_t first_clock, const Source& source);
   Tasks(const Tasks&) = delete;
 
@@ -57,6 +58,8 @@ class Tasks {
   void choose(double now);
 
   bool is_broken(const Server& server) const { return tasks_[server.clock].is_broken; }
+  // The column of the critical path for what a server's clock is set for.
+  std::uint32_t path_column(const Server& server) const;
   double longest_period() const { return longest_period_; }
 
   // Adds its own columns to `totals`, and the other times to the stations. Time restarts at zero.
@@ -107,8 +110,10 @@ class Tasks {
   // tasks.cpp
   void add_servers(std::vector<Server>& servers, const Source& source);
   void start_operation(Task& task, double now);
-  void start(Task& task, Stage stage, double time, double now);
-  double run_time(Task& task);
+  void start(Task& task, Stage stage, Draws& times, double now);
+  void start_run(Task& task, double now);
+  void start(Task& task, Stage stage, double time, double mean, double now);
+  EventPath::Event cause_of_service(const Task& task, bool is_short, double now);
   Outcome end_stage(Task& task, double now);
   Outcome fail(Task& task, double now);
   Outcome end_repair(Task& task, double now);
@@ -129,6 +134,7 @@ class Tasks {
 
   const PlantSpec& plant_;
   Clocks& clocks_;
+  EventPath& path_;
   std::size_t first_clock_;
   double epoch_ = 0;
   double longest_period_ = 0;

@@ -73,6 +73,7 @@ def evaluate_candidate(
         options=Options(**shared | options),
         warnings=[],
         fixed_run_length=fixed_run_length,
+        is_paired=True,
         simulation=None,
         effort=Effort(),
     )
@@ -99,7 +100,7 @@ def difference(new: Evaluation, old: Evaluation) -> Estimate | None:
         return None
     changes = new.simulation.throughputs() - old.simulation.throughputs()
     error = ratio(changes, changes * 0 + 1).error
-    return Estimate(new.result.throughput.value - old.result.throughput.value, error)
+    return Estimate(new.simulation.throughput - old.simulation.throughput, error)
 
 
 @dataclass

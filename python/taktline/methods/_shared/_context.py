@@ -71,6 +71,21 @@ class OutOfTime(ComputationError):
 
 
 @dataclass(frozen=True)
+class Slopes:
+    """What the critical path says of each small change to a line.
+
+    Attributes:
+        work, stops: The share of the path in each station's work, and in its repairs and set-ups.
+        blockings: How often, for each part, it crosses each buffer of a line by blocking. That is
+            about the share of throughput that one more place gains. None for any other plant.
+    """
+
+    work: NDArray[np.float64]
+    stops: NDArray[np.float64]
+    blockings: NDArray[np.float64] | None
+
+
+@dataclass(frozen=True)
 class SimulationRun:
     """The lengths of a simulation, with which that of another model can keep in step."""
 
@@ -78,7 +93,9 @@ class SimulationRun:
     parts: int  # in all
     work: float  # for one part
     throughputs: Callable[[], NDArray[np.float64]]  # of each replication
+    throughput: float = 0.0  # of them all; like those, it is not corrected for luck
     parts_a_period: float = 1.0  # if the run was made of whole periods of a calendar
+    slopes: Slopes | None = None  # if it followed the critical path
 
 
 @dataclass
@@ -99,6 +116,9 @@ class RunContext:
     progress: Progress = field(default=Progress("Starting"))
     # A simulation is to be as long as this one, without a test or a warning of its own.
     fixed_run_length: SimulationRun | None = None
+    # A simulation is one of several that are compared on common random numbers. It needs its full
+    # length for that, and is not shortened by control variates.
+    is_paired: bool = False
     simulation: SimulationRun | None = None  # the simulation that was made
     effort: Effort = field(default_factory=Effort)
 

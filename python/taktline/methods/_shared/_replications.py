@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ... import _core
 from ..._host import instruction_set
 from ..._results._estimate import Estimate
 from ..._wording import roughly, shown
+from ._batches import Batches
 from ._context import REPLICATIONS, OutOfTime, RunContext, SimulationRun
 from ._effort import require_affordable, simulation_effort
 from ._precision import GrowingRun
@@ -29,6 +30,18 @@ _FEW_BEYOND_A_QUANTILE = 10
 # A run that has not settled is first made so many times as long. It goes on only if that brings
 # its error below this share.
 _TRIAL, _LEAST_GAIN_OF_A_TRIAL = 8, 0.9
+# A run that seems to need more than this multiple of its length first goes part of the way. None grows
+# by less than the second, or it would stop as soon as its spread happened to look small.
+_FAR, _LEAST_STEP = 2.5, 1.15
+# A batch for the control variates is at least this share of the warm-up. In a shorter one, much of
+# the effect of a stop would fall into the next.
+_SHORTEST_BATCH = 1 / 16
+# Control variates end no run before this much work. All the other measures gain by it.
+_LEAST_WORK_WITHOUT_LUCK = 2e7
+# A critical path that is followed afterwards gets this share of the parts that went before. A short
+# run gives it as many again, up to this work.
+_TRACED_SHARE, _LEAST_TRACED_WORK = 0.04, 2e6
+_TRACED_IN_VAIN = 0.25  # the share of those in which the path finds its way from the last station
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +65,11 @@ class Experiment:
     imprecision: Callable[[Array], float] = lambda _: 0.0
     # From totals[segment, replication, column], the two arguments of `settled`.
     signals: Callable[[Array], tuple[Array, Array]]
+    # From totals[batch, replication, column], their sums as control variates correct them. Unless
+    # the second argument is true, only `throughput` will read them.
+    without_luck: Callable[[Array, bool], Array] | None = None
+    # When the engines follow the critical path, if they can. Some spoil their totals by it.
+    tracing: Literal["throughout", "afterwards"] | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +78,7 @@ class Outcome:
     parts: int  # of all the replications together
     quantiles: dict[float, Estimate]
     details: dict[str, Any]
+    paths: Array | None = None  # [replication, column], the time on the critical path
 
 
 def seeding(seed: int, replications: int = REPLICATIONS) -> _core.Seeding:
@@ -85,7 +104,7 @@ def _throughputs(throughput: Callable[[Array], Estimate], totals: Array) -> Arra
 class _Driver(GrowingRun):
     """Its length is the number of measured parts in each replication."""
 
-    margin = 1.2
+    margin = 1.05
 
     def __init__(self, experiment: Experiment, context: RunContext) -> None:
         self.experiment = experiment
@@ -98,6 +117,9 @@ class _Driver(GrowingRun):
         self.segments: list[Array] = []  # the totals of the warm-up so far
         self.segment_length = 1
         self.is_settled = False
+        self.batches: Batches | None = None  # of `totals`, if control variates are to correct them
+        self.tracing = experiment.tracing if not context.fixed_run_length else None
+        self.paths: Array | None = None
 
     def run(self) -> Outcome:
         try:
@@ -129,7 +151,9 @@ class _Driver(GrowingRun):
         elif not fixed_run_length:
             least = self.experiment.least_run
             self.require_affordable(least, "seeing the rarest events often enough")
-        warm_up, latest = self.warm_up()
+        warm_up, latest = self.warm_up(self.tracing == "throughout")
+        if self.experiment.without_luck and not (self.context.is_paired or fixed_run_length):
+            self.batches = Batches(int(_SHORTEST_BATCH * warm_up))
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
             scale = self.experiment.lead_time(latest).value or 1.0
@@ -152,13 +176,29 @@ class _Driver(GrowingRun):
                 f"{self.parts:,} {self.unit}, at a precision of {self.reached():.2g}"
             )
         self.warn_unless_settled(warm_up)
-        return self._outcome(warm_up, self._quantiles(scale) if options.quantiles else {})
+        quantiles = self._quantiles(scale) if options.quantiles else {}
+        if self.tracing:
+            with suppress(OutOfTime):
+                self._follow_paths(warm_up)
+        return self._outcome(warm_up, quantiles)
+
+    def _follow_paths(self, warm_up: int) -> None:
+        replications = self.experiment.replications
+        if self.tracing == "afterwards":
+            self.context.report("Finding the constraint")
+            before = warm_up + self.length
+            length = max(_TRACED_SHARE * before, min(before, _LEAST_TRACED_WORK / self.work))
+            replications.trace()
+            self._advance(math.ceil(_TRACED_IN_VAIN * length))
+            replications.take_paths()
+            self._advance(math.ceil((1 - _TRACED_IN_VAIN) * length))
+        self.paths = np.array(replications.take_paths())
 
     def _require_warm_up(self) -> None:
         shortest = self.experiment.ample_warm_up or SEGMENTS
         self.require_affordable(shortest, "with such frequent events, even the shortest warm-up")
 
-    def warm_up(self) -> tuple[int, Array]:
+    def warm_up(self, then_trace: bool = False) -> tuple[int, Array]:
         """Gives its length, and its latest totals."""
         self._require_warm_up()
         fixed = self.context.fixed_run_length
@@ -166,6 +206,11 @@ class _Driver(GrowingRun):
         length, self.is_settled, latest = (
             self._warm_up() if known is None else self._warm_up_for(known)
         )
+        if then_trace:
+            self.experiment.replications.trace()
+        if known is not None or len(self.segments) == SEGMENTS:
+            self._stagger(length)
+        self.experiment.replications.take_paths()
         return length, latest
 
     def warn_unless_settled(self, warm_up: int) -> None:
@@ -200,11 +245,15 @@ class _Driver(GrowingRun):
         }
         throughputs = partial(_throughputs, self.experiment.throughput, self.totals)
         self.context.simulation = SimulationRun(
-            warm_up, self.parts, self.experiment.work, cache(throughputs)
+            warm_up,
+            self.parts,
+            self.experiment.work,
+            cache(throughputs),
+            self.experiment.throughput(self.totals).value,
         )
         parts = self.parts + REPLICATIONS * warm_up
         self.context.charge(simulation_effort(parts * self.experiment.work))
-        return Outcome(self.totals, self.parts, quantiles, details)
+        return Outcome(self._corrected(in_full=True), self.parts, quantiles, details, self.paths)
 
     def _advance(self, parts: Any) -> Array:
         """`parts` is [segment, engine] or broadcasts to it."""
@@ -244,13 +293,11 @@ class _Driver(GrowingRun):
             self.segments = list(history[0::2] + history[1::2])
             self.segment_length *= 2
 
-        self._stagger(parts)
         return parts, is_settled, history[-1]
 
     def _warm_up_for(self, length: int) -> tuple[int, bool, Array]:
         self.context.report("Warming up")
         totals = self._advance(length)[0]
-        self._stagger(length)
         return length, True, totals
 
     def _stagger(self, warm_up: int) -> None:
@@ -262,8 +309,21 @@ class _Driver(GrowingRun):
         self._advance(spread * min(warm_up / 4, self.longest_step))
 
     def step(self, length: int) -> None:
-        self.totals = self.totals + self._advance(length)[0]
+        lengths = self.batches.cut(length, self.wanted) if self.batches else [length]
+        self._add(lengths, self._advance(np.array(lengths)[:, None]))
         self.parts += length * REPLICATIONS
+
+    def _add(self, lengths: list[int], totals: Array) -> None:
+        self.totals = self.totals + totals.sum(axis=0)
+        if self.batches:
+            self.batches.add(lengths, totals)
+
+    def _corrected(self, *, in_full: bool) -> Array:
+        """A run that is too short to have seen its rare events could not fit their effect."""
+        correct = self.experiment.without_luck
+        if not (correct and self.batches and self.length >= max(1, self.experiment.least_run)):
+            return self.totals
+        return correct(self.batches.totals(), in_full)
 
     def extend(self, length: int) -> None:
         super().extend(length + -length % self.experiment.cycle)
@@ -275,7 +335,7 @@ class _Driver(GrowingRun):
             self.extend(cycle)
         elif longer > 0:
             with suppress(OutOfTime):
-                self.totals = self.totals + self._advance(np.arange(self.engines) < longer)[0]
+                self._add([0], self._advance(np.arange(self.engines) < longer))
                 self.parts += longer * together
         if parts < (least := REPLICATIONS * self.experiment.least_run):
             self.context.warnings.append(
@@ -285,8 +345,10 @@ class _Driver(GrowingRun):
 
     def approach(self, needed: float) -> bool:
         if self.is_settled or needed <= _TRIAL * self.length:
-            # A long way is gone in two steps, since a short run foretells it poorly.
-            return super().approach(needed / 4 if needed > 16 * self.length else needed)
+            # A long way is gone in several steps, since a short run foretells it poorly.
+            if needed > _FAR * self.length:
+                needed = math.sqrt(needed * max(self.length, needed / _FAR**2))
+            return super().approach(max(needed, _LEAST_STEP * self.length))
         # Replications that have not mixed may never agree, and a short step tells.
         before = self.reached()
         self.extend(_TRIAL * self.length)
@@ -299,9 +361,21 @@ class _Driver(GrowingRun):
         return not is_stuck
 
     def reached(self) -> float:
-        throughput = self.experiment.throughput(self.totals)
-        reached = (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
+        reached = self._relative_error(self.totals)
+        if self.batches:
+            corrected = self._relative_error(self._corrected(in_full=False))
+            if reached > self.precision and self.length * self.work < _LEAST_WORK_WITHOUT_LUCK:
+                # What it would be if the run reached the precision just as that work is done.
+                floor = self.precision * math.sqrt(
+                    _LEAST_WORK_WITHOUT_LUCK / self.work / self.length
+                )
+                corrected = max(corrected, min(reached, floor))
+            reached = corrected
         return max(reached, self.experiment.imprecision(self.totals))
+
+    def _relative_error(self, totals: Array) -> float:
+        throughput = self.experiment.throughput(totals)
+        return (throughput.error or 0.0) / throughput.value if throughput.value else 1.0
 
     def require_affordable(self, length: float, cause: str = "") -> None:
         cause = cause or f"precision={self.precision:g}"

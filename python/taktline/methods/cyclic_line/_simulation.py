@@ -62,7 +62,7 @@ class Simulator:
     def start(self, order: Sequence[int], seed: int, context: RunContext) -> _core.Replications:
         self._plant.set_sequence(_campaigns(order))
         seeds = seeding(seed, self._replications)
-        return _core.simulate_plant(self._plant, self._engine == "lanes", seeds, context.poll)
+        return _core.simulate_plant(self._plant, self._engine, seeds, context.poll)
 
 
 def _campaigns(order: Sequence[int]) -> tuple[tuple[int, int], ...]:
@@ -105,14 +105,13 @@ def _spec_of(line: CyclicLine) -> PlantSpec:
 def _result(
     plant: PlantSpec,
     rows: Array,
-    unseen_downtime: Sequence[float],
     details: dict[str, Any],
     context: RunContext,
 ) -> LineResult:
     check_resolution(plant, rows, context)
     totals, span, row = Totals(plant, rows), rows[:, PlantColumn.SPAN], plant.model
     assert isinstance(row, Line)
-    stations = station_shares(totals, unseen_downtime)
+    stations = station_shares(totals)
     levels = iter(ratios(totals.waiting, np.broadcast_to(span[:, None], totals.waiting.shape))[1:])
     return LineResult(
         method="simulation",
@@ -145,6 +144,5 @@ def _run_length_bounds(line: CyclicLine, context: RunContext) -> RunLengthBounds
         events=stations,
         least_warm_up=max(512, 16 * stations, cycles, run / 3),
         least_run=max(run, cycles),
-        modes=[[]] * stations,
         cycle=cycle or 1,
     )

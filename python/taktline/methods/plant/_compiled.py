@@ -6,12 +6,14 @@ from itertools import accumulate
 from typing import get_args
 
 from ... import _core
+from ..._core import PlantEngine
 from ..._distributions import Distribution
 from ..._host import require_memory
 from ...models._control import MOST_CARDS, Circuit, Return
 from ...models.plant._hours import Hours
-from .._shared._context import REPLICATIONS, Engine
-from ._spec import Arrivals, PlantSpec, ProductsSpec, TaskSpec
+from .._shared._context import REPLICATIONS
+from ._luck import downtime_rates, stop_caps, usual_places
+from ._spec import Arrivals, PlantSpec, ProductsSpec, StationSpec, TaskSpec
 from ._ticks import in_ticks
 
 # In each engine. A server's failure modes add a sixteenth each.
@@ -19,32 +21,18 @@ _BYTES_A_STREAM, _BYTES_A_SERVER = 2500, 150
 _BYTES_A_STATION = 2e5  # for the totals of all replications during the warm-up
 _BYTES_A_PLACE, _BYTES_A_LINK, _BYTES_AHEAD = 1200, 200, 256  # of a graph; the last for a server
 _BYTES_A_TIME, _BYTES_A_PALLET, _BYTES_A_PART = 8, 24, 56  # in each replication
+# On lanes, an operation is taken to have had a stop in it if it is longer than the mean by so many
+# standard deviations and by this share.
+_UNUSUAL_DEVIATIONS, _UNUSUAL_SHARE = 4, 0.01
 
 
-def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlant:
+def compiled(plant: PlantSpec, engine: PlantEngine = PlantEngine.events) -> _core.SimulatedPlant:
     """On a line and on lanes, the order of parts does not depend on how times are rounded."""
     tick = 1.0
-    if engine == "events" and not plant.is_line:
+    if engine is PlantEngine.events and not plant.is_line:
         plant, tick = in_ticks(plant)
-    stations = [
-        _core.SimulatedStation(
-            station.time._law(),
-            station.servers,
-            [
-                _core.SimulatedFailure(f.mttf._law(), f.mttr._law(), f.clock == "time")
-                for f in station.failures
-            ],
-            station.scrap,
-            station.rework,
-            station.stream,
-            station.needs,
-            _core.SimulatedBatch(*station.batch),
-            station.reserves,
-            station.timed,
-            _tasks(plant, station.tasks) if station.tasks else None,
-        )
-        for station in plant.stations
-    ]
+    places = usual_places(plant)
+    stations = [_station(plant, station, places) for station in plant.stations]
     buffers = [
         _core.SimulatedBuffer(
             _limit(each.places),
@@ -90,12 +78,40 @@ def compiled(plant: PlantSpec, engine: Engine = "events") -> _core.SimulatedPlan
     )
 
 
+def _station(plant: PlantSpec, station: StationSpec, places: float) -> _core.SimulatedStation:
+    caps = stop_caps(station, places)
+    failures = [
+        _core.SimulatedFailure(mode.mttf._law(), mode.mttr._law(), mode.clock == "time", rates)
+        for mode, rates in zip(station.failures, downtime_rates(station, caps), strict=True)
+    ]
+    times = [station.time, *(time for _, time in (station.tasks.times if station.tasks else ()))]
+    longest = max(
+        time.mean * (1 + _UNUSUAL_SHARE + _UNUSUAL_DEVIATIONS * math.sqrt(time.scv))
+        for time in times
+    )
+    return _core.SimulatedStation(
+        _with_mean(station.time),
+        station.servers,
+        failures,
+        station.scrap,
+        station.rework,
+        station.stream,
+        station.needs,
+        _core.SimulatedBatch(*station.batch),
+        station.reserves,
+        station.timed,
+        _tasks(plant, station.tasks) if station.tasks else None,
+        caps,
+        longest,
+    )
+
+
 def _tasks(plant: PlantSpec, tasks: TaskSpec) -> _core.SimulatedTasks:
     setups: dict[Distribution | None, int] = {time: n for n, time in enumerate(tasks.setups())}
     return _core.SimulatedTasks(
-        [(job, time._law()) for job, time in tasks.times],
+        [(job, _with_mean(time)) for job, time in tasks.times],
         _law(tasks.load),
-        [time._law() for time in setups if time],
+        [_with_mean(time) for time in setups if time],
         setups.get(tasks.setup, _core.NONE),
         [(pair, setups.get(time, _core.NONE)) for pair, time in tasks.changeovers],
         _number(tasks.crew),
@@ -131,7 +147,13 @@ def _calendar(plant: PlantSpec, hours: Hours | None) -> int:
 
 
 def _law(time: Distribution | None) -> _core.Law | None:
-    return time._law() if time else None
+    return _with_mean(time) if time else None
+
+
+def _with_mean(time: Distribution) -> _core.Law:
+    law = time._law()
+    law.mean = time.mean
+    return law
 
 
 def compiled_loops(loops: Iterable[Circuit], offset: int = 0) -> list[_core.CardLoop]:

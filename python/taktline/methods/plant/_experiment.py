@@ -1,38 +1,47 @@
-"""The replications of a plant on the event engine or the lane kernel, ready to be run."""
+"""The replications of a plant on one of its engines, ready to be run."""
 
 from functools import partial
 
 from ... import _core
+from ..._core import PlantEngine
 from ..._errors import MethodError
-from .._shared._context import REPLICATIONS, Engine, RunContext
+from .._shared._context import REPLICATIONS, Options, RunContext
 from .._shared._replications import STEP_WORK, Experiment, seeding
 from . import _totals
 from ._compiled import compiled, require_engine_memory
-from ._lanes import LANES, obstacle_to_lanes
+from ._lanes import LANES, can_skip, obstacle_to_lanes
+from ._luck import without_luck
 from ._run_length import RunLengthBounds
 from ._spec import PlantSpec
 
-_WORK_OF_AN_EVENT = {"events": 15, "lanes": 1}  # in operations of the lane kernel
+# Work is counted in operations of the lane kernel.
+_WORK_OF_AN_EVENT = 15
+# On the skipping engine, a stop bends the departures of each station a few times, and each bend takes
+# a pass down the line. Its parts are not quite free, however few stops there are for each.
+_WORK_OF_A_STOP, _FEWEST_STOPS = 20, 1e-6
 _PLACES_FOR_A_SHORT_STEP, _LONGEST_STEP = 200, 10  # the latter in short steps
 
 
 def experiment_on(
-    plant: PlantSpec, engine: Engine, bounds: RunLengthBounds, context: RunContext
+    plant: PlantSpec, engine: PlantEngine, bounds: RunLengthBounds, context: RunContext
 ) -> Experiment:
     """Its lengths are counted in parts."""
-    require_engine_memory(plant, REPLICATIONS if engine == "events" else REPLICATIONS // LANES)
+    on_lanes = engine is PlantEngine.lanes
+    require_engine_memory(plant, REPLICATIONS // LANES if on_lanes else REPLICATIONS)
     return Experiment(
         replications=_core.simulate_plant(
-            compiled(plant, engine), engine == "lanes", seeding(context.options.seed), context.poll
+            compiled(plant, engine), engine, seeding(context.options.seed), context.poll
         ),
-        work=bounds.events * _WORK_OF_AN_EVENT[engine],
-        step_work=STEP_WORK * (1 if plant.is_line else _longer_steps(plant)),
+        work=_work(plant, engine, bounds),
+        step_work=STEP_WORK * _longer_steps(plant),
         least_warm_up=bounds.least_warm_up,
         least_run=bounds.least_run,
         cycle=bounds.cycle,
         throughput=_totals.throughput,
         lead_time=partial(_totals.lead_time, plant),
         signals=partial(_totals.signals, plant),
+        without_luck=partial(without_luck, plant),
+        tracing="afterwards" if on_lanes else "throughout",
     )
 
 
@@ -41,9 +50,23 @@ def _longer_steps(plant: PlantSpec) -> float:
     return min(max(1, len(plant.places) / _PLACES_FOR_A_SHORT_STEP), _LONGEST_STEP)
 
 
-def choose_engine(plant: PlantSpec, wanted: Engine | None = None) -> Engine:
-    obstacle = obstacle_to_lanes(plant)
+def _work(plant: PlantSpec, engine: PlantEngine, bounds: RunLengthBounds) -> float:
+    """For one part."""
+    if engine is PlantEngine.skipping:
+        return _WORK_OF_A_STOP * len(plant.stations) ** 2 * max(bounds.stops, _FEWEST_STOPS)
+    return bounds.events * (_WORK_OF_AN_EVENT if engine is PlantEngine.events else 1)
+
+
+def choose_engine(
+    plant: PlantSpec, bounds: RunLengthBounds | None = None, options: Options | None = None
+) -> PlantEngine:
+    """The one that the options ask for, or else the quickest that takes the plant."""
+    wanted, quantiles = (options.engine, bool(options.quantiles)) if options else (None, False)
+    obstacle = obstacle_to_lanes(plant, quantiles=quantiles)
     if wanted == "lanes" and obstacle:
         problem, place = obstacle
         raise MethodError(f'engine "lanes" {problem}; use engine "events"', place)
-    return wanted or ("events" if obstacle else "lanes")
+    engine = PlantEngine[wanted or ("events" if obstacle else "lanes")]
+    if bounds and bounds.stops and not (wanted or quantiles) and can_skip(plant):
+        return min(engine, PlantEngine.skipping, key=lambda each: _work(plant, each, bounds))
+    return engine

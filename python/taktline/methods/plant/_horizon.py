@@ -125,7 +125,7 @@ class _FromSteadyState(_Runs):
 
     def prepare(self) -> None:
         plant = self.plant
-        experiment = experiment_on(plant, "events", self.bounds, self.context)
+        experiment = experiment_on(plant, _core.PlantEngine.events, self.bounds, self.context)
         if plant.period:
             experiment = in_periods(plant, plant.period, experiment)
         self._runs.warm_up(experiment, self.context)
@@ -195,5 +195,5 @@ def _result(
         "parts": int(left.sum()),
         "engine": "events",
     }
-    result = read(plant, rows, [0.0] * len(plant.stations), details, context)
+    result = read(plant, rows, details, context)
     return replace(result, lead_time=ratio(rows[:, PlantColumn.LEAD_TIME], left), output=output)

@@ -1,22 +1,36 @@
-"""Which plants the lane kernel can simulate."""
+"""Which plants the lane kernel and the skipping engine can simulate."""
 
 import math
 from collections.abc import Iterator
 
+from ..._distributions import Constant, Exponential
 from .._shared._features import Obstacle, unknown_feature
 from ._compiled import remembered_parts
-from ._features import CONTROL, FAILURES, FLOW, PEOPLE, PRODUCTS, ROW, SCRAP_AND_REWORK, SUPPLY
+from ._features import (
+    CONTROL,
+    FAILURES,
+    FLOW,
+    PEOPLE,
+    PRODUCTS,
+    ROW,
+    SCRAP_AND_REWORK,
+    SERVERS,
+    SUPPLY,
+)
 from ._graph import count_pieces, places_in_meshes
-from ._spec import SCRAP, LimitSpec, Link, PlantSpec
+from ._spec import SCRAP, LimitSpec, Link, PlantSpec, StationSpec
 
 LANES = 8  # replications that one engine runs side by side
 # It keeps 256 bytes for every place of a finite buffer, used or not.
 _MOST_PLACES = 250_000
+_MOST_SERVERS = 64  # it looks at all the servers of a station for each part
 # It looks at products and people itself, since it can take those that make no difference.
-_FEATURES = ROW | FLOW | PRODUCTS | PEOPLE | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
+_FEATURES = (
+    ROW | SERVERS | FLOW | PRODUCTS | PEOPLE | SUPPLY | CONTROL | FAILURES | SCRAP_AND_REWORK
+)
 
 
-def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
+def obstacle_to_lanes(plant: PlantSpec, *, quantiles: bool = False) -> Obstacle | None:
     """What keeps the recursion for departure times from holding, or from fitting in memory."""
     if plant.is_line and plant.pallets:
         return Obstacle("takes no closed line", ("pallets",))
@@ -26,8 +40,8 @@ def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
         place = (station.label,)
         if (tasks := station.tasks) and (tasks.crews or tasks.hours or tasks.load):
             return Obstacle("takes no crews, calendars or loading times", place)
-        if station.servers > 1:
-            return Obstacle(f"needs single servers, got {station.servers}", place)
+        if station.servers > 1 and (problem := _problem_with_servers(plant, station, quantiles)):
+            return Obstacle(f"{problem}, got {station.servers}", place)
         if any(failure.clock == "time" for failure in station.failures):
             return Obstacle('needs failures on the operation clock, got clock "time"', place)
         if plant.control and station.scrap:
@@ -39,6 +53,32 @@ def obstacle_to_lanes(plant: PlantSpec) -> Obstacle | None:
         return Obstacle(problem, ("buffers",))
     return unknown_feature(plant.model, _FEATURES) or (
         None if plant.is_line else next(_obstacles_in_graph(plant), None)
+    )
+
+
+def _problem_with_servers(plant: PlantSpec, station: StationSpec, quantiles: bool) -> str | None:
+    """The kernel does not tell a station's parts or its servers apart."""
+    if plant.control or not plant.is_line:
+        return "needs single servers except on a plain line"
+    if quantiles:
+        return "needs single servers for quantiles"
+    if not all(isinstance(failure.mttf, Exponential) for failure in station.failures):
+        return "needs single servers where uptimes are not exponential"
+    return f"takes at most {_MOST_SERVERS} servers" if station.servers > _MOST_SERVERS else None
+
+
+def can_skip(plant: PlantSpec) -> bool:
+    """Whether it is a line whose only randomness is in its stops, as the skipping engine needs."""
+    return (
+        plant.is_line
+        and not (plant.control or plant.supply or plant.pallets)
+        and all(
+            isinstance(station.time, Constant)
+            and station.servers == 1
+            and not (station.scrap or station.rework)
+            and all(failure.clock != "time" for failure in station.failures)
+            for station in plant.stations
+        )
     )
 
 

@@ -1,12 +1,13 @@
 """The result of a `Plant`, from the totals of its replications or from that of its line."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..._core import CrewColumn, PlantColumn, ProductColumn, TaskColumn
 from ..._results._estimate import Estimate, scaled
+from ..._results._flow import with_constraint
 from ..._results._line import LineResult
 from ..._results._line_parts import StationResult
 from ..._results._plant import PlantResult
@@ -39,13 +40,12 @@ def result_of_plant(
     model: Plant,
     plant: PlantSpec,
     rows: Array,
-    unseen_downtime: Sequence[float],
     details: dict[str, Any],
     context: RunContext,
 ) -> PlantResult:
     check_resolution(plant, rows, context)
     totals, span = Totals(plant, rows), rows[:, PlantColumn.SPAN]
-    stations = station_shares(totals, unseen_downtime)
+    stations = station_shares(totals)
     levels = ratios(totals.waiting, np.broadcast_to(span[:, None], totals.waiting.shape))
     found = list(zip(plant.buffers, levels, strict=True))
     queues = [(buffer.name, level) for buffer, level in found if buffer.supply]
@@ -72,7 +72,7 @@ def result_from_line(model: Plant, result: LineResult) -> PlantResult:
     row = row_of(model._network) or []
     pairs = zip(row, result.buffers, strict=False)
     supplies = [PlantSupplyResult(name=row[0][0], **vars(result.supply))] if result.supply else []
-    return PlantResult(
+    found = PlantResult(
         method=result.method,
         throughput=result.throughput,
         wip=result.wip,
@@ -85,6 +85,7 @@ def result_from_line(model: Plant, result: LineResult) -> PlantResult:
         lead_time_quantiles=result.lead_time_quantiles,
         details=result.details,
     )
+    return with_constraint(found)
 
 
 def _stations(

@@ -3,22 +3,32 @@
 import math
 from dataclasses import dataclass
 
+from ..._distributions import Distribution
+from ..._errors import InputError
+from ..._wording import roughly
+from ...models._station import Failure
 from ...models.plant._hours import share_of
 from .._shared._context import DEFAULT_PRECISION, RunContext
 from .._shared._tails import samples_for_tail
-from ._flows import is_regular, work_per_part
-from ._spec import PlantSpec
+from ._flows import ROUNDING, is_regular, work_per_part
+from ._spec import PlantSpec, StationSpec
 from ._traffic import capacity_of, mean_work, traffic
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
 _EVENTS_FOR_TASKS = 1  # an operation with tasks costs about so many events more
+# Stops that come more often act as a longer cycle, and each would still have to be simulated.
+_MOST_STOPS_A_PART = 1000
 
 
 @dataclass(frozen=True)
-class _Mode:
-    per_part: float  # failures for each part started
-    downtime: float  # share of a server's time
+class Delay:
+    """The repairs of one failure mode, or the operations of a station whose times vary widely."""
+
+    station: int
+    time: Distribution
+    per_part: float  # for each part started
+    is_stop: bool
 
 
 @dataclass(frozen=True)
@@ -26,16 +36,15 @@ class RunLengthBounds:
     events: float  # for each part started
     least_warm_up: float  # parts in each replication
     least_run: float
-    modes: list[list[_Mode]]  # of each station
+    delays: tuple[Delay, ...] = ()
+    load: float = 0.0  # the highest of a station that has capacity to spare
     burst: int = 0  # without randomness, the most parts in one round of a repeating pattern
     cycle: int = 1  # the parts after which its sequence of products repeats
 
-    def unseen_downtime(self, parts: int) -> list[float]:
-        """Each station's share that is due to failures which so many parts hardly show."""
-        return [
-            sum(mode.downtime for mode in modes if mode.per_part * parts < 10)
-            for modes in self.modes
-        ]
+    @property
+    def stops(self) -> float:
+        """For each part started."""
+        return sum(delay.per_part for delay in self.delays if delay.is_stop)
 
 
 def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
@@ -50,14 +59,15 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
     if plant.demand:
         events += 1 / plant.demand.time.mean / good / rate
         rarest = max(rarest, samples_for_tail(plant.demand.time) / good)
-    modes = []
+    delays, loads = [], []
     for number, (station, share) in enumerate(zip(plant.stations, shares, strict=True)):
         operations = share / station.batch.least
         events += (1 if plant.is_line else share) / (1 - station.rework)
         # Off a line, a station may get too few parts to matter.
-        weight = (
-            1.0 if plant.is_line else min(1.0, share + share * rate / capacity_of(plant, number))
-        )
+        loads.append(share * rate / capacity_of(plant, number))
+        weight = 1.0 if plant.is_line else min(1.0, share + loads[-1])
+        if station.time.scv > 1:
+            delays.append(Delay(number, station.time, operations, is_stop=False))
         if weight > harmless:
             rarest = max(rarest, samples_for_tail(station.time) / operations, 1 / good)
         work, on_shift = work_per_part(station), 1.0
@@ -69,14 +79,15 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
             events += operations * _EVENTS_FOR_TASKS
             if weight > harmless:
                 rarest = max(rarest, _rarest_task(plant, number, harmless) / operations)
-        modes.append(row := list[_Mode]())
         for failure in station.failures:
             uptime, repair = failure.mttf.mean, failure.mttr.mean
             if failure.clock == "time":
                 per_part = on_shift * station.servers / (uptime + repair) / rate
             else:
                 per_part = operations * work / uptime
-            row.append(_Mode(per_part, min(1.0, per_part * rate * repair / station.servers)))
+            if per_part > _MOST_STOPS_A_PART and context.options.time_limit is None:
+                raise _flickering(station, failure, per_part)
+            delays.append(Delay(number, failure.mttr, per_part, is_stop=True))
             events += 2 * per_part
             if weight * repair / uptime > harmless:
                 tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
@@ -95,9 +106,20 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * max(rarest, cycle)),
         least_run=max(_SEEN_IN_RUN * rarest, cycle, min(burst / (20 * harmless), 1e7)),
-        modes=modes,
+        delays=tuple(delays),
+        load=max((load for load in loads if load < 1 - ROUNDING), default=0.0),
         burst=burst,
         cycle=cycle,
+    )
+
+
+def _flickering(station: StationSpec, failure: Failure, per_part: float) -> InputError:
+    slower = 1 + failure.mttr.mean / failure.mttf.mean
+    return InputError(
+        f"a simulation takes at most {_MOST_STOPS_A_PART:,} stops for each part, got about "
+        f"{roughly(per_part)} from an mttf of {failure.mttf.mean:g}; check its unit, or leave this "
+        f"failure out and make the station's time {slower:.6g} times as long",
+        (station.label,),
     )
 
 

@@ -1,7 +1,7 @@
 """The result of a line, from the totals of its replications, and what plants share with it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -28,7 +28,7 @@ from ._totals import Totals, departed, lead_time, throughput
 
 ResultT = TypeVar("ResultT", bound=FlowResult)
 # Makes a result as `result_of` does, and has its arguments.
-Reader = Callable[[PlantSpec, Array, Sequence[float], dict[str, Any], RunContext], ResultT]
+Reader = Callable[[PlantSpec, Array, dict[str, Any], RunContext], ResultT]
 
 _FEW_BACKORDERS = 300  # below this, the intervals of their measures are too narrow
 
@@ -36,14 +36,12 @@ _FEW_BACKORDERS = 300  # below this, the intervals of their measures are too nar
 def result_of(
     plant: PlantSpec,
     rows: Array,
-    unseen_downtime: Sequence[float],
     details: dict[str, Any],
     context: RunContext,
 ) -> LineResult:
-    """`unseen_downtime` is added to the error of each station's share of being down."""
     check_resolution(plant, rows, context)
     totals, span = Totals(plant, rows), rows[:, PlantColumn.SPAN]
-    stations = station_shares(totals, unseen_downtime)
+    stations = station_shares(totals)
     levels = ratios(totals.waiting, totals.spans.take(plant.consumers, axis=1))
     queue = levels.pop(plant.entry)
     supply = pallets = None
@@ -78,15 +76,11 @@ def check_resolution(plant: PlantSpec, rows: Array, context: RunContext) -> None
         )
 
 
-def station_shares(totals: Totals, unseen_downtime: Sequence[float]) -> tuple[StationResult, ...]:
+def station_shares(totals: Totals) -> tuple[StationResult, ...]:
     shares = {
         column.name.lower(): ratios(totals.stations[..., column], totals.server_time)
         for column in StationColumn
     }
-    shares["down"] = [
-        Estimate(down.value, (down.error or 0.0) + unseen)
-        for down, unseen in zip(shares["down"], unseen_downtime, strict=True)
-    ]
     return tuple(
         StationResult(name=station.name, **{state: each[j] for state, each in shares.items()})
         for j, station in enumerate(totals.plant.stations)

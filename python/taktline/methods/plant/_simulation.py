@@ -1,14 +1,16 @@
-"""A plant on the event engine or the lane kernel."""
+"""A plant by simulation."""
 
 from dataclasses import replace
 
 from ..._results._estimate import Estimate
 from .._shared._context import REPLICATIONS, RunContext
 from .._shared._replications import simulate
+from ._criticality import CriticalPaths
 from ._deadlock import naming_deadlocks
 from ._experiment import choose_engine, experiment_on
 from ._horizon import simulate_to_horizon
 from ._periods import simulate_periods
+from ._rare_stops import widened
 from ._run_length import RunLengthBounds, run_length_bounds
 from ._simulated_result import Reader, ResultT
 from ._spec import PlantSpec
@@ -25,14 +27,22 @@ def simulate_plant(plant: PlantSpec, context: RunContext, read: Reader[ResultT])
 def simulate_long_run(
     plant: PlantSpec, bounds: RunLengthBounds, context: RunContext, read: Reader[ResultT]
 ) -> ResultT:
-    engine = choose_engine(plant, context.options.engine)
+    engine = choose_engine(plant, bounds, context.options)
     experiment = experiment_on(plant, engine, bounds, context)
     if plant.period:
         outcome = simulate_periods(plant, plant.period, experiment, context)
     else:
         outcome = simulate(experiment, context)
-    unseen = bounds.unseen_downtime(outcome.parts)
-    result = read(plant, outcome.totals, unseen, outcome.details | {"engine": engine}, context)
+    rows, warnings = widened(plant, bounds, outcome.totals, outcome.parts)
+    if not context.fixed_run_length:
+        context.warnings += warnings
+    result = read(plant, rows, outcome.details | {"engine": engine.name}, context)
+    if outcome.paths is not None and context.simulation:
+        paths = CriticalPaths(plant, outcome.paths)
+        result = paths.added_to(result)
+        context.simulation = replace(
+            context.simulation, slopes=paths.slopes(result.throughput.value)
+        )
     # Replications without randomness may all end at one point of a round, and agree on its bias.
     bias = bounds.burst * REPLICATIONS / outcome.parts
     throughput, wip = (

@@ -177,7 +177,7 @@ def _require_level(plant: PlantSpec, queues: list[int], context: RunContext) -> 
     trial = context.subtask()
     context.report("Checking that the queues are stable")
     bounds = run_length_bounds(plant, trial)
-    experiment = experiment_on(plant, choose_engine(plant), bounds, trial)
+    experiment = experiment_on(plant, choose_engine(plant, bounds), bounds, trial)
     replications, work = experiment.replications, experiment.work * REPLICATIONS
     # A queue may grow for as long as the finite places are filling.
     sizes = (most_in(plant, place) for place in range(len(plant.places)))

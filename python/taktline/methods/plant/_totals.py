@@ -9,6 +9,7 @@ from ..._core import (
     BufferColumn,
     CrewColumn,
     DemandColumn,
+    LuckColumn,
     PlantColumn,
     ProductColumn,
     StageColumn,
@@ -34,6 +35,7 @@ class Totals:
         tasks: By [..., station, TaskColumn] if any station has tasks.
         crews: By [..., crew, CrewColumn].
         products: By [..., product, ProductColumn].
+        luck: By [..., group of stations, LuckColumn].
     """
 
     def __init__(self, plant: PlantSpec, rows: Array) -> None:
@@ -58,10 +60,10 @@ class Totals:
             layout.tasks,
             layout.crews,
             layout.products,
+            layout.luck,
         ]
-        _, stations, buffers, supplies, stages, self.demand, self.tail, tasks, crews, products = (
-            np.split(rows, starts, axis=-1)
-        )
+        _, stations, buffers, supplies, stages, *further = np.split(rows, starts, axis=-1)
+        self.demand, self.tail, tasks, crews, products, luck = further
         self.stations = _in_groups(stations, len(StationColumn))
         self.waiting = _in_groups(buffers, len(BufferColumn))[..., BufferColumn.WAITING]
         self.supplies = _in_groups(supplies, len(SupplyColumn))
@@ -69,6 +71,7 @@ class Totals:
         self.tasks = _in_groups(tasks, len(TaskColumn))
         self.crews = _in_groups(crews, len(CrewColumn))
         self.products = _in_groups(products, len(ProductColumn))
+        self.luck = _in_groups(luck, LuckColumn.COUNT)
 
     @cached_property
     def server_time(self) -> Array:

@@ -1,0 +1,63 @@
+#include "simulation/lanes/lane_path.h"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+namespace taktline {
+
+LanePath::LanePath(const PlantSpec& plant, std::uint32_t last_station)
+    : layout(plant), usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}) {
+  for (std::size_t number = 0; number < plant.stations.size(); ++number) {
+    usual_[number] = {plant.stations[number].time.mean, plant.stations[number].longest_work};
+  }
+  std::ranges::fill(owners_, last_station);
+}
+
+std::uint64_t LanePath::most_parts(std::size_t entries) {
+  return std::max<std::uint64_t>(1, kLastEntry / entries);
+}
+
+LaneLog* LanePath::open() {
+  if (!starts_) {  // Pages that are never written cost nothing.
+    starts_ = std::make_unique_for_overwrite<Row[]>(kLastEntry + 1);
+    columns_ = std::make_unique_for_overwrite<std::uint32_t[]>(kLastEntry + 1);
+  }
+  log_ = {starts_.get(), columns_.get(), 0};
+  return &log_;
+}
+
+std::uint32_t LanePath::latest_of(std::uint32_t owner) const {
+  for (std::uint32_t entry = log_.latest; entry > 0; --entry) {
+    if (columns_[entry] == owner) return entry;
+  }
+  return log_.latest;
+}
+
+// The lanes take turns, since each step has to wait for the memory.
+void LanePath::walk_back(std::vector<std::vector<double>>& rows) {
+  if (log_.latest == 0) return;
+  Row ends;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    ends.lane[lane] = starts_[latest_of(owners_[lane])].lane[lane];
+  }
+  for (bool goes_on = true; std::exchange(goes_on, false);) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const std::uint64_t entry = std::bit_cast<std::uint64_t>(ends.lane[lane]) & kLastEntry;
+      if (entry == 0) continue;
+      goes_on = true;
+      const double start = starts_[entry].lane[lane];
+      const double time = std::exchange(ends.lane[lane], start) - start;
+      const std::uint32_t owner = columns_[entry];
+      std::vector<double>& row = rows[lane];
+      row[owner] += time;
+      if (const auto [mean, longest] = usual_[owner]; time > longest) [[unlikely]] {
+        row[owner] -= time - mean;
+        row[layout.stops + owner] += time - mean;
+      }
+      layout.count_blockings(std::exchange(owners_[lane], owner), owner, row);
+    }
+  }
+}
+
+}  // namespace taktline

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "simulation/lanes/lane_kernel.h"
+#include "simulation/plant/path_layout.h"
+
+namespace taktline {
+
+// Owns the log in which a lane kernel notes the causes of its times, and walks it back.
+//
+// As in `EventPath`, each walk starts with the owner at which the last one ended.
+class LanePath {
+ public:
+  LanePath(const PlantSpec& plant, std::uint32_t last_station);
+
+  // The parts that fit into one log, if each takes so many entries.
+  static std::uint64_t most_parts(std::size_t entries);
+
+  // An empty log. No time that the kernel still holds may name an entry: see `shift_back`.
+  LaneLog* open();
+  // Adds the path in each lane to that lane's row.
+  void walk_back(std::vector<std::vector<double>>& rows);
+  void release() { starts_.reset(), columns_.reset(); }
+
+  const PathLayout layout;
+
+ private:
+  std::uint32_t latest_of(std::uint32_t owner) const;
+
+  // For each owner, the mean time of an entry and the longest that is not taken for a stop.
+  std::vector<std::pair<double, double>> usual_;
+  std::unique_ptr<Row[]> starts_;
+  std::unique_ptr<std::uint32_t[]> columns_;
+  LaneLog log_{};
+  std::uint32_t owners_[kLanes];
+};
+
+}  // namespace taktline

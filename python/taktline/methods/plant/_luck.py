@@ -1,0 +1,75 @@
+"""The control variates of a plant: what its engines measure luck against, and the correction."""
+
+import math
+from statistics import fmean
+
+import numpy as np
+
+from ..._core import LuckColumn, PlantColumn
+from ..._distributions import Distribution
+from .._shared._control_variates import Controls, choose_controls
+from .._shared._statistics import Array
+from ._spec import PlantSpec, StationSpec
+from ._totals import Totals
+
+
+def usual_places(plant: PlantSpec) -> float:
+    """The mean size of its finite buffers."""
+    return fmean([each.places for each in plant.buffers if math.isfinite(each.places)] or [0])
+
+
+def stop_caps(station: StationSpec, places: float) -> tuple[float, float, float]:
+    """The lengths at which its repairs are cut off, for the sums of its luck.
+
+    Buffers hide the start of a stop, so the loss is no straight line in its length. It bends at
+    about the time that two buffers of these `places` last, and the mean stop gives a second bend.
+    """
+    failures = station.failures
+    if not failures or any(mode.mttr._capped_mean(mode.mttr.mean) is None for mode in failures):
+        return math.inf, 0.0, 0.0
+    rates = [1 / mode.mttf.mean for mode in failures]
+    mean = fmean([mode.mttr.mean for mode in failures], rates)
+    return math.inf, mean, 2 * (places + 1) * station.time.mean / station.servers
+
+
+def downtime_rates(station: StationSpec, caps: tuple[float, ...]) -> list[list[float]]:
+    """For each failure mode and each cap, the mean downtime for a unit of uptime."""
+
+    def downtime(repair: Distribution, cap: float) -> float:
+        return (repair._capped_mean(cap) or 0.0) if 0 < cap < math.inf else min(repair.mean, cap)
+
+    return [
+        [downtime(mode.mttr, cap) / mode.mttf.mean for cap in caps] for mode in station.failures
+    ]
+
+
+def without_luck(plant: PlantSpec, batches: Array, in_full: bool) -> Array:
+    """The sums of batches [batch, replication, column], corrected `in_full` or for throughput alone.
+
+    All columns are corrected by the same terms, so shares still add up to 1 and flow is conserved.
+    """
+    totals: Array = batches.sum(axis=0)
+    if not (controls := _controls(plant, batches)):
+        return totals
+    wanted = totals.shape[-1] - Totals(plant, totals).luck[0].size if in_full else len(PlantColumn)
+    corrected = totals[:, :wanted] - controls.corrections(batches[..., :wanted])
+    # What was hardly ever seen could come out below zero.
+    is_sound = corrected.sum(axis=0) >= 0
+    totals[:, :wanted] = np.where(is_sound, corrected, totals[:, :wanted])
+    return totals
+
+
+def _controls(plant: PlantSpec, batches: Array) -> Controls | None:
+    """They are chosen for the throughput, since that decides how long a run is."""
+    good, span = batches[..., PlantColumn.GOOD], batches[..., PlantColumn.SPAN]
+    if not (good.any() and span.any()):
+        return None
+    luck = Totals(plant, batches).luck
+    kinds = np.arange(luck[0, 0].size) % LuckColumn.COUNT
+    ends = (LuckColumn.STOPS + 1, LuckColumn.STOPS + 2, LuckColumn.BY_LEVEL, LuckColumn.COUNT)
+    return choose_controls(
+        luck.reshape(*good.shape, -1),
+        [np.flatnonzero(kinds < end) for end in ends],
+        good - span * (good.sum() / span.sum()),
+        float(span.max()),
+    )
