@@ -24,6 +24,10 @@ class LaneEngine final : public Engine {
         supply_(supply_draws(*spec_, spec_->links.input(row_.front()), source_)) {
     for (const auto& station : spec_->stations) line_.scraps |= station.scrap > 0;
     for (int station : row_) stations_.push_back(make_station(station));
+    for (std::size_t j = 1; j < stations_.size(); ++j) {
+      if (stations_[j].ring) stations_[j - 1].blocked_by = &stations_[j];
+    }
+    plan_legs();
     line_.stations = stations_.data();
     line_.station_count = static_cast<int>(stations_.size());
     line_.supply = supply_ ? &*supply_ : nullptr;
@@ -63,10 +67,9 @@ class LaneEngine final : public Engine {
 
  private:
   static constexpr std::size_t kStreamsOfArrivals = 2;  // at most: a supply and a demand
-
-  void pause() override {
-    if (path_) path_->release();
-  }
+  // These give legs of about a dozen stations. A short line has only one.
+  static constexpr int kShortLine = 16, kDepthOfLeg = 40;
+  static constexpr std::uint32_t kMostAhead = 4;
 
   Row* allocate(std::size_t rows) { return rows_.emplace_back(rows, Row{}).data(); }
 
@@ -80,8 +83,6 @@ class LaneEngine final : public Engine {
       station.ring = allocate(station.ring_size);
       batch_ = std::max<std::uint64_t>(batch_, 4 * places / kBlock * kBlock);
     }
-    station.time = allocate(kBlock);
-    station.passes = line_.scraps ? allocate(kBlock) : nullptr;
     if (spec.servers > 1) {
       // Each of the other servers starts with a finished part, which the warm-up gets rid of.
       Row all_lanes;
@@ -90,6 +91,36 @@ class LaneEngine final : public Engine {
       station.slots = slots_.emplace_back(station.slot_count, LaneSlot{{}, all_lanes}).data();
     }
     return station;
+  }
+
+  // A part can be as many parts ahead of the next station as the buffer and the server hold. Added up
+  // along the line, that is a station's depth, and each leg takes the operations whose part and depth
+  // add up to less than some bound. The stations of a leg use the rows of those that are done.
+  void plan_legs() {
+    const int count = static_cast<int>(stations_.size());
+    std::vector<int> depths(count);
+    for (int j = 1; j < count && count > kShortLine && !spec_->control; ++j) {
+      const std::uint32_t ahead = stations_[j].ring ? stations_[j].ring_size : kMostAhead;
+      depths[j] = depths[j - 1] + static_cast<int>(std::min(ahead, kMostAhead));
+    }
+    int most_at_work = 0;
+    for (int done = 0, bound = kDepthOfLeg; done < count; bound += kDepthOfLeg) {
+      LaneLeg& leg = legs_.emplace_back();
+      for (int k = 0; k < kBlock; ++k) {
+        leg.ends[k] = static_cast<int>(std::ranges::lower_bound(depths, bound - k) - depths.begin());
+      }
+      most_at_work = std::max(most_at_work, leg.ends[0] - done);
+      done = leg.ends[kBlock - 1];
+    }
+    line_.legs = legs_.data();
+    line_.leg_count = static_cast<int>(legs_.size());
+    // The odd row keeps the stations' times for one part out of the same set of the cache.
+    const std::size_t rows = (line_.scraps ? 2 : 1) * kBlock + 1;
+    Row* const pool = allocate(rows * most_at_work);
+    for (int j = 0; j < count; ++j) {
+      stations_[j].time = pool + rows * (j % most_at_work);
+      stations_[j].passes = line_.scraps ? stations_[j].time + kBlock : nullptr;
+    }
   }
 
   void count_lead_times(int parts) {
@@ -153,6 +184,7 @@ class LaneEngine final : public Engine {
   std::deque<std::vector<Row>> rows_;
   std::deque<std::vector<LaneSlot>> slots_;
   std::vector<LaneStation> stations_;
+  std::vector<LaneLeg> legs_;
   std::optional<LanePath> path_;
   std::optional<LaneGates> gates_;
   LaneLine line_{};

@@ -21,45 +21,80 @@ void wear_block(LaneStation& station, int parts) {
   if (station.work->is_constant() && station.rework == 0) {
     work = work * static_cast<double>(parts);
   } else {
-    for (int k = 1; k < parts; ++k) work = work + load(station.time[k]);
+    Real rest = 0.0;  // two sums, so that no addition waits for the last
+    for (int k = 1; k < parts; k += 2) {
+      rest = rest + load(station.time[k]);
+      if (k + 1 < parts) work = work + load(station.time[k + 1]);
+    }
+    work = work + rest;
   }
-  Mask struck = 0;
+  Row works[kBlock];  // the times before any repair was added, if several modes need them
+  bool is_copied = false;
   for (int mode = 0; mode < station.failure_count; ++mode) {
-    struck = struck | (load(station.failures[mode].uptime_left) < work);
-  }
-  if (any(struck)) {
-    for (int k = 0; k < parts; ++k) wear(station, station.time[k]);
-    return;
-  }
-  for (int mode = 0; mode < station.failure_count; ++mode) {
-    add(station.failures[mode].uptime_left, 0.0 - work);
+    LaneFailure& failure = station.failures[mode];
+    Real left = load(failure.uptime_left);
+    if (!any(left < work)) {
+      store(failure.uptime_left, left - work);
+      continue;
+    }
+    if (!is_copied && mode + 1 < station.failure_count) {
+      for (int k = 0; k < parts; ++k) works[k] = station.time[k];
+      is_copied = true;
+    }
+    const Row* times = is_copied ? works : station.time;
+    for (int k = 0; k < parts; ++k) {
+      left = left - load(times[k]);
+      if (!any(left < 0.0)) continue;
+      store(failure.uptime_left, left);
+      repair(failure, *station.luck, station.time[k]);
+      left = load(failure.uptime_left);
+    }
+    store(failure.uptime_left, left);
   }
 }
 
-// The time from which the station's buffer, which must be finite, has room for the next part.
+// Draws the times of a block of parts at a station. With scrap it is not yet known which of them will
+// come, so their failures are left for later.
+void draw_block(const LaneLine& line, LaneStation& station, int parts) {
+  station.work->fill(station.time, parts);
+  if (line.scraps || station.rework > 0) inspect_block(station, parts);
+  if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
+}
+
+// Moves some places in a station's ring on by one, in these lanes.
+template <bool kScrap>
+TAKTLINE_INLINE void move_on(const LaneStation& station, std::uint32_t* places, const Mask& lanes) {
+  alignas(64) std::uint64_t step[kLanes];
+  if (kScrap) (lanes & 1).store(step);
+  const std::uint32_t size = station.ring_size;
+  for (int lane = 0; lane < (kScrap ? kLanes : 1); ++lane) {
+    const auto next = static_cast<std::uint32_t>(places[lane] + (kScrap ? step[lane] : 1));
+    places[lane] = next == size ? 0 : next;
+  }
+}
+
+// The time from which the station's buffer has room for the next part.
 template <bool kScrap>
 TAKTLINE_INLINE Real room_from(const LaneStation& station) {
-  if (!kScrap) return load(station.ring[station.oldest[0]]);
-  return gather([&](int lane) { return station.ring[station.oldest[lane]].lane[lane]; });
+  if (!kScrap) return load(station.ring[station.coming[0]]);
+  return gather([&](int lane) { return station.ring[station.coming[lane]].lane[lane]; });
 }
 
 template <bool kScrap>
 TAKTLINE_INLINE void remember(LaneStation& station, const Real& departure, const Mask& here) {
-  if (!kScrap) {
-    const std::uint32_t oldest = station.oldest[0];
-    store(station.ring[oldest], departure);
-    station.oldest[0] = oldest + 1 == station.ring_size ? 0 : oldest + 1;
-    return;
+  if (kScrap) {
+    Row times;
+    alignas(64) std::uint64_t is_here[kLanes];
+    store(times, departure);
+    here.store(is_here);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      double* const place = &station.ring[station.leaving[lane]].lane[lane];
+      *(is_here[lane] ? place : &times.lane[lane]) = times.lane[lane];
+    }
+  } else {
+    store(station.ring[station.leaving[0]], departure);
   }
-  Row kept;
-  alignas(64) std::uint64_t step[kLanes];
-  store(kept, select(here, departure, room_from<true>(station)));
-  (here & 1).store(step);
-  for (int lane = 0; lane < kLanes; ++lane) {
-    station.ring[station.oldest[lane]].lane[lane] = kept.lane[lane];
-    const auto next = static_cast<std::uint32_t>(station.oldest[lane] + step[lane]);
-    station.oldest[lane] = next == station.ring_size ? 0 : next;
-  }
+  move_on<kScrap>(station, station.leaving, here);
 }
 
 TAKTLINE_INLINE Real next_supplied(LaneLine& line, const Real& room) {
@@ -90,51 +125,79 @@ TAKTLINE_INLINE void choose_next(LaneStation& station, const Mask& here, const R
   }
 }
 
+// A row of parts on its way down the line.
+struct Passage {
+  Real arrival;  // at the next station; where a part was scrapped, when it left the line
+  Mask here;     // the lanes in which it was not
+};
+
 // Part k leaves station j at D[j][k] = max(max(D[j-1][k], D[j][k-1]) + X[j][k], D[j+1][k-b-1]).
 // With scrap, k counts in each lane only the parts that reach the station. With several servers, it
 // counts the departures in their order: the parts need no identity for any mean.
 template <bool kScrap, bool kTraces>
-void send_parts(LaneLine& line, int parts) {
-  LaneStation* const first = line.stations;
-  LaneStation* const last = first + line.station_count - 1;
-  for (int k = 0; k < parts; ++k) {
-    Real arrival = load(first->departed);
-    if (line.supply) {
-      arrival = next_supplied(line, first->ring ? room_from<kScrap>(*first) : kLongAgo);
-    }
-    const Real born = max(arrival, load(first->departed));
-    Mask here = ~Mask(0);
-    const auto if_here = [&](const Real& value) { return kScrap ? where(here, value) : value; };
+TAKTLINE_INLINE void pass_station(LaneLine& line, LaneStation& station, int k, Passage& part) {
+  const auto [arrival, here] = part;
+  const auto if_here = [here = here](const Real& value) { return kScrap ? where(here, value) : value; };
+  Mask passes = here;
+  if (kScrap) {
+    store(station.time[k], where(here, load(station.time[k])));
+    wear(station, station.time[k]);
+    passes = here & bits_of(load(station.passes[k]));
+    add(station.luck->parts, where(here, 1.0));
+    add(station.luck->scrapped, where(here & ~passes, 1.0));
+  }
+  const Real freed = load(station.departed);
+  const Real time = load(station.time[k]);
+  const Real start = max(arrival, freed);
+  Real finish = start + time;
+  if (kTraces) finish = note(*line.log, station.number, start, finish);
+  LaneStation* const next = station.blocked_by;
+  const Real room = next ? room_from<kScrap>(*next) : kLongAgo;
+  if (station.slots) choose_next<kScrap>(station, here, room, finish, passes);
+  if (next) move_on<kScrap>(*next, next->coming, passes);
+  const Real departure = kScrap ? select(passes, max(finish, room), finish) : max(finish, room);
+  add(station.blocked, departure - finish);
+  add(station.occupied, time);
+  add(station.starved, if_here(start - freed));
+  add(station.waiting, if_here(start - arrival));
+  store(station.departed, kScrap ? select(here, departure, freed) : departure);
+  if (station.ring) remember<kScrap>(station, departure, here);
+  part = {kScrap ? select(here, departure, arrival) : departure, passes};
+}
 
-    for (LaneStation* station = first; station <= last; ++station) {
-      Mask passes = here;
-      if (kScrap) {
-        store(station->time[k], where(here, load(station->time[k])));
-        wear(*station, station->time[k]);
-        passes = here & bits_of(load(station->passes[k]));
-        add(station->luck->parts, where(here, 1.0));
-        add(station->luck->scrapped, where(here & ~passes, 1.0));
+template <bool kScrap>
+TAKTLINE_INLINE Passage start_part(LaneLine& line, int k) {
+  LaneStation& first = *line.stations;
+  Real arrival = load(first.departed);
+  if (line.supply) {
+    arrival = next_supplied(line, first.ring ? room_from<kScrap>(first) : kLongAgo);
+    if (first.ring) move_on<kScrap>(first, first.coming, ~Mask(0));
+  }
+  store(line.born[k], max(arrival, load(first.departed)));
+  return {arrival, ~Mask(0)};
+}
+
+template <bool kScrap, bool kTraces>
+void send_parts(LaneLine& line, int parts) {
+  static constexpr LaneLeg kBeforeTheLine{};
+  Passage passages[kBlock];
+  const LaneLeg* before = &kBeforeTheLine;
+  for (const LaneLeg* leg = line.legs; leg < line.legs + line.leg_count; before = leg++) {
+    for (int j = before->ends[0]; j < leg->ends[0]; ++j) draw_block(line, line.stations[j], parts);
+    for (int k = 0; k < parts; ++k) {
+      const int from = before->ends[k], to = leg->ends[k];
+      if (from == to) continue;
+      Passage part = from == 0 ? start_part<kScrap>(line, k) : passages[k];
+      for (LaneStation *station = line.stations + from, *end = line.stations + to; station < end; ++station) {
+        pass_station<kScrap, kTraces>(line, *station, k, part);
       }
-      const Real freed = load(station->departed);
-      const Real time = load(station->time[k]);
-      const Real start = max(arrival, freed);
-      Real finish = start + time;
-      if (kTraces) finish = note(*line.log, station->number, start, finish);
-      const bool can_block = station != last && station[1].ring;
-      const Real room = can_block ? room_from<kScrap>(station[1]) : kLongAgo;
-      if (station->slots) choose_next<kScrap>(*station, here, room, finish, passes);
-      const Real departure = kScrap ? select(passes, max(finish, room), finish) : max(finish, room);
-      add(station->blocked, departure - finish);
-      add(station->occupied, time);
-      add(station->starved, if_here(start - freed));
-      add(station->waiting, if_here(start - arrival));
-      store(station->departed, kScrap ? select(here, departure, freed) : departure);
-      if (station->ring) remember<kScrap>(*station, departure, here);
-      arrival = kScrap ? select(here, departure, arrival) : departure;
-      here = passes;
+      if (to < line.station_count) {
+        passages[k] = part;
+        continue;
+      }
+      store(line.lead_time[k], part.arrival - load(line.born[k]));
+      add(line.good, kScrap ? where(part.here, 1.0) : 1.0);
     }
-    store(line.lead_time[k], arrival - born);
-    add(line.good, if_here(1.0));
   }
 }
 
@@ -196,6 +259,7 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
   LaneStation* const first = line.stations;
   LaneStation* const last = first + line.station_count - 1;
   LaneGate& exit = control.gates[line.station_count];
+  for (LaneStation* station = first; station <= last; ++station) draw_block(line, *station, parts);
   for (int k = 0; k < parts; ++k, ++control.part) {
     const std::uint64_t part = control.part, most = control.most_backlog;
     Real order = kLongAgo;
@@ -245,12 +309,6 @@ void pull_parts(LaneLine& line, LaneControl& control, int parts) {
 }  // namespace
 
 void run_block(LaneLine& line, int parts) {
-  for (int j = 0; j < line.station_count; ++j) {
-    LaneStation& station = line.stations[j];
-    station.work->fill(station.time, parts);
-    if (line.scraps || station.rework > 0) inspect_block(station, parts);
-    if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
-  }
   if (line.control) return pull_parts(line, *line.control, parts);
   if (line.scraps) {
     line.log ? send_parts<true, true>(line, parts) : send_parts<true, false>(line, parts);

@@ -55,13 +55,16 @@ struct LaneSlot {
 struct LaneStation : LaneWork {
   Row departed;                             // when the latest part left it
   Row occupied, starved, blocked, waiting;  // totals; occupied is working or down
-  // When the last `places + 1` parts left it. The next part finds room once the oldest of them has.
-  // An unlimited buffer has no ring.
+  // When the last `places + 1` parts left it. A part finds room once the one so far ahead has. An
+  // unlimited buffer has no ring.
   Row* ring;
   std::uint32_t ring_size;
-  std::uint32_t oldest[kLanes];  // without scrap the lanes move in step, and the first serves all
+  // The places in it for the next part to leave, and for the next to come. Without scrap the lanes
+  // move in step, and the first serves all.
+  std::uint32_t leaving[kLanes], coming[kLanes];
   Row* time;                     // for each part of the block: its work and the repairs during it
   Row* passes;                   // with scrap: a mask of the lanes where the part is good
+  LaneStation* blocked_by;  // the next station, if that has a ring
   LaneSlot* slots;               // one for each server but one
   int slot_count;
 };
@@ -117,12 +120,20 @@ TAKTLINE_INLINE void shift_back(Row& times, const LaneOrigin& origin) {
   }
 }
 
+// A long line does not fit into the processor's cache, so a block goes down it in legs. On each, part
+// k gets up to the station `ends[k]`. The first parts get further, since they make room for the rest.
+struct LaneLeg {
+  int ends[kBlock];
+};
+
 struct LaneLine {
   Row arrived;                // when the latest part came from a random supply
   Row good, part_time, lost;  // totals; the second only under a control
-  Row lead_time[kBlock];      // of the latest block
+  Row born[kBlock], lead_time[kBlock];      // of the latest block
   LaneStation* stations;
   int station_count;
+  const LaneLeg* legs;
+  int leg_count;
   bool scraps;
   Draws* supply;         // null if the first station never starves
   LaneControl* control;  // with one, no station scraps, and the gates hold all the rings

@@ -18,18 +18,19 @@ std::uint64_t LanePath::most_parts(std::size_t entries) {
   return std::max<std::uint64_t>(1, kLastEntry / entries);
 }
 
+// Fresh pages cost more than the simulation that fills them, so the engines that take turns on a
+// thread share one log. It lasts as long as they do.
 LaneLog* LanePath::open() {
-  if (!starts_) {  // Pages that are never written cost nothing.
-    starts_ = std::make_unique_for_overwrite<Row[]>(kLastEntry + 1);
-    columns_ = std::make_unique_for_overwrite<std::uint32_t[]>(kLastEntry + 1);
-  }
-  log_ = {starts_.get(), columns_.get(), 0};
+  thread_local std::weak_ptr<Memory> shared;
+  memory_ = shared.lock();
+  if (!memory_) shared = memory_ = std::make_unique_for_overwrite<Memory>();
+  log_ = {memory_->starts, memory_->columns, 0};
   return &log_;
 }
 
 std::uint32_t LanePath::latest_of(std::uint32_t owner) const {
   for (std::uint32_t entry = log_.latest; entry > 0; --entry) {
-    if (columns_[entry] == owner) return entry;
+    if (log_.columns[entry] == owner) return entry;
   }
   return log_.latest;
 }
@@ -39,16 +40,16 @@ void LanePath::walk_back(std::vector<std::vector<double>>& rows) {
   if (log_.latest == 0) return;
   Row ends;
   for (int lane = 0; lane < kLanes; ++lane) {
-    ends.lane[lane] = starts_[latest_of(owners_[lane])].lane[lane];
+    ends.lane[lane] = log_.starts[latest_of(owners_[lane])].lane[lane];
   }
   for (bool goes_on = true; std::exchange(goes_on, false);) {
     for (int lane = 0; lane < kLanes; ++lane) {
       const std::uint64_t entry = std::bit_cast<std::uint64_t>(ends.lane[lane]) & kLastEntry;
       if (entry == 0) continue;
       goes_on = true;
-      const double start = starts_[entry].lane[lane];
+      const double start = log_.starts[entry].lane[lane];
       const double time = std::exchange(ends.lane[lane], start) - start;
-      const std::uint32_t owner = columns_[entry];
+      const std::uint32_t owner = log_.columns[entry];
       std::vector<double>& row = rows[lane];
       row[owner] += time;
       if (const auto [mean, longest] = usual_[owner]; time > longest) [[unlikely]] {

@@ -23,17 +23,20 @@ class LanePath {
   LaneLog* open();
   // Adds the path in each lane to that lane's row.
   void walk_back(std::vector<std::vector<double>>& rows);
-  void release() { starts_.reset(), columns_.reset(); }
 
   const PathLayout layout;
 
  private:
+  struct Memory {
+    Row starts[kLastEntry + 1];
+    std::uint32_t columns[kLastEntry + 1];
+  };
+
   std::uint32_t latest_of(std::uint32_t owner) const;
 
   // For each owner, the mean time of an entry and the longest that is not taken for a stop.
   std::vector<std::pair<double, double>> usual_;
-  std::unique_ptr<Row[]> starts_;
-  std::unique_ptr<std::uint32_t[]> columns_;
+  std::shared_ptr<Memory> memory_;
   LaneLog log_{};
   std::uint32_t owners_[kLanes];
 };

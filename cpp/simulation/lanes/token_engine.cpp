@@ -77,10 +77,6 @@ class TokenEngine final : public Engine {
  private:
   static constexpr std::uint64_t kLeastBatch = 4096;  // parts between two rebasings
 
-  void pause() override {
-    if (path_) path_->release();
-  }
-
   // A part may take many pieces, so the parts that fill a log are learnt from the last one.
   void walk_back(std::uint64_t parts) {
     logged_parts_ = LanePath::most_parts(plant_.log->latest / parts + 1);

@@ -175,6 +175,7 @@ class EventLoop : public Engine {
     source_.interrupt->check();
     double now = 0;
     const bool is_tracing = path_.is_on();
+    if (is_tracing) path_.prepare();
     for (std::uint64_t events = kEventsInBatch + kMoreForEachServer * servers_.size();
          events > 0 && parts_left_ > 0; --events) {
       const std::size_t clock = clocks_.first();

@@ -40,6 +40,7 @@ void EventPath::walk_back(Event from, std::vector<double>& row) {
   }
   began_ = events_.back().time;
   first_ += static_cast<Event>(events_.size());
+  last_count_ = events_.size();
   std::vector<Record>().swap(events_);
 }
 

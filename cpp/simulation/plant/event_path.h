@@ -27,6 +27,9 @@ class EventPath {
     return first_ + static_cast<Event>(events_.size() - 1);
   }
 
+  // Makes room for as many events as there were before the last walk.
+  void prepare() { events_.reserve(last_count_ + last_count_ / 8); }
+
   // Moves the origin of time forward.
   void shift(double origin) { epoch_ += origin; }
 
@@ -49,6 +52,7 @@ class EventPath {
   };
 
   std::vector<Record> events_;
+  std::size_t last_count_ = 0;
   Event first_ = 1;  // the number of the first of those
   std::uint32_t owner_ = 0;
   double epoch_ = 0, began_ = 0;
