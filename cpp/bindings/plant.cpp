@@ -132,6 +132,7 @@ void register_plant_totals(py::module_& module) {
       .value("BY_LEVEL", kLevelWorkLuck)
       .value("COUNT", kLuckColumns)
       .finalize();
+  module.attr("MOST_LUCK_GROUPS") = kMostLuckGroups;
   module.attr("TAIL") = kTail;
   py::class_<TotalsLayout>(module, "TotalsLayout")
       .def(py::init<std::size_t, std::size_t, std::size_t, bool, bool, bool, std::size_t,

@@ -58,6 +58,7 @@ void register_simulation(py::module_& module) {
       .def("advance", &advance<std::uint64_t, &Replications::advance>)
       .def("run_for", &advance<double, &Replications::run_for>)
       .def("trace", &Replications::trace)
+      .def("group_luck", &Replications::group_luck)
       .def("take_paths", &Replications::take_paths)
       .def("record_lead_times", &Replications::record_lead_times)
       .def("lead_time_histograms", &lead_time_histograms);

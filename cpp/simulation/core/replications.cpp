@@ -11,7 +11,11 @@ void Engine::run_for(double, double*) {
   throw std::invalid_argument("this engine cannot run for a given time");
 }
 
-void Engine::trace() { throw std::invalid_argument("this engine cannot follow a critical path"); }
+void Engine::trace(bool) { throw std::invalid_argument("this engine follows no critical path"); }
+
+void Engine::group_luck(const std::vector<std::size_t>&) {
+  throw std::invalid_argument("this engine measures no luck");
+}
 
 Replications::Replications(const Seeding& seeding, std::size_t columns, Interrupt& interrupt,
                            const std::function<std::unique_ptr<Engine>(const Source&)>& make)
@@ -58,8 +62,12 @@ const Histogram& Replications::histogram(std::size_t replication) const {
   return engines_[replication / per_engine]->histograms_[replication % per_engine];
 }
 
-void Replications::trace() {
-  for (auto& engine : engines_) engine->trace();
+void Replications::trace(bool is_on) {
+  for (auto& engine : engines_) engine->trace(is_on);
+}
+
+void Replications::group_luck(const std::vector<std::size_t>& groups) {
+  for (auto& engine : engines_) engine->group_luck(groups);
 }
 
 std::vector<std::vector<double>> Replications::take_paths() {

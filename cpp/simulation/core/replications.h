@@ -23,8 +23,10 @@ class Engine {
   // The same for a span of time, the events at its end included. Not all engines have a clock.
   virtual void run_for(double time, double* totals);
 
-  // From now on, follows the critical path and adds it up in `paths_`. Not all engines can.
-  virtual void trace();
+  // Only the engines of plants have these. The first says whether to follow the critical path from
+  // now on, and to add it up in `paths_`. The second gives each station a new group for its luck.
+  virtual void trace(bool is_on);
+  virtual void group_luck(const std::vector<std::size_t>& groups);
 
  protected:
   friend class Replications;
@@ -71,9 +73,9 @@ class Replications {
   void record_lead_times(double scale);
   const Histogram& histogram(std::size_t replication) const;
 
-  // From now on, follows the critical paths. `take_paths` gives what each replication has added up
-  // since the last call.
-  void trace();
+  // As for each engine. `take_paths` gives what each replication has added up since the last call.
+  void trace(bool is_on);
+  void group_luck(const std::vector<std::size_t>& groups);
   std::vector<std::vector<double>> take_paths();
 
  private:

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <deque>
+#include <tuple>
 #include <utility>
 
 #include "runtime/isa.h"
@@ -40,7 +41,7 @@ class LaneEngine final : public Engine {
   void advance(std::uint64_t parts, double* totals) override {
     const auto run = TAKTLINE_DISPATCH(source_.isa, run_block);
     while (parts > 0) {
-      const std::uint64_t batch = std::min(parts, batch_);
+      const std::uint64_t batch = std::min(parts, path_ ? LanePath::most_parts(row_.size() + kStreamsOfArrivals) : batch_);
       if (path_) line_.log = path_->open();
       for (std::uint64_t done = 0; done < batch; done += kBlock) {
         const int block = static_cast<int>(std::min<std::uint64_t>(kBlock, batch - done));
@@ -56,14 +57,18 @@ class LaneEngine final : public Engine {
     }
   }
 
-  void trace() override {
-    const PathLayout& layout = path_.emplace(*spec_, row_.back()).layout;
+  void trace(bool is_on) override {
+    path_.reset();
+    line_.log = nullptr;
+    if (!is_on) return;
+    const PathLayout& layout = path_.emplace(*spec_, turning_points_).layout;
     paths_.assign(kLanes, std::vector<double>(layout.width));
     line_.supply_column = layout.buffers + spec_->links.input(row_.front());
     line_.demand_column = layout.demand;
-    batch_ = LanePath::most_parts(row_.size() + kStreamsOfArrivals);
     rebase();
   }
+
+  void group_luck(const std::vector<std::size_t>& groups) override { layout_.luck_groups = groups; }
 
  private:
   static constexpr std::size_t kStreamsOfArrivals = 2;  // at most: a supply and a demand
@@ -93,9 +98,10 @@ class LaneEngine final : public Engine {
     return station;
   }
 
-  // A part can be as many parts ahead of the next station as the buffer and the server hold. Added up
-  // along the line, that is a station's depth, and each leg takes the operations whose part and depth
-  // add up to less than some bound. The stations of a leg use the rows of those that are done.
+  // A part can be as many parts ahead of the next station as the buffer and the server hold. Added
+  // up along the line, that is a station's depth, and each leg takes the operations whose part and
+  // depth add up to less than some bound. The stations of a leg use the rows of those that are
+  // done.
   void plan_legs() {
     const int count = static_cast<int>(stations_.size());
     std::vector<int> depths(count);
@@ -107,7 +113,8 @@ class LaneEngine final : public Engine {
     for (int done = 0, bound = kDepthOfLeg; done < count; bound += kDepthOfLeg) {
       LaneLeg& leg = legs_.emplace_back();
       for (int k = 0; k < kBlock; ++k) {
-        leg.ends[k] = static_cast<int>(std::ranges::lower_bound(depths, bound - k) - depths.begin());
+        leg.ends[k] =
+            static_cast<int>(std::ranges::lower_bound(depths, bound - k) - depths.begin());
       }
       most_at_work = std::max(most_at_work, leg.ends[0] - done);
       done = leg.ends[kBlock - 1];
@@ -134,7 +141,7 @@ class LaneEngine final : public Engine {
   void collect(int lane, double parts, double* totals) {
     const auto take = [lane](Row& row) { return std::exchange(row.lane[lane], 0.0); };
     if (gates_) gates_->collect(lane, parts, stations_.data(), totals);
-    double span = 0, part_time = 0;
+    double span = 0, part_time = 0, jam = 0, worst_jam = -1, blocked_before = 0;
     for (std::size_t j = 0; j < row_.size(); ++j) {
       LaneStation& station = stations_[j];
       double* row = layout_.of_station(totals, row_[j]);
@@ -144,6 +151,9 @@ class LaneEngine final : public Engine {
                    down = LaneWorks::downtime(station, lane);
       span = (occupied + blocked + starved) / spec.servers;
       part_time += occupied + blocked + (j > 0 ? waiting : 0);
+      jam += (j > 0 ? blocked_before - starved : 0) / spec.servers;
+      blocked_before = blocked;
+      if (jam > worst_jam) std::tie(worst_jam, turning_points_[lane]) = std::pair(jam, row_[j]);
       row[kWorking] += occupied - down;
       row[kBlocked] += blocked;
       row[kStarved] += starved;
@@ -186,6 +196,9 @@ class LaneEngine final : public Engine {
   std::vector<LaneStation> stations_;
   std::vector<LaneLeg> legs_;
   std::optional<LanePath> path_;
+  // In each lane, the station before which the others were lately blocked, and after which starved.
+  // On a long line the critical path would take long to get there.
+  LanePath::Owners turning_points_{};
   std::optional<LaneGates> gates_;
   LaneLine line_{};
   std::uint64_t batch_ = 4096;  // parts between two rebasings, which touch every ring

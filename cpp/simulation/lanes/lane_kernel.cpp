@@ -53,8 +53,8 @@ void wear_block(LaneStation& station, int parts) {
   }
 }
 
-// Draws the times of a block of parts at a station. With scrap it is not yet known which of them will
-// come, so their failures are left for later.
+// Draws the times of a block of parts at a station. With scrap it is not yet known which of them
+// will come, so their failures are left for later.
 void draw_block(const LaneLine& line, LaneStation& station, int parts) {
   station.work->fill(station.time, parts);
   if (line.scraps || station.rework > 0) inspect_block(station, parts);
@@ -137,7 +137,9 @@ struct Passage {
 template <bool kScrap, bool kTraces>
 TAKTLINE_INLINE void pass_station(LaneLine& line, LaneStation& station, int k, Passage& part) {
   const auto [arrival, here] = part;
-  const auto if_here = [here = here](const Real& value) { return kScrap ? where(here, value) : value; };
+  const auto if_here = [here = here](const Real& value) {
+    return kScrap ? where(here, value) : value;
+  };
   Mask passes = here;
   if (kScrap) {
     store(station.time[k], where(here, load(station.time[k])));
@@ -188,7 +190,8 @@ void send_parts(LaneLine& line, int parts) {
       const int from = before->ends[k], to = leg->ends[k];
       if (from == to) continue;
       Passage part = from == 0 ? start_part<kScrap>(line, k) : passages[k];
-      for (LaneStation *station = line.stations + from, *end = line.stations + to; station < end; ++station) {
+      for (LaneStation *station = line.stations + from, *end = line.stations + to; station < end;
+           ++station) {
         pass_station<kScrap, kTraces>(line, *station, k, part);
       }
       if (to < line.station_count) {

@@ -62,10 +62,10 @@ struct LaneStation : LaneWork {
   // The places in it for the next part to leave, and for the next to come. Without scrap the lanes
   // move in step, and the first serves all.
   std::uint32_t leaving[kLanes], coming[kLanes];
-  Row* time;                     // for each part of the block: its work and the repairs during it
-  Row* passes;                   // with scrap: a mask of the lanes where the part is good
+  Row* time;                // for each part of the block: its work and the repairs during it
+  Row* passes;              // with scrap: a mask of the lanes where the part is good
   LaneStation* blocked_by;  // the next station, if that has a ring
-  LaneSlot* slots;               // one for each server but one
+  LaneSlot* slots;          // one for each server but one
   int slot_count;
 };
 
@@ -120,16 +120,17 @@ TAKTLINE_INLINE void shift_back(Row& times, const LaneOrigin& origin) {
   }
 }
 
-// A long line does not fit into the processor's cache, so a block goes down it in legs. On each, part
-// k gets up to the station `ends[k]`. The first parts get further, since they make room for the rest.
+// A long line does not fit into the processor's cache, so a block goes down it in legs. On each,
+// part k gets up to the station `ends[k]`. The first parts get further, since they make room for
+// the rest.
 struct LaneLeg {
   int ends[kBlock];
 };
 
 struct LaneLine {
-  Row arrived;                // when the latest part came from a random supply
-  Row good, part_time, lost;  // totals; the second only under a control
-  Row born[kBlock], lead_time[kBlock];      // of the latest block
+  Row arrived;                          // when the latest part came from a random supply
+  Row good, part_time, lost;            // totals; the second only under a control
+  Row born[kBlock], lead_time[kBlock];  // of the latest block
   LaneStation* stations;
   int station_count;
   const LaneLeg* legs;

@@ -6,12 +6,11 @@
 
 namespace taktline {
 
-LanePath::LanePath(const PlantSpec& plant, std::uint32_t last_station)
-    : layout(plant), usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}) {
+LanePath::LanePath(const PlantSpec& plant, const Owners& stations)
+    : layout(plant), usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}), owners_(stations) {
   for (std::size_t number = 0; number < plant.stations.size(); ++number) {
     usual_[number] = {plant.stations[number].time.mean, plant.stations[number].longest_work};
   }
-  std::ranges::fill(owners_, last_station);
 }
 
 std::uint64_t LanePath::most_parts(std::size_t entries) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -14,7 +15,10 @@ namespace taktline {
 // As in `EventPath`, each walk starts with the owner at which the last one ended.
 class LanePath {
  public:
-  LanePath(const PlantSpec& plant, std::uint32_t last_station);
+  using Owners = std::array<std::uint32_t, kLanes>;
+
+  // The first walk in each lane starts at one of these stations.
+  LanePath(const PlantSpec& plant, const Owners& stations);
 
   // The parts that fit into one log, if each takes so many entries.
   static std::uint64_t most_parts(std::size_t entries);
@@ -38,7 +42,7 @@ class LanePath {
   std::vector<std::pair<double, double>> usual_;
   std::shared_ptr<Memory> memory_;
   LaneLog log_{};
-  std::uint32_t owners_[kLanes];
+  Owners owners_;
 };
 
 }  // namespace taktline

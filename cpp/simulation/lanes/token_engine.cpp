@@ -68,11 +68,18 @@ class TokenEngine final : public Engine {
     }
   }
 
-  void trace() override {
-    paths_.assign(kLanes, std::vector<double>(path_.emplace(*spec_, last_station_).layout.width));
+  void trace(bool is_on) override {
+    path_.reset();
+    plant_.log = nullptr;
+    if (!is_on) return;
+    LanePath::Owners starts;
+    starts.fill(last_station_);
+    paths_.assign(kLanes, std::vector<double>(path_.emplace(*spec_, starts).layout.width));
     logged_parts_ = LanePath::most_parts(steps_.size());
     rebase();
   }
+
+  void group_luck(const std::vector<std::size_t>& groups) override { layout_.luck_groups = groups; }
 
  private:
   static constexpr std::uint64_t kLeastBatch = 4096;  // parts between two rebasings

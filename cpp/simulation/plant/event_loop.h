@@ -56,10 +56,12 @@ class EventLoop : public Engine {
     parts_left_ = 0;
   }
 
-  void trace() final {
+  void trace(bool is_on) final {
     paths_.assign(1, std::vector<double>(path_.layout.width));
-    path_.start(0, last_to_deliver_);
+    path_.start(is_on, last_to_deliver_);
   }
+
+  void group_luck(const std::vector<std::size_t>& groups) final { layout_.luck_groups = groups; }
 
  protected:
   EventLoop(std::shared_ptr<const PlantSpec> plant, const Source& source, std::size_t own_clocks)

@@ -4,9 +4,9 @@
 
 namespace taktline {
 
-void EventPath::start(double now, std::uint32_t owner) {
-  is_on_ = true;
-  began_ = epoch_ + now;
+void EventPath::start(bool is_on, std::uint32_t owner) {
+  is_on_ = is_on;
+  began_ = epoch_;
   owner_ = owner;
 }
 

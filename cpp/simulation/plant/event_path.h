@@ -19,7 +19,8 @@ class EventPath {
 
   bool is_on() const { return is_on_; }
   bool is_full() const { return events_.size() >= kMostEvents; }
-  void start(double now, std::uint32_t owner);
+  // Switches it on or off, between two runs. The first walk will start with this owner.
+  void start(bool is_on, std::uint32_t owner);
 
   // The time from its cause until `now` counts in this column of the path's row.
   Event add(Event cause, std::uint32_t column, double now) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <vector>
 
 // The row of totals that each replication of a plant fills. Python learns the columns from here.
 namespace taktline {
@@ -95,7 +96,10 @@ struct TotalsLayout {
         products(crews + kCrewColumns * crew_count),
         luck(products + kProductColumns * product_count),
         width(luck + kLuckColumns * std::min(station_count, kMostLuckGroups)),
-        station_count_(station_count) {}
+        luck_groups(station_count) {
+    const std::size_t groups = std::min(station_count, kMostLuckGroups);
+    for (std::size_t j = 0; j < station_count; ++j) luck_groups[j] = j * groups / station_count;
+  }
 
   double* of_station(double* row, std::size_t station) const {
     return row + stations + kStationColumns * station;
@@ -117,15 +121,12 @@ struct TotalsLayout {
     return row + products + kProductColumns * product;
   }
   double* of_luck(double* row, std::size_t station) const {
-    const std::size_t groups = (width - luck) / kLuckColumns;
-    return row + luck + kLuckColumns * (station * groups / station_count_);
+    return row + luck + kLuckColumns * luck_groups[station];
   }
 
   std::size_t stations, buffers, supplies, stages, demand, tail, tasks, crews, products, luck,
       width;
-
- private:
-  std::size_t station_count_;
+  std::vector<std::size_t> luck_groups;  // of each station
 };
 
 }  // namespace taktline

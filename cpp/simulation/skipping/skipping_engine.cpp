@@ -123,10 +123,12 @@ class SkippingEngine final : public Engine {
     }
   }
 
-  void trace() override {
+  void trace(bool is_on) override {
     paths_.assign(1, std::vector<double>(path_.layout.width));
-    path_.start(0, machines_.back().number);
+    path_.start(is_on, machines_.back().number);
   }
+
+  void group_luck(const std::vector<std::size_t>& groups) override { layout_.luck_groups = groups; }
 
  private:
   // Sends one part down the line. Returns how many parts, this one included and up to `most`, then

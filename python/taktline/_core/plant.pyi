@@ -10,6 +10,7 @@ NONE: int
 EXIT: int
 SCRAP: int
 TAIL: int
+MOST_LUCK_GROUPS: int
 
 class SimulatedFailure:
     def __init__(

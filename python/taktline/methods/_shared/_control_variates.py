@@ -44,7 +44,7 @@ class Controls:
     matrices: list[Array]
 
     def corrections(self, batches: Array) -> Array:
-        """What luck added to these totals [batch, replication, column], by [replication, column]."""
+        """What luck added to batches [batch, replication, column], by [replication, column]."""
         terms, totals = _by_fold(self.terms), _by_fold(batches)
         sides = _of_the_others([*map(_core.cross_products, terms, totals)])
         sums = self.terms.sum(axis=0).T.reshape(self.terms.shape[-1], _FOLDS, -1)

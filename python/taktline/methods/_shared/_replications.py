@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ._context import REPLICATIONS, OutOfTime, RunContext, SimulationRun
 from ._effort import require_affordable, simulation_effort
 from ._precision import GrowingRun
 from ._statistics import Array, quantile
+from ._tracing import Tracer, Tracing
 from ._warm_up import SEGMENTS, settled
 
 # Work is counted in operations of the lane kernel, a few hundred million of which take a second.
@@ -30,18 +31,16 @@ _FEW_BEYOND_A_QUANTILE = 10
 # A run that has not settled is first made so many times as long. It goes on only if that brings
 # its error below this share.
 _TRIAL, _LEAST_GAIN_OF_A_TRIAL = 8, 0.9
-# A run that seems to need more than this multiple of its length first goes part of the way. None grows
-# by less than the second, or it would stop as soon as its spread happened to look small.
+# A run that seems to need more than this multiple of its length first goes part of the way. None
+# grows by less than the second, or it would stop as soon as its spread happened to look small.
 _FAR, _LEAST_STEP = 2.5, 1.15
 # A batch for the control variates is at least this share of the warm-up. In a shorter one, much of
 # the effect of a stop would fall into the next.
-_SHORTEST_BATCH = 1 / 16
+_SHORTEST_BATCH = 1 / 48
 # Control variates end no run before this much work. All the other measures gain by it.
 _LEAST_WORK_WITHOUT_LUCK = 2e7
-# A critical path that is followed afterwards gets this share of the parts that went before. A short
-# run gives it as many again, up to this work.
-_TRACED_SHARE, _LEAST_TRACED_WORK = 0.04, 2e6
-_TRACED_IN_VAIN = 0.25  # the share of those in which the path finds its way from the last station
+# The measured run is at least as long as the warm-up, or half as long if that took this much work.
+_COSTLY_WARM_UP = 2e8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,8 +67,7 @@ class Experiment:
     # From totals[batch, replication, column], their sums as control variates correct them. Unless
     # the second argument is true, only `throughput` will read them.
     without_luck: Callable[[Array, bool], Array] | None = None
-    # When the engines follow the critical path, if they can. Some spoil their totals by it.
-    tracing: Literal["throughout", "afterwards"] | None = None
+    tracing: Tracing | None = None  # if the engines can follow the critical path
 
 
 @dataclass(frozen=True)
@@ -93,6 +91,7 @@ def warm_up(experiment: Experiment, context: RunContext) -> Array:
     """Only brings the replications into their steady state. Gives their latest totals."""
     driver = _Driver(experiment, context)
     length, latest = driver.warm_up()
+    driver.stagger(length)
     driver.warn_unless_settled(length)
     return latest
 
@@ -118,7 +117,6 @@ class _Driver(GrowingRun):
         self.segment_length = 1
         self.is_settled = False
         self.batches: Batches | None = None  # of `totals`, if control variates are to correct them
-        self.tracing = experiment.tracing if not context.fixed_run_length else None
         self.paths: Array | None = None
 
     def run(self) -> Outcome:
@@ -151,9 +149,8 @@ class _Driver(GrowingRun):
         elif not fixed_run_length:
             least = self.experiment.least_run
             self.require_affordable(least, "seeing the rarest events often enough")
-        warm_up, latest = self.warm_up(self.tracing == "throughout")
-        if self.experiment.without_luck and not (self.context.is_paired or fixed_run_length):
-            self.batches = Batches(int(_SHORTEST_BATCH * warm_up))
+        warm_up, latest = self.warm_up()
+        tracer = self._prepare_to_measure(warm_up)
         scale = 1.0
         if options.quantiles and self.experiment.lead_time:
             scale = self.experiment.lead_time(latest).value or 1.0
@@ -165,8 +162,7 @@ class _Driver(GrowingRun):
             elif options.parts:
                 self._run_for(options.parts)
             else:
-                first = warm_up if self.is_settled else warm_up // _TRIAL
-                self.extend(math.ceil(max(first, self.experiment.least_run, 1)))
+                self.extend(self._first_length(warm_up))
                 self.extend_to_precision()
         except OutOfTime:
             if not self.parts:
@@ -177,28 +173,35 @@ class _Driver(GrowingRun):
             )
         self.warn_unless_settled(warm_up)
         quantiles = self._quantiles(scale) if options.quantiles else {}
-        if self.tracing:
+        if tracer:
             with suppress(OutOfTime):
-                self._follow_paths(warm_up)
+                self.paths = tracer.finish(warm_up + self.length, in_haste=self.context.has_used(1))
         return self._outcome(warm_up, quantiles)
 
-    def _follow_paths(self, warm_up: int) -> None:
-        replications = self.experiment.replications
-        if self.tracing == "afterwards":
-            self.context.report("Finding the constraint")
-            before = warm_up + self.length
-            length = max(_TRACED_SHARE * before, min(before, _LEAST_TRACED_WORK / self.work))
-            replications.trace()
-            self._advance(math.ceil(_TRACED_IN_VAIN * length))
-            replications.take_paths()
-            self._advance(math.ceil((1 - _TRACED_IN_VAIN) * length))
-        self.paths = np.array(replications.take_paths())
+    def _prepare_to_measure(self, warm_up: int) -> Tracer | None:
+        experiment, context, tracer = self.experiment, self.context, None
+        if experiment.without_luck and not (context.is_paired or context.fixed_run_length):
+            self.batches = Batches(int(_SHORTEST_BATCH * warm_up))
+        if experiment.tracing and not context.fixed_run_length:
+            tracer = Tracer(experiment.tracing, experiment.replications, self._advance, self.work)
+            if self.batches and not context.has_used(0.5):
+                tracer.look_ahead(warm_up)
+            tracer.begin()
+        self.stagger(warm_up)
+        experiment.replications.take_paths()  # they have only been finding their way
+        return tracer
+
+    def _first_length(self, warm_up: int) -> int:
+        length = warm_up if self.is_settled else warm_up // _TRIAL
+        if self.is_settled and warm_up * self.work > _COSTLY_WARM_UP:
+            length //= 2
+        return math.ceil(max(length, self.experiment.least_run, 1))
 
     def _require_warm_up(self) -> None:
         shortest = self.experiment.ample_warm_up or SEGMENTS
         self.require_affordable(shortest, "with such frequent events, even the shortest warm-up")
 
-    def warm_up(self, then_trace: bool = False) -> tuple[int, Array]:
+    def warm_up(self) -> tuple[int, Array]:
         """Gives its length, and its latest totals."""
         self._require_warm_up()
         fixed = self.context.fixed_run_length
@@ -206,11 +209,6 @@ class _Driver(GrowingRun):
         length, self.is_settled, latest = (
             self._warm_up() if known is None else self._warm_up_for(known)
         )
-        if then_trace:
-            self.experiment.replications.trace()
-        if known is not None or len(self.segments) == SEGMENTS:
-            self._stagger(length)
-        self.experiment.replications.take_paths()
         return length, latest
 
     def warn_unless_settled(self, warm_up: int) -> None:
@@ -297,16 +295,16 @@ class _Driver(GrowingRun):
 
     def _warm_up_for(self, length: int) -> tuple[int, bool, Array]:
         self.context.report("Warming up")
-        totals = self._advance(length)[0]
-        return length, True, totals
+        return length, True, self._advance(length)[0]
 
-    def _stagger(self, warm_up: int) -> None:
+    def stagger(self, warm_up: int) -> None:
         """Runs each replication on for a different while.
 
         Those of a periodic system would all stop at one point of its cycle, and agree on a bias.
         """
         spread = np.arange(self.engines) * (math.sqrt(5) - 1) / 2 % 1
-        self._advance(spread * min(warm_up / 4, self.longest_step))
+        if len(self.segments) in (0, SEGMENTS):  # otherwise time is short
+            self._advance(spread * min(warm_up / 4, self.longest_step))
 
     def step(self, length: int) -> None:
         lengths = self.batches.cut(length, self.wanted) if self.batches else [length]
@@ -347,7 +345,7 @@ class _Driver(GrowingRun):
         if self.is_settled or needed <= _TRIAL * self.length:
             # A long way is gone in several steps, since a short run foretells it poorly.
             if needed > _FAR * self.length:
-                needed = math.sqrt(needed * max(self.length, needed / _FAR**2))
+                needed = max(needed / _FAR, math.sqrt(needed * self.length))
             return super().approach(max(needed, _LEAST_STEP * self.length))
         # Replications that have not mixed may never agree, and a short step tells.
         before = self.reached()

@@ -1,6 +1,7 @@
 """Tells from the replications' own data whether they have forgotten their empty start."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._statistics import Array
 
@@ -10,6 +11,7 @@ SEGMENTS = 32
 _MIXED = 0.4
 # The largest of many noisy ratios is held to a looser bound, which a random walk still exceeds.
 _ALL_MIXED = 0.7
+_NOISE = 2  # standard errors
 
 
 def settled(overall: Array, local: Array) -> bool:
@@ -21,6 +23,21 @@ def settled(overall: Array, local: Array) -> bool:
 
 
 def _level(series: Array) -> bool:
+    return bool((_is_cut_early(series) | _is_flat(series)).all())
+
+
+def _is_flat(series: Array) -> NDArray[np.bool_]:
+    """Whether the last two quarters agree within their noise, for each quantity.
+
+    MSER often finds a trend in a settled run by chance alone.
+    """
+    third, fourth = (part.mean(axis=0) for part in np.array_split(series, 4)[2:])
+    noise = (fourth - third).std(axis=0, ddof=1) / np.sqrt(len(third))
+    is_flat: NDArray[np.bool_] = abs((fourth - third).mean(axis=0)) <= _NOISE * noise
+    return is_flat
+
+
+def _is_cut_early(series: Array) -> NDArray[np.bool_]:
     """Whether the MSER rule, on the means over the replications, cuts off less than half.
 
     MSER cuts where the standard error of the mean of what remains is least.
@@ -31,7 +48,10 @@ def _level(series: Array) -> bool:
     variances = (deviations**2).cumsum(axis=0) / kept - (deviations.cumsum(axis=0) / kept) ** 2
     criterion = (variances + (1e-7 * means[0]) ** 2 + 1e-300) / kept
     half = len(means) // 2
-    return bool((criterion[half:].min(axis=0) <= criterion[half // 2 : half].min(axis=0)).all())
+    is_early: NDArray[np.bool_] = criterion[half:].min(axis=0) <= criterion[half // 2 : half].min(
+        axis=0
+    )
+    return is_early
 
 
 def _mixes(series: Array, bound: float) -> bool:

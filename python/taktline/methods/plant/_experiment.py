@@ -7,17 +7,19 @@ from ..._core import PlantEngine
 from ..._errors import MethodError
 from .._shared._context import REPLICATIONS, Options, RunContext
 from .._shared._replications import STEP_WORK, Experiment, seeding
+from .._shared._statistics import Array
+from .._shared._tracing import Tracing
 from . import _totals
 from ._compiled import compiled, require_engine_memory
 from ._lanes import LANES, can_skip, obstacle_to_lanes
-from ._luck import without_luck
+from ._luck import luck_groups, without_luck
 from ._run_length import RunLengthBounds
 from ._spec import PlantSpec
 
 # Work is counted in operations of the lane kernel.
 _WORK_OF_AN_EVENT = 15
-# On the skipping engine, a stop bends the departures of each station a few times, and each bend takes
-# a pass down the line. Its parts are not quite free, however few stops there are for each.
+# On the skipping engine, a stop bends the departures of each station a few times, and each bend
+# takes a pass down the line. Its parts are not quite free, however few stops there are for each.
 _WORK_OF_A_STOP, _FEWEST_STOPS = 20, 1e-6
 _PLACES_FOR_A_SHORT_STEP, _LONGEST_STEP = 200, 10  # the latter in short steps
 
@@ -28,10 +30,14 @@ def experiment_on(
     """Its lengths are counted in parts."""
     on_lanes = engine is PlantEngine.lanes
     require_engine_memory(plant, REPLICATIONS // LANES if on_lanes else REPLICATIONS)
+    seeds = seeding(context.options.seed)
+    replications = _core.simulate_plant(compiled(plant, engine), engine, seeds, context.poll)
+
+    def focus(paths: Array) -> None:
+        replications.group_luck(luck_groups(plant, paths))
+
     return Experiment(
-        replications=_core.simulate_plant(
-            compiled(plant, engine), engine, seeding(context.options.seed), context.poll
-        ),
+        replications=replications,
         work=_work(plant, engine, bounds),
         step_work=STEP_WORK * _longer_steps(plant),
         least_warm_up=bounds.least_warm_up,
@@ -41,7 +47,7 @@ def experiment_on(
         lead_time=partial(_totals.lead_time, plant),
         signals=partial(_totals.signals, plant),
         without_luck=partial(without_luck, plant),
-        tracing="afterwards" if on_lanes else "throughout",
+        tracing=Tracing(on_lanes, focus if len(plant.stations) > _core.MOST_LUCK_GROUPS else None),
     )
 
 

@@ -5,12 +5,14 @@ from statistics import fmean
 
 import numpy as np
 
-from ..._core import LuckColumn, PlantColumn
+from ..._core import MOST_LUCK_GROUPS, LuckColumn, PlantColumn
 from ..._distributions import Distribution
 from .._shared._control_variates import Controls, choose_controls
 from .._shared._statistics import Array
 from ._spec import PlantSpec, StationSpec
 from ._totals import Totals
+
+_LEAST_CRITICALITY = 0.01  # a short look may have missed so much of the path, anywhere
 
 
 def usual_places(plant: PlantSpec) -> float:
@@ -43,8 +45,21 @@ def downtime_rates(station: StationSpec, caps: tuple[float, ...]) -> list[list[f
     ]
 
 
+def luck_groups(plant: PlantSpec, paths: Array) -> list[int]:
+    """For each station of a large plant, the group of neighbours with which it pools its luck.
+
+    Luck matters where the critical path is, so the groups are small there.
+    """
+    count = len(plant.stations)
+    times = paths[:, : 2 * count].sum(axis=0).reshape(2, count).sum(axis=0)
+    weights = np.sqrt(times / (times.sum() or 1.0) + _LEAST_CRITICALITY / count)
+    before = weights.cumsum() - weights
+    groups: list[int] = (MOST_LUCK_GROUPS * before / weights.sum()).astype(int).tolist()
+    return groups
+
+
 def without_luck(plant: PlantSpec, batches: Array, in_full: bool) -> Array:
-    """The sums of batches [batch, replication, column], corrected `in_full` or for throughput alone.
+    """The sums of batches [batch, replication, column], corrected `in_full` or for throughput.
 
     All columns are corrected by the same terms, so shares still add up to 1 and flow is conserved.
     """

@@ -26,8 +26,8 @@ from ._run_length import Delay, RunLengthBounds
 from ._spec import PlantSpec
 from ._totals import Totals
 
-# What the unseen delays add to a total is taken as so many of the longest that a run can expect, and
-# as at most so many times what all of them add on average.
+# What the unseen delays add to a total is taken as so many of the longest that a run can expect,
+# and as at most so many times what all of them add on average.
 _LONGEST_DELAYS, _OF_THE_MEAN = 3.0, 2.0
 # An interval holds while that is below this share of its half-width.
 _HARMLESS = 0.55
@@ -189,6 +189,6 @@ def _warning(plant: PlantSpec, sample: _Sample, parts: int) -> str:
         )
     return (
         f"{cause}. Queues grow with the square of such a delay, so the WIP, the lead time and the "
-        "levels are likely too low, and their errors have been widened; simulate more parts if they "
-        "matter"
+        "levels are likely too low, and their errors have been widened; simulate more parts if "
+        "they matter"
     )
