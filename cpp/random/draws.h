@@ -42,6 +42,13 @@ class Draws {
   TAKTLINE_INLINE bool is_constant() const { return law_.family == Family::constant; }
   TAKTLINE_INLINE bool is_memoryless() const { return law_.family == Family::exponential; }
 
+  // Has the processor fetch what the next call of `next` or of `fill` will first need.
+  TAKTLINE_INLINE void prefetch_next() const { __builtin_prefetch(this); }
+  TAKTLINE_INLINE void prefetch_stream() const {
+    prefetch_next();
+    for (const auto& word : stream_.word) __builtin_prefetch(word);
+  }
+
   // Samples straight into `out`, past the block. An odd count of rows may be rounded up.
   void fill(Row* out, int rows);
 

@@ -128,6 +128,22 @@ TAKTLINE_INLINE bool any(const Mask& mask) {
 #endif
 }
 
+// One bit for each lane.
+TAKTLINE_INLINE unsigned lanes_of(const Mask& mask) {
+  unsigned bits = 0;
+  TAKTLINE_EACH_REGISTER {
+#if defined(__AVX512F__)
+    const unsigned own = _mm512_movepi64_mask((__m512i)mask.part[i]);
+#elif defined(__AVX2__)
+    const unsigned own = _mm256_movemask_pd((__m256d)mask.part[i]);
+#else
+    const auto own = static_cast<unsigned>((mask.part[i][0] & 1) | (mask.part[i][1] & 2));
+#endif
+    bits |= own << (kWidth * i);
+  }
+  return bits;
+}
+
 TAKTLINE_INLINE bool any_negative(const Single& a) {
   Bits signs;
   TAKTLINE_EACH_REGISTER signs.part[i] = (Bits::Register)(a.part[i] < 0.0f);

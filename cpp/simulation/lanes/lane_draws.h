@@ -30,14 +30,16 @@ TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& wo
 
 // Draws the failures of the lanes that have no uptime `left`, and adds their repairs to `time`.
 [[gnu::noinline]] inline void repair(LaneFailure& failure, LaneLuck& luck, Row& time) {
-  Real left = load(failure.uptime_left);
-  for (Mask fails = left < 0.0; any(fails); fails = left < 0.0) {
-    const Real repair = where(fails, load(failure.repair->next_row()));
-    add(time, repair);
-    for (int k = 0; k < kStopLengths; ++k) add(luck.capped[k], min(repair, luck.caps[k]));
-    left = left + where(fails, load(failure.uptime->next_row()));
+  for (unsigned lanes = lanes_of(load(failure.uptime_left) < 0.0); lanes; lanes &= lanes - 1) {
+    const int lane = __builtin_ctz(lanes);
+    for (double& left = failure.uptime_left.lane[lane]; left < 0; left += failure.uptime->next()) {
+      const double repair = failure.repair->next();
+      time.lane[lane] += repair;
+      for (int k = 0; k < kStopLengths; ++k) {
+        luck.capped[k].lane[lane] += repair < luck.caps[k] ? repair : luck.caps[k];
+      }
+    }
   }
-  store(failure.uptime_left, left);
 }
 
 // Lengthens the `time` of an operation by the repairs of the failures that strike during it.

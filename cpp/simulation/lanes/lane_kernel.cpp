@@ -5,6 +5,8 @@
 namespace taktline::TAKTLINE_ISA {
 namespace {
 
+constexpr int kCachedStations = 100;  // so many stay in the processor's cache from block to block
+
 // Draws the outcome of each operation of the block, and repeats the reworked ones.
 void inspect_block(LaneStation& station, int parts) {
   for (int k = 0; k < parts; ++k) {
@@ -56,9 +58,28 @@ void wear_block(LaneStation& station, int parts) {
 // Draws the times of a block of parts at a station. With scrap it is not yet known which of them
 // will come, so their failures are left for later.
 void draw_block(const LaneLine& line, LaneStation& station, int parts) {
+  if (line.station_count > kCachedStations && station.failure_count > 0) {
+    station.failures->uptime->prefetch_next();
+    station.failures->repair->prefetch_next();
+  }
   station.work->fill(station.time, parts);
   if (line.scraps || station.rework > 0) inspect_block(station, parts);
   if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
+}
+
+// Has the processor fetch a station of the next leg, and the streams of the one before it.
+TAKTLINE_INLINE void prefetch(const LaneStation& station, const LaneStation& before) {
+  for (std::size_t byte = 0; byte < sizeof station; byte += sizeof(Row)) {
+    __builtin_prefetch(reinterpret_cast<const char*>(&station) + byte);
+  }
+  before.work->prefetch_stream();
+  __builtin_prefetch(before.failures);
+  __builtin_prefetch(reinterpret_cast<const char*>(before.failures) + sizeof(Row));
+  for (const Row& sum : before.luck->capped) __builtin_prefetch(&sum);
+  __builtin_prefetch(before.luck->caps);
+  for (std::uint32_t k = 0; k < before.ring_size && k < kBlock / 2; ++k) {
+    __builtin_prefetch(before.ring + k);
+  }
 }
 
 // Moves some places in a station's ring on by one, in these lanes.
@@ -185,7 +206,12 @@ void send_parts(LaneLine& line, int parts) {
   Passage passages[kBlock];
   const LaneLeg* before = &kBeforeTheLine;
   for (const LaneLeg* leg = line.legs; leg < line.legs + line.leg_count; before = leg++) {
-    for (int j = before->ends[0]; j < leg->ends[0]; ++j) draw_block(line, line.stations[j], parts);
+    for (int j = before->ends[0]; j < leg->ends[0]; ++j) {
+      if (line.station_count > kCachedStations && j + 2 < line.station_count) {
+        prefetch(line.stations[j + 2], line.stations[j + 1]);
+      }
+      draw_block(line, line.stations[j], parts);
+    }
     for (int k = 0; k < parts; ++k) {
       const int from = before->ends[k], to = leg->ends[k];
       if (from == to) continue;

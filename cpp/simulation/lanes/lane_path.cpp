@@ -7,7 +7,9 @@
 namespace taktline {
 
 LanePath::LanePath(const PlantSpec& plant, const Owners& stations)
-    : layout(plant), usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}), owners_(stations) {
+    : layout(plant),
+      usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}),
+      owners_(stations) {
   for (std::size_t number = 0; number < plant.stations.size(); ++number) {
     usual_[number] = {plant.stations[number].time.mean, plant.stations[number].longest_work};
   }

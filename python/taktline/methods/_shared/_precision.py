@@ -41,6 +41,10 @@ class GrowingRun(ABC):
     def require_affordable(self, length: float) -> None:
         """Raises InputError if the precision takes a length that nobody would wait for."""
 
+    def next_step(self) -> int:
+        """The most that the next step may take."""
+        return self.longest_step
+
     def has_time_for(self, length: int) -> bool:
         """Whether to begin a step of this length."""
         return not self.context.has_used(1)
@@ -54,7 +58,7 @@ class GrowingRun(ABC):
         """Runs on to this length. Raises CutShort if the time limit comes first."""
         self.wanted = length
         while self.length < length:
-            step = min(self.longest_step, length - self.length)
+            step = min(self.next_step(), length - self.length)
             if self.length and not self.has_time_for(step):
                 raise CutShort
             self.context.report("Simulating", self.length / length)

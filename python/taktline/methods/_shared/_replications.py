@@ -25,7 +25,7 @@ from ._tracing import Tracer, Tracing
 from ._warm_up import SEGMENTS, settled
 
 # Work is counted in operations of the lane kernel, a few hundred million of which take a second.
-STEP_WORK = 3e7
+STEP_WORK, _LONGER_STEPS = 3e7, 6
 _MOST_WARM_UP_WORK = 1e10
 _FEW_BEYOND_A_QUANTILE = 10
 # A run that has not settled is first made so many times as long. It goes on only if that brings
@@ -39,8 +39,9 @@ _FAR, _LEAST_STEP = 2.5, 1.15
 _SHORTEST_BATCH = 1 / 48
 # Control variates end no run before this much work. All the other measures gain by it.
 _LEAST_WORK_WITHOUT_LUCK = 2e7
-# The measured run is at least as long as the warm-up, or half as long if that took this much work.
-_COSTLY_WARM_UP = 2e8
+# So does one that seems to need this much more work. And after such a warm-up, the measured run may be
+# half as long as that; otherwise it is at least as long.
+_COSTLY = 2e8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +194,7 @@ class _Driver(GrowingRun):
 
     def _first_length(self, warm_up: int) -> int:
         length = warm_up if self.is_settled else warm_up // _TRIAL
-        if self.is_settled and warm_up * self.work > _COSTLY_WARM_UP:
+        if self.is_settled and warm_up * self.work > _COSTLY:
             length //= 2
         return math.ceil(max(length, self.experiment.least_run, 1))
 
@@ -306,6 +307,10 @@ class _Driver(GrowingRun):
         if len(self.segments) in (0, SEGMENTS):  # otherwise time is short
             self._advance(spread * min(warm_up / 4, self.longest_step))
 
+    def next_step(self) -> int:
+        """Threads wait for each other at the end of a step, so a long run takes longer ones."""
+        return min(max(self.longest_step, self.length // 2), _LONGER_STEPS * self.longest_step)
+
     def step(self, length: int) -> None:
         lengths = self.batches.cut(length, self.wanted) if self.batches else [length]
         self._add(lengths, self._advance(np.array(lengths)[:, None]))
@@ -344,7 +349,7 @@ class _Driver(GrowingRun):
     def approach(self, needed: float) -> bool:
         if self.is_settled or needed <= _TRIAL * self.length:
             # A long way is gone in several steps, since a short run foretells it poorly.
-            if needed > _FAR * self.length:
+            if needed > _FAR * self.length or (needed - self.length) * self.work > _COSTLY:
                 needed = max(needed / _FAR, math.sqrt(needed * self.length))
             return super().approach(max(needed, _LEAST_STEP * self.length))
         # Replications that have not mixed may never agree, and a short step tells.
