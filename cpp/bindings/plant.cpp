@@ -35,7 +35,6 @@ void register_plant_spec(py::module_& module) {
       .def(py::init<std::uint32_t, std::uint32_t, double>());
   py::class_<Spec::Limit>(module, "SimulatedLimit").def(py::init<std::vector<int>, std::int64_t>());
   py::class_<Spec::Failure>(module, "SimulatedFailure")
-      .def(py::init<Law, Law, bool>())
       .def(py::init<Law, Law, bool, decltype(Spec::Failure::downtime_rates)>());
   py::class_<Spec::Tasks>(module, "SimulatedTasks")
       .def(py::init<SortedTable<std::uint32_t, Law>, std::optional<Law>, std::vector<Law>, int,

@@ -78,14 +78,15 @@ def random_line(seed, *, for_lanes=False):
 
 
 def measures(result):
-    """Every estimate of a result, by its path."""
+    """Every estimate of a result, by its path. Criticalities are left out: chains have none."""
 
     def walk(path, value):
         if isinstance(value, dict) and value.keys() == {"value", "error"}:
             yield path, tl.Estimate(**value)
         elif isinstance(value, dict | list):
             for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-                yield from walk(f"{path}.{key}", item)
+                if key != "criticality":
+                    yield from walk(f"{path}.{key}", item)
 
     return dict(walk("", result.to_dict()))
 

@@ -14,7 +14,7 @@ MOST_LUCK_GROUPS: int
 
 class SimulatedFailure:
     def __init__(
-        self, uptime: Law, repair: Law, time_clock: bool, downtime_rates: Sequence[float] = ..., /
+        self, uptime: Law, repair: Law, time_clock: bool, downtime_rates: Sequence[float], /
     ) -> None: ...
 
 class SimulatedBatch:

@@ -37,12 +37,10 @@ class FlowResult(Result):
         return [Holder(s.name, shown(s.name), "station", s.criticality) for s in self.stations]
 
     def _constraint_rows(self) -> list[tuple[str, str]]:
-        if not (holder := foremost(self._holders())):
-            return [("Bottleneck", self.bottleneck)]
-        return [
-            ("Constraint", f"{holder.name} (criticality {holder.criticality})"),
-            ("Bottleneck", f"{self.bottleneck} (least capacity)"),
-        ]
+        rows = [("Bottleneck", self.bottleneck)]
+        if holder := foremost(self._holders()):
+            rows.insert(0, ("Constraint", f"{holder.name} (criticality {holder.criticality})"))
+        return rows
 
     def _output_in_words(self) -> list[str]:
         if not (output := self.output):

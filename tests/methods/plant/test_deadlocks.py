@@ -29,7 +29,9 @@ def buffers(size, **ways):
 
 
 def deadlock_time(plant, seed):
-    replications = _core.simulate_plant(compiled(plant), False, seeding(seed, 1), lambda: None)
+    replications = _core.simulate_plant(
+        compiled(plant), _core.PlantEngine.events, seeding(seed, 1), lambda: None
+    )
     with pytest.raises(_core.Deadlock) as found:
         replications.advance(np.full((1, 1), 10**6, np.uint64), 1, lambda: None)
     return found.value.args[2]

@@ -43,7 +43,9 @@ def simulate(plant, **options):
 
 def rows_of(plant, parts):
     """The totals of the event engine's replications, after as many parts of warm-up."""
-    replications = _core.simulate_plant(compiled(plant), False, seeding(0), lambda: None)
+    replications = _core.simulate_plant(
+        compiled(plant), _core.PlantEngine.events, seeding(0), lambda: None
+    )
     with naming_deadlocks(plant):
         return replications.advance(np.full((2, 32), parts, np.uint64), 2, lambda: None)[1]
 

@@ -34,14 +34,14 @@ _TRIAL, _LEAST_GAIN_OF_A_TRIAL = 8, 0.9
 # A run that seems to need more than this multiple of its length first goes part of the way. None
 # grows by less than the second, or it would stop as soon as its spread happened to look small.
 _FAR, _LEAST_STEP = 2.5, 1.15
+# A run also goes only part of the way if the rest takes this much work. And after so much warm-up
+# it may be half as long as that; otherwise it is at least as long.
+_COSTLY = 2e8
 # A batch for the control variates is at least this share of the warm-up. In a shorter one, much of
 # the effect of a stop would fall into the next.
 _SHORTEST_BATCH = 1 / 48
 # Control variates end no run before this much work. All the other measures gain by it.
 _LEAST_WORK_WITHOUT_LUCK = 2e7
-# So does one that seems to need this much more work. And after such a warm-up, the measured run may be
-# half as long as that; otherwise it is at least as long.
-_COSTLY = 2e8
 
 
 @dataclass(frozen=True, kw_only=True)

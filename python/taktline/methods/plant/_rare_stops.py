@@ -31,6 +31,7 @@ from ._totals import Totals
 _LONGEST_DELAYS, _OF_THE_MEAN = 3.0, 2.0
 # An interval holds while that is below this share of its half-width.
 _HARMLESS = 0.55
+_UNFELT = 1e-4  # no share or level is asked to be more precise than this
 _SEEN = 30  # delays, from which on their own spread is in the error
 # A station with less spare capacity empties a finite buffer by chance, about as quickly.
 _MOST_LOAD_AT_FINITE_BUFFER = 0.95
@@ -92,6 +93,7 @@ def widened(
     for places, error in _queues(errors):
         checks[places] = min(float(error.min()), checks.get(places, math.inf))
     checks[0] = float(errors.stations[..., StationColumn.WORKING].min())
+    checks = {places: max(error, _UNFELT * span) for places, error in checks.items()}
 
     spoilers = []
     for delay in bounds.delays:
@@ -99,10 +101,13 @@ def widened(
         if any(sample.spoils(*check) for check in checks.items()):
             spoilers.append(sample)
         elif delay.is_stop and sample.count < _SEEN:
-            totals.stations[:, delay.station, StationColumn.DOWN] += _SPREAD * sample.unseen(0)
+            downtime = delay.per_part * bounds.rate * delay.time.mean * span
+            _instead_of_work(totals.stations[:, delay.station], StationColumn.DOWN, downtime)
     if not spoilers:
         return rows, []
     _spread(totals, spoilers)
+    if parts < REPLICATIONS * bounds.least_run:
+        return rows, []  # such a run has a warning already
     most = max(checks)
     return rows, [_warning(plant, max(spoilers, key=lambda each: each.unseen(most)), parts)]
 
@@ -147,6 +152,13 @@ def _queues(totals: Totals) -> Iterator[tuple[float, Array]]:
         yield plant.control.backlog, totals.demand[:, DemandColumn.BACKLOG]
 
 
+def _instead_of_work(stations: Array, state: StationColumn, time: Array | float) -> None:
+    """Widens the time in this state, and keeps the sum of all the states of each station."""
+    shifts = np.multiply.outer(_SPREAD, time)
+    stations[..., state] += shifts
+    stations[..., StationColumn.WORKING] -= shifts
+
+
 def _spread(totals: Totals, samples: list[_Sample]) -> None:
     def spread(columns: Array, amount: float) -> None:
         columns += (_SPREAD * amount).reshape(-1, *[1] * (columns.ndim - 1))
@@ -158,15 +170,13 @@ def _spread(totals: Totals, samples: list[_Sample]) -> None:
         spread(columns, unseen[places])
     time = math.hypot(*(each.unseen(0) for each in samples))
     servers = np.array([station.servers for station in totals.plant.stations])
-    for column, sign in (
-        (StationColumn.WORKING, -1),
-        (StationColumn.BLOCKED, 1),
-        (StationColumn.STARVED, 1),
-    ):
-        totals.stations[..., column] += sign * time * _SPREAD[:, None] * servers
+    for column in (StationColumn.BLOCKED, StationColumn.STARVED):
+        _instead_of_work(totals.stations, column, time * servers)
     for each in samples:
         if each.delay.is_stop:
-            spread(totals.stations[:, each.delay.station, StationColumn.DOWN], -each.unseen(0))
+            _instead_of_work(
+                totals.stations[:, each.delay.station], StationColumn.DOWN, each.unseen(0)
+            )
     parts = time * samples[0].rate
     spread(totals.rows[:, PlantColumn.GOOD], -parts)
     for number, entry in enumerate(each for each in totals.plant.buffers if each.supply):

@@ -18,7 +18,7 @@ from ._traffic import capacity_of, mean_work, traffic
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
 _EVENTS_FOR_TASKS = 1  # an operation with tasks costs about so many events more
 # Stops that come more often act as a longer cycle, and each would still have to be simulated.
-_MOST_STOPS_A_PART = 1000
+_MOST_STOPS_A_PART = 20_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class RunLengthBounds:
     least_warm_up: float  # parts in each replication
     least_run: float
     delays: tuple[Delay, ...] = ()
+    rate: float = 1.0  # at which parts could start
     load: float = 0.0  # the highest of a station that has capacity to spare
     burst: int = 0  # without randomness, the most parts in one round of a repeating pattern
     cycle: int = 1  # the parts after which its sequence of products repeats
@@ -107,6 +108,7 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * max(rarest, cycle)),
         least_run=max(_SEEN_IN_RUN * rarest, cycle, min(burst / (20 * harmless), 1e7)),
         delays=tuple(delays),
+        rate=rate,
         load=max((load for load in loads if load < 1 - ROUNDING), default=0.0),
         burst=burst,
         cycle=cycle,
@@ -117,8 +119,9 @@ def _flickering(station: StationSpec, failure: Failure, per_part: float) -> Inpu
     slower = 1 + failure.mttr.mean / failure.mttf.mean
     return InputError(
         f"a simulation takes at most {_MOST_STOPS_A_PART:,} stops for each part, got about "
-        f"{roughly(per_part)} from an mttf of {failure.mttf.mean:g}; check its unit, or leave this "
-        f"failure out and make the station's time {slower:.6g} times as long",
+        f"{roughly(per_part)} from an mttf of {failure.mttf.mean:g}. With so many, even the "
+        "shortest warm-up and run can take many hours; check the unit, or leave this failure out "
+        f"and make the station's time {slower:.6g} times as long",
         (station.label,),
     )
 
