@@ -35,7 +35,8 @@ void register_plant_spec(py::module_& module) {
       .def(py::init<std::uint32_t, std::uint32_t, double>());
   py::class_<Spec::Limit>(module, "SimulatedLimit").def(py::init<std::vector<int>, std::int64_t>());
   py::class_<Spec::Failure>(module, "SimulatedFailure")
-      .def(py::init<Law, Law, bool, decltype(Spec::Failure::downtime_rates)>());
+      .def(py::init<Law, Law, bool>())
+      .def_readwrite("downtime_rates", &Spec::Failure::downtime_rates);
   py::class_<Spec::Tasks>(module, "SimulatedTasks")
       .def(py::init<SortedTable<std::uint32_t, Law>, std::optional<Law>, std::vector<Law>, int,
                     decltype(Spec::Tasks::changeovers), int, int, int, int, double>());
@@ -69,6 +70,7 @@ void register_plant_spec(py::module_& module) {
                     std::vector<Spec::Limit>, std::vector<int>, std::optional<Spec::Control>,
                     std::optional<Spec::SharedPlaces>, std::optional<Spec::Products>,
                     std::vector<Spec::Crew>, std::vector<Spec::Calendar>, double>())
+      .def_readwrite("starting_gap", &Spec::starting_gap)
       .def("set_sequence", [](Spec& plant, decltype(Spec::Products::sequence) sequence) {
         plant.products.value().sequence = std::move(sequence);
       });

@@ -29,6 +29,7 @@ class LaneEngine final : public Engine {
       if (stations_[j].ring) stations_[j - 1].blocked_by = &stations_[j];
     }
     plan_legs();
+    if (spec_->starting_gap > 0) fill_half(spec_->starting_gap);
     line_.stations = stations_.data();
     line_.station_count = static_cast<int>(stations_.size());
     line_.supply = supply_ ? &*supply_ : nullptr;
@@ -128,6 +129,19 @@ class LaneEngine final : public Engine {
     for (int j = 0; j < count; ++j) {
       stations_[j].time = pool + rows * (j % most_at_work);
       stations_[j].passes = line_.scraps ? stations_[j].time + kBlock : nullptr;
+    }
+  }
+
+  // In the recursion, the parts between two stations show as a lag between their departures.
+  void fill_half(double gap) {
+    double departure = 0;
+    for (LaneStation& station : stations_) {
+      if (&station != stations_.data()) departure += gap * (station.ring_size + 1) / 2;
+      std::ranges::fill(station.departed.lane, departure);
+      for (std::uint32_t k = 0; k < station.ring_size; ++k) {
+        std::ranges::fill(station.ring[k].lane, departure - gap * (station.ring_size - 1 - k));
+      }
+      for (int k = 0; k < station.slot_count; ++k) station.slots[k].finish = station.departed;
     }
   }
 

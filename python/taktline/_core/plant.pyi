@@ -13,9 +13,8 @@ TAIL: int
 MOST_LUCK_GROUPS: int
 
 class SimulatedFailure:
-    def __init__(
-        self, uptime: Law, repair: Law, time_clock: bool, downtime_rates: Sequence[float], /
-    ) -> None: ...
+    downtime_rates: list[float]
+    def __init__(self, uptime: Law, repair: Law, time_clock: bool, /) -> None: ...
 
 class SimulatedBatch:
     def __init__(self, least: int, most: int, wait: float, /) -> None: ...
@@ -126,6 +125,7 @@ class SimulatedSharedPlaces:
     def __init__(self, places: int, travel: float, /) -> None: ...
 
 class SimulatedPlant:
+    starting_gap: float
     def __init__(
         self,
         stations: Sequence[SimulatedStation],

@@ -81,9 +81,11 @@ def compiled(plant: PlantSpec, engine: PlantEngine = PlantEngine.events) -> _cor
 def _station(plant: PlantSpec, station: StationSpec, places: float) -> _core.SimulatedStation:
     caps = stop_caps(station, places)
     failures = [
-        _core.SimulatedFailure(mode.mttf._law(), mode.mttr._law(), mode.clock == "time", rates)
-        for mode, rates in zip(station.failures, downtime_rates(station, caps), strict=True)
+        _core.SimulatedFailure(mode.mttf._law(), mode.mttr._law(), mode.clock == "time")
+        for mode in station.failures
     ]
+    for failure, rates in zip(failures, downtime_rates(station, caps), strict=True):
+        failure.downtime_rates = rates
     times = [station.time, *(time for _, time in (station.tasks.times if station.tasks else ()))]
     longest = max(
         time.mean * (1 + _UNUSUAL_SHARE + _UNUSUAL_DEVIATIONS * math.sqrt(time.scv))

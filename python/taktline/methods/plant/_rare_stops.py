@@ -7,7 +7,6 @@ time for which they wait both grow with its length. The replications agree while
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -29,8 +28,9 @@ from ._totals import Totals
 # What the unseen delays add to a total is taken as so many of the longest that a run can expect,
 # and as at most so many times what all of them add on average.
 _LONGEST_DELAYS, _OF_THE_MEAN = 3.0, 2.0
-# An interval holds while that is below this share of its half-width.
-_HARMLESS = 0.55
+# An interval holds while that is below this share of its half-width, or while the sum of what the
+# delays add has no more than this skewness. Both were set by the coverage of M/G/1 queues.
+_HARMLESS, _MOST_SKEW = 0.2, 0.33
 _UNFELT = 1e-4  # no share or level is asked to be more precise than this
 _SEEN = 30  # delays, from which on their own spread is in the error
 # A station with less spare capacity empties a finite buffer by chance, about as quickly.
@@ -50,10 +50,6 @@ class _Sample:
     rate: float
     load: float
 
-    @cached_property
-    def _longest(self) -> float:
-        return longest_of(self.delay.time, self.count)
-
     def _pile(self, length: float, places: float) -> float:
         """The time that parts wait, added up, because of one delay. With no places, its length."""
         if not places:
@@ -62,23 +58,23 @@ class _Sample:
         load = self.load if math.isinf(places) else min(self.load, _MOST_LOAD_AT_FINITE_BUFFER)
         return height * length + height**2 / self.rate / 2 * (1 / (1 - load) - 2)
 
-    def _weighted(self, power: int, places: float) -> float:
+    def _weighted(self, power: int, places: float, longest: float = math.inf) -> float:
         """The pile of a delay that is drawn with the weight of its pile to this power."""
         linear, square = (long_sample(self.delay.time, k) for k in (power, 2 * power + 0.5))
-        length = min(square, max(linear, places / self.rate))
-        return self._pile(min(length, self._longest) if power else length, places)
+        return self._pile(min(square, max(linear, places / self.rate), longest), places)
 
     def unseen(self, places: float) -> float:
         """By how much a total may be short."""
         mean = self.count * self._weighted(0, places)
-        return min(_OF_THE_MEAN * mean, _LONGEST_DELAYS * self._weighted(2, places))
+        longest = self._weighted(2, places, longest_of(self.delay.time, self.count))
+        return min(_OF_THE_MEAN * mean, _LONGEST_DELAYS * longest)
 
     def spoils(self, places: float, error: float) -> bool:
         """Whether the interval of a total, which has this half-width, is not to be trusted."""
-        if self.count >= _SEEN:
-            variance = self.count * self._weighted(0, places) * self._weighted(1, places)
-            error = max(error, STUDENT * math.sqrt(variance))
-        return self.unseen(places) > _HARMLESS * error
+        if self.unseen(places) <= _HARMLESS * error:
+            return False
+        variance = self.count * self._weighted(0, places) * self._weighted(1, places)
+        return self.count < _SEEN or self._weighted(2, places) > _MOST_SKEW * math.sqrt(variance)
 
 
 def widened(

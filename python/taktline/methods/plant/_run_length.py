@@ -16,6 +16,9 @@ from ._traffic import capacity_of, mean_work, traffic
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
+# Where a buffer holds all that comes in so many mean repairs, the queue grows with the square of a
+# stop, and that takes more of them.
+_LONG_REPAIRS, _SEEN_IN_QUEUE = 3, 60
 _EVENTS_FOR_TASKS = 1  # an operation with tasks costs about so many events more
 # Stops that come more often act as a longer cycle, and each would still have to be simulated.
 _MOST_STOPS_A_PART = 20_000
@@ -60,7 +63,8 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
     if plant.demand:
         events += 1 / plant.demand.time.mean / good / rate
         rarest = max(rarest, samples_for_tail(plant.demand.time) / good)
-    delays, loads = [], []
+    delays, loads, rarest_in_queue = [], [], 0.0
+    most_waiting = max((b.places for b in plant.buffers if b.supply or not b.entry), default=0)
     for number, (station, share) in enumerate(zip(plant.stations, shares, strict=True)):
         operations = share / station.batch.least
         events += (1 if plant.is_line else share) / (1 - station.rework)
@@ -93,6 +97,8 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
             if weight * repair / uptime > harmless:
                 tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
                 rarest = max(rarest, tail / per_part)
+                if most_waiting > rate * repair * _LONG_REPAIRS:
+                    rarest_in_queue = max(rarest_in_queue, 1 / per_part)
 
     servers = sum(station.servers for station in plant.stations)
     cards, burst = _rounds_of_cards(plant) if plant.is_line else _rounds_of_parts(plant, rate)
@@ -106,7 +112,12 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
     return RunLengthBounds(
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * max(rarest, cycle)),
-        least_run=max(_SEEN_IN_RUN * rarest, cycle, min(burst / (20 * harmless), 1e7)),
+        least_run=max(
+            _SEEN_IN_RUN * rarest,
+            _SEEN_IN_QUEUE * rarest_in_queue,
+            cycle,
+            min(burst / (20 * harmless), 1e7),
+        ),
         delays=tuple(delays),
         rate=rate,
         load=max((load for load in loads if load < 1 - ROUNDING), default=0.0),
