@@ -39,7 +39,14 @@ def test_the_main_job():
     rows = {row.split("  ")[0]: row for row in done.stdout.splitlines()}
     assert float(rows["Throughput"].split()[1]) == pytest.approx(11.41, abs=0.03)
     assert rows["Bottleneck"].endswith("stage 1")
-    assert rows["Station"].split() == ["Station", "Working", "Blocked", "Starved", "Down"]
+    assert rows["Station"].split() == [
+        "Station",
+        "Working",
+        "Blocked",
+        "Starved",
+        "Down",
+        "Criticality",
+    ]
     assert done.stdout.count("±") == 3 + 5 * 4 + 4
 
 

@@ -77,7 +77,7 @@ def test_finite_buffers_agree_with_a_separate_program(case, method):
     ids=repr,
 )
 def test_simulation_and_exact_solution_agree(line):
-    exact, found = tl.evaluate(line, method="exact"), simulated(line, precision=0.002)
+    exact, found = tl.evaluate(line, method="exact"), simulated(line, precision=0.0015)
     for truth, estimate in zip(measures(exact), measures(found), strict=True):
         assert truth.error < 1e-4 * max(1, truth.value)
         assert abs(truth.value - estimate.value) <= 2 * estimate.error + truth.error

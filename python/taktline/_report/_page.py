@@ -132,7 +132,12 @@ def page(found: Findings, title: str, reading: Sequence[str], seed: int) -> str:
 
 
 def _elsewhere(found: Findings) -> list[str]:
-    """The slowest station need not be the one that holds the line back most."""
+    """The slowest station need not be the one that holds the line back most.
+
+    A result that knows its constraint says so itself.
+    """
+    if getattr(found.result, "constraint", None):
+        return []
     speeds = [c for c in found.changes.changes if c.lever == "speed"] if found.changes else []
     names = [found.result.stations[change.index].name for change in speeds]
     if (slowest := found.result._bottleneck()) not in names[1:]:

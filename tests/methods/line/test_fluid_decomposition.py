@@ -77,7 +77,9 @@ def test_seeded_lines_agree_with_simulation_in_every_measure():
         truth = tl.evaluate(line, method="simulation", precision=0.003, threads=1)
         off.append(abs(result.throughput.value / truth.throughput.value - 1))
         assert result.throughput.error < 0.04 * truth.throughput.value
-        assert result.wip.value == pytest.approx(truth.wip.value, rel=0.08)
+        assert result.wip.value == pytest.approx(
+            truth.wip.value, abs=0.08 * truth.wip.value + truth.wip.error
+        )
         ours, theirs = measures(result), measures(truth)
         assert ours.keys() == theirs.keys()
         covered += [

@@ -231,7 +231,7 @@ def test_stations_that_share_a_limit_can_be_overloaded_together():
         stations = [exponential(mean, name, supply=poisson(1)) for name in "ab"]
         return tl.Plant(stations, limits=[tl.Limit(parts=1)])
 
-    for supply in tl.evaluate(plant(0.3), precision=0.003).supplies:
+    for supply in tl.evaluate(plant(0.3), precision=0.002).supplies:
         assert_covers(supply.queue, 0.6**2 / (1 - 0.6) / 2)
     with pytest.raises(tl.UnstableError, match="grows without limit"):
         tl.evaluate(plant(0.55))

@@ -202,6 +202,10 @@ def test_parts_fixes_the_length(engine):
 
 def test_the_lane_kernel_refuses_what_its_recursion_cannot_do():
     line = tl.Line([exponential(name="weld", servers=2)])
-    assert simulate(line, precision=0.01).details["engine"] == "events"
-    with pytest.raises(tl.MethodError, match=r'station "weld".*single servers, got 2'):
-        simulate(line, engine="lanes")
+    assert simulate(line, precision=0.01).details["engine"] == "lanes"
+    assert simulate(line, precision=0.01, quantiles=[0.5]).details["engine"] == "events"
+    with pytest.raises(tl.MethodError, match=r'"weld".*single servers for quantiles, got 2'):
+        simulate(line, engine="lanes", quantiles=[0.5])
+    wearing = [tl.Failure(mttf=tl.Weibull(mean=50, scv=0.2), mttr=2)]
+    with pytest.raises(tl.MethodError, match="uptimes are not exponential, got 2"):
+        simulate(tl.Line([exponential(servers=2, failures=wearing)]), engine="lanes")

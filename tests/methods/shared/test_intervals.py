@@ -120,3 +120,37 @@ def test_a_time_limit_during_the_warm_up_returns_what_that_saw(steps, monkeypatc
     assert result.throughput.value == pytest.approx(3 / 4, abs=2 * result.throughput.error)
     assert result.throughput.error < 0.08
     assert not result.lead_time_quantiles
+
+
+def fed_at_random(rate, cycle, failure):
+    """An M/G/1 queue, and its WIP with the feeder by Pollaczek and Khinchine."""
+    stations = [exponential(1 / rate), tl.Station("filler", time=cycle, failures=[failure])]
+    stops, repair = cycle / failure.mttf.mean, failure.mttr
+    mean = cycle + stops * repair.mean
+    square = mean**2 + stops * repair.mean**2 * (1 + repair.scv)
+    queue = rate**2 * square / 2 / (1 - rate * mean)
+    return tl.Line(stations, [float("inf")]), 1 + rate * mean + queue
+
+
+def test_a_stop_that_no_run_sees_widens_the_errors_of_the_queue():
+    line, wip = fed_at_random(8, 0.1, tl.Failure(mttf=31_536_000, mttr=1200))
+    assert wip == pytest.approx(4.862, abs=1e-3)
+    with pytest.warns(tl.TaktlineWarning, match='"filler" has a stop that comes only once in 315,'):
+        result = tl.evaluate(line)
+    assert abs(result.wip.value - wip) < result.wip.error < wip
+    assert abs(result.lead_time.value - wip / 8) < result.lead_time.error
+    assert result.throughput.error < 0.001 * 8
+
+
+@pytest.mark.parametrize("scv", [3, 10])
+def test_heavy_tailed_repairs_before_an_unlimited_queue_are_reported(scv):
+    line, _ = fed_at_random(0.7, 1, tl.Failure(mttf=100, mttr=tl.LogNormal(mean=10, scv=scv)))
+    with pytest.warns(tl.TaktlineWarning, match='longest repairs at station "filler" are too rare'):
+        tl.evaluate(line)
+    assert not tl.evaluate(line.replace(buffers=[10])).warnings
+
+
+def test_stops_that_flicker_are_refused_at_once():
+    line = tl.Line([tl.Station("saw", time=1, failures=[tl.Failure(mttf=1e-9, mttr=1e-9)])])
+    with pytest.raises(tl.InputError, match=r'"saw".* mttf of 1e-09.* 2 times as long'):
+        tl.evaluate(line)

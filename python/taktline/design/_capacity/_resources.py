@@ -1,7 +1,7 @@
 """The best buffers and servers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Self, Unpack, cast
@@ -15,9 +15,13 @@ from ..._values import Many, NotNegative, Places, Positive, is_number, whole
 from ..._wording import counted
 from ...methods._shared._context import RunContext
 from ...methods._shared._statistics import Array
+from ...methods.line._slopes import buffer_slopes, parts_for_a_look
+from ...models._line import Line
 from ...models._station import MOST_SERVERS
 from .. import _levers as levers
 from .._search._allocation import Allocation
+from .._search._ascent import ascend
+from .._search._evaluators import effort_factor, fresh_seed
 from .._search._integer_search import ModelT, Point, Search
 from .._search._margins import ROUNDING
 from .._search._options import SearchOptions, answer
@@ -30,6 +34,9 @@ from ._workload import busy_shares
 LARGEST_BUFFER = 10**6  # places; no search makes a buffer larger
 # A station's claim to another server is its busy share to this power, which favours the busiest.
 _BUSY_SHARE_POWER = 4
+# With so many buffers, following their slopes beats comparing allocations, and is far quicker.
+_MANY_BUFFERS = 40
+_FIRST_SEED_OF_SLOPES = 1000  # beyond those with which a winner is confirmed
 
 
 def _listed(value: Any) -> Any:
@@ -129,7 +136,9 @@ def buffers(
         clues=lambda result, _: levers.buffer_clues(model, result),
     )
     ceiling = levers.ceiling(model)
-    return answer(partial(allocate, model, space, today, question, ceiling), options)
+    return answer(
+        partial(allocate, model, space, today, question, ceiling, slopes=_buffer_slopes), options
+    )
 
 
 def servers(
@@ -186,6 +195,18 @@ def servers(
     return answer(partial(allocate, model, space, today, question, ceiling, shape=loads), options)
 
 
+def _buffer_slopes(line: Any, context: RunContext) -> Callable[[Any, int], Array] | None:
+    """What `ascend` needs, if it suits this line."""
+    if not isinstance(line, Line) or len(line.buffers) < _MANY_BUFFERS:
+        return None
+    if not (least := parts_for_a_look(line, context)):
+        return None
+    parts, quiet = math.ceil(least * max(1.0, effort_factor(context))), context.quiet()
+    return lambda model, step: buffer_slopes(
+        model, parts, fresh_seed(context, _FIRST_SEED_OF_SLOPES + step), quiet
+    )
+
+
 def _station_clues(result: Any, counts: Point) -> Array:
     return busy_shares(result) ** _BUSY_SHARE_POWER
 
@@ -199,10 +220,12 @@ def allocate(
     method: str,
     context: RunContext,
     shape: tuple[Any, ...] | None = None,
+    slopes: Callable[[Any, RunContext], Callable[[Any, int], Array] | None] | None = None,
 ) -> Plan[ModelT, Any]:
     """Shares out a total, or finds the least one that reaches a target.
 
-    `shape` has the proportions to start from; by default they are today's, or even ones.
+    `shape` has the proportions to start from; by default they are today's, or even ones. `slopes`
+    may offer a way to share out a total without comparing allocations.
     """
     finite = all(map(math.isfinite, today))
     given = tuple(map(int, today)) if finite else None
@@ -240,6 +263,10 @@ def allocate(
     search = Search(space, method, context)
 
     def work() -> None:
+        may_simulate = method in ("auto", "simulation")
+        if slopes and may_simulate and (found := slopes(space.model(other), context)):
+            ascend(search, space, found)
+            return
         search.prepare(typical=other)
         search.offer(other)
         search.run()

@@ -1,10 +1,10 @@
 """What each small change to a line would gain."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Annotated, Any, Literal, Unpack
+from typing import Annotated, Any, Unpack
 
 from pydantic import BeforeValidator
 
@@ -31,17 +31,16 @@ from .._search._options import SearchOptions, answer
 from .._search._plan import gain
 from .._search._safety import cannot_deadlock
 from ._resources import LARGEST_BUFFER
-from ._workload import busy_shares
+from ._screening import Lever, Trial, likeliest_first, most_gain
 
 EFFORT = 10.0  # nominal seconds for all the changes together
 # Under "auto", a chain gives way to simulation if it takes more than this multiple of the effort
 # that one change may have.
 _MOST_CHAIN_OVERRUN = 2
-# Where only some changes are tried, a lever gets its turn once in so many rounds.
-_ROUNDS_PER_TURN = {"crew": 1, "speed": 1, "repair": 1, "changeover": 1, "buffer": 2}
-
-Lever = Literal["speed", "repair", "buffer", "changeover", "crew"]
-_Trial = tuple[Lever, int, str, Callable[[], Any]]  # a change, and what builds its model
+# Of more changes than these, a simulation tries only the likeliest: on a line at most so many, and
+# on a plant, whose buffers have no slopes, so many. They share this multiple of the pilot's effort.
+_MANY_CHANGES, _LIKELIEST_OF_A_LINE, _LIKELIEST_OF_A_PLANT, _PILOTS = 100, 18, 40, 4
+_BEST = 10  # a change that cannot get among so many is not tried
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +117,8 @@ def sensitivity(
     The changes are shorter operations and changeovers at each station, shorter repairs of each
     failure mode, one more place in each finite buffer and one more person in each crew, as far as
     the model has these. Simulations use common random numbers, so that small gains stand out from
-    the noise.
+    the noise. Of more than 100 changes, a simulation tries only those that its slopes say can be
+    among the ten best.
 
     Args:
         model: A `Line`, `Plant`, `CyclicLine`, `FluidLine`, `BernoulliLine` or `SlottedLine`.
@@ -142,12 +142,12 @@ def sensitivity(
     return answer(partial(rank_changes, model, _Question(step=step).step, EFFORT), options)
 
 
-def _changes(line: Model[Any], step: float) -> Iterator[_Trial]:
+def _changes(line: Model[Any], step: float) -> Iterator[Trial]:
     names, less = [shown(name) for name in levers.names_of(line)], f"{100 * step:g}% shorter"
     if levers.cycle_times(line):
         for j, name in enumerate(names):
             factors = [1 - step if i == j else 1.0 for i in range(len(names))]
-            yield (
+            yield Trial(
                 "speed",
                 j,
                 f"{less} operations at {name}",
@@ -158,21 +158,21 @@ def _changes(line: Model[Any], step: float) -> Iterator[_Trial]:
         several = sum(1 for other in modes if other[0] == j) > 1
         which = f" of failure {shown(cause) if cause else mode + 1}" if cause or several else ""
         build = partial(levers.with_repair, line, j, mode, 1 - step)
-        yield "repair", j, f"{less} repairs{which} at {names[j]}", build
+        yield Trial("repair", j, f"{less} repairs{which} at {names[j]}", build)
     for j in levers.changeovers_of(line):
         build = partial(levers.with_changeovers, line, j, 1 - step)
-        yield "changeover", j, f"{less} changeovers at {names[j]}", build
+        yield Trial("changeover", j, f"{less} changeovers at {names[j]}", build)
     crews = levers.crews_of(line)
     for j, crew in enumerate(crews):
         if crew.size < crew.most:
             heads = [other.size + 1 if other is crew else other.size for other in crews]
             build = partial(levers.with_crews, line, heads)
-            yield "crew", j, f"One more person in {shown(crew.name)}", build
+            yield Trial("crew", j, f"One more person in {shown(crew.name)}", build)
     sizes = levers.buffers_of(line)
     for j, (size, label) in enumerate(zip(sizes, levers.buffer_labels(line), strict=True)):
         if size < LARGEST_BUFFER:
             build = partial(levers.with_buffers, line, [*sizes[:j], size + 1, *sizes[j + 1 :]])
-            yield "buffer", j, f"One more place {label}", build
+            yield Trial("buffer", j, f"One more place {label}", build)
 
 
 def rank_changes(
@@ -194,10 +194,15 @@ def rank_changes(
     pilot = pilot or evaluate_candidate(
         line, method, quiet, precision=context.options.precision or ROUGH_PRECISION
     )
-    screened = ""
-    if most and len(wanted) > most:
-        screened = f" Of {len(wanted):,} changes, the {most} likeliest were tried."
-        wanted = _likeliest(line, wanted, pilot.result, most)
+    slopes, count = pilot.simulation.slopes if pilot.simulation else None, len(wanted)
+    if slopes and count > _MANY_CHANGES:
+        is_line = slopes.blockings is not None
+        most = min(most or count, _LIKELIEST_OF_A_LINE if is_line else _LIKELIEST_OF_A_PLANT)
+        if math.isfinite(pilot.effort):
+            effort = max(effort / _PILOTS, _PILOTS * pilot.effort)
+    is_screened = bool(most and count > most)
+    if is_screened:
+        wanted = likeliest_first(line, wanted, pilot.result, slopes, step)[:most]
     evaluator = choose_evaluator(line, pilot, method, quiet, effort / (len(wanted) + 1))
     fixed_run_length = evaluator.fixed_run_length
     today = (
@@ -205,11 +210,16 @@ def rank_changes(
         if fixed_run_length
         else pilot
     )
-    changes, warnings = [], list(pilot.result.warnings)
+    changes: list[Change] = []
+    warnings = list(pilot.result.warnings)
     is_safe = cannot_deadlock(line)
     deadline = Deadline(context)
     with deadline.cutting_short():
-        for number, (lever, index, description, build) in enumerate(wanted):
+        for number, trial in enumerate(wanted):
+            lever, index, description, build = trial
+            bound = most_gain(trial, slopes, step) if slopes and is_screened else None
+            if bound is not None and _is_beaten(bound * today.result.throughput.value, changes):
+                continue
             context.report("Trying each change", number / len(wanted))
             context.watch(1.0)
             try:
@@ -230,6 +240,9 @@ def rank_changes(
             raise ComputationError(f"{deadline.cause} came before any change was tried")
         warnings.append(f"stopped after {len(changes):,} of {counted(len(wanted), 'change')}")
 
+    screened = (
+        f" Of {count:,} changes, the {len(changes)} likeliest were tried." if is_screened else ""
+    )
     how = "simulation with common random numbers; errors are 95% half-widths"
     return Sensitivity(
         changes=tuple(sorted(changes, key=lambda change: -change.gain.value)),
@@ -246,6 +259,10 @@ def rank_changes(
     )
 
 
+def _is_beaten(gain: float, changes: list[Change]) -> bool:
+    return sum(each.gain.value - (each.gain.error or 0.0) > gain for each in changes) >= _BEST
+
+
 def choose_evaluator(
     line: Model[Any], pilot: Evaluation, method: str, context: RunContext, each: float
 ) -> Evaluator:
@@ -260,27 +277,3 @@ def choose_evaluator(
     if precision:
         return Evaluator("simulation", pilot.effort, math.inf, pilot.simulation)
     return simulation_evaluator(pilot.simulation, each)
-
-
-def _likeliest(line: Model[Any], wanted: list[_Trial], result: Any, count: int) -> list[_Trial]:
-    """So many changes, with the most promising of each lever in turn."""
-    stations, busy = result.stations, busy_shares(result).tolist()
-    clues = levers.buffer_clues(line, result) if levers.buffers_of(line) else ()
-
-    def promise(change: _Trial) -> float:
-        lever, j = change[:2]
-        if lever == "buffer":
-            return float(clues[j])
-        if lever == "crew":
-            return float(result.crews[j].load.value)
-        if lever == "speed":
-            return float(busy[j])
-        return float(busy[j] * (stations[j].down if lever == "repair" else stations[j].setup).value)
-
-    ranked = sorted(wanted, key=promise, reverse=True)
-    places = [
-        (rank * rounds, change)
-        for lever, rounds in _ROUNDS_PER_TURN.items()
-        for rank, change in enumerate(each for each in ranked if each[0] == lever)
-    ]
-    return [change for _, change in sorted(places, key=lambda place: place[0])[:count]]

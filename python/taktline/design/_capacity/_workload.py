@@ -72,9 +72,9 @@ class _Workload(Allocation[ModelT]):
     def leap(self, search: Search[ModelT]) -> bool:
         here = np.array(search.best, dtype=float)
         if (evaluation := search.evaluation(search.best)) is None:
-            return search.offer(self._in_proportion(np.ones(len(here))))
+            return search.offer(self.in_proportion(np.ones(len(here))))
         shares = busy_shares(evaluation.result)
-        balanced = (self._in_proportion(here / shares**power) for power in _BALANCING_POWERS)
+        balanced = (self.in_proportion(here / shares**power) for power in _BALANCING_POWERS)
         if any(search.offer(point) for point in balanced):
             return True
         if not search.evaluator.affords(len(here) + len(_LEAP_HALVINGS)):
@@ -88,7 +88,7 @@ class _Workload(Allocation[ModelT]):
         if not 0 < np.ptp(harm) < math.inf:
             return False
         towards = (harm.mean() - harm) / np.ptp(harm)
-        leaps = [self._in_proportion(here * np.exp(towards / 2**n)) for n in _LEAP_HALVINGS]
+        leaps = [self.in_proportion(here * np.exp(towards / 2**n)) for n in _LEAP_HALVINGS]
         return any(search.offer(point) for point in leaps)
 
     def neighbours(self, search: Search[ModelT]) -> Iterable[Point]:

@@ -89,7 +89,7 @@ class Allocation(Space[ModelT]):
         space = replace(self, total=total)
         shape = np.ones(len(self.costs)) if point is None else np.array(point) + self.offset
         floor = self.safe if self.safe is not None and space._within(self.safe) else self.least
-        space.start = replace(space, least=floor)._in_proportion(shape)
+        space.start = replace(space, least=floor).in_proportion(shape)
         return space
 
     @cached_property
@@ -197,10 +197,10 @@ class Allocation(Space[ModelT]):
             return False
         wanted = np.maximum(slopes / slopes.max(), _LEAST_SLOPE_SHARE) / self.costs
         shape = np.array(search.best) + self.offset
-        leaps = [self._in_proportion(shape * wanted ** (1 / power)) for power in _POWERS]
+        leaps = [self.in_proportion(shape * wanted ** (1 / power)) for power in _POWERS]
         return any(search.offer(point) for point in leaps)
 
-    def _in_proportion(self, shape: Array) -> Point:
+    def in_proportion(self, shape: Array) -> Point:
         """The allocation whose counts plus `offset` are as near to `shape` as the limits allow."""
         shape = shape / shape.min()
         low, high = 0.0, self.total / self.costs.min() + self.offset + 1

@@ -12,6 +12,7 @@ from ..._errors import MethodError, UnstableError
 from ..._results._estimate import Estimate
 from ...methods._evaluate import run
 from ...methods._kinds import kind_of
+from ...methods._shared._chained import CHAIN
 from ...methods._shared._context import (
     DEFAULT_PRECISION,
     REPLICATIONS,
@@ -44,6 +45,7 @@ _NARROWEST_WINDOW = 2  # stations; the quickest decomposition that there is
 _RUN_PER_WARM_UP = 5
 _MOST_WARM_UP_SHORTENING = 24
 _LEAST_WARM_UPS_MEASURED = 2  # the measured part of a run is at least so many warm-ups long
+_WORK_OF_A_LONG_LINE = 50  # for each part; with less, a run can afford much of its warm-up
 _SIMULATION_SETUP_SECONDS = 3e-3  # nominal; what a simulation costs apart from its parts
 
 
@@ -180,7 +182,9 @@ def simulation_evaluator(
     warm_up = math.ceil(min(pilot.warm_up, max(shortest, each / _RUN_PER_WARM_UP)))
     parts = REPLICATIONS * math.ceil(max(_LEAST_WARM_UPS_MEASURED * warm_up, each - warm_up))
     cost = _SIMULATION_SETUP_SECONDS + (parts + REPLICATIONS * warm_up) * pilot.work / WORK_A_SECOND
-    return Evaluator("simulation", cost, budget, replace(pilot, warm_up=warm_up, parts=parts))
+    is_chained = CHAIN * warm_up <= pilot.warm_up and pilot.work >= _WORK_OF_A_LONG_LINE
+    run = replace(pilot, warm_up=warm_up, parts=parts, is_chained=is_chained)
+    return Evaluator("simulation", cost, budget, run)
 
 
 def _decomposition_evaluator(

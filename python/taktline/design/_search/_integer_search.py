@@ -77,6 +77,7 @@ class Search(Generic[ModelT]):
         self.proven = False
         self.tried: set[Point] = set()
         self.evaluators: list[Evaluator] = []
+        self.manner = ""  # how the points were found, if not by comparing them
         self._level = 0
         self._evaluations: dict[tuple[int, Point], Evaluation | None] = {}
         self._inner = context.quiet(SEARCHING_SHARE)
@@ -184,7 +185,8 @@ class Search(Generic[ModelT]):
         ]
         if not used:
             return f"No {self.space.noun}s were compared."
-        return f"{len(self.tried):,} {self.space.noun}s, compared by {', then by '.join(used)}."
+        manner = self.manner or f"compared by {', then by '.join(used)}"
+        return f"{len(self.tried):,} {self.space.noun}s, {manner}."
 
     def watch(self) -> None:
         self.context.watch(SEARCHING_SHARE)

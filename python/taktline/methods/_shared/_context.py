@@ -95,6 +95,7 @@ class SimulationRun:
     throughputs: Callable[[], NDArray[np.float64]]  # of each replication
     throughput: float = 0.0  # of them all; like those, it is not corrected for luck
     parts_a_period: float = 1.0  # if the run was made of whole periods of a calendar
+    is_chained: bool = False  # whether a plant is to run it on fewer and longer replications
     slopes: Slopes | None = None  # if it followed the critical path
 
 

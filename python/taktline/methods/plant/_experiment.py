@@ -1,10 +1,12 @@
 """The replications of a plant on one of its engines, ready to be run."""
 
 from functools import partial
+from typing import cast
 
 from ... import _core
 from ..._core import PlantEngine
 from ..._errors import MethodError
+from .._shared._chained import CHAIN, Chained
 from .._shared._context import REPLICATIONS, Options, RunContext
 from .._shared._replications import STEP_WORK, Experiment, seeding
 from .._shared._statistics import Array
@@ -19,9 +21,11 @@ from ._spec import PlantSpec
 # Work is counted in operations of the lane kernel.
 _WORK_OF_AN_EVENT = 15
 # On the skipping engine, a stop bends the departures of each station a few times, and each bend
-# takes a pass down the line. Its parts are not quite free, however few stops there are for each.
-_WORK_OF_A_STOP, _FEWEST_STOPS = 20, 1e-6
+# takes a pass down the line.
+_WORK_OF_A_STOP = 20
+_FEWEST_STOPS = 1e-9  # for each part; with fewer, a clock could not tell the parts apart
 _PLACES_FOR_A_SHORT_STEP, _LONGEST_STEP = 200, 10  # the latter in short steps
+_ONE_STEP = 1e6  # short steps; chained stretches are the nearer to independent the longer they are
 
 
 def experiment_on(
@@ -30,16 +34,22 @@ def experiment_on(
     """Its lengths are counted in parts."""
     on_lanes = engine is PlantEngine.lanes
     require_engine_memory(plant, REPLICATIONS // LANES if on_lanes else REPLICATIONS)
-    seeds = seeding(context.options.seed)
+    fixed = context.fixed_run_length
+    is_chained = bool(
+        fixed and fixed.is_chained and not (plant.period or context.options.quantiles)
+    )
+    seeds = seeding(context.options.seed, REPLICATIONS // (CHAIN if is_chained else 1))
     replications = _core.simulate_plant(compiled(plant, engine), engine, seeds, context.poll)
 
     def focus(paths: Array) -> None:
         replications.group_luck(luck_groups(plant, paths))
 
     return Experiment(
-        replications=replications,
+        replications=cast(_core.Replications, Chained(replications))
+        if is_chained
+        else replications,
         work=_work(plant, engine, bounds),
-        step_work=STEP_WORK * _longer_steps(plant),
+        step_work=STEP_WORK * (_ONE_STEP if is_chained else _longer_steps(plant)),
         least_warm_up=bounds.least_warm_up,
         least_run=bounds.least_run,
         cycle=bounds.cycle,
@@ -59,7 +69,7 @@ def _longer_steps(plant: PlantSpec) -> float:
 def _work(plant: PlantSpec, engine: PlantEngine, bounds: RunLengthBounds) -> float:
     """For one part."""
     if engine is PlantEngine.skipping:
-        return _WORK_OF_A_STOP * len(plant.stations) ** 2 * max(bounds.stops, _FEWEST_STOPS)
+        return _WORK_OF_A_STOP * len(plant.stations) ** 2 * bounds.stops
     return bounds.events * (_WORK_OF_AN_EVENT if engine is PlantEngine.events else 1)
 
 
@@ -73,6 +83,6 @@ def choose_engine(
         problem, place = obstacle
         raise MethodError(f'engine "lanes" {problem}; use engine "events"', place)
     engine = PlantEngine[wanted or ("events" if obstacle else "lanes")]
-    if bounds and bounds.stops and not (wanted or quantiles) and can_skip(plant):
+    if bounds and bounds.stops > _FEWEST_STOPS and not (wanted or quantiles) and can_skip(plant):
         return min(engine, PlantEngine.skipping, key=lambda each: _work(plant, each, bounds))
     return engine
