@@ -47,7 +47,7 @@ def test_the_main_job():
         "Down",
         "Criticality",
     ]
-    assert done.stdout.count("±") == 3 + 5 * 4 + 4
+    assert done.stdout.count("±") == 4 + 5 * 5 + 4
 
 
 def test_json_is_the_librarys_result(saved):

@@ -1,6 +1,7 @@
 """The shortcuts to an answer change no value: control variates, skipping and wider lanes."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,15 +64,16 @@ def test_lanes_take_several_servers_as_the_event_engine_does(seed):
     ]
     supply = tl.Supply(time=tl.Exponential(mean=1.1), buffer=2) if seed % 3 == 0 else None
     line = tl.Line(stations, draw.integers(0, 4, len(stations) - 1).tolist(), supply=supply)
-    assert_agree(*(simulate(line, engine=each, parts=150_000) for each in ("lanes", "events")))
+    assert_agree(*(simulate(line, engine=each, parts=300_000) for each in ("lanes", "events")))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_skipping_gives_what_the_lane_kernel_does(seed):
-    draw = np.random.default_rng(seed)
+    """Where cycles are equal, throughput has a kink and criticality no single value."""
+    draw, ties = np.random.default_rng(seed), seed % 2
     stations = [
         tl.Station(
-            time=float(draw.choice([0.7, 0.9, 1, 1])),
+            time=float(draw.choice([0.7, 0.9, 1, 1])) if ties else draw.uniform(0.8, 1),
             failures=[
                 tl.Failure(
                     mttf=draw.uniform(2000, 6000), mttr=tl.fit(mttr, draw.choice([0, 0.5, 1]))
@@ -86,7 +88,7 @@ def test_skipping_gives_what_the_lane_kernel_does(seed):
     assert skipped.details["engine"] == "skipping"
     lanes = simulate(line, engine="lanes", precision=0.003)
     assert_agree(skipped, lanes)
-    for ours, theirs in zip(skipped.stations, lanes.stations, strict=True):
+    for ours, theirs in zip(skipped.stations, lanes.stations, strict=True) if not ties else ():
         allowed = 2 * math.hypot(ours.criticality.error, theirs.criticality.error) + 0.01
         assert ours.criticality.value == pytest.approx(theirs.criticality.value, abs=allowed)
 
@@ -119,3 +121,14 @@ def test_the_mean_of_a_capped_repair_is_that_of_its_samples(time):
     for cap in (0.3, 1.5, 3, 50):
         capped = np.minimum(samples, cap)
         assert time._capped_mean(cap) == pytest.approx(capped.mean(), abs=capped.std() / 150 + 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "throughput", "error"),
+    [("multi12", 0.014895, 0.000013), ("bottling", 8.180, 0.012), ("weeks", 0.18628, 0.00016)],
+)
+def test_real_lines_make_what_long_plain_runs_gave(name, throughput, error):
+    result = tl.evaluate(tl.load(Path(__file__).parents[2] / "data" / "lines" / f"{name}.toml"))
+    allowed = 1.5 * math.hypot(error, result.throughput.error)
+    assert result.throughput.value == pytest.approx(throughput, abs=allowed)
+    assert result.throughput.error <= 0.001 * result.throughput.value

@@ -144,9 +144,10 @@ def test_a_stop_that_no_run_sees_widens_the_errors_of_the_queue():
 
 @pytest.mark.parametrize("scv", [3, 10])
 def test_heavy_tailed_repairs_before_an_unlimited_queue_are_reported(scv):
-    line, _ = fed_at_random(0.7, 1, tl.Failure(mttf=100, mttr=tl.LogNormal(mean=10, scv=scv)))
+    line, wip = fed_at_random(0.7, 1, tl.Failure(mttf=100, mttr=tl.LogNormal(mean=10, scv=scv)))
     with pytest.warns(tl.TaktlineWarning, match='longest repairs at station "filler" are too rare'):
-        tl.evaluate(line)
+        runs = [tl.evaluate(line, seed=seed) for seed in range(20)]
+    assert all(run.warnings or abs(run.wip.value - wip) <= run.wip.error for run in runs)
     assert not tl.evaluate(line.replace(buffers=[10])).warnings
 
 
