@@ -184,8 +184,8 @@ struct PlantSpec {
   // The unit of all the times above, in that of the totals. Only the event engine's tier for graphs
   // takes another than 1.
   double tick;
-  // If above 0, a plain line on the lane kernel does not start empty, but with its buffers half full
-  // of parts that have come so far apart.
+  // If above 0, a plain line on the lane kernel does not start empty, but with its buffers half
+  // full of parts that have come so far apart.
   double starting_gap = 0;
 };
 

@@ -17,8 +17,10 @@ from ..plot import _content
 
 PRECISION = 0.003
 STEP = 0.1
-_EFFORT_OF_CHANGES, _MOST_CHANGES = 4.0, 30
-_PARTS_FOR_LEAD_TIMES = 2_000_000
+# The changes together get this multiple of the effort of the model's own result, within bounds.
+_RESULTS_FOR_CHANGES, _LEAST_EFFORT, _MOST_EFFORT = 6, 0.8, 4.0
+_MOST_CHANGES = 30
+_PARTS_FOR_LEAD_TIMES = 500_000
 
 AnswerT = TypeVar("AnswerT")
 
@@ -64,9 +66,12 @@ def investigate(model: Model[Any], method: str, context: RunContext) -> Findings
     shorter = main.simulation and replace(
         main.simulation, parts=min(main.simulation.parts, _PARTS_FOR_LEAD_TIMES)
     )
+    effort = min(_MOST_EFFORT, max(_LEAST_EFFORT, _RESULTS_FOR_CHANGES * main.effort.seconds))
+    if not main.simulation:
+        effort = _MOST_EFFORT  # exact chains are worth more of it
     found.changes = attempt(
         "the gains",
-        lambda: rank_changes(free, STEP, _EFFORT_OF_CHANGES, how, subtask, pilot, _MOST_CHANGES),
+        lambda: rank_changes(free, STEP, effort, how, subtask, pilot, _MOST_CHANGES),
     )
     if found.changes:
         found.warnings += [

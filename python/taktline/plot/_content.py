@@ -24,7 +24,7 @@ from ._flow._excerpt import excerpt
 
 _FACTORS = (0, 0.25, 0.5, 1, 1.5, 2, 3)
 _PRECISION = 0.008
-_QUICK, _EFFORT = 0.02, 0.2  # nominal seconds for an exact chain, and for a simulation
+_QUICK, _EFFORT = 0.02, 0.1  # nominal seconds for an exact chain, and for a simulation
 _PROBABILITIES = (0.002, 0.01, *(n / 40 for n in range(1, 40)), 0.99, 0.998)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ._statistics import Array
 
-_BATCHES = 24  # that a run is cut into, if they are not too short then
+_BATCHES = 40  # that a run is cut into, if they are not too short then
 
 
 class Batches:

@@ -39,7 +39,7 @@ _FAR, _LEAST_STEP = 2.5, 1.15
 _COSTLY = 2e8
 # A batch for the control variates is at least this share of the warm-up. In a shorter one, much of
 # the effect of a stop would fall into the next.
-_SHORTEST_BATCH = 1 / 48
+_SHORTEST_BATCH = 1 / 80
 # Control variates end no run before this much work. All the other measures gain by it.
 _LEAST_WORK_WITHOUT_LUCK = 2e7
 

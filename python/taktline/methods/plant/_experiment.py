@@ -20,6 +20,7 @@ from ._spec import PlantSpec
 
 # Work is counted in operations of the lane kernel.
 _WORK_OF_AN_EVENT = 15
+_WORK_WITH_SCRAP = 3  # which sets the lanes apart
 # On the skipping engine, a stop bends the departures of each station a few times, and each bend
 # takes a pass down the line.
 _WORK_OF_A_STOP = 20
@@ -70,7 +71,9 @@ def _work(plant: PlantSpec, engine: PlantEngine, bounds: RunLengthBounds) -> flo
     """For one part."""
     if engine is PlantEngine.skipping:
         return _WORK_OF_A_STOP * len(plant.stations) ** 2 * bounds.stops
-    return bounds.events * (_WORK_OF_AN_EVENT if engine is PlantEngine.events else 1)
+    if engine is PlantEngine.events:
+        return bounds.events * _WORK_OF_AN_EVENT
+    return bounds.events * (_WORK_WITH_SCRAP if any(s.scrap for s in plant.stations) else 1)
 
 
 def choose_engine(

@@ -16,6 +16,8 @@ from ._traffic import capacity_of, mean_work, traffic
 
 # How often each replication must see an event that matters.
 _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
+# A failure mode with less downtime than this need be seen only this share as often.
+_MINOR_DOWNTIME, _SEEN_OF_MINOR = 0.01, 0.5
 # Where a buffer holds all that comes in so many mean repairs, the queue grows with the square of a
 # stop, and that takes more of them.
 _LONG_REPAIRS, _SEEN_IN_QUEUE = 3, 60
@@ -96,7 +98,8 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
             events += 2 * per_part
             if weight * repair / uptime > harmless:
                 tail = max(1.0, samples_for_tail(failure.mttr), samples_for_tail(failure.mttf))
-                rarest = max(rarest, tail / per_part)
+                importance = 1 if repair / uptime > _MINOR_DOWNTIME else _SEEN_OF_MINOR
+                rarest = max(rarest, importance * tail / per_part)
                 if most_waiting > rate * repair * _LONG_REPAIRS:
                     rarest_in_queue = max(rarest_in_queue, 1 / per_part)
 
