@@ -20,10 +20,13 @@ struct Source {
 // Samples of one law from one stream, made in blocks. Singles may come before rows only in eights.
 //
 // Every unbounded loop of a simulation consumes samples, so this is where it can be interrupted.
-class Draws {
+template <unsigned kRows>
+class BlockDraws {
  public:
   // The law's parameters and `source` must outlive the object.
-  Draws(const LawView& law, const Source& source, std::uint64_t station, std::uint64_t purpose);
+  // The stream is that of the replication `later` than the source's.
+  BlockDraws(const LawView& law, const Source& source, std::uint64_t station, std::uint64_t purpose,
+             std::uint64_t later = 0);
 
   TAKTLINE_INLINE double next() {
     if (used_ == kRows * kLanes) refill();
@@ -42,10 +45,9 @@ class Draws {
   TAKTLINE_INLINE bool is_constant() const { return law_.family == Family::constant; }
   TAKTLINE_INLINE bool is_memoryless() const { return law_.family == Family::exponential; }
 
-  // Has the processor fetch what the next call of `next` or of `fill` will first need.
-  TAKTLINE_INLINE void prefetch_next() const { __builtin_prefetch(this); }
+  // Has the processor fetch what `fill` will need.
   TAKTLINE_INLINE void prefetch_stream() const {
-    prefetch_next();
+    __builtin_prefetch(this);
     for (const auto& word : stream_.word) __builtin_prefetch(word);
   }
 
@@ -53,8 +55,6 @@ class Draws {
   void fill(Row* out, int rows);
 
  private:
-  static constexpr unsigned kRows = 16;
-
   void refill();
 
   unsigned used_ = kRows * kLanes;
@@ -64,6 +64,9 @@ class Draws {
   Stream stream_;
   Row block_[kRows];
 };
+
+using Draws = BlockDraws<16>;
+using SeldomDraws = BlockDraws<2>;  // takes a third of the memory
 
 // The uniform law on (0, 1).
 LawView unit_interval();

@@ -32,8 +32,11 @@ TAKTLINE_INLINE Mask inspect(const LaneWork& station, const Mask& here, Real& wo
 [[gnu::noinline]] inline void repair(LaneFailure& failure, LaneLuck& luck, Row& time) {
   for (unsigned lanes = lanes_of(load(failure.uptime_left) < 0.0); lanes; lanes &= lanes - 1) {
     const int lane = __builtin_ctz(lanes);
-    for (double& left = failure.uptime_left.lane[lane]; left < 0; left += failure.uptime->next()) {
-      const double repair = failure.repair->next();
+    for (double& left = failure.uptime_left.lane[lane]; left < 0;) {
+      const double repair = failure.next_repair.lane[lane];
+      left += failure.next_uptime.lane[lane];
+      failure.next_uptime.lane[lane] = failure.draws[lane].uptime.next();
+      failure.next_repair.lane[lane] = failure.draws[lane].repair.next();
       time.lane[lane] += repair;
       for (int k = 0; k < kStopLengths; ++k) {
         luck.capped[k].lane[lane] += repair < luck.caps[k] ? repair : luck.caps[k];

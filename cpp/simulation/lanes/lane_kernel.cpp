@@ -58,28 +58,24 @@ void wear_block(LaneStation& station, int parts) {
 // Draws the times of a block of parts at a station. With scrap it is not yet known which of them
 // will come, so their failures are left for later.
 void draw_block(const LaneLine& line, LaneStation& station, int parts) {
-  if (line.station_count > kCachedStations && station.failure_count > 0) {
-    station.failures->uptime->prefetch_next();
-    station.failures->repair->prefetch_next();
-  }
   station.work->fill(station.time, parts);
   if (line.scraps || station.rework > 0) inspect_block(station, parts);
   if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
 }
 
+TAKTLINE_INLINE void prefetch(const void* memory, std::size_t bytes) {
+  for (std::size_t byte = 0; byte < bytes; byte += sizeof(Row)) {
+    __builtin_prefetch(static_cast<const char*>(memory) + byte);
+  }
+}
+
 // Has the processor fetch a station of the next leg, and the streams of the one before it.
 TAKTLINE_INLINE void prefetch(const LaneStation& station, const LaneStation& before) {
-  for (std::size_t byte = 0; byte < sizeof station; byte += sizeof(Row)) {
-    __builtin_prefetch(reinterpret_cast<const char*>(&station) + byte);
-  }
+  prefetch(&station, sizeof station);
   before.work->prefetch_stream();
-  __builtin_prefetch(before.failures);
-  __builtin_prefetch(reinterpret_cast<const char*>(before.failures) + sizeof(Row));
-  for (const Row& sum : before.luck->capped) __builtin_prefetch(&sum);
-  __builtin_prefetch(before.luck->caps);
-  for (std::uint32_t k = 0; k < before.ring_size && k < kBlock / 2; ++k) {
-    __builtin_prefetch(before.ring + k);
-  }
+  prefetch(before.failures, before.failure_count * sizeof(LaneFailure));
+  prefetch(before.luck, sizeof(LaneLuck));
+  if (before.ring_size < kBlock) prefetch(before.ring, before.ring_size * sizeof(Row));
 }
 
 // Moves some places in a station's ring on by one, in these lanes.

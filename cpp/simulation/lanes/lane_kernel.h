@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "random/draws.h"
+#include "simulation/plant/station_draws.h"
 #include "simulation/plant/totals.h"
 
 namespace taktline {
@@ -12,8 +13,8 @@ constexpr int kBlock = 32;
 
 struct LaneFailure {
   Row uptime_left;
-  Draws* uptime;
-  Draws* repair;
+  Row next_uptime, next_repair;  // drawn ahead, so that a failure need not wait for the memory
+  LaneFailureDraws* draws;       // of each lane
 };
 
 // The causes of the times in a stretch of a run. Entry n notes when an operation, a ride or a wait

@@ -19,8 +19,14 @@ class LaneWorks {
     auto& failures = failures_.emplace_back(spec.failures.size());
     for (std::size_t mode = 0; mode < failures.size(); ++mode) {
       for (double& left : failures[mode].uptime_left.lane) left = draws.first_uptime(mode);
-      failures[mode].uptime = &draws.failures[mode].uptime;
-      failures[mode].repair = &draws.failures[mode].repair;
+      auto& lanes = failure_draws_.emplace_back();
+      lanes.reserve(kLanes);
+      for (int lane = 0; lane < kLanes; ++lane) {
+        LaneFailureDraws& own = lanes.emplace_back(spec, mode, source, lane);
+        failures[mode].next_uptime.lane[lane] = own.uptime.next();
+        failures[mode].next_repair.lane[lane] = own.repair.next();
+      }
+      failures[mode].draws = lanes.data();
     }
     const auto modes = static_cast<int>(failures.size());
     LaneLuck& luck = lucks_.emplace_back(LaneLuck{});
@@ -53,6 +59,7 @@ class LaneWorks {
 
  private:
   std::deque<StationDraws> draws_;
+  std::deque<std::vector<LaneFailureDraws>> failure_draws_;
   std::deque<LaneLuck> lucks_;
   std::deque<std::vector<LaneFailure>> failures_;
 };

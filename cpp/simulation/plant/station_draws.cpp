@@ -32,6 +32,14 @@ double StationDraws::first_uptime(std::size_t mode) {
   return uptime * chance.next();
 }
 
+// Their purposes lie apart from those of `StationDraws`, which gives the lanes their first uptimes.
+LaneFailureDraws::LaneFailureDraws(const PlantSpec::Station& spec, std::size_t mode,
+                                   const Source& source, int lane)
+    : uptime(spec.failures[mode].uptime.view(), source, spec.stream, kFirstLanePurpose + 2 * mode,
+             lane),
+      repair(spec.failures[mode].repair.view(), source, spec.stream,
+             kFirstLanePurpose + 2 * mode + 1, lane) {}
+
 Draws route_draws(std::uint64_t stream, const Source& source) {
   return Draws(unit_interval(), source, stream, kRoutePurpose);
 }

@@ -13,7 +13,8 @@ constexpr std::uint64_t kRoutePurpose = ~std::uint64_t{0}, kLoadPurpose = kRoute
                         kWalkPurpose = kRoutePurpose - 2;
 constexpr std::uint64_t kFirstJobPurpose = std::uint64_t{1} << 32,
                         kFirstSetupPurpose = std::uint64_t{2} << 32,
-                        kFirstMixPurpose = std::uint64_t{3} << 32;
+                        kFirstMixPurpose = std::uint64_t{3} << 32,
+                        kFirstLanePurpose = std::uint64_t{4} << 32;
 
 // The random streams of one station, one for each purpose.
 struct StationDraws {
@@ -32,6 +33,16 @@ struct StationDraws {
   Draws chance;  // uniform: scrap, rework and the starting wear
   std::vector<Failure> failures;
   const PlantSpec::Station* station;
+};
+
+// The streams of one failure mode in one lane of a kernel. If the lanes shared them, a change that
+// reordered two failures would give all later ones other times, and spoil the comparison of two
+// runs.
+struct LaneFailureDraws {
+  LaneFailureDraws(const PlantSpec::Station& spec, std::size_t mode, const Source& source,
+                   int lane);
+
+  SeldomDraws uptime, repair;
 };
 
 // The uniform numbers by which a place with this stream chooses among its routes.

@@ -18,6 +18,7 @@ from ._ticks import in_ticks
 
 # In each engine. A server's failure modes add a sixteenth each.
 _BYTES_A_STREAM, _BYTES_A_SERVER = 2500, 150
+_BYTES_A_MODE = 1000  # of failure, in each lane of a kernel
 _BYTES_A_STATION = 2e5  # for the totals of all replications during the warm-up
 _BYTES_A_PLACE, _BYTES_A_LINK, _BYTES_AHEAD = 1200, 200, 256  # of a graph; the last for a server
 _BYTES_A_TIME, _BYTES_A_PALLET, _BYTES_A_PART = 8, 24, 56  # in each replication
@@ -198,6 +199,8 @@ def require_engine_memory(plant: PlantSpec, engines: int) -> None:
     needed = engines * (_BYTES_A_STREAM * streams + _BYTES_A_SERVER * servers)
     needed += _BYTES_A_STATION * max(len(plant.stations), len(plant.buffers))
     needed += REPLICATIONS * of_parts
+    if engines < REPLICATIONS:
+        needed += REPLICATIONS * _BYTES_A_MODE * sum(len(each.failures) for each in plant.stations)
     if plant.products:
         products = len(plant.products.names)
         needed += products * (_BYTES_A_STATION + engines * _BYTES_A_TIME * len(plant.stations))
