@@ -55,6 +55,7 @@ class Experiment:
     # Parts for each replication, before which rare events cannot have had their say.
     least_warm_up: float
     least_run: float
+    better_run: float = 0.0  # a run to a precision is so long, unless that is costly
     # A warm-up that is known to be long enough, and so needs no test.
     ample_warm_up: int | None = None
     cycle: int = 1  # the measured run of each replication is a multiple of so many
@@ -196,7 +197,10 @@ class _Driver(GrowingRun):
         length = warm_up if self.is_settled else warm_up // _TRIAL
         if self.is_settled and warm_up * self.work > _COSTLY:
             length //= 2
-        return math.ceil(max(length, self.experiment.least_run, 1))
+        better = (
+            0 if self.context.is_paired else min(self.experiment.better_run, _COSTLY / self.work)
+        )
+        return math.ceil(max(length, self.experiment.least_run, better, 1))
 
     def _require_warm_up(self) -> None:
         shortest = self.experiment.ample_warm_up or SEGMENTS

@@ -53,6 +53,7 @@ def experiment_on(
         step_work=STEP_WORK * (_ONE_STEP if is_chained else _longer_steps(plant)),
         least_warm_up=bounds.least_warm_up,
         least_run=bounds.least_run,
+        better_run=bounds.better_run,
         cycle=bounds.cycle,
         throughput=_totals.throughput,
         lead_time=partial(_totals.lead_time, plant),

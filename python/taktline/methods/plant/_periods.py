@@ -38,6 +38,7 @@ def in_periods(plant: PlantSpec, period: float, by_parts: Experiment) -> Experim
         work=by_parts.work * parts,
         least_warm_up=by_parts.least_warm_up / parts,
         least_run=by_parts.least_run / parts,
+        better_run=by_parts.better_run / parts,
         ample_warm_up=math.ceil(settling) if settling <= _FEW_PERIODS else None,
         signals=partial(_totals.signals, plant, by_time=True),
     )

@@ -28,9 +28,9 @@ from ._totals import Totals
 # What the unseen delays add to a total is taken as so many of the longest that a run can expect,
 # and as at most so many times what all of them add on average.
 _LONGEST_DELAYS, _OF_THE_MEAN = 3.0, 2.0
-# An interval holds while that is below this share of its half-width, or while the sum of what the
-# delays add has no more than this skewness. Both were set by the coverage of M/G/1 queues.
-_HARMLESS, _MOST_SKEW = 0.2, 0.33
+# An interval holds while that is below this share of its half-width, or while the
+# total has no more than this skewness. Both were set by the coverage of M/G/1 queues.
+_HARMLESS, _MOST_SKEW = 0.1, 0.45
 _UNFELT = 1e-4  # no share or level is asked to be more precise than this
 _SEEN = 30  # delays, from which on their own spread is in the error
 # A station with less spare capacity empties a finite buffer by chance, about as quickly.
@@ -73,8 +73,12 @@ class _Sample:
         """Whether the interval of a total, which has this half-width, is not to be trusted."""
         if self.unseen(places) <= _HARMLESS * error:
             return False
+        if self.count < _SEEN:
+            return True
+        # Other noise in the total thins out the skewness of these delays.
         variance = self.count * self._weighted(0, places) * self._weighted(1, places)
-        return self.count < _SEEN or self._weighted(2, places) > _MOST_SKEW * math.sqrt(variance)
+        deviation = max(math.sqrt(variance), error / STUDENT)
+        return self._weighted(2, places) * variance > _MOST_SKEW * deviation**3
 
 
 def widened(

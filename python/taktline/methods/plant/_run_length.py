@@ -41,6 +41,7 @@ class RunLengthBounds:
     events: float  # for each part started
     least_warm_up: float  # parts in each replication
     least_run: float
+    better_run: float = 0.0  # for the errors of long queues, if it is cheap
     delays: tuple[Delay, ...] = ()
     rate: float = 1.0  # at which parts could start
     load: float = 0.0  # the highest of a station that has capacity to spare
@@ -115,12 +116,8 @@ def run_length_bounds(plant: PlantSpec, context: RunContext) -> RunLengthBounds:
     return RunLengthBounds(
         events=events,
         least_warm_up=max(512, 16 * servers, 4 * cards, _SEEN_IN_WARM_UP * max(rarest, cycle)),
-        least_run=max(
-            _SEEN_IN_RUN * rarest,
-            _SEEN_IN_QUEUE * rarest_in_queue,
-            cycle,
-            min(burst / (20 * harmless), 1e7),
-        ),
+        least_run=max(_SEEN_IN_RUN * rarest, cycle, min(burst / (20 * harmless), 1e7)),
+        better_run=_SEEN_IN_QUEUE * rarest_in_queue,
         delays=tuple(delays),
         rate=rate,
         load=max((load for load in loads if load < 1 - ROUNDING), default=0.0),
