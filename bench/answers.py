@@ -20,7 +20,7 @@ import taktline as tl
 from taktline.methods._evaluate import run as run_method
 from taktline.methods._shared._call import run_context
 
-from .figures import Figures, require_close
+from .figures import Figures, require_close, timed
 from .lines import EXAMPLES
 from .peers import with_simpy
 
@@ -30,12 +30,7 @@ _ROUGH = 0.003  # the precision of the plain run from which SimPy's length is wo
 
 
 def cpu(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
-    best = float("inf")
-    for _ in range(repeats):
-        began = time.process_time()
-        answer = work()
-        best = min(best, time.process_time() - began)
-    return best, answer
+    return timed(work, repeats, time.process_time)
 
 
 def long_line(count: int) -> tl.Line:

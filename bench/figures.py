@@ -26,13 +26,15 @@ class Figures:
         print(f"  {name:<70}{number:>12}  {verdict}", flush=True)
 
 
-def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+def timed(
+    work: Callable[[], Any], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, Any]:
     """The shortest of some runs in seconds, and the answer."""
     best = float("inf")
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = clock()
         answer = work()
-        best = min(best, time.perf_counter() - began)
+        best = min(best, clock() - began)
     return best, answer
 
 

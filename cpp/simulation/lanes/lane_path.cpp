@@ -24,7 +24,8 @@ std::uint64_t LanePath::most_parts(std::size_t entries) {
 LaneLog* LanePath::open() {
   thread_local std::weak_ptr<Memory> shared;
   memory_ = shared.lock();
-  if (!memory_) shared = memory_ = std::make_unique_for_overwrite<Memory>();
+  if (!memory_ || memory_->is_open) shared = memory_ = std::make_unique_for_overwrite<Memory>();
+  memory_->is_open = true;
   log_ = {memory_->starts, memory_->columns, 0};
   return &log_;
 }
@@ -38,6 +39,7 @@ std::uint32_t LanePath::latest_of(std::uint32_t owner) const {
 
 // The lanes take turns, since each step has to wait for the memory.
 void LanePath::walk_back(std::vector<std::vector<double>>& rows) {
+  memory_->is_open = false;
   if (log_.latest == 0) return;
   Row ends;
   for (int lane = 0; lane < kLanes; ++lane) {

@@ -34,6 +34,7 @@ class LanePath {
   struct Memory {
     Row starts[kLastEntry + 1];
     std::uint32_t columns[kLastEntry + 1];
+    bool is_open;  // a caller's progress function may start another simulation meanwhile
   };
 
   std::uint32_t latest_of(std::uint32_t owner) const;

@@ -28,8 +28,8 @@ from ._totals import Totals
 # What the unseen delays add to a total is taken as so many of the longest that a run can expect,
 # and as at most so many times what all of them add on average.
 _LONGEST_DELAYS, _OF_THE_MEAN = 3.0, 2.0
-# An interval holds while that is below this share of its half-width, or while the
-# total has no more than this skewness. Both were set by the coverage of M/G/1 queues.
+# An interval holds while that is below this share of its half-width, or while the total has no more
+# than this skewness. Both were set by the coverage of M/G/1 queues.
 _HARMLESS, _MOST_SKEW = 0.1, 0.45
 _UNFELT = 1e-4  # no share or level is asked to be more precise than this
 _SEEN = 30  # delays, from which on their own spread is in the error
@@ -106,8 +106,6 @@ def widened(
     if not spoilers:
         return rows, []
     _spread(totals, spoilers)
-    if parts < REPLICATIONS * bounds.least_run:
-        return rows, []  # such a run has a warning already
     most = max(checks)
     return rows, [_warning(plant, max(spoilers, key=lambda each: each.unseen(most)), parts)]
 

@@ -1,5 +1,6 @@
 """A plant by simulation."""
 
+import math
 from dataclasses import replace
 
 from ..._results._estimate import Estimate
@@ -34,7 +35,8 @@ def simulate_long_run(
     else:
         outcome = simulate(experiment, context)
     rows, warnings = widened(plant, bounds, outcome.totals, outcome.parts)
-    if not context.fixed_run_length:
+    is_short = (context.options.parts or math.inf) < REPLICATIONS * bounds.least_run
+    if not (context.fixed_run_length or is_short):  # a short run has its warning already
         context.warnings += warnings
     result = read(plant, rows, outcome.details | {"engine": engine.name}, context)
     if outcome.paths is not None and context.simulation:
