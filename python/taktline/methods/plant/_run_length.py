@@ -20,7 +20,7 @@ _SEEN_IN_WARM_UP, _SEEN_IN_RUN = 4, 12
 _MINOR_DOWNTIME, _SEEN_OF_MINOR = 0.01, 0.5
 # Where a buffer holds all that comes in so many mean repairs, the queue grows with the square of a
 # stop, and that takes more of them.
-_LONG_REPAIRS, _SEEN_IN_QUEUE = 3, 60
+_LONG_REPAIRS, _SEEN_IN_QUEUE = 3, 200
 _EVENTS_FOR_TASKS = 1  # an operation with tasks costs about so many events more
 # Stops that come more often act as a longer cycle, and each would still have to be simulated.
 _MOST_STOPS_A_PART = 20_000
