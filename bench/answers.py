@@ -33,6 +33,11 @@ def cpu(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return timed(work, repeats, time.process_time)
 
 
+def _scale() -> float:
+    """It is measured after each time, since a shared machine changes its pace."""
+    return float(with_simpy.operations_a_second() / _SIMPY_IN_A_SECOND)
+
+
 def long_line(count: int) -> tl.Line:
     """With stations like those of the line of 200."""
     draw = random.Random(0)
@@ -93,22 +98,20 @@ def _report_seconds() -> float:
 
 
 def run(figures: Figures) -> None:
-    scale = with_simpy.operations_a_second() / _SIMPY_IN_A_SECOND
-    figures.show("seconds in a second of this machine", scale)
     models, taken = cases(), {}
     for name, (model, most) in models.items():
         repeats = 1 if most > 10 else 3
         taken[name], result = cpu(lambda model=model: tl.evaluate(model, threads=1), repeats)
-        figures.show(f"{name}, seconds", scale * taken[name], most=most)
+        figures.show(f"{name}, seconds", _scale() * taken[name], most=most)
         figures.show(f"{name}, SimPy's hours for that error", _simpy_seconds(model, result) / 3600)
     report = min(_report_seconds() for _ in range(3))
-    figures.show("report on the bracket line, whole process, seconds", scale * report, most=3)
+    figures.show("report on the bracket line, whole process, seconds", _scale() * report, most=3)
 
     line = models["n200"][0]
     seconds, _ = cpu(lambda: tl.design.sensitivity(line, threads=1), 1)
     figures.show("n200, the best changes, evaluations", seconds / taken["n200"], most=5)
     seconds, plan = cpu(lambda: tl.design.buffers(line, threads=1), 1)
-    figures.show("n200, buffers reallocated, seconds", scale * seconds)
+    figures.show("n200, buffers reallocated, seconds", _scale() * seconds)
     figures.show(
         "n200, buffers reallocated, parts an hour", 3600 * plan.result.throughput.value, least=51.67
     )

@@ -55,18 +55,29 @@ void wear_block(LaneStation& station, int parts) {
   }
 }
 
+TAKTLINE_INLINE void prefetch(const void* memory, std::size_t bytes) {
+  for (std::size_t byte = 0; byte < bytes; byte += sizeof(Row)) {
+    __builtin_prefetch(static_cast<const char*>(memory) + byte);
+  }
+}
+
+// Has the processor fetch the streams of the failures that are likely to strike in the next block.
+TAKTLINE_INLINE void prefetch_failures(const LaneStation& station) {
+  const Real work = kBlock * station.work->mean();
+  for (int mode = 0; mode < station.failure_count; ++mode) {
+    const LaneFailure& failure = station.failures[mode];
+    for (unsigned lanes = lanes_of(load(failure.uptime_left) < work); lanes; lanes &= lanes - 1) {
+      prefetch(failure.draws + __builtin_ctz(lanes), sizeof(LaneFailureDraws));
+    }
+  }
+}
+
 // Draws the times of a block of parts at a station. With scrap it is not yet known which of them
 // will come, so their failures are left for later.
 void draw_block(const LaneLine& line, LaneStation& station, int parts) {
   station.work->fill(station.time, parts);
   if (line.scraps || station.rework > 0) inspect_block(station, parts);
   if (!line.scraps && station.failure_count > 0) wear_block(station, parts);
-}
-
-TAKTLINE_INLINE void prefetch(const void* memory, std::size_t bytes) {
-  for (std::size_t byte = 0; byte < bytes; byte += sizeof(Row)) {
-    __builtin_prefetch(static_cast<const char*>(memory) + byte);
-  }
 }
 
 // Has the processor fetch a station of the next leg, and the streams of the one before it.
@@ -203,8 +214,9 @@ void send_parts(LaneLine& line, int parts) {
   const LaneLeg* before = &kBeforeTheLine;
   for (const LaneLeg* leg = line.legs; leg < line.legs + line.leg_count; before = leg++) {
     for (int j = before->ends[0]; j < leg->ends[0]; ++j) {
-      if (line.station_count > kCachedStations && j + 2 < line.station_count) {
-        prefetch(line.stations[j + 2], line.stations[j + 1]);
+      if (line.station_count > kCachedStations && j + 3 < line.station_count) {
+        prefetch(line.stations[j + 3], line.stations[j + 2]);
+        prefetch_failures(line.stations[j + 1]);
       }
       draw_block(line, line.stations[j], parts);
     }

@@ -11,7 +11,7 @@ SEGMENTS = 32
 _MIXED = 0.4
 # The largest of many noisy ratios is held to a looser bound, which a random walk still exceeds.
 _ALL_MIXED = 0.7
-_NOISE = 2  # standard errors
+_NOISE = 3  # standard errors
 
 
 def settled(overall: Array, local: Array) -> bool:

@@ -13,6 +13,7 @@ from ._spec import PlantSpec, StationSpec
 from ._totals import Totals
 
 _LEAST_CRITICALITY = 0.01  # a short look may have missed so much of the path, anywhere
+_LAGS = 16
 
 
 def usual_places(plant: PlantSpec) -> float:
@@ -79,11 +80,17 @@ def _controls(plant: PlantSpec, batches: Array) -> Controls | None:
     good, span = batches[..., PlantColumn.GOOD], batches[..., PlantColumn.SPAN]
     if not (good.any() and span.any()):
         return None
-    luck = Totals(plant, batches).luck
-    kinds = np.arange(luck[0, 0].size) % LuckColumn.COUNT
+    totals, count = Totals(plant, batches), len(plant.stations)
+    terms = totals.luck.reshape(*good.shape, -1)
+    kinds = np.arange(terms.shape[-1]) % LuckColumn.COUNT
+    if count > MOST_LUCK_GROUPS:
+        # On a long line a stop reaches the exit only batches later. On lanes each station has a
+        # span of its own, and how far those lag behind the last tells what is on its way.
+        lags = span[..., None] - totals.spans[..., :: count // _LAGS]
+        terms, kinds = np.concatenate([terms, lags], axis=-1), np.pad(kinds, (0, lags.shape[-1]))
     ends = (LuckColumn.STOPS + 1, LuckColumn.STOPS + 2, LuckColumn.BY_LEVEL, LuckColumn.COUNT)
     return choose_controls(
-        luck.reshape(*good.shape, -1),
+        terms,
         [np.flatnonzero(kinds < end) for end in ends],
         good - span * (good.sum() / span.sum()),
         float(span.max()),
