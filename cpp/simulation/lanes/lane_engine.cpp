@@ -43,7 +43,7 @@ class LaneEngine final : public Engine {
     const auto run = TAKTLINE_DISPATCH(source_.isa, run_block);
     while (parts > 0) {
       const std::uint64_t batch =
-          std::min(parts, path_ ? LanePath::most_parts(row_.size() + kStreamsOfArrivals) : batch_);
+          std::min(parts, path_ ? path_->most_parts(row_.size() + kStreamsOfArrivals) : batch_);
       if (path_) line_.log = path_->open();
       for (std::uint64_t done = 0; done < batch; done += kBlock) {
         const int block = static_cast<int>(std::min<std::uint64_t>(kBlock, batch - done));

@@ -9,14 +9,15 @@ namespace taktline {
 LanePath::LanePath(const PlantSpec& plant, const Owners& stations)
     : layout(plant),
       usual_(layout.hours, {0, std::numeric_limits<double>::infinity()}),
-      owners_(stations) {
+      owners_(stations),
+      most_entries_(events_for_a_walk(plant, kLastEntry)) {
   for (std::size_t number = 0; number < plant.stations.size(); ++number) {
     usual_[number] = {plant.stations[number].time.mean, plant.stations[number].longest_work};
   }
 }
 
-std::uint64_t LanePath::most_parts(std::size_t entries) {
-  return std::max<std::uint64_t>(1, kLastEntry / entries);
+std::uint64_t LanePath::most_parts(std::size_t entries) const {
+  return std::max<std::uint64_t>(1, most_entries_ / entries);
 }
 
 // Fresh pages cost more than the simulation that fills them, so the engines that take turns on a

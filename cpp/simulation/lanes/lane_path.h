@@ -21,7 +21,7 @@ class LanePath {
   LanePath(const PlantSpec& plant, const Owners& stations);
 
   // The parts that fit into one log, if each takes so many entries.
-  static std::uint64_t most_parts(std::size_t entries);
+  std::uint64_t most_parts(std::size_t entries) const;
 
   // An empty log. No time that the kernel still holds may name an entry: see `shift_back`.
   LaneLog* open();
@@ -44,6 +44,7 @@ class LanePath {
   std::shared_ptr<Memory> memory_;
   LaneLog log_{};
   Owners owners_;
+  std::size_t most_entries_;
 };
 
 }  // namespace taktline

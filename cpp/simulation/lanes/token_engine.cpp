@@ -75,7 +75,7 @@ class TokenEngine final : public Engine {
     LanePath::Owners starts;
     starts.fill(last_station_);
     paths_.assign(kLanes, std::vector<double>(path_.emplace(*spec_, starts).layout.width));
-    logged_parts_ = LanePath::most_parts(steps_.size());
+    logged_parts_ = path_->most_parts(steps_.size());
     rebase();
   }
 
@@ -86,7 +86,7 @@ class TokenEngine final : public Engine {
 
   // A part may take many pieces, so the parts that fill a log are learnt from the last one.
   void walk_back(std::uint64_t parts) {
-    logged_parts_ = LanePath::most_parts(plant_.log->latest / parts + 1);
+    logged_parts_ = path_->most_parts(plant_.log->latest / parts + 1);
     path_->walk_back(paths_);
   }
 

@@ -15,10 +15,11 @@ class EventPath {
  public:
   using Event = std::uint32_t;  // numbered in their order, from 0 again after the greatest
 
-  explicit EventPath(const PlantSpec& plant) : layout(plant) {}
+  explicit EventPath(const PlantSpec& plant)
+      : layout(plant), most_(events_for_a_walk(plant, kMostEvents)) {}
 
   bool is_on() const { return is_on_; }
-  bool is_full() const { return events_.size() >= kMostEvents; }
+  bool is_full() const { return events_.size() >= most_; }
   // Switches it on or off, between two runs. The first walk will start with this owner.
   void start(bool is_on, std::uint32_t owner);
 
@@ -52,6 +53,7 @@ class EventPath {
     std::uint32_t column;
   };
 
+  std::size_t most_;
   std::vector<Record> events_;
   std::size_t last_count_ = 0;
   Event first_ = 1;  // the number of the first of those

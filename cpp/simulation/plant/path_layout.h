@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -52,5 +53,18 @@ struct PathLayout {
   std::uint32_t blockings;
   std::uint32_t width;
 };
+
+// The events that are kept for one walk back, up to `most`. They must span many times the parts
+// that the plant can hold; any more would only cost memory.
+inline std::size_t events_for_a_walk(const PlantSpec& plant, std::size_t most) {
+  constexpr double kFillings = 64, kLeast = 1 << 16;
+  double places = 0;
+  for (const auto& station : plant.stations) places += station.servers * station.batch.most;
+  for (const auto& buffer : plant.buffers) {
+    if (buffer.supply || !buffer.entry) places += static_cast<double>(buffer.places);
+  }
+  const double events = kFillings * places * static_cast<double>(plant.stations.size());
+  return static_cast<std::size_t>(std::clamp(events, kLeast, static_cast<double>(most)));
+}
 
 }  // namespace taktline

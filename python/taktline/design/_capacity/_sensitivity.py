@@ -39,7 +39,7 @@ EFFORT = 10.0  # nominal seconds for all the changes together
 _MOST_CHAIN_OVERRUN = 2
 # Of more changes than these, a simulation tries only the likeliest: on a line at most so many, and
 # on a plant, whose buffers have no slopes, so many. They share this multiple of the pilot's effort.
-_MANY_CHANGES, _LIKELIEST_OF_A_LINE, _LIKELIEST_OF_A_PLANT, _PILOTS = 100, 18, 40, 4
+_MANY_CHANGES, _LIKELIEST_OF_A_LINE, _LIKELIEST_OF_A_PLANT, _PILOTS = 100, 18, 40, 3
 _BEST = 10  # a change that cannot get among so many is not tried
 
 

@@ -177,7 +177,7 @@ class _Driver(GrowingRun):
         quantiles = self._quantiles(scale) if options.quantiles else {}
         if tracer:
             with suppress(OutOfTime):
-                self.paths = tracer.finish(warm_up + self.length, in_haste=self.context.has_used(1))
+                self.paths = tracer.finish(warm_up, self.length, in_haste=self.context.has_used(1))
         return self._outcome(warm_up, quantiles)
 
     def _prepare_to_measure(self, warm_up: int) -> Tracer | None:

@@ -12,6 +12,7 @@ from ._statistics import Array
 # A stretch that is run only for the path has this share of the parts that went before. A short run
 # gives it as many again, up to this work.
 _SHARE, _LEAST_WORK = 0.04, 2e6
+_AMPLE_WORK = 4e6  # and after this much, it need not be longer than the warm-up
 _IN_VAIN = 0.2  # the share of such a stretch in which the path is still finding its way
 
 
@@ -44,12 +45,13 @@ class Tracer:
     def begin(self) -> None:
         self.replications.trace(not self.tracing.spoils_totals)
 
-    def finish(self, before: float, *, in_haste: bool) -> Array:
-        """The time on the paths by [replication, column], after a run of this length."""
+    def finish(self, warm_up: int, run: int, *, in_haste: bool) -> Array:
+        """The time on the paths by [replication, column], after a warm-up and a run so long."""
         if not self.tracing.spoils_totals:
             return np.array(self.replications.take_paths())
-        least = min(before, _LEAST_WORK / self.work)
-        return self._stretch(least if in_haste else max(least, _SHARE * before))
+        least = min(warm_up + run, _LEAST_WORK / self.work)
+        share = min(_SHARE * (warm_up + run), max(warm_up, _AMPLE_WORK / self.work))
+        return self._stretch(least if in_haste else max(least, share))
 
     def _stretch(self, length: float) -> Array:
         self.replications.trace(True)
